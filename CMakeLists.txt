@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.18)
+project(notake LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS src/notake/core/*.cpp)
+nanobind_add_module(_core NOMINSIZE ${sources})
+# No -march=native and no -ffast-math: one build must run on any node, and NaN must propagate.
+target_compile_options(_core PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math -Wall -Wno-psabi)
+
+install(TARGETS _core LIBRARY DESTINATION notake/core)

@@ -1,0 +1,24 @@
+# conda env create -f environment.yml && conda activate notake && pip install --no-deps .
+name: notake
+channels:
+  - conda-forge
+  - bioconda
+dependencies:
+  - python >=3.11
+  - cxx-compiler
+  - make
+  - pip
+  - matplotlib-base >=3.9
+  - netcdf4 >=1.7
+  - numpy >=2.0
+  - openpyxl >=3.1
+  - pydantic >=2.11
+  - pyyaml >=6.0
+  - salib >=1.5
+  - scipy >=1.14
+  - snakemake-minimal >=9.0
+  - snakemake-executor-plugin-slurm >=2.0
+  - sympy >=1.13
+  - threadpoolctl >=3.5
+  - tqdm >=4.66
+  - xarray >=2025.1

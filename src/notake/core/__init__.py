@@ -1,0 +1,1 @@
+"""The C++ extension: dispersal, diffusion, the expression evaluator and time stepping."""

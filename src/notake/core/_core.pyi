@@ -1,0 +1,113 @@
+import enum
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from notake.results import Array
+
+_Numbers = NDArray[Any]
+_Code = Sequence[tuple[Op, int, int, int, int]]
+_Stages = Sequence[tuple[_Code, Sequence[Sequence[int]]]]
+
+class Operator:
+    def apply(self, values: _Numbers) -> Array: ...
+
+class Laplace(Operator):
+    own: float
+    decay: float
+    smooth: float
+    banded: bool
+    def __init__(self, cells: int, width_over_distance: float) -> None: ...
+
+class LineLaplacian(Operator):
+    def __init__(self, cells: int, width: float, absorbing: bool) -> None: ...
+
+class Sparse(Operator):
+    def __init__(self, starts: _Numbers, columns: _Numbers, values: _Numbers) -> None: ...
+
+class Mean(Operator):
+    def __init__(self, weights: _Numbers) -> None: ...
+
+class External(Operator):
+    def __init__(self, cells: int, function: Callable[[Array], Array]) -> None: ...
+
+class Op(enum.Enum):
+    copy = 0  # the rest are looked up by name; see evaluator.hpp
+
+class Program:
+    def __init__(
+        self,
+        scalars: Sequence[float],
+        parameters: int,
+        fields: int,
+        operators: int,
+        states: int,
+        outputs: int,
+        rows: int,
+        temporaries: int,
+        scalar_code: _Code,
+        fixed_stages: _Stages,
+        stages: _Stages,
+    ) -> None: ...
+
+class Evaluator:
+    def __init__(
+        self,
+        program: Program,
+        cells: int,
+        parameters: _Numbers,
+        fields: _Numbers,
+        operators: Sequence[Operator],
+    ) -> None: ...
+    def evaluate(self, states: _Numbers) -> Array: ...
+
+class Jacobian:
+    values: Array
+    def __init__(
+        self,
+        cells: int,
+        entries: Sequence[tuple[int, int]],
+        couplings: Sequence[Operator],
+        laplacian: Operator | None,
+        diffusion: Sequence[float],
+    ) -> None: ...
+    def apply(self, vector: _Numbers) -> Array: ...
+    def dense(self) -> Array: ...
+
+class System:
+    def __init__(self, rates: Evaluator, derivatives: Evaluator, pattern: Jacobian) -> None: ...
+    def set_parameters(self, values: _Numbers) -> None: ...
+    def rates(self, y: _Numbers) -> Array: ...
+    def rates_into(self, y: _Numbers, out: Array) -> None: ...
+    def linearize(self, y: _Numbers) -> Jacobian: ...
+
+class ShiftedSolver:
+    direct: bool
+    def __init__(self, jacobian: Jacobian) -> None: ...
+    def factor(self, shift: float) -> None: ...
+    def substitute(self, vector: _Numbers) -> Array: ...
+
+def perron_root(jacobian: Jacobian) -> float: ...
+
+class Outcome(enum.Enum):
+    reached = 0
+    too_many_steps = 1
+    step_too_small = 2
+
+class Integrator:
+    time: float
+    steps: int
+    implicit: bool
+    peaks: list[float]
+    driven_negative: list[bool]
+    def __init__(
+        self,
+        system: System,
+        y: _Numbers,
+        tolerance: float,
+        depths: Sequence[float],
+        longest_step: float,
+    ) -> None: ...
+    def advance(self, times: _Numbers, max_steps: int) -> tuple[Outcome, Array]: ...
+    def log(self) -> Array: ...

@@ -1,0 +1,52 @@
+#include "arrays.hpp"
+#include "operators.hpp"
+
+namespace notake {
+
+void bind_operators(nb::module_& module) {
+    using namespace nb::literals;
+    nb::class_<Operator>(module, "Operator")
+        .def("apply", [](const Operator& self, Input values) {
+            Output out = allocate({self.cells});
+            const double* in = sized(values, self.cells);
+            Computing computing;
+            self.apply(in, out.data(), 1);
+            return out;
+        }, "values"_a);
+
+    nb::class_<Laplace, Operator>(module, "Laplace")
+        .def(nb::init<Index, double>(), "cells"_a, "width_over_distance"_a)
+        .def_ro("own", &Laplace::own)
+        .def_ro("decay", &Laplace::decay)
+        .def_prop_ro("smooth", &Laplace::smooth)
+        .def_prop_ro("banded", &Laplace::banded);
+
+    nb::class_<LineLaplacian, Operator>(module, "LineLaplacian")
+        .def(nb::init<Index, double, bool>(), "cells"_a, "width"_a, "absorbing"_a);
+
+    nb::class_<Sparse, Operator>(module, "Sparse")
+        .def("__init__", [](Sparse* self, InputOf<std::int64_t> starts, InputOf<std::int32_t> columns,
+                            Input values) {
+            new (self) Sparse({starts.data(), starts.data() + starts.size()},
+                              {columns.data(), columns.data() + columns.size()},
+                              {values.data(), values.data() + values.size()});
+        }, "starts"_a, "columns"_a, "values"_a);
+
+    nb::class_<Mean, Operator>(module, "Mean")
+        .def("__init__", [](Mean* self, Input weights) {
+            new (self) Mean({weights.data(), weights.data() + weights.size()});
+        }, "weights"_a);
+
+    nb::class_<External, Operator>(module, "External")
+        .def("__init__", [](External* self, Index cells, nb::callable function) {
+            new (self) External(cells, [cells, function](const double* in, double* out) {
+                nb::gil_scoped_acquire acquired;
+                Output values = allocate({cells});
+                std::copy_n(in, cells, values.data());
+                const auto result = nb::cast<Input>(function(values));
+                std::copy_n(sized(result, cells), cells, out);
+            });
+        }, "cells"_a, "function"_a);
+}
+
+}  // namespace notake

@@ -1,0 +1,133 @@
+// The explicit 5(4) pair of Dormand & Prince (1980), with its continuous extension.
+#include <algorithm>
+#include <cmath>
+
+#include "stepper.hpp"
+
+namespace notake {
+namespace {
+
+constexpr int stages = 7;
+constexpr double tableau[stages - 1][stages] = {
+    {1. / 5},
+    {3. / 40, 9. / 40},
+    {44. / 45, -56. / 15, 32. / 9},
+    {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
+    {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
+    {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}};
+constexpr double error_weights[stages] = {71. / 57600,      0,         -71. / 16695, 71. / 1920,
+                                          -17253. / 339200, 22. / 525, -1. / 40};
+constexpr double dense_weights[stages] = {
+    -12715105075. / 11282082432,   0,
+    87487479700. / 32700410799,    -10690763975. / 1880347072,
+    701980252875. / 199316789632,  -1453857185. / 822651844,
+    69997945. / 29380423};
+
+template <int Terms>
+inline void combine_terms(double* __restrict out, double keep, const double* y, double h,
+                          const double* weights, const Vector* slopes, Index n) {
+    double w[Terms];
+    const double* k[Terms];
+    for (int j = 0; j < Terms; ++j) w[j] = h * weights[j], k[j] = slopes[j].data();
+#pragma omp simd
+    for (Index i = 0; i < n; ++i) {
+        double sum = w[0] * k[0][i];
+#pragma GCC unroll 8
+        for (int j = 1; j < Terms; ++j) sum += w[j] * k[j][i];
+        out[i] = keep * y[i] + sum;
+    }
+}
+
+// out = keep * y + h * sum of weights * slopes
+VECTORIZED void combine(double* out, double keep, const double* y, double h, const double* weights,
+                        const Vector* slopes, int terms, Index n) {
+    switch (terms) {
+        case 1: return combine_terms<1>(out, keep, y, h, weights, slopes, n);
+        case 2: return combine_terms<2>(out, keep, y, h, weights, slopes, n);
+        case 3: return combine_terms<3>(out, keep, y, h, weights, slopes, n);
+        case 4: return combine_terms<4>(out, keep, y, h, weights, slopes, n);
+        case 5: return combine_terms<5>(out, keep, y, h, weights, slopes, n);
+        case 6: return combine_terms<6>(out, keep, y, h, weights, slopes, n);
+        default: return combine_terms<7>(out, keep, y, h, weights, slopes, n);
+    }
+}
+
+class DormandPrince final : public Stepper {
+public:
+    DormandPrince(StepControl& control, const double* start)
+        : Stepper(control, 0, 0), y(start, start + size), other(size), stage(size), error(size) {
+        for (Vector& slope : slopes) slope.resize(size);
+        control.accept(y.data(), 0);
+        control.rates(y.data(), slopes[0].data());
+        step = std::clamp(0.01 / (control.tolerance * control.norm(slopes[0].data())), 1e-9, 1e-2);
+        if (std::isnan(step)) step = 1e-9;
+    }
+
+    bool attempt(double longest) override {
+        if (advanced) {
+            if (floored) control.rates(y.data(), slopes[0].data());
+            else slopes[0].swap(slopes[stages - 1]);
+            advanced = false;
+        }
+        const double h = std::min(step, longest);
+        for (int s = 1; s < stages; ++s) {
+            double* point = s < stages - 1 ? stage.data() : other.data();
+            combine(point, 1, y.data(), h, tableau[s - 1], slopes, s, size);
+            control.rates(point, slopes[s].data());
+        }
+        combine(error.data(), 0, y.data(), h, error_weights, slopes, stages, size);
+        const double excess = std::max(control.norm(error.data()), control.undershoot(other.data()));
+        if (!(excess <= 1)) {
+            step = h * (std::isfinite(excess) ? std::max(0.2, 0.9 * std::pow(excess, -0.2)) : 0.2);
+            rejected = true;
+            return false;
+        }
+        if (++accepted % 4 == 0 || stiff_checks > 0) check_stiffness(h);
+        // Remembering the last error keeps the step from oscillating at the edge of stability.
+        const double growth = 0.9 * std::pow(excess + 1e-12, -0.17) * std::pow(last_excess, 0.04);
+        if (h == step) step = h * std::min(growth, rejected ? 1.0 : 10.0);
+        last_excess = std::max(excess, 1e-4);
+        y.swap(other);
+        time += taken = h;
+        floored = control.accept(y.data(), h);
+        advanced = true, rejected = false;
+        return true;
+    }
+
+    const double* state() const override { return y.data(); }
+
+    void interpolate(double when, double* out) const override {
+        const double t = 1 + (when - time) / taken, u = 1 - t;
+        double weights[stages];
+        for (int j = 0; j < stages; ++j) {
+            const double whole = tableau[stages - 2][j], first = (j == 0) - whole;
+            const double last = whole - (j == stages - 1) - first;
+            weights[j] = t * (whole + u * (first + t * (last + u * dense_weights[j])));
+        }
+        combine(out, 1, other.data(), taken, weights, slopes, stages, size);
+    }
+
+    bool stiff() const override { return stiff_checks >= 8; }
+
+private:
+    // The last two stages share a time, so their difference probes the fastest mode.
+    void check_stiffness(double h) {
+        for (Index i = 0; i < size; ++i) stage[i] -= other[i], error[i] = slopes[6][i] - slopes[5][i];
+        const bool limited = h * control.norm(error.data()) > 2 * control.norm(stage.data());
+        stiff_checks = limited ? stiff_checks + 1 : std::max(0, stiff_checks - 1);
+    }
+
+    Vector y, other, stage, error, slopes[stages];
+    double taken = 0, last_excess = 1e-4;
+    bool advanced = false, floored = false, rejected = false;
+    long accepted = 0;
+    int stiff_checks = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> dormand_prince(StepControl& control, const double* y) {
+    return std::make_unique<DormandPrince>(control, y);
+}
+
+}  // namespace notake

@@ -1,0 +1,168 @@
+#include "evaluator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace notake {
+namespace {
+
+// Long enough to hide the cost of decoding; short enough to keep temporaries in the first cache.
+constexpr Index block = 256;
+
+Index padded(Index n) { return (n + 7) / 8 * 8; }
+
+struct Operands {
+    double* out;
+    const double *a, *b, *c;
+    Index n;
+    int scalars;
+};
+
+template <int Scalars, class F>
+inline void loop(const Operands& v, F f) {
+    double* out = v.out;
+    const double *a = v.a, *b = v.b, *c = v.c;
+    const double a0 = *a, b0 = *b, c0 = *c;
+    const auto at = [&](Index i) {
+        return f(Scalars & 1 ? a0 : a[i], Scalars & 2 ? b0 : b[i], Scalars & 4 ? c0 : c[i]);
+    };
+    const Index n = v.n;
+    Index i = 0;
+    for (; i + 16 <= n; i += 16) {
+#pragma omp simd
+        for (Index j = 0; j < 16; ++j) out[i + j] = at(i + j);
+    }
+    for (; i < n; ++i) out[i] = at(i);
+}
+
+template <class F>
+inline void unary(const Operands& v, F f) {
+    const auto g = [f](double a, double, double) { return f(a); };
+    v.scalars & 1 ? loop<7>(v, g) : loop<6>(v, g);
+}
+
+template <class F>
+inline void binary(const Operands& v, F f) {
+    const auto g = [f](double a, double b, double) { return f(a, b); };
+    switch (v.scalars & 3) {
+        case 0: return loop<4>(v, g);
+        case 1: return loop<5>(v, g);
+        case 2: return loop<6>(v, g);
+        default: return loop<7>(v, g);
+    }
+}
+
+template <class F>
+inline void ternary(const Operands& v, F f) {
+    switch (v.scalars) {
+        case 0: return loop<0>(v, f);
+        case 1: return loop<1>(v, f);
+        case 2: return loop<2>(v, f);
+        case 3: return loop<3>(v, f);
+        case 4: return loop<4>(v, f);
+        case 5: return loop<5>(v, f);
+        case 6: return loop<6>(v, f);
+        default: return loop<7>(v, f);
+    }
+}
+
+// Names each operation once, for both the loops over cells and the single-cell path.
+template <class Unary, class Binary, class Ternary>
+inline void decode(Op op, Unary one, Binary two, Ternary three) {
+    switch (op) {
+        case Op::copy: return one([](double a) { return a; });
+        case Op::add: return two([](double a, double b) { return a + b; });
+        case Op::subtract: return two([](double a, double b) { return a - b; });
+        case Op::multiply: return two([](double a, double b) { return a * b; });
+        case Op::divide: return two([](double a, double b) { return a / b; });
+        case Op::multiply_add: return three([](double a, double b, double c) { return a * b + c; });
+        case Op::multiply_subtract:
+            return three([](double a, double b, double c) { return a * b - c; });
+        case Op::subtract_product:
+            return three([](double a, double b, double c) { return c - a * b; });
+        // A NaN on either side must come through.
+        case Op::min: return two([](double a, double b) { return (a < b) | (a != a) ? a : b; });
+        case Op::max: return two([](double a, double b) { return (a > b) | (a != a) ? a : b; });
+        case Op::step: return one([](double a) { return a > 0 ? 1.0 : a < 0 ? 0.0 : 0.5; });
+        case Op::power: return two([](double a, double b) { return std::pow(a, b); });
+        case Op::abs: return one([](double a) { return std::abs(a); });
+        case Op::sqrt: return one([](double a) { return std::sqrt(a); });
+        case Op::exp: return one([](double a) { return std::exp(a); });
+        case Op::log: return one([](double a) { return std::log(a); });
+        case Op::sin: return one([](double a) { return std::sin(a); });
+        case Op::cos: return one([](double a) { return std::cos(a); });
+        case Op::erf: return one([](double a) { return std::erf(a); });
+    }
+}
+
+VECTORIZED void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot* slots,
+                               Index cells) {
+    for (Index offset = 0; offset < cells; offset += block) {
+        const auto at = [&](int slot) { return slots[slot].start + (offset & slots[slot].moves); };
+        const Index n = std::min(block, cells - offset);
+        for (const Instruction& in : code) {
+            const Operands v{at(in.target), at(in.a), at(in.b), at(in.c), n, in.scalar_operands};
+            decode(
+                in.op, [&](auto f) { unary(v, f); }, [&](auto f) { binary(v, f); },
+                [&](auto f) { ternary(v, f); });
+        }
+    }
+}
+
+VECTORIZED void execute_one(const std::vector<Instruction>& code, const Evaluator::Slot* slots) {
+    for (const Instruction& in : code) {
+        double& out = *slots[in.target].start;
+        const double a = *slots[in.a].start, b = *slots[in.b].start, c = *slots[in.c].start;
+        decode(
+            in.op, [&](auto f) { out = f(a); }, [&](auto f) { out = f(a, b); },
+            [&](auto f) { out = f(a, b, c); });
+    }
+}
+
+}  // namespace
+
+Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const double* parameters,
+                     const double* fields, std::vector<OperatorPtr> operators)
+    : program(std::move(program_)),
+      cells(cells),
+      operators(std::move(operators)),
+      scalars(program->scalars.begin(), program->scalars.end()),
+      rows(program->rows * padded(cells)),
+      temporaries(program->temporaries * std::min(block, padded(cells))) {
+    for (double& scalar : scalars) slots.push_back({&scalar, 0});
+    slots.insert(slots.end(), program->states + program->outputs, {nullptr, -1});
+    for (int r = 0; r < program->rows; ++r) {
+        double* row = rows.data() + r * padded(cells);
+        if (r < program->fields) std::copy_n(fields + r * cells, cells, row);
+        slots.push_back({row, -1});
+    }
+    for (int t = 0; t < program->temporaries; ++t)
+        slots.push_back({temporaries.data() + t * std::min(block, padded(cells)), 0});
+    set_parameters(parameters);
+}
+
+void Evaluator::set_parameters(const double* parameters) {
+    std::copy_n(parameters, program->parameters, scalars.begin());
+    execute_one(program->scalar_code, slots.data());
+    run(program->fixed_stages);
+}
+
+void Evaluator::evaluate(const double* states, double* outputs) {
+    Slot* slot = slots.data() + scalars.size();
+    for (int s = 0; s < program->states; ++s) slot++->start = const_cast<double*>(states) + s * cells;
+    for (int o = 0; o < program->outputs; ++o) slot++->start = outputs + o * cells;
+    run(program->stages);
+}
+
+void Evaluator::run(const std::vector<Stage>& stages) {
+    for (const Stage& stage : stages) {
+        if (cells == 1)
+            execute_one(stage.code, slots.data());
+        else
+            execute_blocks(stage.code, slots.data(), cells);
+        for (const auto& [index, source, target, factor] : stage.couplings)
+            operators[index]->apply(slots[source].start, slots[target].start, *slots[factor].start);
+    }
+}
+
+}  // namespace notake

@@ -1,0 +1,66 @@
+// Runs a model's expressions over blocks of cells. notake.models.bytecode writes the code.
+#pragma once
+
+#include <array>
+
+#include "operators.hpp"
+
+namespace notake {
+
+enum class Op {
+    copy, add, subtract, multiply, divide,
+    multiply_add,       // a * b + c
+    multiply_subtract,  // a * b - c
+    subtract_product,   // c - a * b
+    min, max, step, power, abs, sqrt, exp, log, sin, cos, erf,
+};
+
+// Operands are slots, numbered in this order: scalars, states, outputs, rows, temporaries.
+// Scalars start with the parameters, and rows with the seascape's fields.
+struct Instruction {
+    Op op;
+    int target, a, b, c;
+    int scalar_operands;  // one bit each
+};
+
+struct Stage {
+    std::vector<Instruction> code;
+    // After the code: {operator, source slot, target slot, slot of a scalar factor}.
+    std::vector<std::array<int, 4>> couplings;
+};
+
+struct Program {
+    std::vector<double> scalars;  // constants in place; the rest is filled in later
+    int parameters, fields, operators, states, outputs, rows, temporaries;
+    std::vector<Instruction> scalar_code;  // depends on parameters alone
+    std::vector<Stage> fixed_stages;       // depends on the place too, but on no state
+    std::vector<Stage> stages;
+};
+
+class Evaluator {
+public:
+    Evaluator(std::shared_ptr<const Program> program, Index cells, const double* parameters,
+              const double* fields, std::vector<OperatorPtr> operators);
+    Evaluator(const Evaluator&) = delete;
+
+    void set_parameters(const double* parameters);
+    // states and outputs hold one row of cells each.
+    void evaluate(const double* states, double* outputs);
+
+    const std::shared_ptr<const Program> program;
+    const Index cells;
+
+    struct Slot {
+        double* start;
+        Index moves;  // all ones if the slot is a whole row, zero if it is reused for each block
+    };
+
+private:
+    void run(const std::vector<Stage>& stages);
+
+    std::vector<OperatorPtr> operators;
+    Vector scalars, rows, temporaries;
+    std::vector<Slot> slots;
+};
+
+}  // namespace notake

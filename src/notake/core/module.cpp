@@ -1,0 +1,9 @@
+#include "arrays.hpp"
+
+NB_MODULE(_core, module) {
+    // Models and operators are cached for the life of the process.
+    nanobind::set_leak_warnings(false);
+    notake::bind_operators(module);
+    notake::bind_systems(module);
+    notake::bind_solvers(module);
+}

@@ -1,0 +1,79 @@
+// Linear maps over the cells of a seascape: dispersal, diffusion and means.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "machine.hpp"
+
+namespace notake {
+
+struct Operator {
+    const Index cells;
+    explicit Operator(Index cells) : cells(cells) {}
+    virtual ~Operator() = default;
+    // out = scale * A in. The two must not overlap.
+    virtual void apply(const double* in, double* out, double scale) const = 0;
+};
+using OperatorPtr = std::shared_ptr<Operator>;
+
+// The Laplace kernel integrated over cells: A_ii = own, A_ij = next * decay^(|i-j| - 1).
+struct Laplace final : Operator {
+    const double own, next, decay;
+    Laplace(Index cells, double width_over_distance);
+    void apply(const double* in, double* out, double scale) const override;
+
+    // A = smooth() * R + (own - smooth()) * I, and R_ij = decay^|i-j| has a tridiagonal inverse.
+    double smooth() const { return next / decay; }
+    // On cells far wider than the kernel, that sum cancels away its digits.
+    bool banded() const { return decay > 1e-5 && decay < 1 - 1e-6; }
+};
+
+// Diffusion with a unit coefficient along a line of equal cells.
+struct LineLaplacian final : Operator {
+    const double neighbour;  // 1 / width^2
+    const double ghost;      // the cell beyond an end, as a multiple of the end cell
+    LineLaplacian(Index cells, double width, bool absorbing)
+        : Operator(cells), neighbour(1 / (width * width)), ghost(absorbing ? -1 : 1) {}
+    void apply(const double* in, double* out, double scale) const override;
+    void accumulate(const double* in, double* out, double scale) const;
+    double diagonal(Index i) const {
+        return neighbour * (-2 + ghost * ((i == 0) + (i == cells - 1)));
+    }
+};
+
+// Compressed sparse rows.
+struct Sparse final : Operator {
+    const std::vector<std::int64_t> starts;
+    const std::vector<std::int32_t> columns;
+    const Vector values;
+    Sparse(std::vector<std::int64_t> starts, std::vector<std::int32_t> columns, Vector values);
+    void apply(const double* in, double* out, double scale) const override;
+    double diagonal(Index i) const;
+};
+
+// One weighted sum, written to every cell.
+struct Mean final : Operator {
+    const Vector weights;
+    explicit Mean(Vector weights) : Operator(weights.size()), weights(std::move(weights)) {}
+    void apply(const double* in, double* out, double scale) const override;
+};
+
+// A map that another library applies, such as SciPy's FFT.
+struct External final : Operator {
+    using Function = std::function<void(const double*, double*)>;
+    const Function function;
+    External(Index cells, Function function) : Operator(cells), function(std::move(function)) {}
+    void apply(const double* in, double* out, double scale) const override;
+};
+
+// Adult movement: each state has its own coefficient on the seascape's Laplacian.
+struct Diffusion {
+    OperatorPtr laplacian;  // null if nothing diffuses
+    std::vector<double> coefficients;
+    // out += D L in for every state; scratch holds one row of cells.
+    void accumulate(const double* in, double* out, double* scratch) const;
+};
+
+}  // namespace notake

@@ -1,0 +1,55 @@
+#include "perron.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "shifted_solver.hpp"
+
+namespace notake {
+
+// A shift lies above the root exactly when the resolvent keeps a positive vector positive, and
+// the ratios of the two vectors then bound the root from both sides.
+double perron_root(const Jacobian& jacobian) {
+    const Index n = jacobian.size();
+    ShiftedSolver solver(jacobian);
+    Vector x(n, 1.0), next(n);
+    jacobian.apply(x.data(), next.data());
+    double lower = *std::min_element(next.begin(), next.end());
+    double upper = *std::max_element(next.begin(), next.end());
+    double scale = 0;
+    for (std::size_t e = 0; e < jacobian.entries.size(); ++e)
+        if (jacobian.entries[e][0] == jacobian.entries[e][1])
+            for (Index i = 0; i < jacobian.cells; ++i) scale = std::max(scale, std::abs(jacobian.entry(e)[i]));
+
+    // Where the eigenvector has zeros the lower bound stalls, so shifts below the upper one probe.
+    double reach = 0;
+    for (int iteration = 0; iteration < 200; ++iteration) {
+        const double precision = 1e-12 * std::max(scale, std::abs(upper));
+        if (upper - lower <= 2 * precision) return upper;
+        const double shift = std::max(upper - std::max(reach, precision), (lower + upper) / 2);
+        solver.factor(shift);
+        next = x;
+        solver.substitute(next.data());
+        double least = INFINITY, most = 0, largest = 0;
+        bool positive = true;
+        for (Index i = 0; i < n; ++i) {
+            positive &= next[i] > 0;
+            const double ratio = next[i] / x[i];
+            least = std::min(least, ratio), most = std::max(most, ratio);
+            largest = std::max(largest, next[i]);
+        }
+        if (!positive || !std::isfinite(largest)) {
+            lower = shift;
+            reach = 0;
+            continue;
+        }
+        const double fallen = upper - (shift - 1 / most);
+        upper = shift - 1 / most;
+        lower = std::max(lower, shift - 1 / least);
+        reach = iteration >= 8 ? 2 * fallen : 0;
+        for (Index i = 0; i < n; ++i) x[i] = std::max(next[i] / largest, 1e-200);
+    }
+    return NAN;
+}
+
+}  // namespace notake

@@ -1,0 +1,61 @@
+// What the explicit and the implicit method share: error weights and the floor at zero.
+#pragma once
+
+#include "system.hpp"
+
+namespace notake {
+
+class StepControl {
+public:
+    // A state's error is judged against its own present size, whatever its units, until it has
+    // fallen to `depths` times its peak.
+    StepControl(System& system, const double* y, double tolerance, std::vector<double> depths);
+
+    // The system's rates, except that a density held at zero cannot fall.
+    void rates(const double* y, double* out);
+    // Weighted root mean square; 1 is the tolerance.
+    double norm(const double* error) const;
+    // How far the step to y ends below zero, on the same scale.
+    double undershoot(const double* y) const;
+    // Takes y as the new state, raising negative entries to zero. True if y or the rates changed.
+    bool accept(double* y, double step);
+
+    System& system;
+    const double tolerance;
+    Vector weights;
+    std::vector<double> sizes, peaks, means;  // per state: largest now, largest ever, mean now
+    std::vector<bool> driven_negative;        // per state: its equation, not rounding, left zero
+
+private:
+    bool measure(const double* y);
+
+    std::vector<double> depths, floors;
+    std::vector<Index> held;
+    Vector scratch;
+};
+
+class Stepper {
+public:
+    Stepper(StepControl& control, double time, double step)
+        : time(time), step(step), control(control), size(control.system.size()) {}
+    virtual ~Stepper() = default;
+
+    // Tries one step, no longer than `longest`. False if it was rejected.
+    virtual bool attempt(double longest) = 0;
+    virtual const double* state() const = 0;
+    // The solution at a time within the last accepted step.
+    virtual void interpolate(double when, double* out) const = 0;
+    // Whether stability rather than accuracy has been limiting the step.
+    virtual bool stiff() const { return false; }
+
+    double time, step;
+
+protected:
+    StepControl& control;
+    const Index size;
+};
+
+std::unique_ptr<Stepper> dormand_prince(StepControl& control, const double* y);
+std::unique_ptr<Stepper> backward_differences(StepControl& control, const Stepper& from);
+
+}  // namespace notake

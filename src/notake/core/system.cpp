@@ -1,0 +1,39 @@
+#include "system.hpp"
+
+#include <stdexcept>
+
+namespace notake {
+
+System::System(std::shared_ptr<Evaluator> rates, std::shared_ptr<Evaluator> derivatives,
+               const Jacobian& pattern)
+    : pattern(pattern),
+      parameters(rates->program->parameters),
+      rate_evaluator(std::move(rates)),
+      derivative_evaluator(std::move(derivatives)),
+      scratch(std::max(pattern.size(), pattern.cells)) {
+    const auto fits = [&](const Evaluator& evaluator, std::size_t outputs) {
+        const Program& program = *evaluator.program;
+        return evaluator.cells == pattern.cells && program.states == pattern.states &&
+               program.parameters == parameters && program.outputs == int(outputs);
+    };
+    if (!fits(*rate_evaluator, pattern.states) || !fits(*derivative_evaluator, pattern.entries.size()))
+        throw std::invalid_argument("the parts of the system differ in size");
+}
+
+void System::set_parameters(const double* values) {
+    rate_evaluator->set_parameters(values);
+    derivative_evaluator->set_parameters(values);
+}
+
+void System::rates(const double* y, double* out) {
+    rate_evaluator->evaluate(y, out);
+    pattern.diffusion.accumulate(y, out, scratch.data());
+}
+
+void System::linearize(const double* y, Jacobian& jacobian) {
+    // At zero the derivative from above is the one that counts: max(0, r * n), sqrt(n), n / (n + p).
+    for (Index i = 0; i < size(); ++i) scratch[i] = y[i] == 0 ? 1e-100 : y[i];
+    derivative_evaluator->evaluate(scratch.data(), jacobian.values.data());
+}
+
+}  // namespace notake
