@@ -1,0 +1,5 @@
+import sys
+
+from notake.cli import main
+
+sys.exit(main())

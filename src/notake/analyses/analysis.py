@@ -1,0 +1,33 @@
+"""What every analysis is: the keys under a study's `analysis`, and a way to solve a point."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from notake.results import Array, Block, Result
+from notake.spec import Spec
+from notake.systems.problem import Problem
+
+
+class Analysis(Spec):
+    # Dimensions of the results that get rows in summary.csv, beside those of the sweep.
+    summary_dims: ClassVar[tuple[str, ...]] = ()
+
+    type: str
+
+    def check(self, problem: Problem) -> list[str]:
+        """Before any job starts: raise InputError, with the full key, or return warnings."""
+        return []
+
+    def seconds(self, problem: Problem) -> float:
+        """Roughly how long a point takes. It only decides how many points a job gets."""
+        return 0.01
+
+    def solve(self, problem: Problem) -> Result:
+        """Answer one point. An UnsolvedError, or any other exception, fails just that point."""
+        raise NotImplementedError
+
+    def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Block | None:
+        """Answer at once the points that differ from `problem` in the `varied` keys, or return None
+        to have them solved one by one. A point's answer must not depend on the other points.
+        """
+        return None

@@ -1,0 +1,1 @@
+"""Analyses that serve models of several families."""

@@ -1,0 +1,1 @@
+"""Analyses of models in the model language."""

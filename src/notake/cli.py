@@ -1,0 +1,90 @@
+"""The `notake` command."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from notake.version import __version__
+from notake.workflow.reporting import SYSTEM_FAULT, plain_errors, tally, warn
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = parser().parse_args(arguments)
+    with plain_errors():
+        return int(options.action(options) or 0)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        "notake", description="Design marine reserves for interacting species."
+    )
+    top.add_argument("--version", action="version", version=f"notake {__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser("run", help="solve one study and draw its figures, without Snakemake")
+    run.add_argument("study", type=Path, help="a study file, or a data.nc to compute again")
+    run.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: results/<study>")
+    run.set_defaults(action=_run)
+
+    check = commands.add_parser("check", help="check study files without solving them")
+    check.add_argument("studies", type=Path, nargs="+", metavar="study")
+    check.set_defaults(action=_check)
+
+    models = commands.add_parser("models", help="list the built-in models, or describe one")
+    models.add_argument("name", nargs="?", help="a built-in model or a model file")
+    models.set_defaults(action=_models)
+    return top
+
+
+def _run(options: argparse.Namespace) -> int:
+    from notake.errors import located
+    from notake.findings.table import write_claims
+    from notake.studies.batch import write_results
+    from notake.workflow.checked import check_study
+
+    main_study = check_study(options.study)
+    name = main_study.study.name
+    folder = options.output or Path("results", name)
+    every = {**{n: check_study(path) for n, path in main_study.others.items()}, name: main_study}
+    results = {n: (folder if n == name else folder / n) / "data.nc" for n in every}
+    for checked in every.values():
+        warn(checked.study.origin, checked.warnings)
+    for n, checked in every.items():
+        outcome = write_results(checked.study, folder / ".cache", results[n].parent, retry=True)
+        print(tally(n, outcome.solved, checked.study.size))
+        warn(
+            checked.study.origin,
+            [c for c in outcome.concerns if not c.endswith(tuple(checked.warnings))],
+        )
+    with located(file=options.study):
+        findings = main_study.presentation.present(name, results)
+    if findings["claims"]:
+        write_claims({name: findings}, folder / "claims.csv")
+    for claim in findings["claims"]:
+        print(f"{claim['verdict']}: {claim['claim']} [{claim['numbers']}]")
+    written = ["data.nc", "summary.csv", *(f"{stem}.png" for stem in findings["figures"])]
+    print(f"wrote {', '.join(written)} in {folder}")
+    return SYSTEM_FAULT if outcome.all_failed else 0
+
+
+def _check(options: argparse.Namespace) -> None:
+    from notake.workflow.checked import check_study
+
+    for path in options.studies:
+        checked = check_study(path)
+        study = checked.study
+        warn(path, checked.warnings)
+        kind = study.groups[0].analysis.type
+        print(f"{path}: ok: {kind} of {study.model.name} at {study.size:,} point(s)")
+
+
+def _models(options: argparse.Namespace) -> None:
+    from notake.analyses.catalog import analysis_modules
+    from notake.models.catalog import built_in_names, load_model
+    from notake.models.describe import describe, overview
+
+    if options.name is None:
+        print(overview([load_model(name) for name in built_in_names()]))
+    else:
+        model = load_model(options.name)
+        print(describe(model, sorted(analysis_modules(model.family))))

@@ -1,0 +1,1 @@
+"""Numbers and claims read off finished results. Nothing here solves anything."""

@@ -1,0 +1,80 @@
+"""A claim is a statement about results, with the numbers and the test that decide it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from notake.errors import InputError, listing, located
+from notake.findings.query import Scope
+from notake.spec import Spec
+
+
+@dataclass(frozen=True)
+class Verdict:
+    claim: str
+    verdict: str  # holds or differs
+    numbers: str
+    test: str
+    source: str
+    note: str
+
+
+class Claim(Spec):
+    says: str
+    """The statement, in words."""
+    source: str = ""
+    """Who made it, and where."""
+    select: dict[str, Any] = {}
+    """Labels chosen wherever their dimension occurs."""
+    numbers: dict[str, str] = {}
+    """Named queries, reported with the verdict. Each may use those before it."""
+    holds_if: str
+    """A comparison. It must be true throughout; one with a missing number is false."""
+    note: str = ""
+    """What a reader needs in order to weigh the verdict."""
+
+    def queries(self) -> dict[str, str]:
+        return {
+            **{f"numbers.{name}": q for name, q in self.numbers.items()},
+            "holds_if": self.holds_if,
+        }
+
+    def evaluate(self, scope: Scope) -> Verdict:
+        named: dict[str, xr.DataArray] = {}
+        with located(key="select"):
+            scope = replace(scope.narrowed(None, self.select), named=named)
+        for name, query in self.numbers.items():
+            with located(key=f"numbers.{name}"):
+                named[name] = scope.evaluate(query)
+        with located(key="holds_if"):
+            test = scope.evaluate(self.holds_if)
+            if test.dtype != bool or not test.size:
+                raise InputError("should compare some numbers, as in `with > without`")
+        numbers = "; ".join(f"{name} = {show(values)}" for name, values in named.items())
+        verdict = "holds" if test.all() else "differs"
+        return Verdict(self.says, verdict, numbers, self.holds_if, self.source, self.note)
+
+
+def show(values: xr.DataArray) -> str:
+    """Values in a line of text; of many, their range."""
+
+    def one(value: Any) -> str:
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+    items = values.values.ravel().tolist()
+    if values.ndim == 0:
+        return one(items[0])
+    if values.ndim == 1 and len(items) <= 8:
+        labels = values[values.dims[0]].values.tolist()
+        return ", ".join(
+            f"{one(item)} ({one(label)})" for label, item in zip(labels, items, strict=True)
+        )
+    if values.dtype == bool:
+        return f"true at {sum(items)} of {len(items)}"
+    if len(items) <= 8 or values.dtype.kind not in "fi":
+        return listing(map(one, items))
+    known = [item for item in items if not np.isnan(item)]
+    span = f"{one(min(known))} to {one(max(known))}" if known else "none"
+    return f"{span} ({len(known)} of {len(items)} values)"

@@ -1,0 +1,19 @@
+"""claims.csv."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from notake.io.spreadsheets import write_csv
+
+_COLUMNS = ("claim", "verdict", "numbers", "test", "source", "note")
+
+
+def write_claims(findings: Mapping[str, Mapping[str, Any]], path: Path) -> None:
+    """`findings` are by study."""
+    rows = (
+        [study, *(claim[column] for column in _COLUMNS)]
+        for study, found in findings.items()
+        for claim in found["claims"]
+    )
+    write_csv(path, ["study", *_COLUMNS], rows)

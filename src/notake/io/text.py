@@ -1,0 +1,43 @@
+"""The one place where bytes become text."""
+
+import codecs
+from pathlib import Path
+
+from notake.errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_text(path: Path, encoding: str | None = None, *, remedy: str = "") -> str:
+    """UTF-8, or what the file's first bytes show it to be. A code page is never guessed."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check the path", file=path) from None
+    encoding = _marked_encoding(raw) or encoding or "utf-8"
+    try:
+        text = raw.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'; try cp1252", file=path) from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        message = f"line {line} is not {encoding.upper()} text; save the file as UTF-8{remedy}"
+        raise InputError(message, file=path) from None
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows in the zero half of each ASCII character.
+    head = raw[:200]
+    for half, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if half and half.count(0) > 0.7 * len(half):
+            return encoding
+    return None

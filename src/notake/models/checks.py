@@ -1,0 +1,136 @@
+"""Everything that can be known to be wrong with a model file before any number is put in."""
+
+import ast
+import unicodedata
+from dataclasses import dataclass
+
+from notake import limits
+from notake.errors import InputError, located, suggest
+from notake.models import syntax
+from notake.models.model_file import Cases, Expression, ModelFile
+
+
+@dataclass(frozen=True)
+class Uses:
+    """What an expression comes to once its defined names are written out."""
+
+    states: bool = False
+    place: bool = False
+    terms: int = 0
+    depth: int = 0
+
+    def __add__(self, other: "Uses") -> "Uses":
+        return Uses(
+            self.states or other.states,
+            self.place or other.place,
+            self.terms + other.terms,
+            max(self.depth, other.depth),
+        )
+
+
+class Checker:
+    def __init__(self, file: ModelFile) -> None:
+        self.file = file
+        self._uses: dict[str, Uses] = {}
+        self._open: list[str] = []
+        numeric = [name for name, spec in file.parameters.items() if spec.choices is None]
+        self._known = [*numeric, *file.define, *file.states, *syntax.FIELDS, *syntax.CONSTANTS]
+
+    def check_file(self) -> None:
+        file = self.file
+        if not file.states and not file.outputs:
+            raise InputError("is required: a model needs states or outputs", key="states")
+        self._check_names()
+        for key, expression in file.expressions():
+            uses = self._uses_at(key, expression)
+            part = key.rpartition(".")[2] if key.startswith("states.") else ""
+            if part == "diffusion" and (uses.states or uses.place):
+                raise InputError("should be built from parameters and numbers alone", key=key)
+            if part == "initial":
+                with located(key=key):
+                    self.check_initial(expression)
+
+    def check_initial(self, expression: Expression) -> None:
+        if self._expression(expression, self._known).states:
+            raise InputError("cannot depend on a state; use numbers, parameters, x and fished")
+
+    def _check_names(self) -> None:
+        sections: dict[str, str] = {}
+        for section in ("parameters", "define", "states"):
+            for name in getattr(self.file, section):
+                with located(key=f"{section}.{name}"):
+                    syntax.check_name(name)
+                    if (plain := unicodedata.normalize("NFKC", name)) != name:
+                        raise InputError(f"holds a look-alike character; write it as '{plain}'")
+                    if sections.setdefault(name, section) != section:
+                        raise InputError(f"is already used under {sections[name]}; rename one")
+        for name in self.file.outputs:
+            if not name.isidentifier() or name.startswith("_"):
+                message = "a name is letters, digits and underscores, starting with a letter"
+                raise InputError(message, key=f"outputs.{name}")
+        for name, spec in self.file.parameters.items():
+            if spec.value is None:
+                raise InputError("needs a default value", key=f"parameters.{name}")
+
+    def _uses_at(self, key: str, expression: Expression) -> Uses:
+        if key in self._open:
+            cycle = [k.partition(".")[2] for k in (*self._open[self._open.index(key) :], key)]
+            raise InputError(f"depends on itself ({' -> '.join(cycle)}); break the loop", key=key)
+        if key not in self._uses:
+            if len(self._open) > limits.EXPRESSION_DEPTH // 3:
+                raise InputError("defined names are nested too deep; simplify them", key=key)
+            self._open.append(key)
+            known = [*self._known, *(self.file.outputs if key.startswith("outputs.") else ())]
+            try:
+                self._uses[key] = self._expression(expression, known)
+            except InputError as error:
+                error.key = error.key or key
+                raise
+            self._open.pop()
+        return self._uses[key]
+
+    def _expression(self, expression: Expression, known: list[str]) -> Uses:
+        if isinstance(expression, Cases):
+            self._check_cases(expression)
+            return sum((self._expression(e, known) for e in expression.cases.values()), Uses())
+        tree = syntax.parse(expression)
+        for name in syntax.names_in(tree):
+            if name in self.file.parameters and self.file.parameters[name].choices:
+                raise InputError(f"'{name}' is a choice; use {{by: {name}, cases: ...}}")
+        syntax.check_defined(tree, known)
+        uses = self._node(tree)
+        if uses.terms > limits.EXPANDED_TERMS or uses.depth > limits.EXPRESSION_DEPTH:
+            raise InputError(
+                f"expands to over {limits.EXPANDED_TERMS:,} terms or {limits.EXPRESSION_DEPTH} "
+                "levels; simplify it"
+            )
+        return uses
+
+    def _check_cases(self, expression: Cases) -> None:
+        options = {name: p.choices for name, p in self.file.parameters.items() if p.choices}
+        if expression.by not in options:
+            remedy = suggest(expression.by, options)
+            raise InputError(f"`by` should name a parameter with choices; {remedy}")
+        if set(expression.cases) != set(options[expression.by]):
+            raise InputError(f"`cases` should be exactly {', '.join(options[expression.by])}")
+
+    def _node(self, node: ast.expr) -> Uses:
+        if isinstance(node, ast.Name):
+            return self._name(node.id)
+        parts = [self._node(child) for child in syntax.operands(node)]
+        function = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
+        if function == "disperse" and len(parts) == 2 and (parts[1].states or parts[1].place):
+            raise InputError("a dispersal distance should be built from parameters and numbers")
+        inner = sum(parts, Uses())
+        place = inner.place or function in ("disperse", "mean")
+        return Uses(inner.states, place, inner.terms + 1, inner.depth + 1)
+
+    def _name(self, name: str) -> Uses:
+        file = self.file
+        if name in file.define:
+            return self._uses_at(f"define.{name}", file.define[name])
+        if name in file.parameters or name in file.states:
+            return Uses(states=name in file.states, terms=1)
+        if name in syntax.FIELDS or name in syntax.CONSTANTS:
+            return Uses(place=name in syntax.FIELDS, terms=1)
+        return self._uses_at(f"outputs.{name}", file.outputs[name].value)

@@ -1,0 +1,54 @@
+"""What every model has, whether it is rate equations or Python."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from notake.errors import InputError, located, suggest
+from notake.models.parameters import Parameter, Value
+
+
+@dataclass(kw_only=True, eq=False)
+class Model:
+    name: str
+    family: str  # the package under notake.analyses that holds its analyses
+    parameters: Mapping[str, Parameter]
+    about: str = ""
+    source: str = ""
+    seascape: Mapping[str, Any] = field(default_factory=dict)
+    reserves: Mapping[str, Any] = field(default_factory=dict)
+
+    def values(self, overrides: Mapping[str, object]) -> dict[str, Value]:
+        """The defaults, with `overrides` checked and put in."""
+        defaults = {name: spec.checked(spec.value) for name, spec in self.parameters.items()}
+        return defaults | self.checked(overrides)
+
+    def parameter(self, name: str) -> Parameter:
+        if name not in self.parameters:
+            remedy = suggest(name, self.parameters)
+            raise InputError(f"unknown parameter '{name}' of model {self.name}; {remedy}")
+        return self.parameters[name]
+
+    def checked(self, overrides: Mapping[str, object]) -> dict[str, Value]:
+        values = {}
+        for name, value in overrides.items():
+            with located(key=name):
+                values[name] = self.parameter(name).checked(value)
+        return values
+
+    def checked_initial(self, initial: Mapping[str, object]) -> dict[str, float | str]:
+        if initial:
+            raise InputError(f"model {self.name} takes no initial state; remove it")
+        return {}
+
+    def definition(self) -> object:
+        """What to write under a study's `model` key to get this model back."""
+        return self.name
+
+    def fingerprint(self) -> object:
+        """Everything but parameter values and code that the results depend on, as JSON data."""
+        return self.name
+
+    def modules(self) -> list[str]:
+        """The code that defines the model."""
+        return [f"notake.models.builtin.{self.name}"]

@@ -1,0 +1,92 @@
+"""A model's parameters and the values that they may take."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from numbers import Real
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from notake.errors import InputError, located, suggest
+from notake.spec import Number, Spec, Unbounded
+
+Value = float | str | None
+_NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_TIME = r"(y|yr|years?|months?|weeks?|d|days?|h|hr|hours?|s)"
+_PER_TIME = re.compile(rf"(/|\bper )\s*{_TIME}\b|\b{_TIME}\^?-1")
+
+
+class Parameter(Spec):
+    """A bare number stands for `{value: number}`."""
+
+    value: Unbounded | str | None
+    """The default: a number, one of `choices`, or null if the parameter is optional."""
+    units: str = ""
+    """A parameter with units per time is a rate, and cannot be negative unless `min` says so."""
+    about: str = ""
+    range: tuple[Number, Number] | None = None
+    """The plausible range, which sensitivity analysis samples by default."""
+    min: Unbounded | None = None
+    """The least value allowed."""
+    max: Unbounded | None = None
+    """The greatest value allowed. `.inf` allows an infinite one."""
+    choices: list[str] | None = None
+    """Names of alternatives, which an expression tells apart with `by` and `cases`."""
+    illustrative: bool = False
+    """The default is not a published value. Figures and the report say so."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_value(cls, data: Any) -> Any:
+        return data if isinstance(data, Mapping) else {"value": data}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        with located(key="value"):
+            self.checked(self.value)
+        if self.range is not None:
+            with located(key="range"):
+                if not self.checked(self.range[0]) < self.checked(self.range[1]):  # type: ignore[operator]
+                    raise InputError("should rise, as in [0.1, 0.5]")
+        return self
+
+    @cached_property
+    def is_rate(self) -> bool:
+        signed = self.min is not None or (self.range is not None and self.range[0] < 0)
+        return not signed and bool(_PER_TIME.search(self.units))
+
+    @cached_property
+    def bounds(self) -> tuple[float, float]:
+        least = 0.0 if self.is_rate else -math.inf if self.min is None else self.min
+        return least, math.inf if self.max is None else self.max
+
+    def checked(self, value: object) -> Value:
+        """The value as a float or a choice, if this parameter may take it."""
+        if self.choices is not None:
+            name = f"{value:g}" if isinstance(value, float) else str(value)
+            if name not in self.choices:
+                raise InputError(f"unknown choice '{name}'; {suggest(name, self.choices)}")
+            return name
+        if value is None and self.value is None:
+            return None
+        if isinstance(value, str) and _NUMERAL.fullmatch(value):
+            value = float(value)  # as YAML 1.1 loaders leave 1e-8
+        if isinstance(value, bool) or not isinstance(value, float | Real):
+            raise InputError(f"should be a number such as 0.5 or 1e-8; got {value!r:.80}")
+        number = float(value)
+        least, most = self.bounds
+        if not math.isfinite(number) and number != self.max:
+            raise InputError(f"should be a finite number; got {number}")
+        if number < 0 and self.is_rate:
+            raise InputError(
+                f"a rate cannot be negative; got {number:g}. Use 0 or more, or set this "
+                "parameter's `min` in the model file"
+            )
+        if number < least:
+            negative = "cannot be negative, so it " if least == 0 else ""
+            raise InputError(f"{negative}should be at least {least:g}; got {number:g}")
+        if number > most:
+            raise InputError(f"should be at most {most:g}; got {number:g}")
+        return number

@@ -1,0 +1,48 @@
+"""What all panels share."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from notake.errors import InputError, listing
+from notake.findings.query import Scope
+from notake.plots.style import plain
+from notake.spec import Number, Spec
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+
+class Panel(Spec):
+    type: str
+    study: str | None = None
+    """Another study in the same folder, to draw from instead of this one."""
+    select: dict[str, Any] = {}
+    """Labels chosen wherever their dimension occurs. A list keeps several."""
+    title: str = ""
+    xlabel: str | None = None
+    ylabel: str | None = None
+    xscale: Literal["linear", "log"] | None = None
+    yscale: Literal["linear", "log"] | None = None
+    xlim: tuple[Number | None, Number | None] | None = None
+    ylim: tuple[Number | None, Number | None] | None = None
+
+    def queries(self) -> list[str]:
+        """Every query that `draw` will evaluate."""
+        return []
+
+    def draw(self, axes: "Axes", scope: Scope) -> None:
+        """Draw, and set default axis labels. Whatever has a label goes into the legend."""
+        raise NotImplementedError
+
+    def finish(self, axes: "Axes") -> None:
+        for key in ("xscale", "yscale", "xlim", "ylim", "xlabel", "ylabel"):
+            if (value := getattr(self, key)) is not None:
+                axes.set(**{key: plain(value) if key.endswith("label") else value})
+
+
+def require_dims(values: "xr.DataArray", count: int) -> None:
+    if values.ndim != count:
+        raise InputError(
+            f"needs {count} dimension(s), but has {values.ndim} ({listing(values.dims)}); "
+            "choose labels with `select`"
+        )

@@ -1,0 +1,107 @@
+"""What every seascape offers to a model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from notake.errors import InputError
+from notake.results import Array, Variable
+from notake.solvers.operators import Operator
+from notake.spec import Spec
+
+
+class Reserves(Spec):
+    # Ways to lay out reserves. Using one drops a model's defaults for the others.
+    alternatives: ClassVar[tuple[set[str], ...]] = ()
+
+    displaced_effort: Literal["vanishes", "moves"] = "vanishes"
+    """With `moves`, the effort that reserves displace spreads over the open area."""
+
+    @classmethod
+    def merge(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+        used = {key for key, value in given.items() if value is not None}
+        others = [keys for keys in cls.alternatives if not keys & used]
+        dropped = set().union(*others) if len(others) < len(cls.alternatives) else set()
+        return {key: value for key, value in defaults.items() if key not in dropped} | dict(given)
+
+
+class SeascapeSpec(Spec):
+    reserves_spec: ClassVar[type[Reserves]]
+
+    type: str
+
+    def build(self, reserves: Any) -> "Seascape":
+        """Called for every point of a sweep, so what is read from files should be cached."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Dispersal:
+    """One use of disperse() in a model."""
+
+    distance: float | None
+    states: tuple[str, ...]  # those that the larvae come from
+
+
+class Seascape:
+    """Cells with an area and a protected share. Subclasses add movement and coordinates."""
+
+    name = "seascape"
+    dims: tuple[str, ...] = ("space",)
+
+    def __init__(self, area: Array, protected: Array, reserves: Reserves) -> None:
+        self.area, self.protected, self.reserves = area, protected, reserves
+        self.cells = len(area)
+
+    def with_protection(self, protected: Array) -> "Seascape":
+        """The same place with other reserves."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), protected=protected)
+        vars(other).pop("weights", None)
+        return other
+
+    @cached_property
+    def weights(self) -> dict[str, Array]:
+        """Weights for the `mean` over all cells, and over each zone. NaN if a zone is empty."""
+        areas = {
+            "mean": self.area,
+            "reserve": self.area * self.protected,
+            "fished": self.area * (1 - self.protected),
+        }
+        return {zone: area / (area.sum() or np.nan) for zone, area in areas.items()}
+
+    def field(self, name: str) -> Array:
+        """The value in each cell of a name that equations may use."""
+        if name == "protected":
+            return self.protected
+        if name == "habitat":
+            return np.ones(self.cells)
+        if name == "fished":
+            open_share = 1 - self.protected
+            if self.reserves.displaced_effort == "moves" and open_share.any():
+                return open_share / float(self.weights["mean"] @ open_share)
+            return open_share
+        raise InputError(
+            f"the model uses '{name}', which a {self.name} lacks; use a coast", key="type"
+        )
+
+    def dispersal(self, use: Dispersal) -> Operator:
+        """Maps larvae released per unit area to larvae arriving per unit area."""
+        raise NotImplementedError
+
+    def laplacian(self) -> Operator | None:
+        """Diffusion with a coefficient of 1, or None if there is nowhere to go."""
+        raise NotImplementedError
+
+    def resolution_warnings(self, dispersals: Sequence[Dispersal]) -> list[str]:
+        return []
+
+    def coords(self) -> dict[str, Variable]:
+        return {}
+
+    def spread(self, values: Array) -> Array:
+        """Values over cells (the last axis), laid out over `dims`."""
+        return values

@@ -1,0 +1,158 @@
+"""The attractor reached from a given state.
+
+Time stepping decides where the system goes. Newton only finishes the approach, once the system
+is near enough to an equilibrium to behave linearly, and that equilibrium must then prove stable.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from notake.errors import UnsolvedError, listing
+from notake.results import Array
+from notake.solvers.cycles import Cycle, find_cycle
+from notake.solvers.dynamics import Dynamics
+from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.jacobian import Jacobian
+from notake.solvers.newton import Root, distance, newton
+from notake.solvers.stepping import Integration
+
+_RTOL = 1e-6
+_DEPTH = 1e-30
+_NEAR = 0.02
+_NEAR_IF_OSCILLATING = 1e-3  # a small unstable cycle may surround a stable focus
+_NEUTRAL = 1e-9  # of the fastest rate
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    state: Array
+    eigenvalue: complex
+    residual: float  # the largest rate of change, relative to the state's size
+    # Absent from the start, so left out of the eigenvalue, but able to grow if introduced.
+    could_invade: list[str] = field(default_factory=list)
+
+
+def find_attractor(
+    dynamics: Dynamics, start: Array, max_time: float = np.inf
+) -> Equilibrium | Cycle:
+    """Raises UnsolvedError rather than return anything that is not an attractor."""
+    return _Search(dynamics, start).finish(max_time)
+
+
+class _Search:
+    def __init__(self, dynamics: Dynamics, start: Array) -> None:
+        self.dynamics, self.y = dynamics, start
+        self.never_present = start == 0
+        self.peaks = start.max(axis=1)
+        self.time = 0.0
+        self.steps = 0
+        self.lingering_since: float | None = None
+        self._restart(np.inf)
+
+    def _restart(self, longest_step: float) -> None:
+        self.run = Integration(
+            self.dynamics, self.y, _RTOL, depth=_DEPTH, longest_step=longest_step
+        )
+        self.started, self.longest_step = self.time, longest_step
+
+    def finish(self, max_time: float) -> Equilibrium | Cycle:
+        speed = self.dynamics.jacobian(self.y).speed
+        span = 20 / speed if 0 < speed < np.inf else 1.0
+        max_time = min(max_time, 1e12 * span)
+        while self.time < max_time and self.steps < self.run.max_steps // 2:
+            before, steps = self.y, self.run.core.steps
+            self.time = min(self.time + max(span, self.time / 2), max_time)
+            (self.y,) = self.run.advance([self.time - self.started])
+            self.steps += self.run.core.steps - steps
+            self.peaks = np.maximum(self.peaks, self.run.core.peaks)
+            self.never_present &= self.y == 0
+            log, held = self.run.core.log(), self.run.driven_negative
+            if distance(self.y, before, self._scale(1.0)) < 0.2:
+                if found := self._equilibrium():
+                    return found
+                if held and distance(self.y, before, self._scale(1e-6)) < 1e-9:
+                    raise UnsolvedError(
+                        f"the equation drives {listing(held)} below zero, so there is no steady "
+                        "state from here; make losses vanish as the density does"
+                    )
+            if cycle := find_cycle(self.dynamics, self.y, log):
+                return cycle
+        raise UnsolvedError(
+            f"still changing, or not isolated, at time {self.time:.3g}: the system may be at a "
+            "threshold or grow without bound; look at a trajectory"
+        )
+
+    def _scale(self, share_of_peak: float) -> Array:
+        scale = np.maximum(self.y.max(axis=1), share_of_peak * self.peaks)
+        return np.where(scale > 0, scale, 1.0)
+
+    def _equilibrium(self) -> Equilibrium | None:
+        root = newton(self.dynamics, self.y, self._scale(1e-6), reach=1.5)
+        if root is None or (gap := self._gap_if_linear(root)) > _NEAR:
+            if self.longest_step < np.inf:
+                self._restart(np.inf)
+            self.lingering_since = None
+            return None
+        jacobian = self.dynamics.jacobian(root.state)
+        eigenvalue, could_invade = self._stability(jacobian)
+        neutral = _NEUTRAL * jacobian.speed
+        if eigenvalue.real > neutral:
+            self._leave(root.state, eigenvalue, gap)
+            return None
+        if eigenvalue.real >= -neutral:
+            if gap > 1e-9:
+                return None
+            raise UnsolvedError(
+                "the equilibrium is neutral (its leading eigenvalue has real part 0), so it "
+                "cannot be verified as an attractor; look at a trajectory"
+            )
+        if eigenvalue.imag and gap > _NEAR_IF_OSCILLATING:
+            return None
+        residuals = np.abs(self.dynamics.rates(root.state)).max(axis=1)
+        residual = residuals / np.maximum(root.state.max(axis=1), 1e-300)
+        if (residual > 1e-9 * jacobian.speed + 1e-13 * jacobian.structure.diffusion_speeds).any():
+            return None
+        return Equilibrium(root.state, eigenvalue, float(residual.max()), could_invade)
+
+    def _gap_if_linear(self, root: Root) -> float:
+        """How far the root is, or infinity if one Newton step did not already point at it."""
+        own = self._scale(1e-6)
+        missed = np.abs(root.first_iterate - root.state).max(axis=1) / own
+        gaps = np.abs(self.y - root.state).max(axis=1) / own
+        dying = ~root.state.any(axis=1)
+        gap = float(np.where(dying, gaps * own / self._scale(1.0), gaps).max())
+        linear = missed <= np.where(dying, 0.2 * gaps, 0.2 * gap) + 1e-9
+        return gap if linear.all() else np.inf
+
+    def _stability(self, jacobian: Jacobian) -> tuple[complex, list[str]]:
+        eigenvalue = leading_eigenvalue(jacobian)
+        absent = self.never_present
+        if eigenvalue.real < -_NEUTRAL * jacobian.speed or not absent.any() or absent.all():
+            return eigenvalue, []
+        # Make what is absent decay fast, which takes it out of the leading eigenvalue.
+        structure = jacobian.structure
+        for (row, column), values in zip(structure.entries, jacobian.values, strict=True):
+            if row < structure.states:
+                values[absent[row]] = -2 * jacobian.speed if row == column else 0
+        present = np.flatnonzero(~absent.all(axis=1)).tolist()
+        within = leading_eigenvalue(Jacobian(structure, jacobian.core).restricted(present))
+        if within.real >= eigenvalue.real - _NEUTRAL * jacobian.speed:
+            return eigenvalue, []
+        return within, [self.dynamics.names[s] for s in np.flatnonzero(absent.any(axis=1))]
+
+    def _leave(self, unstable: Array, eigenvalue: complex, gap: float) -> None:
+        """Let an instability grow: long implicit steps would damp it, and underflow may hide it."""
+        invaders = ~unstable.any(axis=1) & ~self.never_present.all(axis=1)
+        vanished = invaders & (self.y.max(axis=1) < _DEPTH * self.peaks)
+        seed = (_DEPTH * self.peaks * vanished)[:, None] * ~self.never_present
+        self.y = np.maximum(self.y, seed)
+        if vanished.any() or self.longest_step == np.inf:
+            self._restart(0.5 / abs(eigenvalue))
+        if self.lingering_since is None or gap > 10 * _RTOL:
+            self.lingering_since = self.time
+        elif (self.time - self.lingering_since) * eigenvalue.real > 100:
+            raise UnsolvedError(
+                f"the initial state leads to an unstable equilibrium (leading eigenvalue "
+                f"{eigenvalue.real:.3g}) and stays there; change `initial` slightly"
+            )

@@ -1,0 +1,100 @@
+"""The dimensions along which a study's points differ."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from notake.errors import InputError, located, suggest
+from notake.models.model import Model
+from notake.results import Array
+from notake.studies.study_file import Range, StudyFile
+from notake.systems.problem import SECTIONS, split_key
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Sets keys either to numbers, which scale to very many points, or through any `settings`.
+
+    Keys are in full, as in `parameters.H1`.
+    """
+
+    name: str
+    labels: np.ndarray
+    origins: dict[str, str]  # for messages: where the study file sets each key
+    numbers: dict[str, Array] = field(default_factory=dict)
+    settings: list[dict[str, Any]] | None = None
+
+
+def full_key(key: str) -> str:
+    section, name = split_key(key)
+    if section not in (known := (*SECTIONS, "analysis")):
+        raise InputError(f"unknown section '{section}'; {suggest(section, known)}")
+    return f"{section}.{name}"
+
+
+def read_axes(file: StudyFile, model: Model) -> list[Axis]:
+    axes = [_scenarios(file.scenarios)] if file.scenarios else []
+    for key, values in file.sweep.items():
+        with located(key=f"sweep.{key}"):
+            axes.append(
+                _swept(key, values.values() if isinstance(values, Range) else values, model)
+            )
+    if file.sample:
+        if file.sweep:
+            raise InputError("replaces `sweep`; keep one of the two", key="sample")
+        with located(key="sample"):
+            drawn = file.sample.draw(model)
+            origins = {full_key(key): f"sample.ranges.{key}" for key in drawn}
+        numbers = dict(zip(origins, drawn.values(), strict=True))
+        axes.append(Axis("sample", np.arange(len(next(iter(drawn.values())))), origins, numbers))
+    set_at: dict[str, str] = {}
+    for axis in axes:
+        for key, origin in axis.origins.items():
+            if set_at.setdefault(key, origin) != origin:
+                raise InputError(f"is also set by {set_at[key]}; keep one of the two", key=origin)
+    return axes
+
+
+def _scenarios(scenarios: Mapping[str, Mapping[str, Any]]) -> Axis:
+    settings, origins = [], {}
+    for name, overrides in scenarios.items():
+        setting = {}
+        for written, value in _flattened(overrides):
+            with located(key=f"scenarios.{name}.{written}"):
+                if (key := full_key(written)) in setting:
+                    raise InputError("is set twice; keep one")
+            setting[key] = value
+            origins[key] = f"scenarios.{{label}}.{written}"
+        settings.append(setting)
+    return Axis("scenario", np.array(list(scenarios)), origins, settings=settings)
+
+
+def _flattened(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in overrides.items():
+        if key in (*SECTIONS, "analysis") and isinstance(value, Mapping):
+            yield from ((f"{key}.{inner}", v) for inner, v in value.items())
+        else:
+            yield key, value
+
+
+def _swept(name: str, values: list[Any], model: Model) -> Axis:
+    key = full_key(name)
+    origins = {key: f"sweep.{name}"}
+    section, inner = split_key(key)
+    parameter = model.parameters.get(inner) if section == "parameters" else None
+    if parameter and any(isinstance(value, str) for value in values):
+        values = [parameter.checked(value) for value in values]
+    numeric = all(isinstance(v, float | Real) and not isinstance(v, bool) for v in values)
+    text = (v if isinstance(v, str) else json.dumps(v, default=str) for v in values)
+    labels = np.array(values, dtype=float) if numeric else np.array(list(text))
+    ((commonest, count),) = Counter(labels.tolist()).most_common(1)
+    if count > 1:
+        raise InputError(f"lists {commonest} more than once; keep one")
+    if numeric and not (parameter and parameter.choices):
+        return Axis(name, labels, origins, numbers={key: labels})
+    return Axis(name, labels, origins, settings=[{key: value} for value in values])

@@ -1,0 +1,129 @@
+"""Solves a study through the cache, in shards, and writes its results."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from notake.results import Indices, Placed, Status
+from notake.studies.cache import Checkpoints, Shelf
+from notake.studies.fingerprints import method_digest, point_keys
+from notake.studies.solving import solve_points
+from notake.studies.study import Study
+
+_SECONDS_PER_JOB = 30
+_SECONDS_WORTH_SPLITTING = 8
+_MOST_JOBS = 64
+
+# For each shelf, the points that each key answers.
+Wanted = dict[Path, dict[bytes, list[int]]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    solved: int
+    concerns: list[str]
+    all_failed: bool
+
+
+class _PackLostError(Exception):
+    """A pack was found damaged, or was replaced, after it had been counted on."""
+
+
+def estimated_seconds(study: Study) -> float:
+    some = study.groups[:50]
+    seconds = sum(len(group.points) * group.analysis.seconds(group.problem) for group in some)
+    return seconds * len(study.groups) / len(some)
+
+
+def shard_count(study: Study, points_per_job: int | None = None) -> int:
+    if points_per_job:
+        return math.ceil(study.size / points_per_job)
+    seconds = estimated_seconds(study)
+    if seconds < _SECONDS_WORTH_SPLITTING:
+        return 1
+    return min(2 * math.ceil(seconds / _SECONDS_PER_JOB / 2), _MOST_JOBS, study.size)
+
+
+def shard_points(study: Study, shard: int, shards: int) -> Indices:
+    """Shuffled, since cost varies along a sweep."""
+    return np.sort(np.random.default_rng(0).permutation(study.size)[shard::shards])
+
+
+def wanted_keys(study: Study, cache: Path, points: Indices) -> Wanted:
+    chosen = np.zeros(study.size, dtype=bool)
+    chosen[points] = True
+    wanted: Wanted = {}
+    for group in study.groups:
+        rows = np.flatnonzero(chosen[group.points])
+        keys = wanted.setdefault(cache / method_digest(group), {})
+        for key, point in zip(point_keys(group, rows), group.points[rows].tolist(), strict=True):
+            keys.setdefault(key, []).append(point)
+    return wanted
+
+
+def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True) -> int:
+    """Solve and store what the cache lacks; return how many points that was.
+
+    With `retry`, points that ran out of time or memory before are tried again.
+    """
+    solved = 0
+    for folder, keys in wanted.items():
+        shelf = Shelf(folder)
+        found = shelf.find(keys, with_passing_failures=not retry)
+        missing = {points[0]: key for key, points in keys.items() if key not in found}
+        if not missing:
+            continue
+        checkpoints = Checkpoints(shelf)
+        try:
+            for batch in solve_points(study, np.array(list(missing)), progress=True):
+                for points, block in batch:
+                    checkpoints.add([missing[point] for point in points.tolist()], block)
+        finally:
+            checkpoints.save()
+        solved += len(missing)
+    return solved
+
+
+def write_results(study: Study, cache: Path, folder: Path, *, retry: bool) -> Outcome:
+    """Write data.nc and its summary. Whatever the cache lacks or has lost is solved first."""
+    from notake.studies.dataset import concerns, write_dataset
+    from notake.studies.summary import write_summary
+
+    wanted = wanted_keys(study, cache, np.arange(study.size))
+    solved = 0
+    for attempt in range(20):
+        solved += solve_missing(study, wanted, retry=retry and attempt == 0)
+        places = {s: Shelf(s).find(keys, with_passing_failures=True) for s, keys in wanted.items()}
+        if any(len(places[shelf]) < len(keys) for shelf, keys in wanted.items()):
+            continue
+        try:
+            dataset = write_dataset(study, lambda p=places: _read(wanted, p), folder / "data.nc")  # type: ignore[misc]
+        except _PackLostError:
+            continue
+        write_summary(dataset, folder)
+        return Outcome(solved, concerns(dataset), bool((dataset["status"] == Status.failed).all()))
+    raise OSError(f"files keep vanishing from {cache}; is it being pruned?")
+
+
+def _read(wanted: Wanted, places: dict[Path, dict[bytes, Path]]) -> Iterator[Placed]:
+    for folder, pack_of in places.items():
+        paths = list(dict.fromkeys(pack_of.values()))
+        for path in paths:
+            keyed = Shelf(folder).load(path)
+            if keyed is None:
+                for other in paths:  # find all the damage in this pass
+                    Shelf(folder).load(other)
+                raise _PackLostError
+            for keys, block in keyed:
+                pairs = [
+                    (row, point)
+                    for row, key in enumerate(keys)
+                    if pack_of.get(key) is path
+                    for point in wanted[folder][key]
+                ]
+                if pairs:
+                    rows, points = np.array(pairs).T
+                    yield points, block.take(rows)

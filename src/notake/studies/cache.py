@@ -1,0 +1,116 @@
+"""Solved points, found by content.
+
+A shelf holds the packs of one method (equations and code). A pack is named by its digest and size
+and never changed, so that jobs can share a shelf without locks, and damage shows.
+"""
+
+import hashlib
+import time
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from notake.io.atomic import replacing
+from notake.results import Block
+from notake.studies import packs
+from notake.studies.packs import Keyed
+
+_CHECKPOINT_SECONDS = 5
+_PACK_BYTES = 48_000_000
+
+
+def _pack_name(content: bytes) -> str:
+    return f"{hashlib.sha256(content).hexdigest()[:24]}-{len(content)}.nc"
+
+
+class Shelf:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def packs(self) -> Iterator[tuple[Path, list[tuple[bytes, bool]]]]:
+        """Each whole pack, oldest first, with its keys."""
+        dated = []
+        for path in self.folder.glob("*.nc"):
+            try:
+                status = path.stat()
+                if path.stem.endswith(f"-{status.st_size}"):
+                    dated.append((status.st_mtime_ns, path))
+                else:
+                    path.unlink()
+            except FileNotFoundError:
+                continue
+        for _, path in sorted(dated):
+            try:
+                keys = packs.read_keys(path)
+            except (OSError, RuntimeError, IndexError):
+                self.load(path)  # removes it if damaged; otherwise another job replaced it
+                continue
+            yield path, keys
+
+    def find(
+        self, wanted: Collection[bytes], *, with_passing_failures: bool = False
+    ) -> dict[bytes, Path]:
+        found: dict[bytes, Path] = {}
+        passing: dict[bytes, Path] = {}
+        for path, keys in self.packs():
+            for key, lasting in keys:
+                if key in wanted:
+                    (found if lasting else passing)[key] = path
+        return passing | found if with_passing_failures else found
+
+    def load(self, path: Path) -> list[Keyed] | None:
+        """None if the pack is gone or damaged."""
+        try:
+            content = path.read_bytes()
+        except FileNotFoundError:
+            return None
+        if _pack_name(content) != path.name:
+            path.unlink(missing_ok=True)
+            return None
+        return packs.decode(content)
+
+    def store(self, keyed: list[Keyed]) -> Path:
+        content = packs.encode(keyed)
+        path = self.folder / _pack_name(content)
+        with replacing(path) as partial:
+            partial.write_bytes(content)
+        return path
+
+
+class Checkpoints:
+    """Saves a job's answers as they come. Each save replaces the last, to keep files few."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self.shelf = shelf
+        self._start_pack()
+
+    def _start_pack(self) -> None:
+        self._alike: dict[object, list[Keyed]] = {}
+        self._saved: Path | None = None
+        self._bytes = 0
+        self._due = time.monotonic() + _CHECKPOINT_SECONDS
+        self._unsaved = False
+
+    def add(self, keys: list[bytes], block: Block) -> None:
+        self._alike.setdefault(block.layout(), []).append((keys, block))
+        self._bytes += sum(variable.data.nbytes for variable in block.variables.values())
+        self._unsaved = True
+        if self._bytes > _PACK_BYTES or len(self._alike) > 200:
+            self.save()
+            self._start_pack()
+        elif time.monotonic() > self._due:
+            self.save()
+
+    def save(self) -> None:
+        if not self._unsaved:
+            return
+        started = time.monotonic()
+        joined = [
+            ([key for keys, _ in parts for key in keys], Block.join([block for _, block in parts]))
+            for parts in self._alike.values()
+        ]
+        previous, self._saved = self._saved, self.shelf.store(joined)
+        if previous and previous != self._saved:
+            previous.unlink(missing_ok=True)
+        self._unsaved = False
+        now = time.monotonic()
+        self._due = now + max(_CHECKPOINT_SECONDS, 50 * (now - started))

@@ -1,0 +1,180 @@
+"""Puts the answers at a study's points together as one labelled Dataset."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from notake.errors import InputError
+from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
+from notake.results import Placed, Status, Variable
+from notake.studies.layout import Layout
+from notake.studies.sensitivity import add_indices
+from notake.studies.study import Study
+from notake.systems.problem import split_key
+from notake.version import __version__
+
+_MOST_VALUES_IN_MEMORY = 8_000_000
+
+
+def to_dataset(study: Study, placed: list[Placed]) -> xr.Dataset:
+    layout = Layout(placed)
+    return _assemble(study, layout, placed, list(layout.variables))
+
+
+def write_dataset(study: Study, read: Callable[[], Iterable[Placed]], path: Path) -> xr.Dataset:
+    """Write what `to_dataset` returns, in bounded memory. Returns all but its large variables."""
+    layout = Layout(read())
+    large = [
+        name
+        for name, variable in layout.variables.items()
+        if math.prod(layout.shape(name)) > max(64, _MOST_VALUES_IN_MEMORY / study.size)
+        and not variable.is_text
+    ]
+    dataset = _assemble(study, layout, read(), [n for n in layout.variables if n not in large])
+    with writing_result(path, dataset) as file:
+        if large:
+            _append(file, study, layout, read(), large, dataset)
+    return dataset
+
+
+def _attributes(variable: Variable) -> dict[str, str]:
+    units = {} if variable.is_text else {"units": variable.units or "1"}
+    return {"long_name": variable.long_name, **units}
+
+
+def _assemble(
+    study: Study, layout: Layout, placed: Iterable[Placed], names: list[str]
+) -> xr.Dataset:
+    arrays = {name: layout.blank(name, study.size) for name in names}
+    status = np.full(study.size, Status.failed, dtype=np.int8)
+    reasons, warnings = np.full((2, study.size), "", dtype=object)
+    for points, block in placed:
+        status[points], reasons[points], warnings[points] = (
+            block.status,
+            block.reasons,
+            block.warnings,
+        )
+        for name, data in layout.fitted(block, names):
+            arrays[name][points] = data
+
+    dims = tuple(axis.name for axis in study.axes)
+    coords = _axis_coords(study)
+    for name in coords.keys() & {
+        *layout.variables,
+        *layout.coords,
+        *layout.sizes,
+        "status",
+        "reason",
+    }:
+        message = f"the results have a `{name}` of their own; vary it as parameters.{name}"
+        raise InputError(message, key=f"sweep.{name}", file=study.origin)
+    coords |= layout.coords
+    flags = {
+        "long_name": "status of the point",
+        "units": "1",
+        "flag_values": np.array(list(Status), dtype=np.int8),
+        "flag_meanings": " ".join(flag.name for flag in Status),
+    }
+    variables: dict[str, Any] = {
+        name: (
+            (*dims, *layout.variables[name].dims),
+            array.reshape((*study.shape, *array.shape[1:])),
+            _attributes(layout.variables[name]),
+        )
+        for name, array in arrays.items()
+    } | {
+        "status": (dims, status.reshape(study.shape), flags),
+        "reason": (
+            dims,
+            reasons.reshape(study.shape),
+            {"long_name": "why the point was not solved"},
+        ),
+        "warning": (dims, warnings.reshape(study.shape), {"long_name": "warnings about the point"}),
+    }
+    dataset = xr.Dataset(
+        variables,
+        {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
+        _provenance(study),
+    )
+    return add_indices(dataset, study) if study.file.sample else dataset
+
+
+def _axis_coords(study: Study) -> dict[str, Variable]:
+    problem, coords = study.groups[0].problem, {}
+    for axis in study.axes:
+        swept = axis.name in study.file.sweep
+        described = problem.describe(axis.name) if swept else (axis.name, "")
+        coords[axis.name] = Variable((axis.name,), axis.labels, *described)
+        for key, values in {} if swept else axis.numbers.items():
+            section, name = split_key(key)
+            name = name if section == "parameters" else key
+            coords[name] = Variable((axis.name,), values, *problem.describe(key))
+    return coords
+
+
+def _provenance(study: Study) -> dict[str, Any]:
+    analysis = study.groups[0].analysis
+    return {
+        "Conventions": "CF-1.11",
+        "title": f"{analysis.type} of {study.model.name}",
+        "source": f"notake {__version__}",
+        "references": study.model.source,
+        "notake_version": __version__,
+        FORMAT_KEY: FORMAT_VERSION,
+        "study": study.resolved(),
+        "model": study.model.name,
+        "family": study.model.family,
+        "analysis": analysis.type,
+        "summary_dimensions": " ".join(analysis.summary_dims),
+        "illustrative_parameters": " ".join(study.illustrative()),
+    }
+
+
+def _append(
+    file: Any,
+    study: Study,
+    layout: Layout,
+    placed: Iterable[Placed],
+    names: list[str],
+    rest: xr.Dataset,
+) -> None:
+    for name in names:
+        variable = layout.variables[name]
+        for dim in variable.dims:
+            if dim not in file.dimensions:
+                file.createDimension(dim, layout.sizes[dim])
+        dims = (*(axis.name for axis in study.axes), *variable.dims)
+        stored = file.createVariable(name, "f8", dims, fill_value=np.nan, contiguous=True)
+        stored.set_auto_maskandscale(False)
+        stored.setncatts(_attributes(variable))
+        auxiliary = [
+            str(n)
+            for n, c in rest.coords.items()
+            if n not in rest.dims and set(c.dims) <= set(dims)
+        ]
+        if auxiliary:
+            stored.coordinates = " ".join(auxiliary)
+    for points, block in placed:
+        for name, data in layout.fitted(block, names):
+            for point, values in zip(points, data, strict=True):
+                file[name][np.unravel_index(point, study.shape) or ...] = values
+
+
+def concerns(dataset: xr.Dataset, already_said: Collection[str] = ()) -> list[str]:
+    """What a user should hear about: failed points, and each kind of warning."""
+    status, total = dataset["status"].values, dataset["status"].size
+    found = []
+    if failures := dataset["reason"].values[status == Status.failed].tolist():
+        found.append(f"{len(failures)} of {total} points failed; the first: {failures[0]}")
+    texts = Counter(dataset["warning"].values.ravel().tolist())
+    lines: Counter[str] = Counter()
+    for text, count in texts.items():
+        lines.update(dict.fromkeys(text.splitlines(), count))
+    fresh = [(line, n) for line, n in lines.most_common() if line not in already_said]
+    found += [line if total == 1 else f"at {n} of {total} points, {line}" for line, n in fresh[:5]]
+    return found + str(dataset.attrs.get("sensitivity_warnings", "")).splitlines()

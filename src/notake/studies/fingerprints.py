@@ -1,0 +1,138 @@
+"""Digests of everything that a point's answer depends on: values, input files and code."""
+
+import ast
+import hashlib
+import importlib.util
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from notake.models.model import Model
+from notake.results import Indices
+from notake.studies.study import Group, Study
+from notake.version import __version__
+
+KEY_BYTES = 16
+_PACKAGE = Path(__file__).parents[1]
+_LIBRARIES = ("numpy", "scipy", "sympy")
+
+
+def digest(data: object) -> str:
+    text = json.dumps(data, default=_content, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _content(path: object) -> list[str]:
+    """A file counts by its content, not its place. A shapefile is several files."""
+    if not isinstance(path, Path):
+        raise TypeError(f"cannot digest {path!r}")
+    shapefile = path.suffix.lower() == ".shp"
+    parts = sorted(p for p in path.parent.iterdir() if p.stem == path.stem) if shapefile else [path]
+    return [_file_digest(part, part.stat().st_ctime_ns, part.stat().st_size) for part in parts]
+
+
+@cache
+def _file_digest(path: Path, changed: int, size: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def code_digest(modules: Iterable[str]) -> str:
+    """Of the modules and all of notake that they import. Comments and docstrings do not count."""
+    found: dict[str, str] = {}
+    pending = list(modules)
+    while pending:
+        name = pending.pop()
+        if name not in found:
+            found[name], imports = _module(name)
+            pending += imports
+    return digest(found)
+
+
+@cache
+def _module(name: str) -> tuple[str, list[str]]:
+    stem = _PACKAGE.joinpath(*name.split(".")[1:])
+    if name == "notake.core._core":
+        spec = importlib.util.find_spec(name)
+        return digest(Path(spec.origin) if spec and spec.origin else None), []
+    path = next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
+    if path is None:
+        return "", []  # an imported name that is not a module
+    tree = ast.parse(path.read_bytes())
+    imports = []
+    for node in _statements(tree):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("notake."):
+            imports += [str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)]
+    return hashlib.sha256(ast.dump(tree).encode()).hexdigest(), imports
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Every statement below a node; docstrings are removed on the way."""
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        body = getattr(node, field, [])
+        body[:] = [
+            s for s in body if not (isinstance(s, ast.Expr) and isinstance(s.value, ast.Constant))
+        ]
+        for statement in body:
+            yield statement
+            yield from _statements(statement)
+
+
+@cache
+def _library_versions() -> list[str]:
+    return [version(library) for library in _LIBRARIES]
+
+
+def method_digest(group: Group) -> str:
+    """Of the equations, and of the code that solves this group."""
+    return _method_digest(
+        group.problem.model, type(group.analysis), type(group.problem.seascape_spec)
+    )
+
+
+@cache
+def _method_digest(model: Model, analysis: type, seascape: type) -> str:
+    modules = [analysis.__module__, seascape.__module__, "notake.studies.solving", *model.modules()]
+    return digest([model.fingerprint(), code_digest(modules), _library_versions()])
+
+
+def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for key, inner in value.items():
+            yield from _leaves(inner, f"{path}.{key}" if path else key)
+    else:
+        yield path, value
+
+
+def _settings(group: Group) -> tuple[dict[str, float], str]:
+    """A group's numbers by key, and a digest of all else."""
+    leaves = dict(_leaves(group.problem.sections() | {"analysis": group.analysis.model_dump()}))
+    leaves |= {key: float(values[0]) for key, values in group.numbers.items()}
+    numbers = {key: float(v) for key, v in sorted(leaves.items()) if type(v) in (int, float)}
+    return numbers, digest({key: "number" if key in numbers else v for key, v in leaves.items()})
+
+
+def point_keys(group: Group, rows: Indices) -> list[bytes]:
+    """Equal for points with equal settings, however their studies came to them."""
+    numbers, rest = _settings(group)
+    matrix = np.tile(list(numbers.values()), (len(rows), 1))
+    for column, key in enumerate(numbers):
+        if key in group.numbers:
+            matrix[:, column] = group.numbers[key][rows]
+    salt = bytes.fromhex(rest)
+    return [hashlib.blake2b(row, digest_size=KEY_BYTES, salt=salt).digest() for row in matrix + 0.0]
+
+
+def study_digest(study: Study) -> str:
+    """With the resolved study, this settles everything in its result file."""
+    assembling = code_digest(
+        ["notake.studies.batch", "notake.studies.dataset", "notake.studies.summary"]
+    )
+    groups = [(method_digest(group), _settings(group)) for group in study.groups]
+    described = [study.model.source, study.illustrative(), __version__]
+    return digest([assembling, groups, described])

@@ -1,0 +1,68 @@
+"""The `sample` key: which values a global sensitivity analysis tries."""
+
+import warnings
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from notake import limits
+from notake.errors import InputError, located
+from notake.models.model import Model
+from notake.results import Array
+from notake.spec import Count, Number, Spec
+
+Unsolved = Literal["no_threshold_in_range", "cycling", "failed"]
+
+
+class Sample(Spec):
+    method: Literal["sobol", "morris"] = "sobol"
+    n: Annotated[Count, Field(ge=2)]
+    """With k ranges, Sobol solves n (k + 2) points, best with n a power of 2; Morris n (k + 1)."""
+    seed: Annotated[int, Field(ge=0, lt=2**32 - 1)] = 0
+    ranges: dict[str, tuple[Number, Number] | None] | list[str] | None = None
+    """Uniform ranges by parameter or dotted key. A name alone takes the model's range; without
+    this key, every parameter that has a range is sampled."""
+    levels: Annotated[Count, Field(ge=2, multiple_of=2)] = 4
+    """The number of values on Morris's grid."""
+    censor: Literal["lower", "upper"] | dict[str, Number] | None = None
+    """What stands in for a sample without a value: an end of the analysis's `between` for
+    `threshold`, or a number for each result. Without it, such a result's indices are NaN."""
+    censor_statuses: list[Unsolved] = ["no_threshold_in_range"]
+    """The samples that `censor` applies to."""
+
+    def bounds(self, model: Model) -> dict[str, tuple[float, float]]:
+        defaults = {name: p.range for name, p in model.parameters.items() if p.range}
+        given = dict.fromkeys(self.ranges) if isinstance(self.ranges, list) else self.ranges
+        bounds = {}
+        for key, pair in (defaults if given is None else given).items():
+            with located(key=f"ranges.{key}"):
+                if "." not in key:
+                    model.parameter(key)
+                pair = pair or defaults.get(key)
+                if pair is None or pair[0] >= pair[1]:
+                    raise InputError("needs a rising range, as in [0.1, 0.5]")
+                bounds[key] = pair
+        if not bounds:
+            raise InputError("is required, since the model gives no ranges", key="ranges")
+        return bounds
+
+    def problem(self, model: Model) -> dict[str, Any]:
+        """The ranges as SALib takes them."""
+        bounds = self.bounds(model)
+        return {"num_vars": len(bounds), "names": list(bounds), "bounds": list(bounds.values())}
+
+    def draw(self, model: Model) -> dict[str, Array]:
+        problem = self.problem(model)
+        count = self.n * (problem["num_vars"] + (2 if self.method == "sobol" else 1))
+        if count > limits.POINTS:
+            raise InputError(f"makes {count:,} points, over {limits.POINTS:,}; lower it", key="n")
+        if self.method == "sobol":
+            from SALib.sample import sobol
+
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                matrix = sobol.sample(problem, self.n, calc_second_order=False, seed=self.seed)
+        else:
+            from SALib.sample import morris
+
+            matrix = morris.sample(problem, self.n, num_levels=self.levels, seed=self.seed)
+        return dict(zip(problem["names"], matrix.T.copy(), strict=True))

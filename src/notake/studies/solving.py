@@ -1,0 +1,111 @@
+"""Solves points of a study, so that none of them can take another down."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from notake.errors import InputError, UnsolvedError
+from notake.results import Block, Indices, Placed, Result, Status, stack_by_layout
+from notake.studies.study import Group, Study
+
+# A point that fails for such a reason may well succeed next time, so it is not reused.
+PASSING_FAILURE = "out of resources: "
+_BATCH_SECONDS = 1.0
+_POINTS_AT_ONCE = 20_000
+
+
+class _TimeUp(BaseException):
+    """Not an Exception, so that no solver's handler swallows it."""
+
+
+def solve_points(study: Study, points: Indices, progress: bool) -> Iterator[list[Placed]]:
+    """Yield the answers, about a second's worth at a time."""
+    pause = 0.2 if sys.stderr.isatty() else 10
+    bar = tqdm(
+        total=len(points),
+        desc=study.name,
+        unit="point",
+        delay=2,
+        mininterval=pause,
+        disable=not progress,
+    )
+    wanted = np.zeros(study.size, dtype=bool)
+    wanted[points] = True
+    # One thread, so that results do not depend on the cores at hand.
+    with bar, threadpool_limits(1):
+        for group in study.groups:
+            rows = np.flatnonzero(wanted[group.points])
+            for first in range(0, len(rows), _POINTS_AT_ONCE):
+                for batch in _solve_rows(
+                    group, rows[first : first + _POINTS_AT_ONCE], study.file.timeout
+                ):
+                    bar.update(sum(len(numbers) for numbers, _ in batch))
+                    yield batch
+
+
+def _solve_rows(group: Group, rows: Indices, timeout: float | None) -> Iterator[list[Placed]]:
+    numbers = {key: values[rows] for key, values in group.numbers.items()}
+    if (block := _solve_together(group, numbers, timeout and timeout * len(rows))) is not None:
+        yield [(group.points[rows], block)]
+        return
+    results, started = [], time.monotonic()
+    for row, point in enumerate(group.points[rows].tolist()):
+        values = {key: float(column[row]) for key, column in numbers.items()}
+        results.append((point, _solve_one(group, values, timeout)))
+        if time.monotonic() - started > _BATCH_SECONDS or row == len(rows) - 1:
+            yield stack_by_layout(results)
+            results, started = [], time.monotonic()
+
+
+def _solve_together(
+    group: Group, numbers: dict[str, np.ndarray], timeout: float | None
+) -> Block | None:
+    if not numbers or any(key.startswith(("analysis.", "seascape.")) for key in numbers):
+        return None
+    try:
+        with _time_limit(timeout), np.errstate(all="ignore"):
+            return group.analysis.solve_many(group.problem, numbers)
+    except (Exception, _TimeUp):
+        return None  # one by one, only the points at fault will fail
+
+
+def _solve_one(group: Group, values: dict[str, float], timeout: float | None) -> Result:
+    try:
+        with _time_limit(timeout), np.errstate(all="ignore"):
+            problem, analysis = group.at(values)
+            return analysis.solve(problem)
+    except _TimeUp:
+        reason = f"{PASSING_FAILURE}timed out after {timeout:g} s; raise `timeout`"
+    except MemoryError:
+        reason = f"{PASSING_FAILURE}not enough memory; use fewer cells or a larger machine"
+    except (UnsolvedError, InputError) as error:
+        reason = str(error)
+    except Exception as error:
+        reason = f"unexpected {type(error).__name__}: {error}; please report this"
+    return Result(status=Status.failed, reason=reason)
+
+
+@contextmanager
+def _time_limit(seconds: float | None) -> Iterator[None]:
+    """Signals reach only the main thread; elsewhere there is no limit."""
+    if seconds is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def expire(*_: object) -> None:
+        raise _TimeUp
+
+    previous = signal.signal(signal.SIGALRM, expire)
+    pending = signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, *pending)
+        signal.signal(signal.SIGALRM, previous)

@@ -1,0 +1,220 @@
+"""A validated study, and the points that it stands for."""
+
+import itertools
+import json
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from notake import limits
+from notake.analyses.analysis import Analysis
+from notake.analyses.catalog import read_analysis
+from notake.errors import InputError, located
+from notake.io.yaml_files import read_yaml
+from notake.models.catalog import load_model
+from notake.results import Array, Indices
+from notake.seascapes.catalog import seascape_spec
+from notake.spec import validate
+from notake.studies.axes import read_axes
+from notake.studies.study_file import StudyFile
+from notake.systems.problem import SECTIONS, Problem, split_key, with_value
+
+_GROUPS_CHECKED_IN_FULL = 200
+_FILE_NAME = re.compile(r"(^|/)[^/\0]{1,200}\.\w+$")
+
+
+@dataclass(frozen=True)
+class Group:
+    """Points that differ only in numbers. `problem` and `analysis` are those of the first."""
+
+    points: Indices
+    numbers: dict[str, Array]  # by full key, a value for each point
+    problem: Problem
+    analysis: Analysis
+    written_analysis: Mapping[str, Any]
+    origins: dict[str, str]
+
+    def at(self, values: Mapping[str, float]) -> tuple[Problem, Analysis]:
+        analysis, keys = self.analysis, self.written_analysis
+        for key, value in values.items():
+            if key.startswith("analysis."):
+                keys = with_value(keys, split_key(key)[1], value)
+        if keys is not self.written_analysis:
+            with located(key="analysis"):
+                analysis = read_analysis(keys, self.problem.model, self.problem.folder)
+        rest = {key: value for key, value in values.items() if not key.startswith("analysis.")}
+        return self.problem.changed(rest) if rest else self.problem, analysis
+
+
+class Study:
+    def __init__(self, data: Mapping[str, Any], path: Path | None = None) -> None:
+        self.origin = str(path or "study")
+        self.name = path.stem if path else "study"
+        self.folder = path.resolve().parent if path else Path.cwd()
+        with located(file=self.origin):
+            self.file = validate(StudyFile, _plain(data), self.folder)
+            with located(key="model"):
+                self.model = load_model(self.file.model, self.folder)
+            self.axes = read_axes(self.file, self.model)
+            self.shape = tuple(len(axis.labels) for axis in self.axes)
+            self.size = math.prod(self.shape)
+            if self.size > limits.POINTS:
+                message = f"makes {self.size:,} points, over {limits.POINTS:,}; use fewer values"
+                raise InputError(message, key="sweep")
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        numbering = np.arange(self.size).reshape(self.shape)
+        choices: list[Any] = [
+            range(len(a.labels)) if a.settings else [slice(None)] for a in self.axes
+        ]
+        groups = []
+        for choice in itertools.product(*choices):
+            points = numbering[choice].ravel()
+            positions = np.unravel_index(points, self.shape) if self.axes else ()
+            numbers: dict[str, Array] = {}
+            overrides: dict[str, Any] = {}
+            origins = {}
+            for axis, at in zip(self.axes, positions, strict=True):
+                numbers |= {key: values[at] for key, values in axis.numbers.items()}
+                chosen = axis.settings[at[0]] if axis.settings else {}
+                overrides |= chosen
+                for key in [*chosen, *axis.numbers]:
+                    origins[key] = axis.origins[key].replace("{label}", str(axis.labels[at[0]]))
+            overrides |= {key: float(values[0]) for key, values in numbers.items()}
+            with self._blaming(origins):
+                groups.append(Group(points, numbers, *self._read(overrides, origins), origins))
+        return groups
+
+    def _read(
+        self, overrides: Mapping[str, Any], origins: Mapping[str, str]
+    ) -> tuple[Problem, Analysis, Mapping[str, Any]]:
+        sections = {name: getattr(self.file, name) for name in (*SECTIONS, "analysis")}
+        # A scenario may lay out reserves in another way than the study does.
+        replaced = {
+            split_key(key)[1]: value
+            for key, value in overrides.items()
+            if key.startswith("reserves.") and origins[key].startswith("scenarios.")
+        }
+        if replaced:
+            written = {**self.model.seascape, **sections["seascape"]}.get("type", "well_mixed")
+            with located(key="seascape"):
+                spec = seascape_spec(overrides.get("seascape.type", written)).reserves_spec
+            sections["reserves"] = spec.merge(sections["reserves"], replaced)
+        for key, value in overrides.items():
+            sections = with_value(sections, key, value)
+        problem = Problem.read(self.model, sections, self.folder)
+        with located(key="analysis"):
+            return (
+                problem,
+                read_analysis(sections["analysis"], self.model, self.folder),
+                sections["analysis"],
+            )
+
+    @contextmanager
+    def _blaming(self, origins: Mapping[str, str]) -> Iterator[None]:
+        """Point an error at the sweep or scenario that set its key."""
+        with located(file=self.origin):
+            try:
+                yield
+            except InputError as error:
+                error.key = error.key if error.file else origins.get(error.key, error.key)
+                raise
+
+    def check(self) -> list[str]:
+        """Raise InputError for whatever can be known to be wrong; return warnings."""
+        warnings: list[str] = []
+        for number, group in enumerate(self.groups):
+            trials = [{}] if number >= _GROUPS_CHECKED_IN_FULL else _telling_values(group.numbers)
+            with self._blaming(group.origins):
+                for values in trials:
+                    problem, analysis = group.at(values)
+                    warnings += analysis.check(problem)
+        with located(file=self.origin):
+            with located(key="illustrative"):
+                for name in self.file.illustrative:
+                    self.model.parameter(name)
+            at_end = self.file.sample and isinstance(self.file.sample.censor, str)
+            if at_end and not all(hasattr(group.analysis, "between") for group in self.groups):
+                message = "the analysis has no range `between`; give {result: number}"
+                raise InputError(message, key="sample.censor")
+        return list(dict.fromkeys(warnings))
+
+    def illustrative(self) -> list[str]:
+        """The parameters whose values here are not published ones."""
+        return [
+            name
+            for name, spec in self.model.parameters.items()
+            if name in self.file.illustrative
+            or (
+                spec.illustrative
+                and any(g.problem.parameters[name] == spec.value for g in self.groups)
+            )
+        ]
+
+    def resolved(self) -> str:
+        """JSON that gives the same results from any folder, whatever the defaults become."""
+        data = self.file.model_dump(exclude={"title", "question", "figures", "claims"})
+        data["model"] = self.model.definition()
+        data["parameters"] = self.model.values({}) | self.file.parameters
+        if self.file.sample:
+            data["sample"]["ranges"] = self.file.sample.bounds(self.model)
+        varied = {key for axis in self.axes for key in axis.origins}
+        # A study may be whole only with its overrides, and defaults may go with what they change.
+        if not varied & {"seascape.type", "analysis.type"}:
+            with suppress(InputError):
+                problem, analysis, _ = self._read({}, {})
+                data |= problem.sections() | {"analysis": analysis.model_dump()}
+        for section in ("seascape", "reserves", "analysis", "scenarios", "sweep"):
+            data[section] = self._with_whole_paths(data[section])
+        return json.dumps(data, default=str, ensure_ascii=False).replace(": Infinity", ": 1e999")
+
+    def _with_whole_paths(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: self._with_whole_paths(inner) for key, inner in value.items()}
+        if isinstance(value, list):
+            return [self._with_whole_paths(inner) for inner in value]
+        if isinstance(value, str) and _FILE_NAME.search(value) and (self.folder / value).is_file():
+            return str((self.folder / value).resolve())
+        return value
+
+
+def _telling_values(numbers: Mapping[str, Array]) -> list[dict[str, float]]:
+    """Bounds are broken at a key's extremes, and a count by a fraction."""
+    trials: list[dict[str, float]] = [{}]
+    for key, values in numbers.items():
+        fractional = values[values != np.round(values)][:1]
+        telling = {*fractional.tolist(), float(values.min()), float(values.max())} - {values[0]}
+        trials += [{key: value} for value in sorted(telling)]
+    return trials
+
+
+def _plain(value: Any) -> Any:
+    """Python callers pass arrays, tuples and paths where YAML has lists and text."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
+    if isinstance(source, Mapping):
+        return Study(source)
+    path = Path(source)
+    if path.suffix != ".nc":
+        return Study(read_yaml(path), path)
+    from notake.io.netcdf import open_result
+
+    with open_result(path) as dataset:
+        return Study(json.loads(dataset.attrs["study"]), path)

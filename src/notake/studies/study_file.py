@@ -1,0 +1,69 @@
+"""The keys of a study file."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from notake import limits
+from notake.spec import Count, Number, Positive, Spec
+from notake.studies.sampling import Sample
+
+
+class Range(Spec):
+    """Evenly spaced values, with both ends."""
+
+    start: Number = Field(alias="from")
+    to: Number
+    points: Annotated[Count, Field(le=limits.POINTS)]
+    scale: Literal["linear", "log"] = "linear"
+
+    @model_validator(mode="after")
+    def _positive_for_log(self) -> Self:
+        if self.scale == "log" and min(self.start, self.to) <= 0:
+            raise ValueError("a log scale needs `from` and `to` above 0")
+        return self
+
+    def values(self) -> list[float]:
+        space = np.geomspace if self.scale == "log" else np.linspace
+        values = space(self.start, self.to, self.points)
+        # Rounded, so that 0.3 is the 0.3 that a user selects, and that a finer range reuses.
+        values[np.abs(values) < 1e-14 * abs(self.to - self.start) * (self.scale == "linear")] = 0
+        return [float(f"{value:.14g}") for value in values.tolist()]
+
+
+class StudyFile(Spec):
+    title: str = ""
+    question: str = ""
+    """What the study asks, for the report."""
+    model: str | dict[str, Any]
+    """A built-in model's name, the path of a model file, or that file's content."""
+    parameters: dict[str, Any] = {}
+    """Values that replace the model's defaults."""
+    initial: dict[str, Any] = {}
+    """For each state, a density or an expression that replaces the model's."""
+    seascape: dict[str, Any] = {}
+    reserves: dict[str, Any] = {}
+    analysis: dict[str, Any]
+    scenarios: dict[str, dict[str, Any]] = {}
+    """Named sets of overrides, which form the dimension `scenario`."""
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)] | Range] = {}
+    """Values for each parameter or dotted key. Every combination is solved."""
+    sample: Sample | None = None
+    """Instead of a sweep: a global sensitivity analysis."""
+    timeout: Positive | None = None
+    """Seconds after which a point is given up and marked as failed."""
+    illustrative: list[str] = []
+    """Parameters whose values in this study are not published ones, beside the model's own."""
+    figures: dict[str, Any] | None = None
+    """Figures by file name. Without this key, the analysis draws its usual ones."""
+    claims: list[Any] = []
+    """Statements to test against the results."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_sections(cls, data: Any) -> Any:
+        """A section whose lines are all commented out reads as null."""
+        if not isinstance(data, dict):
+            return data
+        return {key: v for key, v in data.items() if v is not None or key not in cls.model_fields}

@@ -1,0 +1,34 @@
+"""A study file with everything about it checked, together with the studies that it draws on."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from notake.errors import InputError, located, suggest
+from notake.spec import validate
+from notake.studies.study import Study, load_study
+from notake.workflow.files import study_files
+from notake.workflow.presentation import Presentation
+
+
+@dataclass(frozen=True)
+class CheckedStudy:
+    study: Study
+    presentation: Presentation
+    others: dict[str, Path]
+    warnings: list[str]
+
+
+def check_study(path: Path) -> CheckedStudy:
+    study = load_study(path)
+    warnings = study.check()
+    with located(file=path):
+        presentation = validate(
+            Presentation, study.file.model_dump(include=set(Presentation.model_fields))
+        )
+        names = presentation.other_studies(study.name)
+        siblings = study_files(path.parent) if names else {}
+        for name in names:
+            if name not in siblings:
+                message = f"a figure or claim reads '{name}', but no such study is beside this one"
+                raise InputError(f"{message}; {suggest(name, siblings)}")
+    return CheckedStudy(study, presentation, {name: siblings[name] for name in names}, warnings)

@@ -1,0 +1,87 @@
+"""A study's figures and claims: checked before any solving, and drawn from its results after."""
+
+import importlib
+import json
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import xarray as xr
+
+from notake.errors import located
+from notake.findings.claims import Claim
+from notake.findings.query import Scope, studies_in
+from notake.io.atomic import write_text
+from notake.io.netcdf import open_result
+from notake.plots import defaults
+from notake.plots.figure import FORMATS, Figure, check_figure_name
+from notake.spec import Spec, module_names, validate
+from notake.workflow.files import FINDINGS, read_json
+
+
+class Presentation(Spec):
+    title: str = ""
+    question: str = ""
+    figures: dict[str, Figure] | None = None
+    claims: list[Claim] = []
+
+    def other_studies(self, own: str) -> list[str]:
+        """The studies beside its own that it reads. Finding them checks every query's grammar."""
+        found: set[str] = set()
+        for name, figure in (self.figures or {}).items():
+            with located(key=f"figures.{name}"):
+                check_figure_name(name)
+                found |= figure.studies(own)
+        for number, claim in enumerate(self.claims):
+            for key, query in claim.queries().items():
+                with located(key=f"claims.{number}.{key}"):
+                    found |= studies_in(query)
+        return sorted(found - {own})
+
+    def present(self, name: str, results: dict[str, Path]) -> dict[str, Any]:
+        """Write the figures and findings beside the study's own result, and return the findings."""
+        folder = results[name].parent
+        with ExitStack() as stack:
+            scope = Scope(
+                {n: stack.enter_context(open_result(p)) for n, p in results.items()}, name
+            )
+            verdicts = []
+            for number, claim in enumerate(self.claims):
+                with located(key=f"claims.{number}"):
+                    verdicts.append(asdict(claim.evaluate(scope)))
+            figures = _default_figures(scope.dataset) if self.figures is None else self.figures
+            for stem, figure in figures.items():
+                with located(key=f"figures.{stem}"):
+                    figure.save(scope, folder / stem)
+            if export := getattr(_defaults(scope.dataset.attrs["analysis"]), "export", None):
+                export(scope.dataset, folder)
+        # Snakemake removes the findings before a job, so a copy remembers what was drawn.
+        for stem in read_json(folder / f".{FINDINGS}").get("figures", {}).keys() - figures.keys():
+            for suffix in FORMATS:
+                (folder / f"{stem}.{suffix}").unlink(missing_ok=True)
+        findings = {
+            "title": self.title,
+            "question": self.question,
+            "figures": {
+                stem: {"title": f.title, "caption": f.caption} for stem, f in figures.items()
+            },
+            "claims": verdicts,
+        }
+        for path in (folder / FINDINGS, folder / f".{FINDINGS}"):
+            write_text(path, json.dumps(findings, indent=1))
+        return findings
+
+
+def _defaults(kind: str) -> ModuleType | None:
+    known = kind in module_names(defaults.__name__)
+    return importlib.import_module(f"{defaults.__name__}.{kind}") if known else None
+
+
+def _default_figures(dataset: xr.Dataset) -> dict[str, Figure]:
+    module = _defaults(
+        "sensitivity" if "sensitivity_method" in dataset.attrs else dataset.attrs["analysis"]
+    )
+    described = module.figures(dataset) if module else {}
+    return {stem: validate(Figure, keys) for stem, keys in described.items()}

@@ -1,0 +1,57 @@
+"""The part of a study that each kind of job depends on, and whether its outputs are intact."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from notake.plots import defaults
+from notake.plots.figure import FORMATS, panel_specs
+from notake.spec import module_names
+from notake.studies.batch import estimated_seconds, shard_count
+from notake.studies.fingerprints import code_digest, study_digest
+from notake.studies.study import Study
+from notake.workflow.checked import CheckedStudy
+from notake.workflow.files import Files, read_json
+
+
+def grid_slice(study: Study, points_per_job: int | None) -> dict[str, Any]:
+    return {
+        "origin": study.origin,
+        "study": json.loads(study.resolved()),
+        "digest": study_digest(study),
+        "points": study.size,
+        "shards": shard_count(study, points_per_job),
+        "seconds": round(estimated_seconds(study)),
+    }
+
+
+def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
+    modules = [
+        "notake.workflow.presentation",
+        *(spec.__module__ for spec in panel_specs().values()),
+        *(f"{defaults.__name__}.{name}" for name in module_names(defaults.__name__)),
+    ]
+    return {
+        "origin": checked.study.origin,
+        "presentation": checked.presentation.model_dump(exclude_unset=True),
+        "others": list(checked.others),
+        "code": code_digest(modules),
+    }
+
+
+def is_whole(files: Files, name: str) -> bool:
+    """False if the results were written, but are no longer what was written."""
+    sizes = read_json(files.receipt(name, "aggregate")).get("sizes", {})
+    return all(
+        Path(path).exists() and Path(path).stat().st_size == size for path, size in sizes.items()
+    )
+
+
+def is_drawn(files: Files, name: str) -> bool:
+    """False if figures were drawn, but one has gone."""
+    findings = Path(files.findings(name))
+    if not findings.exists():
+        return True
+    stems = read_json(findings).get("figures")
+    drawn = (findings.with_name(f"{stem}.{suffix}") for stem in stems or () for suffix in FORMATS)
+    return stems is not None and all(path.exists() for path in drawn)
