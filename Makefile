@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+CORES ?= all
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+CORE := CMakeLists.txt $(wildcard src/notake/core/*.cpp src/notake/core/*.hpp)
+
+.PHONY: run setup test lint bench lock
+
+run: setup
+	$(BIN)/snakemake --cores $(CORES)
+
+setup: $(VENV)/.built
+
+test: setup
+	$(BIN)/python -m pytest --numprocesses auto
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PATH="$(abspath $(BIN)):$$PATH" snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+bench: setup
+	$(PIP) install --constraint requirements.lock --requirement benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(BENCH)
+
+# Resolves pyproject.toml afresh.
+lock:
+	$(PYTHON) -m venv --clear build/lock
+	build/lock/bin/python -m pip install --quiet ".[gis,dev]"
+	build/lock/bin/python -m pip freeze --exclude notake > requirements.lock
+
+$(VENV)/.installed: requirements.lock
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) install --no-deps --requirement requirements.lock
+	touch $@
+
+$(VENV)/.built: $(VENV)/.installed pyproject.toml $(CORE)
+	$(PIP) install --no-deps --editable . --config-settings=build-dir=build/core --no-build-isolation
+	touch $@

@@ -1,0 +1,3 @@
+# Which files in config/studies the default run covers. `snakemake NAME` runs any one of them.
+studies: ["*"]
+on_request: ["*_full"]

@@ -1,0 +1,34 @@
+title: Competition and colonization, with equal dispersal
+question: >-
+  How much protection, in how many reserves, keeps all three competitors, and does the answer
+  change if the unprotected coast is fished rather than uninhabitable?
+model: competition_colonization
+analysis: {type: steady_state}
+scenarios:
+  best competitor fished: {H1: 0.09}
+  best colonizer fished: {H3: 1}
+  outside uninhabitable: {outside: uninhabitable}
+sweep:
+  reserves.fraction: {from: 0.01, to: 0.5, points: 50}
+
+figures:
+  fig2:
+    title: Baskett, Micheli & Levin (2007), Fig. 2
+    caption: >-
+      Mean equilibrium occupancy inside reserves, against the share of coast in one reserve (left)
+      and the number of reserves that share 20% of it (right). Fishing takes half the colonization
+      rate. p1 is the best competitor and p3 the best colonizer.
+    panels:
+      - &one
+        title: best competitor fished
+        select: {scenario: best competitor fished}
+        x: reserves.fraction
+        y: mean_density(zone="reserve")
+        ylabel: occupancy in reserves
+        ylim: [-0.02, 0.86]
+      - &many {<<: *one, x: reserves.count, study: colonization_equal_count}
+      - {<<: *one, title: best colonizer fished, select: {scenario: best colonizer fished}}
+      - {<<: *many, title: best colonizer fished, select: {scenario: best colonizer fished}}
+      - {<<: *one, title: outside uninhabitable, select: {scenario: outside uninhabitable}}
+      - {<<: *many, title: outside uninhabitable, select: {scenario: outside uninhabitable}}
+    columns: 2

@@ -1,0 +1,39 @@
+import sys
+
+from notake.workflow.plan import plan
+
+PLAN = plan(workflow, config)
+FILES = PLAN.files
+JOB = [sys.executable, "-m", "notake.workflow.jobs"]
+ENVIRONMENT = "../../environment.yml"
+
+
+wildcard_constraints:
+    study=r"[\w-]+",
+    shard=r"\d+",
+
+
+localrules:
+    plot,
+    claims,
+
+
+for name in PLAN.names:
+
+    rule:
+        name:
+            name
+        input:
+            FILES.findings(name),
+
+
+onstart:
+    PLAN.start()
+
+
+onsuccess:
+    PLAN.account()
+
+
+onerror:
+    PLAN.show_errors()
