@@ -20,7 +20,7 @@ FUNCTIONS = {
     "mean": (1, 2),
 }
 ZONES = ("reserve", "fished")
-FIELDS = ("fished", "protected", "habitat", "x")
+FIELDS = ("fished", "protected", "habitat", "x", "reserve_ends")
 CONSTANTS = {"pi": math.pi}
 _OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
 

@@ -84,8 +84,9 @@ class Seascape:
             if self.reserves.displaced_effort == "moves" and open_share.any():
                 return open_share / float(self.weights["mean"] @ open_share)
             return open_share
+        remedy = "zones" if name == "reserve_ends" else "a coast"
         raise InputError(
-            f"the model uses '{name}', which a {self.name} lacks; use a coast", key="type"
+            f"the model uses '{name}', which a {self.name} lacks; use {remedy}", key="type"
         )
 
     def dispersal(self, use: Dispersal) -> Operator:
