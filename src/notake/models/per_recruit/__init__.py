@@ -1,0 +1,1 @@
+"""Yield and lifetime egg production per recruit, and the fishery that follows from them."""
