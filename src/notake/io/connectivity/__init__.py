@@ -1,0 +1,1 @@
+"""Connectivity between sites, from square matrices and edge lists."""

@@ -1,0 +1,120 @@
+"""Square matrices, with labels on both sides, one side or neither."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from notake.errors import InputError, listing
+from notake.io.connectivity.links import Links, Rows, numbers_in
+from notake.io.labels import as_label, check_labels, is_integer, numbered, positions
+from notake.io.tables import Table
+
+Labels = list[str] | None
+
+
+def could_be_square(table: Table) -> bool:
+    extra_rows = len(table.rows) - len(table.rows[0])
+    if extra_rows == 1:
+        return _are_labels(table, table.rows[0])
+    if extra_rows == -1:
+        return _are_labels(table, [row[0] for row in table.rows])
+    return extra_rows == 0
+
+
+def _are_labels(table: Table, cells: list[str]) -> bool:
+    """Text, or whole numbers that all differ."""
+    if sum(table.parse(cell) is None for cell in cells) > len(cells) / 2:
+        return True
+    return all(is_integer(as_label(cell)) for cell in cells) and len(set(cells)) == len(cells)
+
+
+def _has_both_labels(table: Table) -> bool:
+    (corner, *top), side = table.rows[0], [row[0] for row in table.rows[1:]]
+    value = table.parse(corner)
+    if not top or value is None:
+        return bool(top)
+    if any(all(table.parse(cell) is None for cell in cells) for cells in (top, side)):
+        return True
+    if math.isnan(value) or not top[-1]:
+        either = _are_labels(table, top) or _are_labels(table, side)
+        return either and len(top) > 1
+    if len(top) > 1 and top == side and _are_labels(table, top):
+        raise InputError(
+            "its first row and column could be labels or entries; say which with "
+            "`labelled: true` or `labelled: false` beside `file`",
+            file=table.path,
+        )
+    return False
+
+
+def square_in(table: Table, labelled: bool | None) -> tuple[Any, Labels, Labels]:
+    """The entries as a sparse array, and the labels of its rows and its columns."""
+    from scipy.sparse import csc_array
+
+    height, width = len(table.rows), len(table.rows[0])
+    if abs(height - width) > 1:
+        message = f"has {height} rows and {width} columns; a matrix should have as many of each"
+        raise InputError(message, file=table.path)
+    both = height == width and (_has_both_labels(table) if labelled is None else labelled)
+    down, across = int(both or height > width), int(both or width > height)
+    top = table.rows[0]
+    # R's write.table leaves no cell for the corner.
+    top = top[:-1] if both and top[0] and not top[-1] else top[across:]
+    rows, values = [], []
+    for column in range(across, width):
+        entries = numbers_in(table, range(down, height), column)
+        rows.append(np.flatnonzero(entries))
+        values.append(entries[rows[-1]])
+    starts = np.cumsum([0, *map(len, rows)])
+    shape = (height - down, width - across)
+    matrix = csc_array((np.concatenate(values), np.concatenate(rows), starts), shape=shape)
+    side = [as_label(row[0]) for row in table.rows[down:]] if across else None
+    return matrix, side, [as_label(cell) for cell in top] if down else None
+
+
+def links_of(
+    matrix: Any, side: Labels, top: Labels, rows: Rows | None, by_position: bool, file: Path
+) -> Links:
+    from scipy.sparse import coo_array
+
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        shape = " x ".join(map(str, matrix.shape)) or "one number"
+        raise InputError(f"holds an array of {shape}; give a square matrix", file=file)
+    if rows is None:
+        raise InputError(
+            f"is required, since {file.name} is a square matrix: `rows: sources` if each row says "
+            "where one site's larvae go, `rows: destinations` if it says where they come from"
+            + (". For an edge list, put `format: edges` beside `file`" * (matrix.shape[0] <= 3)),
+            key="rows",
+        )
+    count = matrix.shape[0]
+    if top == [f"V{n}" for n in numbered(count)] and side != top:
+        top = None  # R's names for unnamed columns
+    labels = side or top or numbered(count)
+    check_labels(labels, "the matrix's labels", file)
+    entries = coo_array(matrix)
+    first, second = entries.row.astype(np.intp), entries.col.astype(np.intp)
+    if side and top and not by_position:
+        second = _column_places(side, top, file)[second]
+    ends = (first, second) if rows == "sources" else (second, first)
+    return Links(labels, *ends, entries.data.astype(float), True, labelled=bool(side or top))
+
+
+def _column_places(side: list[str], top: list[str], file: Path) -> Any:
+    check_labels(top, "the column labels", file)
+    places = positions(top, side)
+    if (places < 0).any():
+        as_r_names = [re.sub(r"^(?![^\W\d_])", "X", re.sub(r"[^\w.]", ".", a)) for a in side]
+        if sorted(as_r_names) == sorted(top):
+            return positions(top, as_r_names)
+        only_top = [label for label, place in zip(top, places, strict=True) if place < 0]
+        only_side = [side[i] for i in np.setdiff1d(np.arange(len(side)), places)]
+        raise InputError(
+            f"columns {listing(only_top)} have no row, and rows {listing(only_side)} no column; "
+            "correct the labels, or set `seascape.match: position` if both are in the same order",
+            file=file,
+        )
+    return places

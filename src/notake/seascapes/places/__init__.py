@@ -1,0 +1,1 @@
+"""What the seascapes that come from users' files are built from."""
