@@ -1,0 +1,1 @@
+"""Analyses of per-recruit models: will a reserve raise the catch?"""
