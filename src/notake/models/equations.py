@@ -114,6 +114,25 @@ class Equations:
         return sympy.S.Zero if taken.has(sympy.zoo, sympy.nan) else taken
 
     @cached_property
+    def larval_exports(self) -> Program | None:
+        """For each state, the recruits in a cell that came from reserves, less all the recruits of
+        the cell's protected part. None if no state is recruited through disperse()."""
+        hide, show = self._stand_ins
+        zero, protected = sympy.S.Zero, Symbol("protected")
+        exports = [zero] * len(self.states)
+        for larvae in (coupling for coupling in self.couplings if coupling.kind == "disperse"):
+            source, *how = larvae.args
+            from_reserves = Coupling(protected * source, *how) / (larvae + number(1e-300))
+            for row, (rate, state) in enumerate(zip(self._rates, self._states, strict=True)):
+                local = rate.xreplace(hide)
+                # Larvae that only displace or feed a state do nothing for it when it is absent.
+                if local.diff(hide[larvae]).xreplace({state: zero}) != 0:
+                    recruits = (local - local.xreplace({hide[larvae]: zero})).xreplace(show)
+                    exports[row] += recruits * (from_reserves - protected)
+        exports = [zero if export.has(sympy.zoo, sympy.nan) else export for export in exports]
+        return self._compile(exports) if any(export != 0 for export in exports) else None
+
+    @cached_property
     def outputs(self) -> Program:
         return self._compile([self._parts[f"outputs.{name}"] for name in self.file.outputs])
 
