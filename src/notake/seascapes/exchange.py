@@ -20,7 +20,7 @@ def exchange(kernel: Kernel, distance: float, drift: float, edges: Array) -> Arr
     # A zone is a sum of signed steps, so a double integral over zones is a sum over their edges.
     steps = np.array([reserves, fished])
     integrals = _integrated_twice(kernel, distance, edges[:, None] - edges - drift)
-    return np.maximum(-steps @ integrals @ steps.T, 0)
+    return np.asarray(np.maximum(-steps @ integrals @ steps.T, 0))
 
 
 def _integrated_twice(kernel: Kernel, distance: float, x: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Analyses of the size-structured model."""
