@@ -55,7 +55,7 @@ class Table:
 
     def parse(self, cell: str) -> float | None:
         """A cell's number, NaN if it marks a missing value, or None if it is text."""
-        cell = cell.replace("\u2212", "-")
+        cell = cell.replace("\u2212", "-").replace(".inf", "inf")  # as YAML spells it
         if _NUMBER.fullmatch(cell):
             return float(cell)
         if _COMMA_NUMBER.fullmatch(cell) and self._decimal_comma:

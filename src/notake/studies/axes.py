@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from notake.errors import InputError, located, suggest
+from notake.errors import InputError, located
 from notake.models.model import Model
 from notake.results import Array
+from notake.studies.row_table import Row, RowTable
 from notake.studies.study_file import Range, StudyFile
-from notake.systems.problem import SECTIONS, split_key
+from notake.systems.problem import SECTIONS, full_key, split_key
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,13 @@ class Axis:
     origins: dict[str, str]  # for messages: where the study file sets each key
     numbers: dict[str, Array] = field(default_factory=dict)
     settings: list[dict[str, Any]] | None = None
+    rows: list[Row] = field(default_factory=list)  # of the table that the settings come from
+    warnings: list[str] = field(default_factory=list)
 
-
-def full_key(key: str) -> str:
-    section, name = split_key(key)
-    if section not in (known := (*SECTIONS, "analysis")):
-        raise InputError(f"unknown section '{section}'; {suggest(section, known)}")
-    return f"{section}.{name}"
+    def origin(self, key: str, position: int) -> str:
+        if self.rows:
+            return self.rows[position].cells[key]
+        return self.origins[key].replace("{label}", str(self.labels[position]))
 
 
 def read_axes(file: StudyFile, model: Model) -> list[Axis]:
@@ -52,12 +53,25 @@ def read_axes(file: StudyFile, model: Model) -> list[Axis]:
             origins = {full_key(key): f"sample.ranges.{key}" for key in drawn}
         numbers = dict(zip(origins, drawn.values(), strict=True))
         axes.append(Axis("sample", np.arange(len(next(iter(drawn.values())))), origins, numbers))
+    if file.table:
+        with located(key="table"):
+            axes.insert(0, _tabled(file.table, model, file, axes))
     set_at: dict[str, str] = {}
     for axis in axes:
         for key, origin in axis.origins.items():
             if set_at.setdefault(key, origin) != origin:
                 raise InputError(f"is also set by {set_at[key]}; keep one of the two", key=origin)
     return axes
+
+
+def _tabled(table: RowTable, model: Model, file: StudyFile, others: list[Axis]) -> Axis:
+    if table.dimension in (*model.parameters, *(axis.name for axis in others)):
+        raise InputError(f"'{table.dimension}' is taken; choose another name", key="dimension")
+    set_elsewhere = {f"parameters.{name}" for name in file.parameters}
+    rows, warnings = table.read(model, set_elsewhere.union(*(axis.origins for axis in others)))
+    labels, settings = np.array([row.label for row in rows]), [row.values for row in rows]
+    origins = {key: "the table" for setting in settings for key in setting}
+    return Axis(table.dimension, labels, origins, settings=settings, rows=rows, warnings=warnings)
 
 
 def _scenarios(scenarios: Mapping[str, Mapping[str, Any]]) -> Axis:

@@ -114,6 +114,17 @@ def _axis_coords(study: Study) -> dict[str, Variable]:
             section, name = split_key(key)
             name = name if section == "parameters" else key
             coords[name] = Variable((axis.name,), values, *problem.describe(key))
+    return coords | (_table_coords(study) if study.file.table else {})
+
+
+def _table_coords(study: Study) -> dict[str, Variable]:
+    """The parameters that the table sets, as each of its rows was solved."""
+    axis, coords = study.axes[0], {}
+    problems = [group.problem for group in study.groups[:: len(study.groups) // len(axis.rows)]]
+    for section, name in map(split_key, axis.origins):
+        if section == "parameters":
+            values = [np.nan if (v := p.parameters[name]) is None else v for p in problems]
+            coords[name] = Variable.of((axis.name,), values, *problems[0].describe(name))
     return coords
 
 

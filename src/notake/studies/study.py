@@ -17,13 +17,14 @@ import numpy as np
 from notake import limits
 from notake.analyses.analysis import Analysis
 from notake.analyses.catalog import read_analysis
-from notake.errors import InputError, located
+from notake.errors import InputError, listing, located
 from notake.io.yaml_files import read_yaml
 from notake.models.catalog import load_model
 from notake.results import Array, Indices
 from notake.seascapes.catalog import seascape_spec
 from notake.spec import validate
 from notake.studies.axes import read_axes
+from notake.studies.row_table import Row, naming
 from notake.studies.study_file import StudyFile
 from notake.systems.problem import SECTIONS, Problem, split_key, with_value
 
@@ -88,7 +89,7 @@ class Study:
                 chosen = axis.settings[at[0]] if axis.settings else {}
                 overrides |= chosen
                 for key in [*chosen, *axis.numbers]:
-                    origins[key] = axis.origins[key].replace("{label}", str(axis.labels[at[0]]))
+                    origins[key] = axis.origin(key, at[0])
             overrides |= {key: float(values[0]) for key, values in numbers.items()}
             with self._blaming(origins):
                 groups.append(Group(points, numbers, *self._read(overrides, origins), origins))
@@ -129,15 +130,26 @@ class Study:
                 error.key = error.key if error.file else origins.get(error.key, error.key)
                 raise
 
+    def _row(self, group: Group) -> Row | None:
+        if not self.file.table:
+            return None
+        return self.axes[0].rows[np.unravel_index(group.points[0], self.shape)[0]]
+
     def check(self) -> list[str]:
         """Raise InputError for whatever can be known to be wrong; return warnings."""
-        warnings: list[str] = []
+        rows_warned: dict[str, list[str]] = {}
         for number, group in enumerate(self.groups):
             trials = [{}] if number >= _GROUPS_CHECKED_IN_FULL else _telling_values(group.numbers)
-            with self._blaming(group.origins):
+            row = self._row(group)
+            with self._blaming(group.origins), naming(row):
                 for values in trials:
                     problem, analysis = group.at(values)
-                    warnings += analysis.check(problem)
+                    for warning in analysis.check(problem):
+                        rows_warned.setdefault(warning, []).extend([row.label] if row else [])
+        warnings = [warning for axis in self.axes for warning in axis.warnings]
+        for warning, labels in rows_warned.items():
+            some = labels and len(set(labels)) < self.shape[0]
+            warnings.append(f"{listing(dict.fromkeys(labels))}: {warning}" if some else warning)
         with located(file=self.origin):
             with located(key="illustrative"):
                 for name in self.file.illustrative:
@@ -146,7 +158,7 @@ class Study:
             if at_end and not all(hasattr(group.analysis, "between") for group in self.groups):
                 message = "the analysis has no range `between`; give {result: number}"
                 raise InputError(message, key="sample.censor")
-        return list(dict.fromkeys(warnings))
+        return warnings
 
     def illustrative(self) -> list[str]:
         """The parameters whose values here are not published ones."""
@@ -167,13 +179,16 @@ class Study:
         data["parameters"] = self.model.values({}) | self.file.parameters
         if self.file.sample:
             data["sample"]["ranges"] = self.file.sample.bounds(self.model)
+        if self.file.table:
+            rows = {row.label: row.values for row in self.axes[0].rows}
+            data["table"] = {"dimension": self.file.table.dimension, "rows": rows}
         varied = {key for axis in self.axes for key in axis.origins}
         # A study may be whole only with its overrides, and defaults may go with what they change.
         if not varied & {"seascape.type", "analysis.type"}:
             with suppress(InputError):
                 problem, analysis, _ = self._read({}, {})
                 data |= problem.sections() | {"analysis": analysis.model_dump()}
-        for section in ("seascape", "reserves", "analysis", "scenarios", "sweep"):
+        for section in ("seascape", "reserves", "analysis", "table", "scenarios", "sweep"):
             data[section] = self._with_whole_paths(data[section])
         return json.dumps(data, default=str, ensure_ascii=False).replace(": Infinity", ": 1e999")
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from notake import limits
 from notake.spec import Count, Number, Positive, Spec
+from notake.studies.row_table import RowTable
 from notake.studies.sampling import Sample
 
 
@@ -45,6 +46,8 @@ class StudyFile(Spec):
     seascape: dict[str, Any] = {}
     reserves: dict[str, Any] = {}
     analysis: dict[str, Any]
+    table: RowTable | None = None
+    """A table of species, or of anything else, whose rows form a dimension."""
     scenarios: dict[str, dict[str, Any]] = {}
     """Named sets of overrides, which form the dimension `scenario`."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)] | Range] = {}

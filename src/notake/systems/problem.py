@@ -24,6 +24,13 @@ def split_key(key: str) -> tuple[str, str]:
     return (section, name) if dot else ("parameters", key)
 
 
+def full_key(key: str) -> str:
+    section, name = split_key(key)
+    if section not in (known := (*SECTIONS, "analysis")):
+        raise InputError(f"unknown section '{section}'; {suggest(section, known)}")
+    return f"{section}.{name}"
+
+
 def with_value(mapping: Mapping[str, Any], path: str, value: object) -> dict[str, Any]:
     """A copy with the value at a dotted path set."""
     key, dot, rest = path.partition(".")
