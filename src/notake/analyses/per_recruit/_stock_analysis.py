@@ -33,12 +33,15 @@ class StockAnalysis(Analysis):
 
     def check(self, problem: Problem) -> list[str]:
         spec = problem.seascape_spec
-        if spec.type not in ("well_mixed", "zones") or spec.model_fields_set - {"type"}:
+        detailed = spec.model_dump(exclude_defaults=True, exclude={"type"})
+        if spec.type not in ("well_mixed", "zones") or detailed:
             raise InputError(
                 "a per-recruit model has sedentary adults and well-mixed larvae; remove "
                 "`seascape`, or use the model dispersal_per_recruit",
                 key="seascape",
             )
+        if getattr(problem.reserves, "intervals", None) is not None:
+            raise InputError("does not apply here; give `fraction`", key="reserves.intervals")
         stock = _stock(problem, {})
         for fault in stock.model.faults(stock.values):
             fault.raise_if_set()
