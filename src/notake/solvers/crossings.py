@@ -51,7 +51,7 @@ class Scan:
 
     def _value(self, x: float) -> float:
         if x not in self.values:
-            self.values[x] = self._function(x)
+            self.values[x] = float(self._function(x))
         return self.values[x]
 
     def _sample(self, x: float) -> None:
@@ -109,3 +109,9 @@ class Scan:
                 raise
             at = min(low, high, key=lambda x: abs(self.values[x]))
         return Crossing(at, sign, jumps=abs(self.values[at]) > 1e-4 * size)
+
+    def positive_spans(self) -> list[tuple[float, float]]:
+        """Where the function is above zero. A span that meets an end of the range is unbounded."""
+        first = next((value for _, value in sorted(self.values.items()) if value), 0)
+        edges = [-np.inf] * (first > 0) + [self.locate(*pair).at for pair in self.brackets()]
+        return list(zip(edges[::2], [*edges[1::2], np.inf], strict=False))

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from notake.analyses.rates._long_run import settle
 from notake.analyses.rates._search import IrregularError, Quantity
-from notake.analyses.rates._species import Community
+from notake.analyses.rates._species import Community, species_name
 from notake.errors import InputError, listing
 from notake.results import Array
-from notake.solvers.attractor import find_attractor
 from notake.solvers.cycles import Cycle
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.floquet import floquet_exponent
@@ -29,26 +29,14 @@ def invader_states(system: System, names: Sequence[str]) -> list[int]:
     return sorted(states)
 
 
-def species_name(system: System, states: Sequence[int]) -> str:
-    return "+".join(system.states[state] for state in states)
-
-
 def invasion(system: System, invader: list[int]) -> Quantity:
     def among_residents(system: System, warnings: list[str]) -> float:
-        return growth_when_rare(system, invader, settle_without(system, invader), warnings)
+        return growth_when_rare(
+            system, invader, settle(system, system.initial, without=invader), warnings
+        )
 
     name = f"the growth rate of {species_name(system, invader)} when rare"
     return Quantity(name, among_residents, may_jump=True)
-
-
-def settle_without(system: System, absent: Sequence[int]) -> Array | Cycle:
-    """The attractor reached from the initial state, less some states."""
-    start = system.initial.copy()
-    start[list(absent)] = 0
-    if not start.any() and not system.dynamics.rates(start).any():
-        return start
-    attractor = find_attractor(system.dynamics, start)
-    return attractor if isinstance(attractor, Cycle) else attractor.state
 
 
 def growth_when_rare(

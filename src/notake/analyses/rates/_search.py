@@ -53,9 +53,24 @@ def inside(problem: Problem, vary: str, between: tuple[float, float]) -> Problem
     return problem.changed({vary: round(middle) if whole else middle})
 
 
-def threshold_variable(problem: Problem, vary: str, value: float) -> Variable:
-    name, units = problem.describe(vary)
-    return Variable.of((), value, f"threshold {name}", units)
+def scan(
+    problem: Problem,
+    vary: str,
+    between: tuple[float, float],
+    points: int,
+    measure: Callable[[System], float],
+) -> Scan:
+    def at(value: float) -> float:
+        try:
+            return measure(problem.changed({vary: value}).system)
+        except UnsolvedError as error:
+            raise type(error)(f"at {vary} = {value:.6g}, {error}") from None
+
+    return Scan(at, between, points, whole=takes_whole_numbers(problem, vary, between))
+
+
+def status_of(error: UnsolvedError) -> Status:
+    return Status.cycling if isinstance(error, IrregularError) else Status.failed
 
 
 def find_sign_change(
@@ -63,24 +78,17 @@ def find_sign_change(
 ) -> Result:
     """The lowest value of `vary` at which the quantity changes sign."""
     result = Result()
-
-    def measure(value: float) -> float:
-        try:
-            return quantity.measure(problem.changed({vary: value}).system, result.warnings)
-        except UnsolvedError as error:
-            raise type(error)(f"at {vary} = {value:.6g}, {error}") from None
-
-    scan = Scan(measure, between, points, whole=takes_whole_numbers(problem, vary, between))
+    samples = scan(problem, vary, between, points, lambda at: quantity.measure(at, result.warnings))
     try:
-        at, sign = _first_crossing(scan, quantity, vary, result)
+        at, sign = _first_crossing(samples, quantity, vary, result)
     except UnsolvedError as error:
         at = sign = np.nan
-        result.status = Status.cycling if isinstance(error, IrregularError) else Status.failed
-        result.reason = str(error)
+        result.status, result.reason = status_of(error), str(error)
     if np.isfinite(at):
         result.warnings += problem.changed({vary: at}).system.warnings()
+    name, units = problem.describe(vary)
     result.variables = {
-        "threshold": threshold_variable(problem, vary, at),
+        "threshold": Variable.of((), at, f"threshold {name}", units),
         "sign_above": Variable.of((), sign, "sign above the threshold, or throughout", "1"),
     }
     return result

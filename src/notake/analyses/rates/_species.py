@@ -3,20 +3,24 @@
 A species is a least set of states that feed one another, and that stay absent once they all are.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from notake.results import Array
+from notake.solvers.dynamics import Dynamics
 from notake.systems.system import System
 
 # A term such as max(0, 1 - n / K) hides a link at some densities, so several are tried.
-_PROBE_SCALES = (1e-6, 1e-2, 1.0, 1e2)
+_PROBE_SCALES = (1e-6, 1e-2, 1.0, 1e2, 1e6)
+_RARE = 1e-6
 
 
 class Community:
     def __init__(self, system: System) -> None:
-        self._dynamics, self._count = system.dynamics, len(system.states)
+        self._system, self._dynamics = system, system.dynamics
+        self._count = len(system.states)
         peaks = system.initial.max(axis=1, keepdims=True)
         uneven = np.random.default_rng(0).uniform(0.5, 1, system.shape)
         self._probes = [scale * np.where(peaks > 0, peaks, 1) * uneven for scale in _PROBE_SCALES]
@@ -61,3 +65,62 @@ class Community:
     def species(self) -> list[list[int]]:
         groups = dict.fromkeys(tuple(self.species_of(state)) for state in range(self._count))
         return [list(g) for g in groups if g and not any(h and {*h} < {*g} for h in groups)]
+
+    def _rates_when_rare(self, species: list[int], absent: Iterable[int]) -> Array:
+        """Without fishing, for each probe and each of the species' states and cells."""
+        scale = np.ones((self._count, 1))
+        scale[species], scale[list(absent)] = _RARE, 0
+        probes = np.array(self._probes) * scale
+        # Even densities, so that diffusion does not pass for growth.
+        probes[:] = probes[..., :1]
+        return np.nan_to_num([self._unfished.rates(y)[species] for y in probes])
+
+    @cached_property
+    def _unfished(self) -> Dynamics:
+        return protected_throughout(self._system, 1).dynamics
+
+    def can_grow(self, species: list[int]) -> bool:
+        """False for a species that only ever declines, as one that a model leaves out does."""
+        enemies = set(range(self._count)) - set(species) - self._helpers(species)
+        return bool((self._rates_when_rare(species, enemies) > 0).any())
+
+    def _helpers(self, species: list[int]) -> set[int]:
+        """Those that only divert an enemy drop out once the enemy has."""
+        others = set(range(self._count)) - set(species)
+        helpers = others
+        while True:
+            full = self._rates_when_rare(species, others - helpers)
+            least = full - 1e-9 * np.abs(full)
+            needed = {
+                one
+                for one in helpers
+                if (self._rates_when_rare(species, {one, *(others - helpers)}) < least).any()
+            }
+            if needed == helpers:
+                return helpers
+            helpers = needed
+
+    def supporters(self, species: list[int]) -> set[int]:
+        """The states that add to the species' growth, as food does, or to a supporter's."""
+        found, waiting = set(species), [species]
+        while waiting:
+            for helper in sorted(self._helpers(waiting.pop()) - found):
+                waiting.append(self.species_of(helper) or [helper])
+                found.update(waiting[-1])
+        return found - set(species)
+
+
+def protected_throughout(system: System, share: float) -> System:
+    return system.on(system.seascape.with_protection(np.full(system.shape[1], float(share))))
+
+
+def species_name(system: System, states: Sequence[int]) -> str:
+    return "+".join(system.states[state] for state in states)
+
+
+def introduced(start: Array, states: Iterable[int]) -> Array:
+    """With a trace of each of the states that is absent."""
+    peaks = start.max(axis=1)
+    seeded = start.copy()
+    seeded[[s for s in states if not peaks[s]]] = _RARE * min(peaks[peaks > 0], default=1.0)
+    return seeded

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from notake.analyses.rates._invasion import settle_without
+from notake.analyses.rates._long_run import settle
 from notake.analyses.rates._search import IrregularError, Quantity
 from notake.errors import InputError, UnsolvedError, suggest
 from notake.solvers.cycles import Cycle
@@ -24,7 +24,7 @@ def output(system: System, name: str) -> Quantity:
 
 
 def _settled_value(system: System, row: int, warnings: list[str]) -> float:
-    attractor = settle_without(system, []) if system.states else system.initial
+    attractor = settle(system, system.initial) if system.states else system.initial
     if isinstance(attractor, Cycle):
         if np.isnan(attractor.period):
             raise IrregularError("the system oscillates irregularly; look at a trajectory")

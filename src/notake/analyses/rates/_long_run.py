@@ -1,0 +1,29 @@
+"""Where a community ends up, as other analyses need it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from notake.results import Array
+from notake.solvers.attractor import find_attractor
+from notake.solvers.cycles import Cycle
+from notake.solvers.stepping import Integration
+from notake.systems.system import System
+
+
+def settle(system: System, start: Array, without: Iterable[int] = ()) -> Array | Cycle:
+    """The attractor reached from `start`, with some states taken out."""
+    start = start.copy()
+    start[list(without)] = 0
+    if not start.any() and not system.dynamics.rates(start).any():
+        return start
+    attractor = find_attractor(system.dynamics, start)
+    return attractor if isinstance(attractor, Cycle) else attractor.state
+
+
+def mean_state(system: System, attractor: Array | Cycle) -> Array:
+    if not isinstance(attractor, Cycle):
+        return attractor
+    times = np.linspace(0, attractor.window, 10_000 if np.isnan(attractor.period) else 500, False)
+    run = Integration(system.dynamics, attractor.state, 1e-9)
+    return np.asarray(sum(states.sum(axis=0) for states in run.sample(times)) / len(times))
