@@ -1,0 +1,1 @@
+"""What comparing plans and designing one share."""

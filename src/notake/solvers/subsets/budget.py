@@ -1,0 +1,53 @@
+"""Subsets that fit a budget."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from notake.results import Array, Indices
+
+Subsets = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Budget:
+    costs: Array
+    limit: float
+
+    def fits(self, subsets: Subsets) -> NDArray[np.bool_]:
+        return np.asarray(subsets @ self.costs <= self.limit)
+
+    def per_cost(self, gains: Array) -> Array:
+        """Free items come out far ahead, or far behind."""
+        return gains / (self.costs + 1e-12 * (self.costs.max() or 1))
+
+    def filled(self, order: Indices, start: Subsets | None = None) -> Subsets:
+        """Adds items in this order, passing over those that no longer fit."""
+        subset = np.zeros(len(self.costs), dtype=bool) if start is None else start.copy()
+        left, order = self.limit - subset @ self.costs, order[~subset[order]]
+        while (order := order[self.costs[order] <= left]).size:
+            spent = np.cumsum(self.costs[order])
+            count = int(np.searchsorted(spent, left, side="right"))
+            subset[order[:count]] = True
+            left, order = left - spent[count - 1], order[count:]
+        return subset
+
+    def ranked(self, merits: Array) -> Subsets:
+        return self.filled(np.argsort(-merits, kind="stable"))
+
+    def every_subset(self, most: int) -> Subsets | None:
+        """All that fit, or None if there are more than `most`."""
+        spent, steps = np.zeros(1), []
+        for item in np.argsort(self.costs, kind="stable"):
+            extended = np.flatnonzero(spent + self.costs[item] <= self.limit)
+            if len(spent) + len(extended) > most:
+                return None
+            steps.append((item, len(spent), extended))
+            spent = np.append(spent, spent[extended] + self.costs[item])
+        subsets = np.zeros((len(spent), len(self.costs)), dtype=bool)
+        for item, first, extended in steps:
+            new = slice(first, first + len(extended))
+            subsets[new] = subsets[extended]
+            subsets[new, item] = True
+        return subsets
