@@ -89,6 +89,46 @@ class ShiftedSolver:
     def substitute(self, vector: _Numbers) -> Array: ...
 
 def perron_root(jacobian: Jacobian) -> float: ...
+def find_roots(
+    system: System, typical: _Numbers, starts: int, most_roots: int, most_faces: int, seed: int
+) -> Array: ...
+
+class BranchEnd(enum.Enum):
+    range = 0
+    transcritical = 1
+    boundary = 2
+    closed = 3
+    unbounded = 4
+    stalled = 5
+
+_Factor = Callable[[Array], Callable[[Array], Array]]
+
+class Family:
+    @staticmethod
+    def of_parameter(
+        system: System,
+        parameters: _Numbers,
+        index: int,
+        factor: _Factor | None,
+        low: float,
+        high: float,
+    ) -> Family: ...
+    @staticmethod
+    def of_function(
+        system_at: Callable[[float], System],
+        factor: _Factor | None,
+        low: float,
+        high: float,
+        rough: bool,
+    ) -> Family: ...
+    def move_to(self, p: float) -> None: ...
+    def correct(self, guess: _Numbers, heading: _Numbers, floors: _Numbers) -> Array | None: ...
+    def between(self, a: _Numbers, b: _Numbers, share: float) -> Array | None: ...
+    def passes(self, points: _Numbers, point: _Numbers) -> bool: ...
+    def jacobians(self, points: _Numbers) -> Array: ...
+    def follow(
+        self, start: _Numbers, heading: _Numbers, typical: _Numbers, longest: float
+    ) -> tuple[Array, list[int], BranchEnd]: ...
 
 class Outcome(enum.Enum):
     reached = 0

@@ -50,5 +50,6 @@ inline void check_signals() {
 void bind_operators(nb::module_& module);
 void bind_systems(nb::module_& module);
 void bind_solvers(nb::module_& module);
+void bind_branches(nb::module_& module);
 
 }  // namespace notake

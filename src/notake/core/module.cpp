@@ -6,4 +6,5 @@ NB_MODULE(_core, module) {
     notake::bind_operators(module);
     notake::bind_systems(module);
     notake::bind_solvers(module);
+    notake::bind_branches(module);
 }

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from notake.analyses.analysis import Analysis
-from notake.analyses.rates import _invasion, _measures, _search, _zero
+from notake.analyses.rates import _diagram, _fold, _invasion, _measures, _search, _zero
 from notake.errors import InputError, located
 from notake.results import Result
 from notake.spec import Count, Number
@@ -42,17 +42,22 @@ class Threshold(Analysis):
         return self
 
     def check(self, problem: Problem) -> list[str]:
+        if self.event == "fold":
+            return _diagram.check(problem, self.vary, self.between)
         for end in _search.check_range(problem, self.vary, self.between):
             _measures.check_system(end.system)
-        if self.event != "fold":
-            with located(key="analysis.of"):
-                self._quantity(problem)
+        with located(key="analysis.of"):
+            self._quantity(problem)
         return []
 
     def seconds(self, problem: Problem) -> float:
+        if self.event == "fold":
+            return 0.002 * problem.seascape.cells
         return (self.points + 10) * (0.002 + 1e-5 * problem.seascape.cells)
 
     def solve(self, problem: Problem) -> Result:
+        if self.event == "fold":
+            return _fold.find_fold(problem, self.vary, self.between)
         quantity = self._quantity(problem)
         return _search.find_sign_change(problem, self.vary, self.between, self.points, quantity)
 

@@ -1,0 +1,85 @@
+#include "small_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace notake {
+
+void DenseJacobian::fill(const std::shared_ptr<System>& system, const double* y, double* out,
+                         Index stride) {
+    if (owner != system) {
+        owner = system;
+        factors = std::make_unique<Jacobian>(system->pattern);
+    }
+    system->linearize(y, *factors);
+    if (factors->couplings.empty() && !factors->diffusion.laplacian) {
+        const Index cells = factors->cells;
+        for (Index i = 0; i < n; ++i) std::fill_n(out + i * stride, n, 0.0);
+        for (std::size_t e = 0; e < factors->entries.size(); ++e) {
+            const auto [row, from] = factors->entries[e];
+            for (Index c = 0; c < cells; ++c)
+                out[(row * cells + c) * stride + from * cells + c] = factors->entry(e)[c];
+        }
+        return;
+    }
+    for (Index j = 0; j < n; ++j) {
+        unit[j] = 1;
+        factors->apply(unit.data(), column.data());
+        for (Index i = 0; i < n; ++i) out[i * stride + j] = column[i];
+        unit[j] = 0;
+    }
+}
+
+void hold_at_zero(std::vector<char>& held, double* matrix, Index stride) {
+    // Derivatives at zero are taken just above it, which leaves traces where there should be zeros.
+    constexpr double trace = 1e-40;
+    const Index n = held.size();
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (Index i = 0; i < n; ++i)
+            for (Index j = 0; j < n && held[i]; ++j)
+                if (!held[j] && std::abs(matrix[i * stride + j]) > trace) held[i] = false, changed = true;
+    }
+    for (Index i = 0; i < n; ++i) {
+        if (!held[i]) continue;
+        for (Index j = 0; j < stride; ++j) matrix[i * stride + j] = matrix[j * stride + i] = 0;
+        matrix[i * stride + i] = -1;
+    }
+}
+
+int solve_dense(double* m, double* b, const double* sizes, Index n) {
+    for (Index i = 0; i < n; ++i) {
+        double largest = 0;
+        for (Index j = 0; j < n; ++j) largest = std::max(largest, std::abs(m[i * n + j] *= sizes[j]));
+        const double factor = largest > 0 ? 1 / largest : 1;
+        for (Index j = 0; j < n; ++j) m[i * n + j] *= factor;
+        b[i] *= factor;
+    }
+    int sign = 1;
+    for (Index k = 0; k < n; ++k) {
+        Index pivot = k;
+        for (Index i = k + 1; i < n; ++i)
+            if (std::abs(m[i * n + k]) > std::abs(m[pivot * n + k])) pivot = i;
+        if (pivot != k) {
+            std::swap_ranges(m + k * n + k, m + k * n + n, m + pivot * n + k);
+            std::swap(b[k], b[pivot]);
+            sign = -sign;
+        }
+        double& diagonal = m[k * n + k];
+        if (diagonal < 0) sign = -sign;
+        diagonal = diagonal == 0 ? 1e30 : 1 / diagonal;
+        for (Index i = k + 1; i < n; ++i) {
+            const double factor = m[i * n + k] * diagonal;
+            for (Index j = k + 1; j < n; ++j) m[i * n + j] -= factor * m[k * n + j];
+            b[i] -= factor * b[k];
+        }
+    }
+    for (Index k = n - 1; k >= 0; --k) {
+        for (Index j = k + 1; j < n; ++j) b[k] -= m[k * n + j] * b[j];
+        b[k] *= m[k * n + k];
+    }
+    for (Index j = 0; j < n; ++j) b[j] *= sizes[j];
+    return sign;
+}
+
+}  // namespace notake

@@ -1,0 +1,98 @@
+"""Where, along a branch of equilibria, an eigenvalue crosses the imaginary axis."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from notake.results import Array
+from notake.solvers.family import Family
+
+
+@dataclass(frozen=True)
+class Crossing:
+    kind: str  # transcritical, hopf, branch_point or kink
+    place: float  # along the branch, counted in points
+    point: Array
+    members: list[int]  # those that the eigenvalue belongs to
+    eigenvalue: complex
+
+
+def invasions(family: Family, points: Array) -> list[Crossing]:
+    """Where a species that is absent from the branch starts or ceases to grow when rare."""
+    found = []
+    for first, last, present in _stretches(family, points):
+        if present.all():
+            continue
+        part, absent = points[first:last], np.flatnonzero(~present).tolist()
+        for group in family.feedback_groups(part, absent):
+            values, noise = family.spectra(part, group)
+            growing = values[:, 0].real > noise
+            for k in (first + np.flatnonzero(growing[1:] != growing[:-1])).tolist():
+                found.append(_locate(family, points, (k, k + 1), group, 0, "transcritical"))
+    return found
+
+
+def stability(
+    family: Family, points: Array, folds: Collection[int]
+) -> tuple[Array, Array, list[Crossing]]:
+    """The leading eigenvalue's real part at each point, the size below which it counts as zero, and
+    the crossings other than folds among the species that are present."""
+    leading, noises, found = np.full(len(points), -np.inf), np.zeros(len(points)), []
+    for first, last, present in _stretches(family, points):
+        part = points[first:last]
+        residents, absent = (np.flatnonzero(side).tolist() for side in (present, ~present))
+        groups = family.feedback_groups(part, residents) if residents else []
+        for group in [*groups, absent] if absent else groups:
+            values, noise = family.spectra(part, group)
+            leading[first:last] = np.maximum(leading[first:last], values[:, 0].real)
+            noises[first:last] = np.maximum(noises[first:last], noise)
+            if group is absent:
+                continue
+            unstable = dict(enumerate((values.real > noise[:, None]).sum(axis=1).tolist(), first))
+            for a, b in pairwise(k for k in unstable if k not in folds):
+                # A fold between the two accounts for one eigenvalue.
+                if abs(unstable[a] - unstable[b]) > b - a - 1:
+                    rank = min(unstable[a], unstable[b])
+                    found.append(_locate(family, points, (a, b), group, rank, "branch_point"))
+    return leading, noises, found
+
+
+def _stretches(family: Family, points: Array) -> Iterator[tuple[int, int, np.ndarray]]:
+    """Runs of points with the same members present."""
+    present = family.sizes(points) > 0
+    changes = np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1
+    for first, last in pairwise([0, *changes.tolist(), len(points)]):
+        yield first, last, present[first]
+
+
+def _locate(
+    family: Family, points: Array, ends: tuple[int, int], members: list[int], rank: int, real: str
+) -> Crossing:
+    """Where the eigenvalue of this rank has no real part. If it is real, the kind is `real`."""
+    from scipy.optimize import brentq
+
+    tried: dict[float, tuple[Array, complex]] = {}
+
+    def growth(place: float) -> float:
+        if place not in tried:
+            k = int(place)
+            point: Array | None = points[k]
+            if share := place - k:
+                point = family.core.between(points[k], points[k + 1], share)
+                if point is None:  # Newton's method is singular right where two branches cross
+                    point = points[k] + share * (points[k + 1] - points[k])
+            assert point is not None
+            tried[place] = point, complex(family.spectra(point[None], members)[0][0, rank])
+        return tried[place][1].real
+
+    a, b = ends
+    if growth(a) * growth(b) < 0:
+        place = float(brentq(growth, a, b, xtol=1e-10 if family.small else 1e-7))
+    else:
+        place = min(ends, key=lambda end: abs(growth(end)))
+    jumps = abs(growth(place)) > 1e-3 * abs(growth(a) - growth(b))
+    point, value = tried[place]
+    kind = "kink" if jumps else "hopf" if abs(value.imag) > 1e-5 * abs(growth(a)) else real
+    return Crossing(kind, place, point, members, value)
