@@ -64,6 +64,11 @@ class Equations:
         """The couplings through which states act on the rates, inner ones first."""
         return [coupling for coupling in couplings_in(self._rates) if self.states_in(coupling)]
 
+    @cached_property
+    def sources(self) -> Program:
+        """What goes into each of `couplings`."""
+        return self._compile([coupling.args[0] for coupling in self.couplings])
+
     def states_in(self, expression: Expr) -> tuple[str, ...]:
         symbols = expression.free_symbols
         return tuple(n for n, s in zip(self.states, self._states, strict=True) if s in symbols)

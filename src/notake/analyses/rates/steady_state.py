@@ -60,6 +60,11 @@ class SteadyState(Analysis):
             "residual": Variable.of((), found.residual, "largest relative rate of change", rate),
             **cycle,
         }
+        if system.seascape.dims == ("site",):
+            from notake.analyses.rates._site_roles import site_variables
+
+            # A model's own output keeps its name.
+            result.variables = site_variables(system, found.state) | result.variables
         return result
 
 
