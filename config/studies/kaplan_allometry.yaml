@@ -1,0 +1,168 @@
+title: Growth, fecundity and the yield from reserves
+question: >-
+  How much faster than weight must fecundity rise with size for a reserve to raise yield, and how do
+  mortality, age limits and growth move that boundary?
+model: per_recruit_continuous
+parameters: {M: 0.5, F: 0.5}
+analysis: {type: yield_criterion}
+scenarios:
+  F = 0.1: {F: 0.1}
+  F = 0.3: {F: 0.3}
+  F = 0.5: {}
+  F = 0.7: {F: 0.7}
+  F = 0.9: {F: 0.9}
+  M = 0.1: {M: 0.1}
+  M = 0.3: {M: 0.3}
+  M = 0.5: {}
+  M = 0.7: {M: 0.7}
+  M = 0.9: {M: 0.9}
+  both at 0: {}
+  both at 2: {a_F: 2, a_50: 2}
+  both at 4: {a_F: 4, a_50: 4}
+  both at 6: {a_F: 6, a_50: 6}
+  both at 8: {a_F: 8, a_50: 8}
+  both at 10: {a_F: 10, a_50: 10}
+  mature at 0: {}
+  mature at 2: {a_50: 2}
+  mature at 4: {a_50: 4}
+  mature at 6: {a_50: 6}
+  mature at 6 + 0: {a_F: 6, a_50: 6}
+  mature at 6 + 2: {a_F: 6, a_50: 8}
+  mature at 6 + 4: {a_F: 6, a_50: 10}
+  mature at 6 + 6: {a_F: 6, a_50: 12}
+  slow, mature at 0: {kappa: 0.5}
+  slow, mature at 2: {kappa: 0.5, a_50: 2}
+  slow, mature at 4: {kappa: 0.5, a_50: 4}
+  slow, mature at 6: {kappa: 0.5, a_50: 6}
+  fast, mature at 0: {kappa: 1.5}
+  fast, mature at 2: {kappa: 1.5, a_50: 2}
+  fast, mature at 4: {kappa: 1.5, a_50: 4}
+  fast, mature at 6: {kappa: 1.5, a_50: 6}
+sweep:
+  alpha: {from: 0, to: 5, points: 51}
+  beta: {from: 0, to: 10, points: 21}
+
+figures:
+  fig4:
+    title: Kaplan (2009), Fig. 4
+    caption: >-
+      Where the yield criterion (eq. 6) is zero, if weight and fecundity are powers of age and fish
+      are caught and mature from age 0. The paper's dots for species of Gunderson (1997) are left
+      out here and in Figs 5, 6 and 8.
+    note: &side Reserves raise yield above and to the left of each line. Rates are per year, ages in years.
+    panels:
+      - &zero
+        type: contours
+        title: M = 0.5
+        select: {scenario: [F = 0.1, F = 0.3, F = 0.5, F = 0.7, F = 0.9]}
+        x: alpha
+        y: beta
+        z: criterion
+        xlabel: weight exponent alpha
+        ylabel: fecundity exponent beta
+      - <<: *zero
+        title: F = 0.5
+        select: {scenario: [M = 0.1, M = 0.3, M = 0.5, M = 0.7, M = 0.9]}
+    panel_size: &tall [3.5, 3.3]
+  fig5:
+    title: Kaplan (2009), Fig. 5
+    caption: >-
+      Where the criterion is zero, if fish mature at the age at which they are first caught.
+      M = F = 0.5/yr.
+    note: *side
+    panels:
+      - <<: *zero
+        title: first capture and maturity at the same age
+        select: {scenario: &together [both at 0, both at 2, both at 4, both at 6, both at 8, both at 10]}
+  fig6:
+    title: Kaplan (2009), Fig. 6
+    caption: >-
+      Where the criterion is zero, if fish mature after they are first caught. M = F = 0.5/yr.
+    note: *side
+    panel_size: *tall
+    panels:
+      - <<: *zero
+        title: first caught at age 0
+        select: {scenario: &later [mature at 0, mature at 2, mature at 4, mature at 6]}
+      - <<: *zero
+        title: first caught at age 6
+        select: {scenario: [mature at 6 + 0, mature at 6 + 2, mature at 6 + 4, mature at 6 + 6]}
+  fig8:
+    title: Kaplan (2009), Fig. 8
+    caption: >-
+      Where the criterion is zero, with von Bertalanffy growth and capture from age 0.
+      M = F = 0.5/yr.
+    note: *side
+    panel_size: *tall
+    panels:
+      - <<: *zero
+        title: slow growth, kappa = 0.5
+        select:
+          scenario: ["slow, mature at 0", "slow, mature at 2", "slow, mature at 4", "slow, mature at 6"]
+      - <<: *zero
+        title: fast growth, kappa = 1.5
+        select:
+          scenario: ["fast, mature at 0", "fast, mature at 2", "fast, mature at 4", "fast, mature at 6"]
+
+claims:
+  - says: Without age limits the criterion is eq. 22, and that for catch per unit effort eq. 23.
+    source: Kaplan (2009), eqs 22 and 23
+    select: &unlimited
+      scenario: [F = 0.1, F = 0.3, F = 0.5, F = 0.7, F = 0.9, M = 0.1, M = 0.3, M = 0.7, M = 0.9]
+    numbers:
+      Z: parameters.M + parameters.F
+      eq22: 1/parameters.F - (alpha + 1)/Z - (beta + 1) / (((Z/parameters.M) ** (beta + 1) - 1) * Z)
+      error_22: max(abs(criterion - eq22))
+      error_23: max(abs(cpue_criterion + (alpha + 1)/Z))
+    holds_if: error_22 < 1e-7 and error_23 < 1e-7
+  - says: Without age limits, reserves lower yield at realistic exponents.
+    source: Kaplan (2009), Fig. 4
+    select: *unlimited
+    numbers:
+      greatest: nanmax(where(2.5 <= alpha <= 3.5 and 2.5 <= beta <= 5, criterion))
+    holds_if: greatest < 0
+    note: Realistic is taken here as alpha from 2.5 to 3.5 and beta from 2.5 to 5.
+  - says: Lighter fishing and higher natural mortality widen the range in which reserves pay.
+    source: Kaplan (2009), Fig. 4
+    numbers:
+      by_F: mean(criterion(scenario=["F = 0.1", "F = 0.5", "F = 0.9"]) > 1e-8, "alpha", "beta")
+      by_M: mean(criterion(scenario=["M = 0.1", "M = 0.5", "M = 0.9"]) > 1e-8, "alpha", "beta")
+    holds_if: all(diff(by_F, "scenario") < 0) and all(diff(by_M, "scenario") > 0)
+    note: &shares The numbers are the shares of the figure's plane in which the criterion is positive.
+  - says: Raising the ages of first capture and maturity together widens that range.
+    source: Kaplan (2009), Fig. 5
+    select: {scenario: *together}
+    numbers: &share {share: 'mean(criterion > 1e-8, "alpha", "beta")'}
+    holds_if: diff(share, "scenario") > 0
+    note: *shares
+  - says: Later maturity widens that range, and makes it depend less on the fecundity exponent.
+    source: Kaplan (2009), Fig. 6
+    select: {scenario: *later}
+    numbers:
+      <<: *share
+      effect_of_beta: max(last(criterion, "beta") - first(criterion, "beta"), "alpha")
+    holds_if: diff(share, "scenario") > 0 and diff(effect_of_beta, "scenario") < 0
+    note: *shares
+  - says: Late capture with later maturity lets reserves raise yield at realistic exponents.
+    source: Kaplan (2009), Fig. 6b
+    numbers:
+      cubic: criterion(scenario="mature at 6 + 4", alpha=3, beta=3)
+    holds_if: cubic > 0
+  - says: Faster von Bertalanffy growth widens that range, at any age of maturity.
+    source: Kaplan (2009), Fig. 8
+    numbers:
+      shares: mean(criterion > 1e-8, "alpha", "beta")
+      gain_mature_at_0: shares(scenario="fast, mature at 0") - shares(scenario="slow, mature at 0")
+      gain_mature_at_2: shares(scenario="fast, mature at 2") - shares(scenario="slow, mature at 2")
+      gain_mature_at_4: shares(scenario="fast, mature at 4") - shares(scenario="slow, mature at 4")
+      gain_mature_at_6: shares(scenario="fast, mature at 6") - shares(scenario="slow, mature at 6")
+    holds_if: >-
+      gain_mature_at_0 > 0 and gain_mature_at_2 > 0 and gain_mature_at_4 > 0 and gain_mature_at_6 > 0
+    note: >-
+      The gains are in the share of the figure's plane where the criterion is positive, from
+      kappa = 0.5 to 1.5. The paper's argument rests on eq. 27, which is positive only if maturity
+      comes after first capture. For fish that mature at age 0, faster growth narrows the range.
+  - says: Catch per unit effort falls with reserves for every life history.
+    source: Kaplan (2009), Discussion
+    numbers: {greatest: max(cpue_criterion)}
+    holds_if: greatest < 0
