@@ -1,11 +1,14 @@
 """A row for each site, with its label, its attributes and perhaps its place."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from notake.errors import InputError, listing
+from notake.io.features import FeatureSource, areas_of, holds_features, read_features
+from notake.io.gis import LONGITUDE_LATITUDE, library, reprojected
 from notake.io.labels import as_label, check_labels
 from notake.io.sources import TableSource, remembered
 from notake.io.tables import Table, read_table
@@ -14,10 +17,9 @@ from notake.results import Array
 _LABELS = ("site", "label", "id", "site_id", "pu_id", "puid")
 _DEGREES = (("longitude", "lon", "long", "lng"), ("latitude", "lat"))
 _PLANAR = (("x", "xloc", "easting"), ("y", "yloc", "northing"))
-LONGITUDE_LATITUDE = "EPSG:4326"
 
 
-class SiteTableSource(TableSource):
+class SiteTableSource(TableSource, FeatureSource):
     """A row for each site: CSV, xlsx, or the features of a shapefile, GeoJSON or GeoPackage."""
 
     label: str | None = None
@@ -38,9 +40,23 @@ class SiteTableSource(TableSource):
 class SiteTable:
     table: Table
     labels: list[str]
-    coordinates: Array | None  # a row of x and y, or of longitude and latitude, for each site
+    points: Array | None  # a row of x and y for each site
     crs: str | None
-    shapes: Any = None
+    features: Any = None  # their shapes, from a GIS file
+    areas: Array | None = None  # of polygons
+
+    @cached_property
+    def coordinates(self) -> Array | None:
+        """Longitude and latitude if the coordinate system is known."""
+        if self.points is None or self.crs is None:
+            return self.points
+        return reprojected(self.points, self.crs, LONGITUDE_LATITUDE, self.table.path)
+
+    @cached_property
+    def shapes(self) -> Any:
+        if self.features is not None or self.points is None:
+            return self.features
+        return library("shapely", self.table.path).points(self.points)
 
     def has(self, name: str) -> bool:
         return name.casefold() in map(str.casefold, self.table.rows[0])
@@ -60,6 +76,13 @@ def _numbers(table: Table, name: str) -> Array:
 
 @remembered
 def read_site_table(source: SiteTableSource) -> SiteTable:
+    if holds_features(source.file):
+        found, shapely = read_features(source), library("shapely", source.file)
+        labels = _labels(found.attributes, source)
+        centres = shapely.get_coordinates(shapely.centroid(found.shapes))
+        return SiteTable(
+            found.attributes, labels, centres, found.crs, found.shapes, areas_of(found)
+        )
     table = read_table(source.file, sheet=source.sheet, encoding=source.encoding)
     labels = _labels(table, source)
     return SiteTable(table, labels, *_coordinates(table, source, labels))
@@ -70,9 +93,8 @@ def _headed(table: Table, names: tuple[str, ...]) -> list[str]:
 
 
 def _labels(table: Table, source: SiteTableSource) -> list[str]:
-    if len(table.rows) < 2 or any(
-        table.parse(cell) not in (None,) for cell in table.rows[0][1:2] if cell
-    ):
+    headings = [heading for heading in table.rows[0] if heading]
+    if len(table.rows) < 2 or sum(table.parse(h) is None for h in headings) <= len(headings) / 2:
         raise InputError(
             "should have a row of headings, such as site,area, and then a row for each site",
             file=source.file,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from notake.errors import InputError, listing, located
+from notake.errors import InputError, listing
 from notake.io.arrays import read_array
 from notake.io.connectivity.links import MatrixSource, Rows
 from notake.io.connectivity.reader import Connectivity, read_connectivity
@@ -35,7 +35,7 @@ class NetworkFiles(Spec):
     """The site table, joined to the connectivity by label."""
     area: SiteValues = None
     """A column of the table (by default `area`), or `{file, variable}` for a vector in the
-    matrix's order. Without either, polygons' areas in km², or the habitat, or 1."""
+    matrix's order. By default polygons are measured, in km². Failing all, the habitat, or 1."""
     habitat: SiteValues = None
     """The amount of habitat, given in the same ways. By default it is the area."""
     cost: SiteValues = None
@@ -85,8 +85,7 @@ class Network:
 
 @remembered
 def read_network(files: NetworkFiles) -> Network:
-    sources = {None: files.connectivity} if files.connectivity else {}
-    named: dict[str | None, MatrixSource] = {**sources, **files.species}  # type: ignore[dict-item]
+    named = {name: s for name, s in [(None, files.connectivity), *files.species.items()] if s}
     found = {name: files.read(source) for name, source in named.items()}
     table = read_site_table(files.table) if files.table else None
     lists = [(named[name].file, c.labels, c.complete) for name, c in found.items()]
@@ -155,14 +154,17 @@ def site_values(files: NetworkFiles, key: str) -> Array | None:
         if values.ndim != 1:
             raise InputError(f"the {key} should be a vector, with one value per site", file=file)
         values = network.in_order(values.astype(float), f"values of {key}", file)
+    elif table and table.areas is not None and key == "area" and not given:
+        # A GIS file's own `area` is often stale, or in square degrees.
+        return table.areas[network.table_rows]
     elif table and (given or table.has(key)):
         file, values = table.table.path, table.numbers(given or key)[network.table_rows]
     elif given:
-        with located(key=key):
-            raise InputError(
-                f"names the column '{given}', but there is no site table; add `table`, or write "
-                "{file: ..., variable: ...} for a vector"
-            )
+        raise InputError(
+            f"names the column '{given}', but there is no site table; add `table`, or write "
+            "{file: ..., variable: ...} for a vector",
+            key=key,
+        )
     else:
         return None
     faults = {

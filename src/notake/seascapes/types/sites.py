@@ -11,20 +11,30 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from notake.errors import InputError, listing, suggest
+from notake.io.features import PolygonSource, covered_share
 from notake.io.labels import as_label, is_integer, positions
-from notake.io.site_tables import LONGITUDE_LATITUDE
+from notake.io.site_tables import SiteTable, SiteTableSource, read_site_table
+from notake.io.sources import remembered
 from notake.results import Array, Indices, Variable
+from notake.seascapes.places.cover import MappedReserves, protected_cells
+from notake.seascapes.places.masks import MaskSource, read_masks
 from notake.seascapes.places.network import NetworkFiles, read_network, site_values
-from notake.seascapes.seascape import Dispersal, Reserves, Seascape, SeascapeSpec
+from notake.seascapes.seascape import Dispersal, Seascape, SeascapeSpec
 from notake.solvers.operators import Matrix, Operator
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_WORDS = dict.fromkeys(("yes", "y", "true"), 1.0) | dict.fromkeys(("no", "n", "false", ""), 0.0)
 
-class SiteReserves(Reserves):
+
+class SiteReserves(MappedReserves):
+    """A site is protected by whichever of these protects most of it."""
+
     sites: list[str] = []
     """The labels of the protected sites."""
+    column: str | None = None
+    """A column of the site table that holds each site's protected share, or yes and no."""
 
 
 class SitesSpec(NetworkFiles, SeascapeSpec):
@@ -33,6 +43,8 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
     reserves_spec = SiteReserves
 
     type: Literal["sites"]
+    masks: MaskSource | None = None
+    """The cells of a habitat raster that each site holds, for reserves given as rasters."""
 
     def build(self, reserves: SiteReserves) -> "Sites":
         return Sites(self, reserves)
@@ -46,6 +58,9 @@ class Sites(Seascape):
         self.spec, self.network = spec, read_network(spec)
         self.labels = self.network.labels
         area, habitat, cost = (site_values(spec, key) for key in ("area", "habitat", "cost"))
+        self.masks = read_masks(spec.masks, spec) if spec.masks else None
+        if habitat is None and self.masks:
+            habitat = self.masks.habitat
         if area is None:
             area = np.ones(len(self.labels)) if habitat is None else habitat
         self.habitat = area if habitat is None else habitat
@@ -53,12 +68,14 @@ class Sites(Seascape):
         if not self.habitat.any():
             raise InputError("is 0 at every site; give some site an amount above 0", key="habitat")
         table = self.network.table
-        # A row for each site: longitude and latitude if `geographic`, or else x and y in `crs`.
+        # A row for each site: longitude and latitude if `geographic`, or else x and y on a plane.
         self.coordinates: Array | None = None
-        self.crs = table.crs if table else None
-        self.geographic = self.crs == LONGITUDE_LATITUDE
+        self.geographic = False
         if table and table.coordinates is not None:
             self.coordinates = table.coordinates[self.network.table_rows]
+            self.geographic = table.crs is not None
+        elif self.masks:
+            self.coordinates, self.geographic = self.masks.coordinates, self.masks.geographic
         super().__init__(area, self.protection(reserves), reserves)
 
     def index(self, labels: Sequence[object]) -> Indices:
@@ -75,8 +92,29 @@ class Sites(Seascape):
     def protection(self, reserves: SiteReserves) -> Array:
         """The protected share of each site's habitat under any plan."""
         protected = np.zeros(len(self.labels))
-        protected[self.index(reserves.sites)] = 1
-        return protected
+        try:
+            protected[self.index(reserves.sites)] = 1
+        except InputError as error:
+            raise InputError(f"reserves.sites: {error.message}") from None
+        table, rows = self.network.table, self.network.table_rows
+        layers = [protected]
+        if reserves.column:
+            if table is None:
+                raise InputError("is required, since reserves.column names one", key="table")
+            layers.append(_shares_in(table, reserves.column)[rows])
+        if self.masks and self.spec.masks and (reserves.raster or reserves.polygons):
+            cells = protected_cells(reserves, self.spec.masks.habitat).ravel()
+            inside, outside = self.masks.shares @ cells, self.masks.shares @ (1 - cells)
+            layers.append(inside / (inside + outside))
+        elif reserves.raster:
+            message = "is required, since reserves.raster needs to know each site's cells"
+            raise InputError(message, key="masks")
+        elif reserves.polygons:
+            if self.spec.table is None or self.coordinates is None:
+                message = "needs coordinates or shapes, since reserves are given as polygons"
+                raise InputError(message, key="table")
+            layers.append(_covered(self.spec.table, reserves.polygons)[rows])
+        return np.asarray(np.max(layers, axis=0))
 
     def connectivity(self, species: str | None = None) -> "csr_array":
         """Entry [i, j] is the flow from site j to site i. It is shared: do not change it."""
@@ -123,6 +161,15 @@ class Sites(Seascape):
             key="type",
         )
 
+    def resolution_warnings(self, dispersals: Sequence[Dispersal]) -> list[str]:
+        releasing = list(dict.fromkeys(state for use in dispersals for state in use.states))
+        return [
+            f"seascape.species.{name} is not used, since no state of that name releases larvae; "
+            f"{suggest(name, releasing)}"
+            for name in self.spec.species
+            if name not in releasing
+        ]
+
     def coords(self) -> dict[str, Variable]:
         whole = all(is_integer(label) and label == str(int(label)) for label in self.labels)
         labels = np.array(self.labels).astype(np.int64 if whole else str)
@@ -133,3 +180,22 @@ class Sites(Seascape):
             for (name, units), values in zip(names.items(), self.coordinates.T, strict=True):
                 coords[name] = Variable.of(self.dims, values, name, units)
         return coords
+
+
+def _shares_in(table: SiteTable, column: str) -> Array:
+    cells = table.cells(column)
+    parsed = (_WORDS.get(cell.lower(), table.table.parse(cell)) for cell in cells)
+    shares = np.array([np.nan if share is None else share for share in parsed])
+    if len(wrong := np.flatnonzero(~((shares >= 0) & (shares <= 1)))):
+        raise InputError(
+            f"column '{column}' holds {listing(dict.fromkeys(cells[i] for i in wrong))} for sites "
+            f"{listing(table.labels[i] for i in wrong)}; write a share from 0 to 1, or yes or no",
+            file=table.table.path,
+        )
+    return shares
+
+
+@remembered
+def _covered(source: SiteTableSource, polygons: list[PolygonSource]) -> Array:
+    table = read_site_table(source)
+    return covered_share(table.shapes, polygons, table.crs)

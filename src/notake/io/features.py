@@ -1,0 +1,172 @@
+"""Points and polygons with their attributes, from shapefiles, GeoJSON and GeoPackages."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from notake.errors import InputError, listing, suggest
+from notake.io.gis import LONGITUDE_LATITUDE, coordinate_system, library, reprojected
+from notake.io.labels import as_label
+from notake.io.sources import Source, remembered
+from notake.io.tables import Table
+from notake.io.text import read_text
+from notake.results import Array
+
+_JSON = (".geojson", ".json")
+
+
+class FeatureSource(Source):
+    """A shapefile, GeoJSON or GeoPackage."""
+
+    layer: str | None = None
+    """Its layer, in a GeoPackage that has several."""
+    crs: str | None = None
+    """Its coordinate system, such as `EPSG:32611`, if it names none or the wrong one."""
+    encoding: str | None = None
+    """The code page of its text, such as `cp1252`, if that is not Unicode."""
+
+
+class PolygonSource(FeatureSource):
+    """Polygons in a shapefile, GeoJSON or GeoPackage."""
+
+    where: dict[str, str | list[str]] = {}
+    """Keep only the polygons that have these values of these attributes."""
+
+
+@dataclass(frozen=True)
+class Features:
+    attributes: Table
+    shapes: Any  # an array of Shapely geometries
+    crs: str | None
+
+
+def holds_features(path: Path) -> bool:
+    return path.suffix.lower() in (".shp", ".gpkg", *_JSON)
+
+
+@remembered
+def read_features(source: FeatureSource) -> Features:
+    file = source.file
+    if not holds_features(file):
+        raise InputError("should be a shapefile (.shp), GeoJSON or GeoPackage", file=file)
+    pyogrio, shapely = library("pyogrio", file), library("shapely", file)
+    is_json = file.suffix.lower() in _JSON
+    content = read_text(file, source.encoding).strip().encode() if is_json else file
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            layers = [] if is_json else pyogrio.list_layers(content)[:, 0].tolist()
+            if (source.layer or len(layers) > 1) and source.layer not in layers:
+                remedy = suggest(source.layer, layers)
+                raise InputError(f"needs a `layer` that it has; {remedy}", file=file)
+            encoding = None if is_json else source.encoding
+            about, _, shapes, columns = pyogrio.raw.read(
+                content, layer=source.layer, encoding=encoding, force_2d=True
+            )
+        shapes = shapely.from_wkb(shapes, on_invalid="ignore") if shapes is not None else [None]
+    except (RuntimeError, UnicodeError, LookupError, shapely.errors.ShapelyError) as error:
+        remedy = "check that it is valid GeoJSON" if is_json else "export it again, with all parts"
+        reason = "" if "/vsimem/" in str(error) else f" ({str(error).partition('; It might')[0]})"
+        raise InputError(f"cannot be read{reason}; {remedy}", file=file) from None
+    if len(empty := np.flatnonzero(shapely.is_missing(shapes) | shapely.is_empty(shapes))):
+        message = f"features {listing(empty + 1)} have no valid shape; draw or delete them"
+        raise InputError(message, file=file)
+    crs = source.crs or about["crs"]
+    if crs == LONGITUDE_LATITUDE and (np.abs(shapely.get_coordinates(shapes)) > (360, 90)).any():
+        raise InputError(
+            "has positions that are not longitude and latitude, in that order; swap them, or name "
+            "their coordinate system with `crs` beside `file`",
+            file=file,
+        )
+    cells = [["" if cell is None else str(cell).strip() for cell in column] for column in columns]
+    rows = [list(about["fields"]), *([column[i] for column in cells] for i in range(len(shapes)))]
+    shapes = shapely.make_valid(shapes)
+    return Features(Table(file, rows, list(range(len(rows)))), shapes, crs)
+
+
+def _polygons_in(source: PolygonSource, crs: str | None) -> Any:
+    features, file = read_features(source), source.file
+    shapely, shapes = library("shapely", file), features.shapes
+    kept = np.ones(len(shapes), dtype=bool)
+    for name, wanted in source.where.items():
+        column = features.attributes.column(name)
+        cells = [as_label(row[column]) for row in features.attributes.rows[1:]]
+        for value in (values := [as_label(value) for value in np.atleast_1d(wanted)]):
+            if value not in cells:
+                remedy = suggest(value, dict.fromkeys(cells))
+                raise InputError(f"has no polygon with {name} '{value}'; {remedy}", file=file)
+        kept &= np.isin(cells, values)
+    if len(thin := np.flatnonzero(kept & (shapely.area(shapes) == 0))):
+        message = f"features {listing(thin + 1)} have no area; draw reserves and land as polygons"
+        raise InputError(message, file=file)
+    if crs and not features.crs:
+        message = "names no coordinate system; add its .prj file, or give `crs` beside `file`"
+        raise InputError(message, file=file)
+    if features.crs and not crs:
+        raise InputError(
+            "cannot be placed, since the seascape has no coordinate system; give `crs` beside the "
+            "`file` of its raster or its site table",
+            file=file,
+        )
+    shapes = shapes[kept]
+    if crs and features.crs and crs != features.crs:
+        # An edge that is straight in one system is curved in another.
+        shapes = shapely.segmentize(shapes, shapely.length(shapes) / 400)
+        shapes = shapely.make_valid(_moved(shapes, features.crs, crs, file))
+    if crs and coordinate_system(crs, file).is_geographic:
+        turns = [
+            shapely.transform(shapes, lambda p, x=x: p + np.array([x, 0])) for x in (-360, 360)
+        ]
+        shapes = np.concatenate([shapes, *turns])
+    return shapes
+
+
+def _moved(shapes: Any, crs: str, target: str, file: Path) -> Any:
+    shapely = library("shapely", file)
+    points, owners = shapely.get_coordinates(shapes, return_index=True)
+    points = reprojected(points, crs, target, file)
+    if coordinate_system(target, file).is_geographic:
+        # A shape across the 180th meridian stays in one piece.
+        first = points[np.searchsorted(owners, owners), 0]
+        points = points + np.outer(np.round((first - points[:, 0]) / 360), [360, 0])
+    return shapely.set_coordinates(shapes.copy(), points)
+
+
+def covered_share(shapes: Any, sources: list[PolygonSource], crs: str | None) -> Array:
+    """The share of each shape's area inside the polygons; for a point, 0 or 1."""
+    shapely, near = library("shapely", sources[0].file), []
+    around = shapely.box(*shapely.total_bounds(shapes))
+    for source in sources:
+        polygons = _polygons_in(source, crs)
+        near.append(polygons[shapely.intersects(shapely.envelope(polygons), around)])
+        if len(polygons) and not len(near[-1]):
+            message = "lies wholly outside the seascape; check the file, and the `crs` of both"
+            raise InputError(message, file=source.file)
+    polygons = shapely.get_parts(shapely.union_all(np.concatenate(near)))
+    shapely.prepare(polygons)
+    polygon, shape = shapely.STRtree(shapes).query(polygons, predicate="intersects")
+    areas = shapely.area(shapes)[shape]
+    cut = (areas > 0) & ~shapely.covers(polygons[polygon], shapes[shape])
+    shares = np.ones(len(shape))
+    inside = shapely.intersection(polygons[polygon[cut]], shapes[shape[cut]])
+    shares[cut] = shapely.area(inside) / areas[cut]
+    total = np.minimum(np.bincount(shape, shares, len(shapes)), 1.0)
+    # Rounding must not leave a sliver of fishing in a reserve.
+    return np.where(np.abs(total - total.round()) < 1e-7, total.round(), total)
+
+
+def areas_of(features: Features) -> Array | None:
+    """In km² on the ellipsoid; in the file's own units if it has no coordinate system."""
+    file = features.attributes.path
+    shapely = library("shapely", file)
+    if not (areas := shapely.area(features.shapes)).all():
+        return None
+    if features.crs is None:
+        return np.asarray(areas)
+    shapes = _moved(features.shapes, features.crs, LONGITUDE_LATITUDE, file)
+    equal_area = "+proj=cea +ellps=WGS84 +units=km +over"
+    return np.asarray(
+        shapely.area(_moved(shapes, "+proj=longlat +ellps=WGS84 +over", equal_area, file))
+    )
