@@ -69,3 +69,14 @@ def test_a_logistic_reserve_is_a_sink_only_if_crowding_lowers_births_and_deaths_
     result = run("logistic_source_sink", sweep=sweep)
     assert (result["status"] == SOLVED).all()
     np.testing.assert_array_equal(np.sign(result["larval_flow"]), [[-1, -1, 1, 1], [1, 1, 1, 1]])
+
+
+@pytest.mark.parametrize("intake", ["type_I", "type_II"])
+@pytest.mark.parametrize("m", [0.1, 1, 2.5])
+def test_births_peak_at_delta_crit_and_end_at_delta_ext(intake, m):
+    keys = {"parameters": {"intake": intake, "m": m, "H": 0, "R_h": 2}, **ONE_AREA}
+    limits = run("source_sink", **keys)
+    peak, end = limits["delta_crit"].item(), limits["delta_ext"].item()
+    deltas = [0.999 * peak, peak, 1.001 * peak, 0.999 * end, 1.001 * end]
+    births = run("source_sink", sweep={"delta": deltas}, **keys)["births"].sel(space="fished")
+    assert births[0] < births[1] > births[2] > births[3] > births[4] == 0

@@ -6,7 +6,7 @@ source: Claessen, de Vos & de Roos (2009), eqs 1-14
 parameters:
   j_max: {value: 6, units: 1/yr, about: greatest intake per unit of biomass}
   R_h: {value: 1, units: biomass/area, min: 0, about: food density at half the greatest intake}
-  a: {value: 1, units: area/biomass/yr, illustrative: true, about: attack rate with type I intake}
+  a: {value: 1, units: area/biomass/yr, about: attack rate with type I intake; the paper gives no value}
   m: {value: 1, units: 1/yr, about: maintenance}
   sigma: {value: 0.7, min: 0, max: 1, about: share of intake that is assimilated}
   kappa: {value: 0.5, min: 0, max: 1, about: share of production that goes to the body}
@@ -26,6 +26,13 @@ define:
   b: {by: allocation, cases: {net: "(1 - kappa) * max(0, net)", gross: (1 - kappa) * sigma * j}}
   larvae: alpha * b * C
   open: 1 - protected
+  # Assimilation with food at R_max, and at the equilibrium where births under net allocation peak.
+  most: {by: intake, cases: {type_I: sigma * a * R_max, type_II: sigma * j_max * R_max / (R_h + R_max)}}
+  at_peak:
+    by: intake
+    cases:
+      type_I: sqrt(most * m)
+      type_II: sigma * j_max * sqrt(R_max * m) / (sqrt(R_max * m) + sqrt(R_h * abs(sigma * j_max - m)))
 
 states:
   C:
@@ -54,6 +61,11 @@ outputs:
     value: mean(net, reserve)
     units: 1/yr
     about: net production in the reserve, negative where fish starve
+  delta_ext: {value: "max(0, most - m)", units: 1/yr, about: mortality at which one area loses its fish}
+  delta_crit:
+    value: {by: allocation, cases: {net: "max(0, min(at_peak - m, delta_ext))", gross: 0}}
+    units: 1/yr
+    about: mortality up to which births in one area rise with it
 
 seascape: {type: zones}
 reserves: {fraction: 0.3}

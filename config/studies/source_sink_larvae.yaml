@@ -1,0 +1,9 @@
+title: Source or sink, by the share of larvae that disperse
+question: Does the reserve stay a sink when most larvae settle where they were born?
+model: source_sink
+parameters: {beta: 0.1}
+analysis: {type: steady_state}
+sweep:
+  alpha: {from: 0.01, to: 1, points: 23}
+  H: {from: 0.01, to: 4, points: 31}
+figures: {}

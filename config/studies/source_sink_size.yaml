@@ -1,0 +1,40 @@
+title: Source or sink, by the size of the reserve
+question: Can a larger reserve turn a sink into a source?
+model: source_sink
+parameters: {beta: 0.1}
+analysis: {type: steady_state}
+sweep:
+  reserves.fraction: {from: 0.01, to: 0.99, points: 21}
+  H: {from: 0.01, to: 4, points: 31}
+
+figures:
+  fig7:
+    title: Claessen, de Vos & de Roos (2009), Fig. 7
+    caption: >-
+      The status of the reserve under net allocation, with a larval pool and adults moving at
+      beta = 0.1/yr. Its size does not move the edge between zones I and II.
+    panels:
+      - type: regions
+        x: H
+        y: reserves.fraction
+        xlabel: harvest rate H (1/yr)
+        regions:
+          - {mark: I, label: sink of larvae and of biomass, inside: -total_flow}
+          - {mark: II, label: "sink of larvae, source of biomass", inside: -larval_flow}
+          - {mark: III, label: source of both, inside: larval_flow}
+          - {mark: S, label: starvation in the reserve, inside: -reserve_production, hatched: true}
+
+claims:
+  - says: Starvation (zone S) is limited to small reserves.
+    source: Claessen, de Vos & de Roos (2009), Fig. 7
+    numbers:
+      largest_with_starvation: nanmax(where(reserve_production < 0, reserves.fraction))
+    holds_if: largest_with_starvation < 0.5
+  - says: At realistic harvest rates, 0.2 to 1, a reserve of any size is a sink of larvae and of biomass (zone I).
+    source: Claessen, de Vos & de Roos (2009), Discussion
+    numbers:
+      greatest_larval_flow: max(where(0.2 <= H <= 1, larval_flow, -inf))
+      greatest_total_flow: max(where(0.2 <= H <= 1, total_flow, -inf))
+      least_adult_flow: min(adult_flow)
+    holds_if: greatest_larval_flow < 0 and greatest_total_flow < 0
+    note: The text says "for both larvae and adults". Adults flow out of the reserve throughout; it is the total that flows in.
