@@ -13,3 +13,8 @@ nanobind_add_module(_core NOMINSIZE ${sources})
 target_compile_options(_core PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math -Wall -Wno-psabi)
 
 install(TARGETS _core LIBRARY DESTINATION notake/core)
+# The workflow has one source, at the top of the checkout; the package carries it for `notake init`.
+if(NOT SKBUILD_STATE STREQUAL "editable")
+  install(FILES Snakefile environment.yml DESTINATION notake/template)
+  install(DIRECTORY config workflow DESTINATION notake/template)
+endif()

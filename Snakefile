@@ -13,4 +13,5 @@ rule all:
     default_target: True
     input:
         [FILES.findings(study) for study in PLAN.default],
-        "results/claims.csv",
+        FILES.claims,
+        FILES.report,

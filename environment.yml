@@ -8,6 +8,7 @@ dependencies:
   - cxx-compiler
   - make
   - pip
+  - jinja2 >=3.1
   - matplotlib-base >=3.9
   - netcdf4 >=1.7
   - numpy >=2.0

@@ -1,9 +1,11 @@
 """The `notake` command."""
 
 import argparse
+import json
 from collections.abc import Sequence
 from pathlib import Path
 
+from notake.errors import InputError, located
 from notake.version import __version__
 from notake.workflow.reporting import SYSTEM_FAULT, plain_errors, tally, warn
 
@@ -21,6 +23,10 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"notake {__version__}")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
+    init = commands.add_parser("init", help="start a project that Snakemake runs")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.set_defaults(action=_init)
+
     run = commands.add_parser("run", help="solve one study and draw its figures, without Snakemake")
     run.add_argument("study", type=Path, help="a study file, or a data.nc to compute again")
     run.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: results/<study>")
@@ -33,11 +39,30 @@ def parser() -> argparse.ArgumentParser:
     models = commands.add_parser("models", help="list the built-in models, or describe one")
     models.add_argument("name", nargs="?", help="a built-in model or a model file")
     models.set_defaults(action=_models)
+
+    prune = commands.add_parser("prune", help="drop the cached points that no study asks for")
+    prune.add_argument(
+        "studies", type=Path, nargs="*", metavar="study", help="default: the project's"
+    )
+    prune.add_argument("--cache", type=Path, metavar="DIR", help="default: results/cache")
+    prune.add_argument("--all", action="store_true", help="drop every point")
+    prune.add_argument("-n", "--dry-run", action="store_true", help="only say what would go")
+    prune.set_defaults(action=_prune)
+
+    schema = commands.add_parser("schema", help="print the JSON Schema of study or model files")
+    schema.add_argument("kind", choices=["study", "model"])
+    schema.set_defaults(action=_schema)
     return top
 
 
+def _init(options: argparse.Namespace) -> None:
+    from notake.workflow.project import init_project
+
+    init_project(options.folder)
+    print(f"started a project in {options.folder}; there, run: snakemake --cores 2")
+
+
 def _run(options: argparse.Namespace) -> int:
-    from notake.errors import located
     from notake.findings.table import write_claims
     from notake.studies.batch import write_results
     from notake.workflow.checked import check_study
@@ -88,3 +113,25 @@ def _models(options: argparse.Namespace) -> None:
     else:
         model = load_model(options.name)
         print(describe(model, sorted(analysis_modules(model.family))))
+
+
+def _prune(options: argparse.Namespace) -> None:
+    from notake.studies.pruning import prune
+    from notake.studies.study import load_study
+    from notake.workflow.files import STUDIES, Files, study_files
+
+    cache = options.cache or Files().cache
+    paths = [] if options.all else options.studies or study_files(STUDIES).values()
+    if not cache.is_dir() or not (paths or options.all):
+        missing = STUDIES if cache.is_dir() else cache
+        remedy = "run this in a project's folder, or name the studies and --cache"
+        raise InputError(f"is missing or empty; {remedy}", file=missing)
+    pruned = prune(cache, [load_study(path) for path in paths], dry_run=options.dry_run)
+    verb = "would drop" if options.dry_run else "dropped"
+    print(f"{verb} {pruned.removed:,} cached points, keeping {pruned.kept:,}")
+
+
+def _schema(options: argparse.Namespace) -> None:
+    from notake.workflow.schemas import model_schema, study_schema
+
+    print(json.dumps(study_schema() if options.kind == "study" else model_schema(), indent=1))

@@ -5,7 +5,7 @@ import pkgutil
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -34,6 +34,9 @@ class Spec(BaseModel):
         serialize_by_alias=True,
         defer_build=True,
     )
+
+    # JSON Schemas of the shorter forms that a validator expands into this one.
+    shorthands: ClassVar[tuple[dict[str, Any], ...]] = ()
 
     @model_validator(mode="before")
     @classmethod

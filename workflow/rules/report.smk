@@ -1,15 +1,16 @@
-rule claims:
-    """List the claims of every study in the default run."""
+rule report:
+    """Gather the claims, figures and numbers of the default run."""
     input:
         [FILES.findings(study) for study in PLAN.default],
     output:
-        "results/claims.csv",
+        FILES.claims,
+        FILES.report,
     log:
-        FILES.log("claims"),
+        FILES.log("report"),
     conda:
         ENVIRONMENT
     params:
         job=JOB,
         studies=PLAN.default,
     shell:
-        "{params.job:q} claims {params.studies} > {log} 2>&1"
+        "{params.job:q} report {params.studies} > {log} 2>&1"

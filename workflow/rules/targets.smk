@@ -15,7 +15,7 @@ wildcard_constraints:
 
 localrules:
     plot,
-    claims,
+    report,
 
 
 for name in PLAN.names:

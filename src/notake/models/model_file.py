@@ -38,6 +38,8 @@ class State(Spec):
 class Output(Spec):
     """A bare expression stands for `{value: expression}`."""
 
+    shorthands = ({"type": ["string", "number"]}, {"type": "object", "required": ["by", "cases"]})
+
     value: Expression
     """One number if it is built from means and parameters; otherwise a value for each place."""
     units: str = ""

@@ -21,6 +21,8 @@ _PER_TIME = re.compile(rf"(/|\bper )\s*{_TIME}\b|\b{_TIME}\^?-1")
 class Parameter(Spec):
     """A bare number stands for `{value: number}`."""
 
+    shorthands = ({"type": "number"},)
+
     value: Unbounded | str | None
     """The default: a number, one of `choices`, or null if the parameter is optional."""
     units: str = ""

@@ -27,6 +27,8 @@ class TabulatedKernel(Spec):
     `file` (with `sheet` and `encoding`) may replace the lists: a table of two columns.
     """
 
+    shorthands = ({"type": "object", "required": ["file"]},)
+
     distance: list[Number]
     """Rising distances. If none is negative, the kernel is mirrored."""
     density: list[NonNegative]

@@ -40,12 +40,14 @@ def write_table(dataset: xr.Dataset, rows: list[str], path: Path) -> None:
     columns = {
         heading: values.variable.set_dims(sizes).values.ravel()
         for name in dict.fromkeys([*rows, *coords, *map(str, dataset.data_vars)])
-        for heading, values in _columns(dataset, name, rows)
+        for heading, values in labelled_columns(dataset, name, rows)
     }
     write_csv(path, list(columns), _rows(list(columns.values()), math.prod(sizes.values())))
 
 
-def _columns(dataset: xr.Dataset, name: str, rows: list[str]) -> Iterator[tuple[str, xr.DataArray]]:
+def labelled_columns(
+    dataset: xr.Dataset, name: str, rows: list[str]
+) -> Iterator[tuple[str, xr.DataArray]]:
     variable = dataset[name]
     own = [dim for dim in variable.dims if dim not in rows]
     labels = [dataset[dim].values for dim in own]

@@ -22,6 +22,14 @@ class Files:
     def cache(self) -> Path:
         return Path(self.root, "cache")
 
+    @property
+    def claims(self) -> str:
+        return f"{self.root}/claims.csv"
+
+    @property
+    def report(self) -> str:
+        return f"{self.root}/report.html"
+
     def data(self, study: str) -> str:
         return f"{self.root}/{study}/data.nc"
 

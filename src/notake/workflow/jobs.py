@@ -64,12 +64,13 @@ def plot(name: str) -> None:
     print(f"drew {len(findings['figures'])} figure(s), tested {len(findings['claims'])} claim(s)")
 
 
-def claims(*names: str) -> None:
+def report(*names: str) -> None:
     from notake.findings.table import write_claims
+    from notake.plots.report import write_report
 
-    write_claims(
-        {name: read_json(FILES.findings(name)) for name in names}, Path(FILES.root, "claims.csv")
-    )
+    findings = {name: read_json(FILES.findings(name)) for name in names}
+    write_claims(findings, Path(FILES.claims))
+    write_report(findings, Path(FILES.report))
 
 
 def main(job: str, *arguments: str) -> None:
@@ -78,7 +79,7 @@ def main(job: str, *arguments: str) -> None:
         os.environ[variable] = "1"
     gc.set_threshold(100_000)  # collections during imports are a tenth of a short job
     with plain_errors():
-        {"solve": solve, "aggregate": aggregate, "plot": plot, "claims": claims}[job](*arguments)  # type: ignore[operator]
+        {"solve": solve, "aggregate": aggregate, "plot": plot, "report": report}[job](*arguments)  # type: ignore[operator]
     gc.freeze()
 
 

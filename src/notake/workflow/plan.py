@@ -21,7 +21,7 @@ from notake.spec import Count, Spec, validate
 from notake.workflow.files import CONFIG, STUDIES, Files, read_json, study_files
 from notake.workflow.reporting import plain_errors, tally, warn
 
-_TAKEN_NAMES = ("all", "solve", "aggregate", "plot", "claims", "report", "logs", "cache")
+_TAKEN_NAMES = ("all", "solve", "aggregate", "plot", "report", "logs", "cache")
 
 
 class Config(Spec):

@@ -12,6 +12,7 @@ import xarray as xr
 
 from notake.errors import located
 from notake.findings.claims import Claim
+from notake.findings.overview import overview
 from notake.findings.query import Scope, studies_in
 from notake.io.atomic import write_text
 from notake.io.netcdf import open_result
@@ -57,6 +58,7 @@ class Presentation(Spec):
                     figure.save(scope, folder / stem)
             if export := getattr(_defaults(scope.dataset.attrs["analysis"]), "export", None):
                 export(scope.dataset, folder)
+            described = overview(scope.dataset)
         # Snakemake removes the findings before a job, so a copy remembers what was drawn.
         for stem in read_json(folder / f".{FINDINGS}").get("figures", {}).keys() - figures.keys():
             for suffix in FORMATS:
@@ -68,6 +70,7 @@ class Presentation(Spec):
                 stem: {"title": f.title, "caption": f.caption} for stem, f in figures.items()
             },
             "claims": verdicts,
+            **described,
         }
         for path in (folder / FINDINGS, folder / f".{FINDINGS}"):
             write_text(path, json.dumps(findings, indent=1))

@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from notake.plots import defaults
+from notake.plots import defaults, report
 from notake.plots.figure import FORMATS, panel_specs
 from notake.spec import module_names
 from notake.studies.batch import estimated_seconds, shard_count
-from notake.studies.fingerprints import code_digest, study_digest
+from notake.studies.fingerprints import code_digest, digest, study_digest
 from notake.studies.study import Study
 from notake.workflow.checked import CheckedStudy
 from notake.workflow.files import Files, read_json
@@ -28,6 +28,8 @@ def grid_slice(study: Study, points_per_job: int | None) -> dict[str, Any]:
 def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
     modules = [
         "notake.workflow.presentation",
+        "notake.plots.report",
+        "notake.findings.table",
         *(spec.__module__ for spec in panel_specs().values()),
         *(f"{defaults.__name__}.{name}" for name in module_names(defaults.__name__)),
     ]
@@ -35,7 +37,7 @@ def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
         "origin": checked.study.origin,
         "presentation": checked.presentation.model_dump(exclude_unset=True),
         "others": list(checked.others),
-        "code": code_digest(modules),
+        "code": [code_digest(modules), digest(report.TEMPLATE)],
     }
 
 

@@ -1,0 +1,52 @@
+"""Removes from the cache what no study asks for."""
+
+import shutil
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from notake.io.atomic import PARTIAL_SUFFIX
+from notake.studies.batch import wanted_keys
+from notake.studies.cache import Shelf
+from notake.studies.study import Study
+
+
+@dataclass
+class Pruned:
+    kept: int = 0
+    removed: int = 0
+
+
+def prune(cache: Path, studies: Iterable[Study], *, dry_run: bool = False) -> Pruned:
+    wanted: dict[Path, set[bytes]] = {}
+    for study in studies:
+        for folder, keys in wanted_keys(study, cache, np.arange(study.size)).items():
+            wanted.setdefault(folder, set()).update(keys)
+    pruned = Pruned()
+    for folder in cache.glob("[0-9a-f]" * 32):
+        shelf = Shelf(folder)
+        home = shelf.find(wanted.get(folder, ()))
+        for path, listed in list(shelf.packs()):
+            kept = {key for key, _ in listed if home.get(key) == path}
+            pruned.kept += len(kept)
+            pruned.removed += len(listed) - len(kept)
+            if not dry_run and len(kept) < len(listed):
+                _keep_only(shelf, path, kept)
+        if not dry_run:
+            for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
+                partial.unlink()
+            if not home:
+                shutil.rmtree(folder)
+    return pruned
+
+
+def _keep_only(shelf: Shelf, path: Path, kept: set[bytes]) -> None:
+    remaining = []
+    for keys, block in (shelf.load(path) or []) if kept else []:
+        if rows := [row for row, key in enumerate(keys) if key in kept]:
+            remaining.append(([keys[row] for row in rows], block.take(np.array(rows))))
+    if remaining:
+        shelf.store(remaining)
+    path.unlink(missing_ok=True)

@@ -1,0 +1,134 @@
+"""The real workflow, on a small project."""
+
+import fcntl
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+import xarray as xr
+from support import model, write_yaml
+
+import notake
+from notake.workflow.project import init_project
+
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+STUDY = """\
+title: <script>alert(1)</script> costs $5 or $6
+model: ../logistic.yaml
+analysis: {type: steady_state}
+sweep: {H: [0.1, 0.2, 0.3]}
+figures:
+  catch: {title: "<b>$\\\\x$</b>", panels: [{x: H, y: yield}]}
+claims:
+  - {says: "=SUM(A1)", numbers: {most: max(yield)}, holds_if: most > 0.2}
+"""
+
+
+class Project:
+    def __init__(self, folder):
+        init_project(folder)
+        for path in (folder / "config/studies").iterdir():
+            path.unlink()
+        self.folder, self.study = folder, folder / "config/studies/mine.yaml"
+        self.model = write_yaml(
+            folder / "config/logistic.yaml", model({"H": 0}, n="n * (1 - n) - H * fished * n")
+        )
+        self.data = folder / "results/mine/data.nc"
+        self.study.write_text(STUDY)
+
+    def run(self, *arguments, check=True):
+        """The rules that ran."""
+        done = subprocess.run(
+            [*SNAKEMAKE, *arguments], cwd=self.folder, capture_output=True, text=True
+        )
+        assert (done.returncode == 0) == check, done.stderr
+        self.output = done.stdout + done.stderr
+        return set(re.findall(r"(?m)^(?:local)?rule (\w+):", self.output)) - {"all"}
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "my project")
+
+
+def test_only_what_an_edit_touches_is_redone(project):
+    everything = {"solve", "aggregate", "plot", "report"}
+    assert project.run() == everything
+    assert "mine: 3 points solved, 0 reused" in project.output
+    xr.testing.assert_identical(notake.load(project.data), notake.run(project.study))
+
+    edit(project.study, "model:", "# a comment\nmodel:")
+    edit(project.model, "states:", "# a comment\nstates:")
+    assert project.run() == set()
+
+    edit(project.study, "y: yield", "y: yield, ylabel: catch")
+    with project.data.open() as held:
+        fcntl.flock(held, fcntl.LOCK_EX)  # would stop a reader that takes locks
+        assert project.run() == {"plot", "report"}
+
+    edit(project.study, "0.1, ", "0.1, 0.15, ")
+    assert project.run("mine") == {"solve", "aggregate", "plot", "mine"}
+    assert "mine: 1 points solved, 3 reused" in project.output
+
+    edit(project.model, "(1 - n)", "(2 - n)")
+    assert project.run() == everything
+    assert notake.load(project.data).density[0].item() == pytest.approx(1.9)
+
+
+def test_users_text_stays_text_and_bad_input_touches_nothing(project):
+    project.run()
+    results = project.folder / "results"
+    page = (results / "report.html").read_text()
+    assert "&lt;script&gt;alert(1)" in page
+    assert "<script" not in page
+    assert page.count("data:image/png;base64,") == 1
+    assert "mine,'=SUM(A1),holds,most = 0.21," in (results / "claims.csv").read_text()
+
+    before = {path: path.stat().st_mtime_ns for path in results.rglob("*")}
+    edit(project.study, "0.3]", "0.3], G: [1]")
+    assert project.run(check=False) == set()
+    assert "error: config/studies/mine.yaml: sweep.G: unknown parameter" in project.output
+    assert "Traceback" not in project.output
+    assert {path: path.stat().st_mtime_ns for path in results.rglob("*")} == before
+
+
+def test_damaged_outputs_are_made_again_without_solving(project):
+    project.run()
+    before = notake.load(project.data)
+    project.data.write_bytes(project.data.read_bytes()[:1000])
+    project.run()
+    assert "0 points solved, 3 reused" in project.output
+    xr.testing.assert_identical(notake.load(project.data), before)
+    (project.data.parent / "catch.pdf").unlink()
+    assert project.run() == {"plot", "report"}
+
+
+def test_a_killed_run_is_resumed(project):
+    sweep = {"H1": {"from": 0, "to": 0.05, "points": 120}}
+    study = {
+        "model": "competition_colonization",
+        "analysis": {"type": "steady_state"},
+        "figures": {},
+    }
+    write_yaml(project.study, study | {"seascape": {"cells": 200}, "sweep": sweep})
+    shards = ["--config", "points_per_job=30"]
+    process = subprocess.Popen(
+        [*SNAKEMAKE, *shards], cwd=project.folder, start_new_session=True, stderr=subprocess.DEVNULL
+    )
+    while not list(project.folder.glob("results/cache/*/*.nc")):
+        assert process.poll() is None
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    project.run(*shards)
+    assert int(re.search(r"mine: \d+ points solved, (\d+) reused", project.output)[1]) >= 30
+    xr.testing.assert_identical(notake.load(project.data), notake.run(project.study))
