@@ -16,5 +16,5 @@ install(TARGETS _core LIBRARY DESTINATION notake/core)
 # The workflow has one source, at the top of the checkout; the package carries it for `notake init`.
 if(NOT SKBUILD_STATE STREQUAL "editable")
   install(FILES Snakefile environment.yml DESTINATION notake/template)
-  install(DIRECTORY config workflow DESTINATION notake/template)
+  install(DIRECTORY config profiles workflow DESTINATION notake/template)
 endif()

@@ -16,7 +16,7 @@ dependencies:
   - pydantic >=2.11
   - pyyaml >=6.0
   - salib >=1.5
-  - scipy >=1.14
+  - scipy >=1.15
   - snakemake-minimal >=9.0
   - snakemake-executor-plugin-slurm >=2.0
   - sympy >=1.13

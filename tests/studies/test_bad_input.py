@@ -142,7 +142,7 @@ def test_model_mistakes(tmp_path, extra, expected):
         ("model: competition_colonization", "analysis: is required"),
         (STUDY.replace("steady_state", "steady"), "did you mean 'steady_state'"),
         ("a: &a [*a]", "fewer aliases"),
-        ("a: " + "[" * 100_000, "nested"),
+        ("a: " + "[" * 100_000, "nest"),
     ],
     ids=lambda value: value[:20],
 )

@@ -80,13 +80,13 @@ def test_a_changed_scenario_is_solved_alone(solved):
 
 
 def test_changed_code_is_solved_afresh_only_where_it_is_used(tmp_path):
-    copy = tmp_path / "copy"
+    copy = tmp_path / "sources"
     shutil.copytree(
         Path(notake.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__")
     )
     script = (
         "from pathlib import Path; from notake.studies import fingerprints as f, study;"
-        "f._PACKAGE = Path('copy').resolve();"
+        "f._PACKAGE = Path('sources').resolve();"
         "print(*(f.method_digest(g) for g in study.load_study('study.yaml').groups))"
     )
     scenarios = {kind: {"analysis.type": kind} for kind in ("steady_state", "trajectory")}

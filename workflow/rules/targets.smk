@@ -2,7 +2,7 @@ import sys
 
 from notake.workflow.plan import plan
 
-PLAN = plan(workflow, config)
+PLAN = plan(config, is_main_process=workflow.is_main_process)
 FILES = PLAN.files
 JOB = [sys.executable, "-m", "notake.workflow.jobs"]
 ENVIRONMENT = "../../environment.yml"

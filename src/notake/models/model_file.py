@@ -52,6 +52,8 @@ class Output(Spec):
 
 
 class ModelFile(Spec):
+    name: str = ""
+    """For messages and results. By default, the name of the file."""
     about: str = ""
     source: str = ""
     """Where the equations come from."""

@@ -31,7 +31,7 @@ class RateModel(Model):
             file = validate(ModelFile, data)
             Checker(file).check_file()
         return cls(
-            name=name,
+            name=file.name or name,
             family="rates",
             parameters=file.parameters,
             about=file.about,
@@ -79,7 +79,9 @@ class RateModel(Model):
         return checked
 
     def definition(self) -> object:
-        return self.name if self.built_in else self.file.model_dump(exclude_defaults=True)
+        if self.built_in:
+            return self.name
+        return {"name": self.name, **self.file.model_dump(exclude_defaults=True)}
 
     def modules(self) -> list[str]:
         return [__name__]

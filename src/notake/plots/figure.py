@@ -152,6 +152,7 @@ def _shared_legend(canvas: "Canvas") -> dict[str, Any]:
 
 
 def _look(handle: Any) -> str:
+    handle = getattr(handle, "patches", [handle])[0]  # a set of bars looks like its first
     traits = ("color", "facecolor", "linestyle", "marker", "hatch")
     found = [
         getattr(handle, f"get_{trait}")() for trait in traits if hasattr(handle, f"get_{trait}")

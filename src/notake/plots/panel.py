@@ -38,6 +38,21 @@ class Panel(Spec):
         for key in ("xscale", "yscale", "xlim", "ylim", "xlabel", "ylabel"):
             if (value := getattr(self, key)) is not None:
                 axes.set(**{key: plain(value) if key.endswith("label") else value})
+        for axis in (axes.xaxis, axes.yaxis):
+            _move_exponent_into_label(axis)
+
+
+def _move_exponent_into_label(axis: Any) -> None:
+    """At the end of the axis, where Matplotlib puts it, it collides with labels and titles."""
+    formatter = axis.get_major_formatter()
+    if not hasattr(formatter, "set_powerlimits") or not axis.get_label_text():
+        return
+    formatter.set_locs(axis.get_majorticklocs())
+    if offset := formatter.get_offset():
+        exponent = int(offset.removeprefix("1e").replace("\u2212", "-"))
+        formatter.set_powerlimits((exponent, exponent))
+        axis.get_offset_text().set_visible(False)
+        axis.set_label_text(rf"{axis.get_label_text()}, $\times 10^{{{exponent}}}$")
 
 
 def require_dims(values: "xr.DataArray", count: int) -> None:

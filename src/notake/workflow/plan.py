@@ -87,15 +87,10 @@ class Plan:
         write_text(Path(self.files.log("run")), text)
 
 
-def plan(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
+def plan(overrides: Mapping[str, Any], *, is_main_process: bool) -> Plan:
     """Check every study and bring its two files up to date. `overrides` come from `--config`."""
     from notake.io.yaml_files import read_yaml
 
-    # Every file is replaced whole, so a killed run leaves nothing to unlock or to distrust.
-    if workflow.execution_settings is not None:
-        workflow.execution_settings.lock = False
-    if workflow.dag_settings is not None:
-        workflow.dag_settings.force_incomplete = True
     with plain_errors():
         with located(file=CONFIG):
             config = validate(
@@ -108,7 +103,7 @@ def plan(workflow: Any, overrides: Mapping[str, Any]) -> Plan:
             )
         found = Plan(list(paths), [name for name in chosen if name not in by_request], Files())
         # A cluster job reads the Snakefile again, and must see the plan that it was sent with.
-        if workflow.is_main_process:
+        if is_main_process:
             _refresh(paths, config, found.files)
         return found
 
@@ -124,7 +119,7 @@ def _matching(patterns: list[str], paths: Mapping[str, Path], key: str) -> list[
 
 def _refresh(paths: Mapping[str, Path], config: Config, files: Files) -> None:
     from notake.workflow.checked import check_study
-    from notake.workflow.slices import grid_slice, is_drawn, is_whole, presentation_slice
+    from notake.workflow.slices import discard_damaged, grid_slice, presentation_slice
 
     for name, path in paths.items():
         if name in _TAKEN_NAMES or not re.fullmatch(r"\w[\w-]*", name):
@@ -134,16 +129,15 @@ def _refresh(paths: Mapping[str, Path], config: Config, files: Files) -> None:
     for name, checked in every.items():
         warn(paths[name], checked.warnings)
         grid = grid_slice(checked.study, config.points_per_job)
-        if _update(files.grid(name), grid, force=not is_whole(files, name)):
+        discard_damaged(files, name)
+        if _update(files.grid(name), grid):
             shutil.rmtree(Path(files.receipt(name, 0)).parent, ignore_errors=True)
-        _update(
-            files.presentation(name), presentation_slice(checked), force=not is_drawn(files, name)
-        )
+        _update(files.presentation(name), presentation_slice(checked))
 
 
-def _update(name: str, content: Mapping[str, Any], *, force: bool) -> bool:
+def _update(name: str, content: Mapping[str, Any]) -> bool:
     path, text = Path(name), json.dumps(content, indent=1, default=str)
-    if force or not path.exists() or path.read_bytes() != text.encode():
+    changed = not path.exists() or path.read_bytes() != text.encode()
+    if changed:
         write_text(path, text)
-        return True
-    return False
+    return changed

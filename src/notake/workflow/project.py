@@ -7,7 +7,7 @@ from notake.errors import InputError
 _PACKAGE = Path(__file__).resolve().parents[1]
 TEMPLATE = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parents[1]
 RULES = TEMPLATE / "workflow" / "rules"
-_COPIED = ("Snakefile", "config", "workflow/profiles")
+_COPIED = ("Snakefile", "config", "profiles", "workflow/profiles")
 
 
 def init_project(folder: Path) -> None:

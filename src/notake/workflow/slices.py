@@ -41,19 +41,17 @@ def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
     }
 
 
-def is_whole(files: Files, name: str) -> bool:
-    """False if the results were written, but are no longer what was written."""
+def discard_damaged(files: Files, name: str) -> None:
+    """Snakemake judges by dates. Remove what would hide a truncated or deleted file from it."""
     sizes = read_json(files.receipt(name, "aggregate")).get("sizes", {})
-    return all(
-        Path(path).exists() and Path(path).stat().st_size == size for path, size in sizes.items()
-    )
-
-
-def is_drawn(files: Files, name: str) -> bool:
-    """False if figures were drawn, but one has gone."""
+    broken = [
+        path
+        for path in map(Path, (files.data(name), files.summary(name)))
+        if not path.exists() or path.stat().st_size != sizes.get(str(path), path.stat().st_size)
+    ]
     findings = Path(files.findings(name))
-    if not findings.exists():
-        return True
     stems = read_json(findings).get("figures")
     drawn = (findings.with_name(f"{stem}.{suffix}") for stem in stems or () for suffix in FORMATS)
-    return stems is not None and all(path.exists() for path in drawn)
+    if broken or stems is None or not all(path.exists() for path in drawn):
+        for path in (*broken, findings):
+            path.unlink(missing_ok=True)

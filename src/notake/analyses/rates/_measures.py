@@ -35,7 +35,7 @@ def density_units(system: System) -> str:
 
 def per_time(system: System, units: str = "1") -> str:
     time = system.model.file.time_units
-    return f"{units}/{time}" if units.isalnum() else f"({units})/{time}"
+    return f"{units}/{time}" if ";" not in units else f"({units})/{time}"
 
 
 def coords(system: System) -> dict[str, Variable]:

@@ -33,7 +33,9 @@ class SteadyState(Analysis):
         system = problem.system
         result = Result(coords=_measures.coords(system), warnings=system.warnings())
         if not system.states:
-            result.variables = _measures.measures(system, system.initial)
+            measured = _measures.measures(system, system.initial)
+            result.variables = {name: measured[name] for name in system.model.file.outputs}
+            result.coords = system.seascape.coords() if system.equations.spatial_outputs else {}
             return result
         found = Equilibrium(np.full(system.shape, np.nan), np.nan, np.nan)
         cycle: dict[str, Variable] = {}

@@ -23,7 +23,7 @@ def figures(dataset: xr.Dataset) -> Keys:
             for index, label in indices.items()
         ]
         others = [str(dim) for dim in values.dims if dim != "sample"]
-        shown = [case for case in cases(dataset, others, 24) if values.sel(case[0]).notnull().any()]
+        shown = [case for case in cases(dataset, others, 24) if _varies(values.sel(case[0]))]
         panels = [
             {**panel, "select": selection, "title": titled(kind, title)}
             for selection, title in shown[:6]
@@ -41,6 +41,10 @@ def figures(dataset: xr.Dataset) -> Keys:
                 "panels": panels,
             }
     return found
+
+
+def _varies(values: xr.DataArray) -> bool:
+    return bool(values.max() > values.min())
 
 
 def _treatment(dataset: xr.Dataset, name: str, index: str) -> str:

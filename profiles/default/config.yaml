@@ -1,0 +1,4 @@
+# Snakemake reads this on every run, and only from this folder.
+# Every file is replaced whole, so a killed run leaves nothing to unlock.
+nolock: true
+rerun-incomplete: true
