@@ -1,6 +1,6 @@
 """A non-negative linear map N, applied to many vectors at once. Vectors are rows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from notake.errors import UnsolvedError
 from notake.results import Array, Indices
 from notake.solvers.jacobian import Jacobian, Structure
-from notake.solvers.linear import shifted_solver
+from notake.solvers.linear import Solve, shifted_solver
 from notake.solvers.operators import Operator
 
 LARGEST_DENSE = 200
@@ -33,11 +33,20 @@ def factor_m_matrix(matrix: Any) -> Any:
 
 
 class Network:
+    # How many steps of Newton's method one `solver` should serve, given what it costs to make.
+    reuse = 1
+
     def __call__(self, vectors: Array) -> Array:
         raise NotImplementedError
 
-    def solve(self, left: Array, right: Array, targets: Array) -> Array:
-        """Row by row, the x with x - left * N(right * x) = target."""
+    def solver(self, left: Array, right: Array) -> Callable[[Array], Array]:
+        """Gives, row by row, the x with x - left * N(right * x) = target."""
+        solvers = [self._row_solver(a, b) for a, b in zip(left, right, strict=True)]
+        return lambda targets: np.array(
+            [solve(np.ascontiguousarray(t)) for solve, t in zip(solvers, targets, strict=True)]
+        )
+
+    def _row_solver(self, left: Array, right: Array) -> Solve:
         raise NotImplementedError
 
 
@@ -45,26 +54,28 @@ class MatrixNetwork(Network):
     def __init__(self, matrix: Any) -> None:
         self.dense = matrix.shape[0] <= LARGEST_DENSE
         self.matrix = matrix.toarray() if self.dense else matrix.tocsr()
+        self.reuse = 1 if self.dense else 20
 
     def __call__(self, vectors: Array) -> Array:
         return np.asarray(vectors @ self.matrix.T if self.dense else (self.matrix @ vectors.T).T)
 
-    def solve(self, left: Array, right: Array, targets: Array) -> Array:
-        from scipy.sparse import eye_array
-
-        size, found = targets.shape[1], np.empty_like(targets)
-        if self.dense:
+    def solver(self, left: Array, right: Array) -> Callable[[Array], Array]:
+        def solve_dense(targets: Array) -> Array:
+            size, found = targets.shape[1], np.empty_like(targets)
             for rows in in_chunks(np.arange(len(targets)), size**2):
                 system = -left[rows, :, None] * self.matrix * right[rows, None, :]
                 system[:, range(size), range(size)] += _JUST_ABOVE_ONE
                 found[rows] = np.linalg.solve(system, targets[rows, :, None])[..., 0]
             return found
-        for row, target in enumerate(targets):
-            system = (
-                _JUST_ABOVE_ONE * eye_array(size) - self.matrix * left[row, :, None] * right[row]
-            )
-            found[row] = factor_m_matrix(system).solve(target)
-        return found
+
+        return solve_dense if self.dense else super().solver(left, right)
+
+    def _row_solver(self, left: Array, right: Array) -> Solve:
+        from scipy.sparse import eye_array
+
+        system = _JUST_ABOVE_ONE * eye_array(len(left)) - self.matrix * left[:, None] * right
+        solve: Solve = factor_m_matrix(system).solve
+        return solve
 
 
 class OperatorNetwork(Network):
@@ -80,10 +91,5 @@ class OperatorNetwork(Network):
         structure.pattern.values[:] = np.zeros(len(left)), left, right
         return Jacobian(structure, structure.pattern)
 
-    def solve(self, left: Array, right: Array, targets: Array) -> Array:
-        return np.array(
-            [
-                shifted_solver(self.scaled(a, b), _JUST_ABOVE_ONE, 1e-8)(np.ascontiguousarray(c))
-                for a, b, c in zip(left, right, targets, strict=True)
-            ]
-        )
+    def _row_solver(self, left: Array, right: Array) -> Solve:
+        return shifted_solver(self.scaled(left, right), _JUST_ABOVE_ONE, 1e-8)

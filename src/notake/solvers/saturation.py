@@ -10,7 +10,7 @@ import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.results import Array
-from notake.solvers.networks import Network
+from notake.solvers.networks import Network, in_chunks
 
 _TINY = 1e-300
 _SWEEPS_PER_CHECK = 12
@@ -65,17 +65,29 @@ def greatest_fixed_point(
     network: Network, weights: Array, g: Saturation, sweeps: int = 240, tolerance: float = 1e-14
 ) -> Array:
     """One for each row of weights. Set the ceiling to 0 wherever x is known to be 0."""
-    x, rows = descend(network, weights, g, sweeps, tolerance)
+    x, moving = descend(network, weights, g, sweeps, tolerance)
+    for rows in in_chunks(moving, x.shape[1] * network.reuse**2):
+        x[rows] = _newton(network, weights[rows], g, x[rows], tolerance)
+    return x
+
+
+def _newton(network: Network, weights: Array, g: Saturation, x: Array, tolerance: float) -> Array:
+    rows = np.arange(len(x))
     for _ in range(_MOST_NEWTON_STEPS):
-        if not rows.size:
+        own, now = weights[rows], x[rows]
+        inflow = network(own * now)
+        solve, excess = network.solver(g.slope(inflow), own), now - g(inflow)
+        done = np.zeros(len(rows), dtype=bool)
+        for use in range(network.reuse):
+            step = solve(excess)
+            if not use:  # only a step with a fresh derivative measures the error
+                done = (np.abs(step) <= 1e-9 * now + _NEGLIGIBLE * g.ceiling).all(axis=1)
+            now = np.clip(now - step, 0, g.ceiling)
+            excess = now - g(network(own * now))
+            done |= (np.abs(excess) <= tolerance * now + _NEGLIGIBLE**2 * g.ceiling).all(axis=1)
+            if done.all():
+                break
+        x[rows] = now
+        if not (rows := rows[~done]).size:
             return x
-        now = x[rows]
-        inflow = network(weights[rows] * now)
-        excess = now - g(inflow)
-        moving = (np.abs(excess) > tolerance * now + _NEGLIGIBLE**2 * g.ceiling).any(axis=1)
-        rows, now = rows[moving], now[moving]
-        if rows.size:
-            step = network.solve(g.slope(inflow[moving]), weights[rows], excess[moving])
-            x[rows] = np.clip(now - step, 0, g.ceiling)
-            rows = rows[~(np.abs(step) <= 1e-9 * now + _NEGLIGIBLE * g.ceiling).all(axis=1)]
     raise UnsolvedError("the steady state did not converge; the system may be at a threshold")

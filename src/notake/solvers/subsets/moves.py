@@ -26,7 +26,7 @@ class Forecast:
         now = float(scored(self.score, self.measures))
         return scored(self.score, self.measures + self.effects) - (now if np.isfinite(now) else 0)
 
-    def exchanges(self) -> Iterator[Subsets]:
+    def exchanges(self, count: int) -> Subsets:
         """Up to two items in for up to two out, the most promising first."""
         order = np.argsort(-self.budget.per_cost(self.gains()), kind="stable")
         added, dropped = _few(order[~self.subset[order]]), _few(order[self.subset[order]])
@@ -35,10 +35,11 @@ class Forecast:
         spare = self.budget.limit - self.subset @ self.budget.costs
         ins, outs = np.nonzero(costs[added].sum(1)[:, None] - costs[dropped].sum(1) <= spare)
         change = effects[added].sum(axis=1)[ins] + effects[dropped].sum(axis=1)[outs]
-        for move in np.argsort(-scored(self.score, self.measures + change), kind="stable"):
-            subset = np.append(self.subset, False)
-            subset[added[ins[move]]], subset[dropped[outs[move]]] = True, False
-            yield subset[:-1]
+        moves = np.argsort(-scored(self.score, self.measures + change), kind="stable")[:count]
+        subsets = np.tile(np.append(self.subset, False), (len(moves), 1))
+        np.put_along_axis(subsets, added[ins[moves]], True, axis=1)
+        np.put_along_axis(subsets, dropped[outs[moves]], False, axis=1)
+        return subsets[:, :-1]
 
     def strides(self) -> Iterator[Subsets]:
         """Ever longer runs of exchanges, for as long as they are predicted to gain."""

@@ -17,11 +17,10 @@ from notake.solvers.subsets.moves import Forecast
 # For a subset, roughly what flipping each item adds to its measures.
 Estimate = Callable[[Subsets], Array]
 
-RANDOM_SUBSETS = 1000
+_RANDOM_SUBSETS = 1000
 _WORK_OF_AN_ESTIMATE = 10
 _STAGES = 8
 _EXCHANGES_AT_ONCE = 24
-_ROUNDS_WITHOUT_GAIN = 60
 
 
 class Search:
@@ -37,11 +36,12 @@ class Search:
         self.work, self.rng, self.estimate = work, rng, estimate
         self.size = len(self.budget.costs)
         self._end = len(ledger) + work
+        self._climbed: set[bytes] = set()
         self._flips_at_once = min(self.size, max(work // 6, 1))
 
     def construct(self) -> None:
         """Random subsets, greedy addition, and greedy removal from the whole."""
-        draws = min(RANDOM_SUBSETS, self.work // 12 + 1)
+        draws = min(_RANDOM_SUBSETS, self.work // 12 + 1)
         self.ledger.measure(np.array([self._random() for _ in range(draws)]))
         work_each = _WORK_OF_AN_ESTIMATE if self.estimate else self._flips_at_once
         affordable = max(self.work // 3 // work_each, 1)
@@ -51,12 +51,13 @@ class Search:
             self._add_greedily(most, affordable, by_cost=False)
         self._remove_greedily(min(_STAGES, affordable // 2))
 
-    def improve(self, starts: Subsets) -> None:
-        """Climb from each start in turn, and in between from disturbed copies of the best."""
+    def improve(self, starts: Subsets, patience: int = 60) -> None:
+        """Climb from each start in turn, and in between from disturbed copies of the best, until
+        the work is spent or `patience` climbs in a row have gained nothing."""
         waiting = list(starts[np.argsort(-self._values(starts), kind="stable")])
         best, record = self._climb(self.ledger.best(self.score, 1)[0])
         peaks, stale, turn = [best], 0, 0
-        while self._left() > 0 and stale < _ROUNDS_WITHOUT_GAIN:
+        while self._left() > 0 and stale < patience:
             if turn % 3 == 0:
                 start = waiting.pop(0) if waiting else self._random()
             elif turn % 3 == 1:
@@ -126,10 +127,12 @@ class Search:
 
     def _climb(self, subset: Subsets) -> tuple[Subsets, float]:
         value = float(self._values(subset[None])[0])
-        while self._left() > 0:
+        while self._left() > 0 and subset.tobytes() not in self._climbed:
+            self._climbed.add(subset.tobytes())
             forecast = self._forecast(subset)
-            unseen = (move for move in forecast.exchanges() if move not in self.ledger)
-            moves = [*forecast.strides(), *islice(forecast.exchanges(), 4)]
+            exchanges = forecast.exchanges(4 * _EXCHANGES_AT_ONCE)
+            unseen = (move for move in exchanges if move not in self.ledger)
+            moves = [*forecast.strides(), *exchanges[:4]]
             for _ in range(2):
                 tried = np.array([subset, *moves])
                 values = np.where(self.budget.fits(tried), self._values(tried), -np.inf)

@@ -92,13 +92,9 @@ def _shares_by_distance(sites: Sites, distance: float) -> Any:
 
 
 def _in_kilometres(sites: Sites, points: Array) -> Array:
-    """On the globe, chords stand for arcs. A plane that names no system is taken to be in km."""
-    if sites.geographic:
-        east, north = np.radians(points.T)
-        unit = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-        return _EARTH_RADIUS * np.column_stack(unit)
-    if sites.crs is None:
+    """On the globe, chords stand for arcs. A plane is taken to be in km."""
+    if not sites.geographic:
         return points
-    from pyproj import CRS
-
-    return points * CRS(sites.crs).axis_info[0].unit_conversion_factor / 1000
+    east, north = np.radians(points.T)
+    unit = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+    return _EARTH_RADIUS * np.column_stack(unit)

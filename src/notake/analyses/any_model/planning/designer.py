@@ -15,6 +15,7 @@ from notake.solvers.subsets.search import Search
 
 _TIE = 1e-11
 _FINALISTS = 4
+_CURVE_PATIENCE = 9
 _WEIGHTS_ON_YIELD = (0.5, 0.25, 0.75)
 
 
@@ -121,7 +122,7 @@ class Designer:
         """The other end first, then weighted sums. The ledger fills in between them."""
         conservation, catch = self._score(self.conservation), self._score(YIELD)
         other_end = conservation if self.judge.objective == YIELD else catch
-        self._searching(other_end, 0.4 * share).improve(starts)
+        self._searching(other_end, 0.4 * share).improve(starts, _CURVE_PATIENCE)
         merits = self.ledger.measures()
         front = merits[undominated(conservation(merits), catch(merits))]
         if len(front) < 2:
@@ -133,7 +134,7 @@ class Designer:
                 kept, caught = conservation(merits) / spans[0], catch(merits) / spans[1]
                 return np.asarray((1 - weight) * kept + weight * caught)
 
-            self._searching(blend, 0.2 * share).improve(starts)
+            self._searching(blend, 0.2 * share).improve(starts, _CURVE_PATIENCE)
 
     def _leaders(self, merits: Array, count: int) -> Indices:
         """Of plans that tie, the one with more biomass leads."""
