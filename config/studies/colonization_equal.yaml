@@ -32,3 +32,15 @@ figures:
       - {<<: *one, title: outside uninhabitable, select: {scenario: outside uninhabitable}}
       - {<<: *many, title: outside uninhabitable, select: {scenario: outside uninhabitable}}
     columns: 2
+
+claims:
+  - says: >-
+      The best colonizer needs more protection when the coast outside is fished than when it is
+      uninhabitable, even when it is not fished itself.
+    source: Baskett, Micheli & Levin (2007), section 2.2.2 and Fig. 2
+    select: {zone: reserve, state: p3}
+    numbers:
+      fished: first_where(mean_density(scenario=["best competitor fished", "best colonizer fished"]) > 0, "fraction")
+      uninhabitable: first_where(mean_density(scenario="outside uninhabitable") > 0, "fraction")
+    holds_if: fished > uninhabitable
+    note: The numbers are the least share in reserves, in steps of 0.01, at which p3 persists.

@@ -1,0 +1,9 @@
+title: Trophic cascades in many small reserves
+question: How does a food chain respond as 20% of the coast is split among more reserves?
+model: trophic
+parameters: {web: P-Hi-C}
+seascape: {cells: 300}
+analysis: {type: trajectory, years_before: 100, years: 50, every: 50, compare: [unfished]}
+sweep:
+  reserves.count: {from: 1, to: 10, points: 10}
+figures: {}
