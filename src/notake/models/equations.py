@@ -30,6 +30,7 @@ class Equations:
         for name in file.define:
             self._names.pop(name, None)
         self.program = cache(self._program)
+        self.states_in = cache(self._states_in)
         self._parts = {}
         for key, expression in file.expressions():
             with located(key=key):
@@ -69,7 +70,7 @@ class Equations:
         """What goes into each of `couplings`."""
         return self._compile([coupling.args[0] for coupling in self.couplings])
 
-    def states_in(self, expression: Expr) -> tuple[str, ...]:
+    def _states_in(self, expression: Expr) -> tuple[str, ...]:
         symbols = expression.free_symbols
         return tuple(n for n, s in zip(self.states, self._states, strict=True) if s in symbols)
 
