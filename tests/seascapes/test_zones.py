@@ -135,3 +135,15 @@ def test_a_count_without_a_length_is_flagged():
 def test_bad_input_names_the_key(seascape, reserves, message):
     with pytest.raises(InputError, match=message):
         run(LOGISTIC, seascape={"type": "zones", **seascape}, reserves=reserves)
+
+
+@pytest.mark.parametrize("name", ["facilitation", "lotka_volterra_competition", "trophic"])
+def test_models_that_diffuse_run_on_plain_zones(name):
+    keys = {"analysis": {"type": "trajectory", "years": 5}}
+    sweep = {"reserves.fraction": [0, 0.3, 1]}
+    result = run(name, seascape={"type": "zones"}, sweep=sweep, **keys)
+    assert (result["status"] == SOLVED).all()
+    for fraction in (0, 1):
+        one = run(name, seascape={"type": "well_mixed"}, reserves={"fraction": fraction}, **keys)
+        both = result["mean_density"].sel({"reserves.fraction": fraction})
+        np.testing.assert_allclose(both, one["mean_density"], rtol=1e-9)

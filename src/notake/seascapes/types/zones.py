@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from notake.core import _core
 from notake.errors import InputError
 from notake.models.syntax import ZONES
 from notake.results import Array, Variable
@@ -13,7 +14,7 @@ from notake.seascapes.exchange import exchange
 from notake.seascapes.kernels import Kernel, TabulatedKernel, mean_distance
 from notake.seascapes.seascape import Dispersal, Seascape, SeascapeSpec
 from notake.seascapes.types.coast import CoastReserves
-from notake.solvers.operators import Matrix, Mean, Operator
+from notake.solvers.operators import Mean, Operator, SparseForm
 from notake.spec import Count, Fraction, NonNegative, Number, Positive
 
 _MOST_RESERVES = 1000
@@ -62,6 +63,21 @@ class ZonesSpec(SeascapeSpec):
         return Zones(self, reserves)
 
 
+class _Transfers(Operator):
+    """A small, full matrix. Building it through SciPy would be most of the cost of a point."""
+
+    def __init__(self, matrix: Array) -> None:
+        self.matrix, self.cells = matrix, len(matrix)
+        self.norm = float(np.abs(matrix).sum(axis=1).max())
+        columns = np.arange(matrix.size, dtype=np.int32) % self.cells
+        self.core = _core.Sparse(np.arange(self.cells + 1) * self.cells, columns, matrix.ravel())
+
+    def sparse_form(self) -> SparseForm:
+        from scipy.sparse import csr_array
+
+        return SparseForm(csr_array(self.matrix))
+
+
 class Zones(Seascape):
     """A zone with no area has no cell, so that it cannot sway stability or add equilibria."""
 
@@ -95,7 +111,7 @@ class Zones(Seascape):
 
     def dispersal(self, use: Dispersal) -> Operator:
         pooled = self.spec.length is None and not self.spec.retention
-        return Mean(self.area) if pooled else Matrix(self.settlement(use.distance))
+        return Mean(self.area) if pooled else _Transfers(self.settlement(use.distance))
 
     def settlement(self, distance: float | None) -> Array:
         """Entry [i, j]: larvae arriving per unit area of cell i, for one per unit area of j."""
@@ -115,7 +131,7 @@ class Zones(Seascape):
         rate = self.spec.adult_exchange
         if rate is None:
             rate = 1.0 if self.spec.length is None else self._exchange_by_diffusion()
-        return Matrix(rate * (self.area - np.eye(2))) if rate else None
+        return _Transfers(rate * (self.area - np.eye(2))) if rate else None
 
     def _exchange_by_diffusion(self) -> float:
         """Exact when adults mix fast. Even sources and sinks then set up a steady flux along the
