@@ -67,7 +67,8 @@ class Stock:
         self.g = Saturation(ceiling, sharp=values["recruitment"] == "hockey_stick")
         self.slope = self._slope(problem)
         self.warnings = [flag.message for flag in doubts(values) if flag.where]
-        self.warnings += seascape.resolution_warnings([Dispersal(distance, ())])
+        if isinstance(self.larvae, ByKernel):
+            self.warnings += seascape.resolution_warnings([Dispersal(distance, ())])
 
     def _slope(self, problem: Problem) -> float:
         if problem.parameters["slope"] is not None:

@@ -22,10 +22,12 @@ class Judge:
         by_case = goal.subjects(problem, {})
         self.subjects = list(by_case.values())
         self.names = [
-            (f"{case}, {name}" if case and len(own.names) > 1 else case or name or "all")
+            (f"{case}, {name}" if case and len(own.names) > 1 else case or name)
             for case, own in by_case.items()
             for name in own.names
         ]
+        if len(self.names) == 1:  # one label, so that a sweep over species lines up
+            self.names = ["all"]
         if len(set(self.names)) < len(self.names):
             raise InputError("lists a species twice; keep one", key="analysis.species")
         self.seconds = sum(subjects.seconds for subjects in self.subjects)
