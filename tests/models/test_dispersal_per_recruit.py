@@ -139,7 +139,7 @@ def test_effort_and_catch_are_conserved_with_partly_protected_sites(tmp_path, di
     )
     effort, catch = result["effort"].values, result["catch"].values
     assert effort @ habitat == pytest.approx(0.15 * habitat @ (1 - shut * (displaced != "moves")))
-    assert catch.sum() == pytest.approx(result["resident_catch"].sum(), rel=1e-12)
+    assert catch.sum() == pytest.approx(result["resident_catch"].values.sum(), rel=1e-12)
     assert catch.sum() > 0.1
     time = habitat[:, None] * np.exp(-np.abs(np.arange(14) - np.arange(14)[:, None]) / 1.5)
     np.testing.assert_allclose(result["exposure"], effort @ time / time.sum(axis=0), rtol=1e-10)

@@ -81,7 +81,7 @@ def _newton(network: Network, weights: Array, g: Saturation, x: Array, tolerance
         for use in range(network.reuse):
             step = solve(excess)
             if not use:  # only a step with a fresh derivative measures the error
-                done = (np.abs(step) <= 1e-9 * now + _NEGLIGIBLE * g.ceiling).all(axis=1)
+                done |= (np.abs(step) <= 1e-9 * now + _NEGLIGIBLE * g.ceiling).all(axis=1)
             now = np.clip(now - step, 0, g.ceiling)
             excess = now - g(network(own * now))
             done |= (np.abs(excess) <= tolerance * now + _NEGLIGIBLE**2 * g.ceiling).all(axis=1)

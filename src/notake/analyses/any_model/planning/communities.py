@@ -9,10 +9,9 @@ from notake.analyses.rates import _measures
 from notake.analyses.rates._invasion import (
     growth_when_rare,
     invader_states,
-    settle_without,
-    species_name,
 )
-from notake.analyses.rates._species import Community
+from notake.analyses.rates._long_run import settle
+from notake.analyses.rates._species import Community, species_name
 from notake.errors import InputError, UnsolvedError, located
 from notake.results import Array
 from notake.solvers.cycles import Cycle
@@ -63,13 +62,13 @@ class Communities(Subjects):
         return found
 
     def _fill(self, found: Array, system: System, persistence: bool) -> None:
-        attractor = settle_without(system, [])
+        attractor = settle(system, system.initial)
         biomass, catch = _means(system, attractor)
         for own, group in zip(found, self.groups, strict=True):
             own[BIOMASS], own[YIELD] = biomass[group].sum(), catch[group].sum()
         for own, group, can_vanish in zip(found, self.groups, self._can_vanish, strict=True):
             if can_vanish and (persistence or not own[BIOMASS]):
-                residents = settle_without(system, group) if persistence else attractor
+                residents = settle(system, system.initial, group) if persistence else attractor
                 own[PERSISTENCE] = growth_when_rare(system, group, residents, [])
 
 
