@@ -50,7 +50,7 @@ figures:
           - y: 1000 * parameters.beta * parameters.l_b**3 * size_structured_cycles.average_births(scenario="one area")
             <<: *dots
       - {<<: [*births, *mature], y: [*born]}
-      - <<: [&flows {title: "", ylabel: flow out of the reserve (g/m³/day), yscale: linear, ylim: null, hlines: [0]}, *juveniles]
+      - <<: [&flows {title: "", ylabel: larval export (g/m³/day), yscale: linear, ylim: null, hlines: [0]}, *juveniles]
         select: {scenario: juveniles with reserve}
         y:
           - &flow {y: 1000 * larval_flow, label: "", style: solid, colour: 3}
