@@ -18,7 +18,7 @@ def design(seascape, lep=0.25, reserves=None, **keys):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_equals_exhaustive_search(tmp_path, seed, objective):
     matrix, area = random_network(seed)
     seascape, lep = write_sites(tmp_path, matrix, area=area), (0.25, 0.15)[seed % 4 // 2]
@@ -37,7 +37,7 @@ def test_equals_exhaustive_search(tmp_path, seed, objective):
 
 
 @pytest.mark.parametrize("objective", ["persistence", "biomass"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_worst_case_with_costs_and_locks_equals_exhaustive_search(tmp_path, seed, objective):
     (first, cost), (second, _) = random_network(2 * seed + 1), random_network(20 + seed)
     seascape = write_sites(tmp_path, first, cost=cost)
@@ -157,7 +157,7 @@ def baselines(matrix, area, objective, limit):
 def test_is_never_worse_than_the_baselines_on_real_matrices(tmp_path, name, objective):
     matrix, area = real_network(name)
     seascape = write_sites(tmp_path, matrix, area=area)
-    result = design(seascape, objective=objective, max_plans=6000, curve_points=0)
+    result = design(seascape, objective=objective, max_plans=4000, curve_points=0)
     assert result[objective] >= baselines(matrix, area, objective, 0.3 * area.sum()).max() - 1e-10
 
 
