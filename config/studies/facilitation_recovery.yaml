@@ -52,7 +52,7 @@ figures:
     caption: Densities after a reserve closes the coast from 350 to 650 km, with facilitation by algae.
     note: *floor
     panels:
-      - &map {type: surface, title: lobsters, select: {L: 0.001, facilitation: algae}, x: space, y: time, z: 'density(state="L")'}
+      - &map {type: space_time, title: lobsters, select: {L: 0.001, facilitation: algae}, z: 'density(state="L")'}
       - {<<: *map, title: urchins, z: 'density(state="U")'}
       - {<<: *map, title: algae, z: 'density(state="A")'}
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from notake.analyses.rates import _measures
 from notake.results import Array, Variable
-from notake.seascapes.seascape import Seascape
 from notake.systems.system import System
 
 
@@ -12,7 +11,7 @@ def spillover(system: System, states: Array, dim: str) -> dict[str, Variable]:
     """`states` has the axes `dim`, state and cell."""
     flows = {}
     if any(state.diffusion is not None for state in system.model.file.states.values()):
-        flows["adult"] = _diffusive_outflow(system.seascape, states) * system.diffusion
+        flows["adult"] = _diffusive_outflow(system, states) * system.diffusion
     if (program := system.equations.larval_exports) is not None:
         evaluator, weights = system.evaluator(program), system.seascape.weights["mean"]
         flows["larval"] = np.array([evaluator.evaluate(y) @ weights for y in states])
@@ -26,14 +25,15 @@ def spillover(system: System, states: Array, dim: str) -> dict[str, Variable]:
     }
 
 
-def _diffusive_outflow(seascape: Seascape, densities: Array) -> Array:
+def _diffusive_outflow(system: System, densities: Array) -> Array:
     """What moves from protected to open area less what moves back, for a coefficient of 1.
 
     With L the Laplacian and p the protected share, this is the mean of L(p n) - p L(n), in which
     what is lost over the ends cancels. Diffusion between two cells is symmetric, so that mean is
     one of n (p L(1) - L(p)).
     """
-    laplacian, p = seascape.laplacian(), seascape.protected
+    seascape, p = system.seascape, system.seascape.protected
+    laplacian = system.dynamics.structure.laplacian
     if laplacian is None:
         return np.zeros(densities.shape[:-1])
     across_edges = p * laplacian(np.ones(seascape.cells)) - laplacian(p)

@@ -1,0 +1,48 @@
+import pytest
+from support import coast, model, run
+
+from notake.findings.query import Scope
+from notake.plots.defaults import least_protection, threshold, trajectory
+from notake.plots.figure import Figure
+from notake.spec import validate
+
+LARVAE = model({"H": 0.9, "c": 0.6}, p="disperse(c * p, 2) * (1 - p) - (0.1 + H * fished) * p")
+COAST = {"seascape": coast(cells=50), "reserves": {"fraction": 0.3}}
+TWO_KEYS = {"H": [0, 0.7, 0.8, 0.9], "c": [0.3, 0.4, 0.5, 0.6]}
+INVASION = {"vary": "reserves.fraction", "between": [0, 1], "event": "invasion", "of": "p"}
+
+
+def drawn(module, analysis, **keys):
+    result = run(LARVAE, {"type": module.__name__.rpartition(".")[2], **analysis}, **keys)
+    scope = Scope({"study": result}, "study")
+    return {n: validate(Figure, f).draw(scope) for n, f in module.figures(result).items()}
+
+
+@pytest.mark.parametrize(
+    ("keys", "over_space"),
+    [
+        ({}, False),
+        ({"seascape": {"type": "zones"}, "reserves": {"fraction": 0.3}}, False),
+        (COAST, True),
+        (COAST | {"sweep": {"seascape.length": [20, 30], "analysis.years": [7, 10]}}, True),
+    ],
+)
+def test_trajectory(keys, over_space):
+    figures = drawn(trajectory, {"compare": ["fished", "unfished"]}, **keys)
+    assert figures["mean_density"].axes[0].lines
+    assert ("space_time" in figures) == over_space
+
+
+def test_trajectory_on_sites(tmp_path):
+    (path := tmp_path / "links.csv").write_text(",a,b,c\na,.5,.2,0\nb,.1,.5,.1\nc,0,.3,.5\n")
+    sites = {"type": "sites", "connectivity": str(path), "rows": "sources"}
+    axes = drawn(trajectory, {}, seascape=sites, reserves={"sites": ["b"]})["space_time"].axes[0]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("sweep", [{}, {"H": [0, 0.9]}, TWO_KEYS])
+@pytest.mark.parametrize(("module", "analysis"), [(threshold, INVASION), (least_protection, {})])
+def test_thresholds(module, analysis, sweep):
+    figures = drawn(module, analysis, sweep=sweep)
+    assert figures
+    assert ("threshold_surface" in figures) == (len(sweep) == 2)
