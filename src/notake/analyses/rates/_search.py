@@ -69,6 +69,11 @@ def scan(
     return Scan(at, between, points, whole=takes_whole_numbers(problem, vary, between))
 
 
+def threshold_variable(problem: Problem, vary: str, value: float) -> Variable:
+    name, units = problem.describe(vary)
+    return Variable.of((), value, f"threshold {name}", units)
+
+
 def status_of(error: UnsolvedError) -> Status:
     return Status.cycling if isinstance(error, IrregularError) else Status.failed
 
@@ -86,9 +91,8 @@ def find_sign_change(
         result.status, result.reason = status_of(error), str(error)
     if np.isfinite(at):
         result.warnings += problem.changed({vary: at}).system.warnings()
-    name, units = problem.describe(vary)
     result.variables = {
-        "threshold": Variable.of((), at, f"threshold {name}", units),
+        "threshold": threshold_variable(problem, vary, at),
         "sign_above": Variable.of((), sign, "sign above the threshold, or throughout", "1"),
     }
     return result

@@ -10,6 +10,7 @@ from notake.solvers.stepping import Integration
 from notake.systems.system import System
 
 _TIMES_IN_A_CYCLE = 400
+_MAGNIFIED = 1e4  # so that a pole, which is as sensitive as a zero, does not pass for one
 
 
 def output(system: System, name: str) -> Quantity:
@@ -36,11 +37,12 @@ def _settled_value(system: System, row: int, warnings: list[str]) -> float:
         states, accuracy = attractor[None], 1e-11
     evaluator = system.evaluator(system.equations.outputs)
     # An output that is zero but for the solver's error must not seem to change sign.
-    errors = accuracy * np.random.default_rng(0).uniform(-1, 1, (4, *system.shape))
+    errors = _MAGNIFIED * accuracy * np.random.default_rng(0).uniform(-1, 1, (4, *system.shape))
     value, *disturbed = (
         float(np.mean([evaluator.evaluate(y * (1 + error))[row, 0] for y in states]))
         for error in (0, *errors)
     )
     if not np.isfinite(value):
         raise UnsolvedError("the output is not finite; look for a division by zero")
-    return 0.0 if abs(value) <= max(abs(other - value) for other in disturbed) else value
+    noise = max(abs(other - value) for other in disturbed) / _MAGNIFIED
+    return 0.0 if abs(value) <= noise else value
