@@ -34,7 +34,7 @@ class Stocks(Subjects):
         if not isinstance(stock.larvae, BetweenSites):
             return 1e-4 * size
         links = stock.larvae.matrix.nnz
-        alone = 7e-8 * links + 5e-7 * size if self.has_rough else 2e-6 * size + 2e-8 * size**2
+        alone = 9e-8 * links + 7e-7 * size if self.has_rough else 2e-6 * size + 2e-8 * size**2
         return float(alone * (12 if stock.gamma else 1))
 
     def check(self, *, persistence: bool) -> list[str]:
