@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CORE := CMakeLists.txt $(wildcard src/notake/core/*.cpp src/notake/core/*.hpp)
 
-.PHONY: run setup test lint bench lock
+.PHONY: run setup test lint bench docs lock
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -26,6 +26,9 @@ bench: setup
 	$(PIP) install --constraint requirements.lock --requirement benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks $(BENCH)
 
+docs: setup
+	$(BIN)/python docs/generate.py
+
 # Resolves pyproject.toml afresh.
 lock:
 	$(PYTHON) -m venv --clear build/lock
@@ -38,5 +41,5 @@ $(VENV)/.installed: requirements.lock
 	touch $@
 
 $(VENV)/.built: $(VENV)/.installed pyproject.toml $(CORE)
-	$(PIP) install --no-deps --editable . --config-settings=build-dir=build/core --no-build-isolation
+	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install --no-deps --editable . --config-settings=build-dir=build/core --no-build-isolation
 	touch $@

@@ -1,0 +1,1 @@
+"""What a modeller would write instead, each in the fastest form that we found."""
