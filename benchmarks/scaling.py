@@ -53,7 +53,7 @@ def measure() -> Iterator[Row]:
         (time, added, peak), (time10, added10, peak10) = _cost(warm, small), _cost(warm, large)
         measured = (
             f"{time10 / time:.1f}x the time ({duration(time10)}), {peak10 / peak:.1f}x the peak "
-            f"memory ({peak10:.0f} MB; {added10:.0f} MB against {added:.0f} MB above an idle process)"
+            f"memory ({peak10:.0f} MB; above an idle process, {added10:.0f} against {added:.0f})"
         )
         met = time10 <= 13 * time and peak10 <= 10 * peak
         yield Row(work, "a tenth of that", measured, "13x the time, 10x the memory", met)

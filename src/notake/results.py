@@ -62,6 +62,10 @@ def _layout(variables: dict[str, Variable], coords: dict[str, Variable], skip: i
     )
 
 
+def _stacked(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    return np.asarray(arrays[0])[None] if len(arrays) == 1 else np.array(arrays)
+
+
 @dataclass
 class Block:
     """Results of one layout. The data of each variable, but of no coordinate, has a leading axis
@@ -77,7 +81,7 @@ class Block:
     def stack(cls, results: Sequence[Result]) -> "Block":
         return cls(
             {
-                name: replace(first, data=np.array([r.variables[name].data for r in results]))
+                name: replace(first, data=_stacked([r.variables[name].data for r in results]))
                 for name, first in results[0].variables.items()
             },
             results[0].coords,

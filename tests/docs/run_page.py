@@ -1,7 +1,7 @@
 """Runs a page's examples in the current folder: python run_page.py PAGE.
 
-A yaml, csv or text block that starts with a comment naming a file is written to that file, and checked
-if it is a study or a model. Lines of a console block that start with `$ ` and python blocks are run.
+A block that starts with a comment naming a file is written to that file, and checked if it is a
+study or a model. Python blocks, and lines of a console block that start with `$ `, are run.
 """
 
 import os

@@ -10,40 +10,57 @@ namespace {
 
 using Four = double __attribute__((vector_size(32)));
 
-// What arrives from the left obeys s[i+1] = decay * s[i] + in[i], and likewise from the right.
-// Four steps are taken at once, so that only one multiply-add in four waits on the last.
+// Adds what arrives from one side: from the left if Step is 1, from the right if it is -1.
+// It obeys s[i] = decay * s[i - 1] + next * in[i - 1]. Written out over four cells,
+// s[i] = decay^4 * s[i - 4] + (four terms of in), which is a recurrence on whole vectors.
+template <int Step>
+inline void add_arrivals(const double* in, double* out, Index n, double own, double next,
+                         double decay) {
+    if (Step < 0) in += n - 1, out += n - 1;
+    const auto load = [](const double* from, Index i) {
+        Four values;
+        std::memcpy(&values, Step > 0 ? from + i : from - i - 3, sizeof values);
+        return values;
+    };
+    const auto store = [&](Index i, Four arrivals) {
+        const Four sum = arrivals + (Step > 0 ? own * load(in, i) : load(out, i));
+        std::memcpy(Step > 0 ? out + i : out - i - 3, &sum, sizeof sum);
+    };
+    double last = 0;
+    const auto one_cell = [&](Index i) {
+        if (i > 0) last = decay * last + next * in[Step * (i - 1)];
+        out[Step * i] = last + (Step > 0 ? own * in[i] : out[-i]);
+    };
+
+    // The first cells go one by one, as many as it takes to align the vectors that follow.
+    const Index start = std::min(n, Step > 0 ? 4 : 4 + n % 4);
+    double recent[8] = {};
+    Index i = 0;
+    for (; i < start; ++i) one_cell(i), recent[i] = last;
+    if (i + 8 <= n) {
+        const double d2 = decay * decay, d4 = d2 * d2, d8 = d4 * d4;
+        const double w1 = next * decay, w2 = next * d2, w3 = w1 * d2;
+        const auto nearest = [&](Index j) {
+            return next * load(in, j - 1) + w1 * load(in, j - 2) + w2 * load(in, j - 3) +
+                   w3 * load(in, j - 4);
+        };
+        const double* r = recent + start - 4;
+        Four carried = Step > 0 ? Four{r[0], r[1], r[2], r[3]} : Four{r[3], r[2], r[1], r[0]};
+        // Two vectors at once, so that only one multiply-add in eight cells waits on the last.
+        for (; i + 8 <= n; i += 8) {
+            const Four first = nearest(i), second = nearest(i + 4) + d4 * first;
+            store(i, first + d4 * carried);
+            store(i + 4, carried = second + d8 * carried);
+        }
+        last = carried[Step > 0 ? 3 : 0];
+    }
+    for (; i < n; ++i) one_cell(i);
+}
+
 VECTORIZED void laplace_recurrences(const double* in, double* out, Index n, double own,
                                     double next, double decay) {
-    const double d1 = decay, d2 = d1 * d1, d3 = d2 * d1, d4 = d2 * d2;
-    const Index whole = n - n % 4;
-    // Within a group of four, both directions are one small dense product.
-    const Four row0 = {own, next, next * d1, next * d2}, row1 = {next, own, next, next * d1};
-    const Four row2 = {next * d1, next, own, next}, row3 = {next * d2, next * d1, next, own};
-    const Four rightward = Four{1, d1, d2, d3} * next, leftward = Four{d3, d2, d1, 1} * next;
-
-    double carried = 0;
-    for (Index i = 0; i < whole; i += 4) {
-        const double a = in[i], b = in[i + 1], c = in[i + 2], d = in[i + 3];
-        const Four sum = (row0 * a + row1 * b) + (row2 * c + row3 * d) + rightward * carried;
-        std::memcpy(out + i, &sum, sizeof sum);
-        carried = d4 * carried + (d2 * (d1 * a + b) + (d1 * c + d));
-    }
-    for (Index i = whole; i < n; ++i) {
-        out[i] = own * in[i] + next * carried;
-        carried = d1 * carried + in[i];
-    }
-    carried = 0;
-    for (Index i = n - 1; i >= whole; --i) {
-        out[i] += next * carried;
-        carried = d1 * carried + in[i];
-    }
-    for (Index i = whole - 4; i >= 0; i -= 4) {
-        Four sum;
-        std::memcpy(&sum, out + i, sizeof sum);
-        sum += leftward * carried;
-        std::memcpy(out + i, &sum, sizeof sum);
-        carried = d4 * carried + (d2 * (d1 * in[i + 3] + in[i + 2]) + (d1 * in[i + 1] + in[i]));
-    }
+    add_arrivals<1>(in, out, n, own, next, decay);
+    add_arrivals<-1>(in, out, n, own, next, decay);
 }
 
 VECTORIZED void add_second_difference(const double* __restrict in, double* __restrict out, Index n,

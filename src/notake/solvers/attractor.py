@@ -88,7 +88,10 @@ class _Search:
         return np.where(scale > 0, scale, 1.0)
 
     def _equilibrium(self) -> Equilibrium | None:
-        root = newton(self.dynamics, self.y, self._scale(1e-6), reach=1.5)
+        # A state far below its peak may be dying out, and then has its whole size to go.
+        scale = self._scale(1e-6)
+        reach = np.where(scale <= 2 * _NEAR * self._scale(1.0), 1.5, 2 * _NEAR)
+        root = newton(self.dynamics, self.y, scale, reach)
         if root is None or (gap := self._gap_if_linear(root)) > _NEAR:
             if self.longest_step < np.inf:
                 self._restart(np.inf)

@@ -21,7 +21,9 @@ def distance(a: Array, b: Array, scale: Array) -> float:
     return float((np.abs(a - b).max(axis=1) / scale).max())
 
 
-def newton(dynamics: Dynamics, start: Array, scale: Array, reach: float = np.inf) -> Root | None:
+def newton(
+    dynamics: Dynamics, start: Array, scale: Array, reach: Array | float = np.inf
+) -> Root | None:
     """A non-negative equilibrium, with extinct states exactly zero, or None.
 
     `scale` is each state's typical size. A first step longer than `reach` scales ends the search.
@@ -40,8 +42,11 @@ def newton(dynamics: Dynamics, start: Array, scale: Array, reach: float = np.inf
             step = solve(dynamics.rates(y)[moving].ravel()).reshape(len(moving), -1)
         except UnsolvedError:
             return None
-        size = float((np.abs(step).max(axis=1) / scale[moving]).max())
-        if not size <= (reach if iteration == 0 else max(previous, 1e-8)):
+        sizes = np.abs(step).max(axis=1) / scale[moving]
+        size = float(sizes.max())
+        if iteration == 0 and not (sizes <= np.broadcast_to(reach, scale.shape)[moving]).all():
+            return None
+        if not size <= max(previous, 1e-8):
             return None
         y[moving] += step
         if iteration == 0:

@@ -50,7 +50,7 @@ def _attributes(variable: Variable) -> dict[str, str]:
 def _assemble(
     study: Study, layout: Layout, placed: Iterable[Placed], names: list[str]
 ) -> xr.Dataset:
-    arrays = {name: layout.blank(name, study.size) for name in names}
+    arrays: dict[str, np.ndarray] = {}
     status = np.full(study.size, Status.failed, dtype=np.int8)
     reasons, warnings = np.full((2, study.size), "", dtype=object)
     for points, block in placed:
@@ -60,7 +60,13 @@ def _assemble(
             block.warnings,
         )
         for name, data in layout.fitted(block, names):
+            if study.size == 1 and data.dtype == float and data.flags.writeable:
+                arrays[name] = data  # one point may be most of the memory there is
+                continue
+            if name not in arrays:
+                arrays[name] = layout.blank(name, study.size)
             arrays[name][points] = data
+    arrays = {name: arrays[name] for name in names}
 
     dims = tuple(axis.name for axis in study.axes)
     coords = _axis_coords(study)

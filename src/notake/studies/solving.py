@@ -6,9 +6,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from notake.errors import InputError, UnsolvedError
@@ -25,6 +26,12 @@ class _TimeUp(BaseException):
     """Not an Exception, so that no solver's handler swallows it."""
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Finding them takes milliseconds, and only an import can add one."""
+    return ThreadpoolController()
+
+
 def solve_points(study: Study, points: Indices, progress: bool) -> Iterator[list[Placed]]:
     """Yield the answers, about a second's worth at a time."""
     pause = 0.2 if sys.stderr.isatty() else 10
@@ -39,7 +46,7 @@ def solve_points(study: Study, points: Indices, progress: bool) -> Iterator[list
     wanted = np.zeros(study.size, dtype=bool)
     wanted[points] = True
     # One thread, so that results do not depend on the cores at hand.
-    with bar, threadpool_limits(1):
+    with bar, _thread_pools(len(sys.modules)).limit(limits=1):
         for group in study.groups:
             rows = np.flatnonzero(wanted[group.points])
             for first in range(0, len(rows), _POINTS_AT_ONCE):

@@ -46,9 +46,13 @@ def coords(system: System) -> dict[str, Variable]:
     }
 
 
+def _weighted(values: Array, weights: Array) -> Array:
+    return np.asarray(np.einsum("...i,i->...", values, weights))
+
+
 def zone_means(system: System, y: Array) -> Array:
     """From (..., state, cell) to (..., zone, state)."""
-    return np.stack([(y * system.seascape.weights[zone]).sum(axis=-1) for zone in ZONES], axis=-2)
+    return np.stack([_weighted(y, system.seascape.weights[zone]) for zone in ZONES], axis=-2)
 
 
 def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, Variable]:
@@ -58,11 +62,13 @@ def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, 
     """
     seascape, equations, units = system.seascape, system.equations, density_units(system)
     states = y.reshape(int(np.prod(y.shape[:-2])), *system.shape)
-    unknown = np.isnan(states).any(axis=(1, 2))
+    unknown = np.isnan(states.sum(axis=(1, 2)))
 
     def evaluate(program: "Program", count: int) -> Array:
         evaluator = system.evaluator(program)
-        values = np.array([evaluator.evaluate(state) for state in states])
+        values = np.empty((len(states), count, seascape.cells))
+        for row, state in zip(values, states, strict=True):
+            row[:] = evaluator.evaluate(state)
         values[unknown] = np.nan
         return values.reshape(*y.shape[:-2], count, seascape.cells)
 
@@ -76,8 +82,8 @@ def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, 
         ),
     }
     if equations.harvests is not None:
-        catch = (evaluate(equations.harvests, len(system.states)) * seascape.weights["mean"]).sum(
-            axis=-1
+        catch = _weighted(
+            evaluate(equations.harvests, len(system.states)), seascape.weights["mean"]
         )
         name = "yield per unit of the whole seascape"
         found["yield"] = Variable((*dims, "state"), catch, name, per_time(system, units))
