@@ -5,7 +5,18 @@ import re
 from support import ROOT
 
 LAYERS = [
-    *("version", "errors", "limits", "spec", "results", "io", "core", "solvers", "models"),
+    *(
+        "version",
+        "errors",
+        "limits",
+        "watching",
+        "spec",
+        "results",
+        "io",
+        "core",
+        "solvers",
+        "models",
+    ),
     *("seascapes", "systems", "analyses", "studies", "findings", "plots", "workflow"),
     *("api", "cli", "__init__", "__main__"),
 ]

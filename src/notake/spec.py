@@ -20,6 +20,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from notake.errors import InputError, suggest
+from notake.watching import note_use
 
 
 class Spec(BaseModel):
@@ -60,10 +61,13 @@ def _not_boolean(value: Any) -> Any:
 
 
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
-    found = Path((info.context or {}).get("folder", "."), path.expanduser()).resolve()
+    found = Path((info.context or {}).get("folder", "."), path.expanduser())
     if not found.is_file():
-        raise ValueError(f"there is no file {found}; paths are relative to the study file")
-    return found
+        raise ValueError(
+            f"there is no file {found.resolve()}; paths are relative to the study file"
+        )
+    note_use(found)
+    return found.resolve()
 
 
 _Numeric = BeforeValidator(_not_boolean)

@@ -84,6 +84,20 @@ def test_only_what_an_edit_touches_is_redone(project):
     assert notake.load(project.data).density[0].item() == pytest.approx(1.9)
 
 
+def test_an_edited_input_file_is_never_served_stale(project):
+    matrix = project.folder / "config/flow.csv"
+    matrix.write_text("0.5,0\n0,0.5\n")
+    seascape = {"type": "sites", "connectivity": "../flow.csv", "rows": "sources"}
+    study = {"model": model(n="disperse(1) - n"), "seascape": seascape, "figures": {}}
+    write_yaml(project.study, study | {"analysis": {"type": "steady_state"}})
+    project.run("mine")
+    dates = matrix.stat()
+    edit(matrix, "0.5", "0.7")
+    os.utime(matrix, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    project.run("mine")
+    assert notake.load(project.data).density.values.ravel() == pytest.approx([0.7, 0.7])
+
+
 def test_users_text_stays_text_and_bad_input_touches_nothing(project):
     project.run()
     results = project.folder / "results"

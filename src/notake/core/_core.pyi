@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from notake.results import Array
 
 _Numbers = NDArray[Any]
-_Code = Sequence[tuple[Op, int, int, int, int]]
+_Code = Sequence[tuple[Op, int, int, int, int, int]]
 _Stages = Sequence[tuple[_Code, Sequence[Sequence[int]]]]
 
 class Operator:

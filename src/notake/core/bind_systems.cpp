@@ -10,13 +10,13 @@
 namespace notake {
 namespace {
 
-using Code = std::vector<std::tuple<Op, int, int, int, int>>;
+using Code = std::vector<std::tuple<Op, int, int, int, int, int>>;
 using Stages = std::vector<std::pair<Code, std::vector<std::array<int, 4>>>>;
 
 std::vector<Instruction> instructions(const Code& code, int scalars) {
     std::vector<Instruction> result;
-    for (const auto& [op, target, a, b, c] : code)
-        result.push_back({op, target, a, b, c, (a < scalars) | (b < scalars) << 1 | (c < scalars) << 2});
+    for (const auto& [op, target, a, b, c, d] : code)
+        result.push_back({op, target, a, b, c, d, (a < scalars) | (b < scalars) << 1 | (c < scalars) << 2});
     return result;
 }
 
@@ -33,8 +33,10 @@ void bind_systems(nb::module_& module) {
     nb::enum_<Op>(module, "Op")
         .value("copy", Op::copy).value("add", Op::add).value("subtract", Op::subtract)
         .value("multiply", Op::multiply).value("divide", Op::divide)
+        .value("add_three", Op::add_three).value("subtract_two", Op::subtract_two)
         .value("multiply_add", Op::multiply_add).value("multiply_subtract", Op::multiply_subtract)
         .value("subtract_product", Op::subtract_product)
+        .value("add_products", Op::add_products).value("subtract_products", Op::subtract_products)
         .value("min", Op::min).value("max", Op::max).value("step", Op::step)
         .value("power", Op::power).value("abs", Op::abs).value("sqrt", Op::sqrt)
         .value("exp", Op::exp).value("log", Op::log).value("sin", Op::sin).value("cos", Op::cos)

@@ -13,7 +13,7 @@ Index padded(Index n) { return (n + 7) / 8 * 8; }
 
 struct Operands {
     double* out;
-    const double *a, *b, *c;
+    const double *a, *b, *c, *d;
     Index n;
     int scalars;
 };
@@ -21,10 +21,10 @@ struct Operands {
 template <int Scalars, class F>
 inline void loop(const Operands& v, F f) {
     double* out = v.out;
-    const double *a = v.a, *b = v.b, *c = v.c;
+    const double *a = v.a, *b = v.b, *c = v.c, *d = v.d;
     const double a0 = *a, b0 = *b, c0 = *c;
     const auto at = [&](Index i) {
-        return f(Scalars & 1 ? a0 : a[i], Scalars & 2 ? b0 : b[i], Scalars & 4 ? c0 : c[i]);
+        return f(Scalars & 1 ? a0 : a[i], Scalars & 2 ? b0 : b[i], Scalars & 4 ? c0 : c[i], d[i]);
     };
     const Index n = v.n;
     Index i = 0;
@@ -37,13 +37,13 @@ inline void loop(const Operands& v, F f) {
 
 template <class F>
 inline void unary(const Operands& v, F f) {
-    const auto g = [f](double a, double, double) { return f(a); };
+    const auto g = [f](double a, double, double, double) { return f(a); };
     v.scalars & 1 ? loop<7>(v, g) : loop<6>(v, g);
 }
 
 template <class F>
 inline void binary(const Operands& v, F f) {
-    const auto g = [f](double a, double b, double) { return f(a, b); };
+    const auto g = [f](double a, double b, double, double) { return f(a, b); };
     switch (v.scalars & 3) {
         case 0: return loop<4>(v, g);
         case 1: return loop<5>(v, g);
@@ -54,32 +54,49 @@ inline void binary(const Operands& v, F f) {
 
 template <class F>
 inline void ternary(const Operands& v, F f) {
+    const auto g = [f](double a, double b, double c, double) { return f(a, b, c); };
+    switch (v.scalars) {
+        case 0: return loop<0>(v, g);
+        case 1: return loop<1>(v, g);
+        case 2: return loop<2>(v, g);
+        case 3: return loop<3>(v, g);
+        case 4: return loop<4>(v, g);
+        case 5: return loop<5>(v, g);
+        case 6: return loop<6>(v, g);
+        default: return loop<7>(v, g);
+    }
+}
+
+template <class F>
+inline void two_products(const Operands& v, F f) {
     switch (v.scalars) {
         case 0: return loop<0>(v, f);
         case 1: return loop<1>(v, f);
-        case 2: return loop<2>(v, f);
-        case 3: return loop<3>(v, f);
         case 4: return loop<4>(v, f);
-        case 5: return loop<5>(v, f);
-        case 6: return loop<6>(v, f);
-        default: return loop<7>(v, f);
+        default: return loop<5>(v, f);
     }
 }
 
 // Names each operation once, for both the loops over cells and the single-cell path.
-template <class Unary, class Binary, class Ternary>
-inline void decode(Op op, Unary one, Binary two, Ternary three) {
+template <class Unary, class Binary, class Ternary, class Products>
+inline void decode(Op op, Unary one, Binary two, Ternary three, Products four) {
     switch (op) {
         case Op::copy: return one([](double a) { return a; });
         case Op::add: return two([](double a, double b) { return a + b; });
         case Op::subtract: return two([](double a, double b) { return a - b; });
         case Op::multiply: return two([](double a, double b) { return a * b; });
         case Op::divide: return two([](double a, double b) { return a / b; });
+        case Op::add_three: return three([](double a, double b, double c) { return a + b + c; });
+        case Op::subtract_two: return three([](double a, double b, double c) { return a - b - c; });
         case Op::multiply_add: return three([](double a, double b, double c) { return a * b + c; });
         case Op::multiply_subtract:
             return three([](double a, double b, double c) { return a * b - c; });
         case Op::subtract_product:
             return three([](double a, double b, double c) { return c - a * b; });
+        case Op::add_products:
+            return four([](double a, double b, double c, double d) { return a * b + c * d; });
+        case Op::subtract_products:
+            return four([](double a, double b, double c, double d) { return a * b - c * d; });
         // A NaN on either side must come through.
         case Op::min: return two([](double a, double b) { return (a < b) | (a != a) ? a : b; });
         case Op::max: return two([](double a, double b) { return (a > b) | (a != a) ? a : b; });
@@ -101,10 +118,11 @@ VECTORIZED void execute_blocks(const std::vector<Instruction>& code, const Evalu
         const auto at = [&](int slot) { return slots[slot].start + (offset & slots[slot].moves); };
         const Index n = std::min(block, cells - offset);
         for (const Instruction& in : code) {
-            const Operands v{at(in.target), at(in.a), at(in.b), at(in.c), n, in.scalar_operands};
+            const Operands v{at(in.target), at(in.a), at(in.b), at(in.c), at(in.d),
+                             n, in.scalar_operands};
             decode(
                 in.op, [&](auto f) { unary(v, f); }, [&](auto f) { binary(v, f); },
-                [&](auto f) { ternary(v, f); });
+                [&](auto f) { ternary(v, f); }, [&](auto f) { two_products(v, f); });
         }
     }
 }
@@ -115,7 +133,8 @@ VECTORIZED void execute_one(const std::vector<Instruction>& code, const Evaluato
         const double a = *slots[in.a].start, b = *slots[in.b].start, c = *slots[in.c].start;
         decode(
             in.op, [&](auto f) { out = f(a); }, [&](auto f) { out = f(a, b); },
-            [&](auto f) { out = f(a, b, c); });
+            [&](auto f) { out = f(a, b, c); },
+            [&](auto f) { out = f(a, b, c, *slots[in.d].start); });
     }
 }
 

@@ -9,9 +9,13 @@ namespace notake {
 
 enum class Op {
     copy, add, subtract, multiply, divide,
+    add_three,          // a + b + c
+    subtract_two,       // a - b - c
     multiply_add,       // a * b + c
     multiply_subtract,  // a * b - c
     subtract_product,   // c - a * b
+    add_products,       // a * b + c * d, where neither b nor d is a scalar
+    subtract_products,  // a * b - c * d, likewise
     min, max, step, power, abs, sqrt, exp, log, sin, cos, erf,
 };
 
@@ -19,7 +23,7 @@ enum class Op {
 // Scalars start with the parameters, and rows with the seascape's fields.
 struct Instruction {
     Op op;
-    int target, a, b, c;
+    int target, a, b, c, d;
     int scalar_operands;  // one bit each
 };
 

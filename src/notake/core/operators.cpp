@@ -8,59 +8,83 @@
 namespace notake {
 namespace {
 
-using Four = double __attribute__((vector_size(32)));
+// Pairs, not wider vectors: a shift by two cells is then only a change of register.
+using Pair = double __attribute__((vector_size(16)));
 
-// Adds what arrives from one side: from the left if Step is 1, from the right if it is -1.
-// It obeys s[i] = decay * s[i - 1] + next * in[i - 1]. Written out over four cells,
-// s[i] = decay^4 * s[i - 4] + (four terms of in), which is a recurrence on whole vectors.
+// What arrives from one side: from the left if Step is 1, from the right if it is -1.
+// It obeys s[i] = decay * s[i - 1] + in[i - 1]. Written out over four cells,
+// s[i] = decay^4 * s[i - 4] + (four terms of in), so that four chains run side by side.
 template <int Step>
-inline void add_arrivals(const double* in, double* out, Index n, double own, double next,
-                         double decay) {
-    if (Step < 0) in += n - 1, out += n - 1;
-    const auto load = [](const double* from, Index i) {
-        Four values;
-        std::memcpy(&values, Step > 0 ? from + i : from - i - 3, sizeof values);
-        return values;
-    };
-    const auto store = [&](Index i, Four arrivals) {
-        const Four sum = arrivals + (Step > 0 ? own * load(in, i) : load(out, i));
-        std::memcpy(Step > 0 ? out + i : out - i - 3, &sum, sizeof sum);
-    };
+struct Sweep {
+    const double* in;
+    double* out;
+    const double own_over_next, next, decay, d2 = decay * decay, d4 = d2 * d2;
+    Index done = 0;
     double last = 0;
-    const auto one_cell = [&](Index i) {
-        if (i > 0) last = decay * last + next * in[Step * (i - 1)];
-        out[Step * i] = last + (Step > 0 ? own * in[i] : out[-i]);
-    };
+    Pair first = {}, second = {}, before = {};
 
-    // The first cells go one by one, as many as it takes to align the vectors that follow.
-    const Index start = std::min(n, Step > 0 ? 4 : 4 + n % 4);
-    double recent[8] = {};
-    Index i = 0;
-    for (; i < start; ++i) one_cell(i), recent[i] = last;
-    if (i + 8 <= n) {
-        const double d2 = decay * decay, d4 = d2 * d2, d8 = d4 * d4;
-        const double w1 = next * decay, w2 = next * d2, w3 = w1 * d2;
-        const auto nearest = [&](Index j) {
-            return next * load(in, j - 1) + w1 * load(in, j - 2) + w2 * load(in, j - 3) +
-                   w3 * load(in, j - 4);
-        };
-        const double* r = recent + start - 4;
-        Four carried = Step > 0 ? Four{r[0], r[1], r[2], r[3]} : Four{r[3], r[2], r[1], r[0]};
-        // Two vectors at once, so that only one multiply-add in eight cells waits on the last.
-        for (; i + 8 <= n; i += 8) {
-            const Four first = nearest(i), second = nearest(i + 4) + d4 * first;
-            store(i, first + d4 * carried);
-            store(i + 4, carried = second + d8 * carried);
-        }
-        last = carried[Step > 0 ? 3 : 0];
+    // The sweep that reaches a cell first leaves a partial sum, which the other finishes.
+    template <bool Finishing, class T>
+    T combine(T arrivals, T released, T partial) const {
+        return Finishing ? next * (arrivals + partial) : arrivals + own_over_next * released;
     }
-    for (; i < n; ++i) one_cell(i);
+
+    template <bool Finishing>
+    double one_cell() {
+        const Index i = Step * done;
+        if (done++ > 0) last = decay * last + in[i - Step];
+        out[i] = combine<Finishing>(last, in[i], Finishing ? out[i] : 0.0);
+        return last;
+    }
+
+    template <bool Finishing>
+    void start_pairs() {
+        for (Pair* pair : {&first, &second})
+            for (int lane : {Step < 0, Step > 0}) (*pair)[lane] = one_cell<Finishing>();
+        before = nearest(done - 2);
+    }
+
+    template <bool Finishing>
+    void four_cells() {
+        const Pair here = nearest(done), ahead = nearest(done + 2);
+        const Pair near_first = here + d2 * before, near_second = ahead + d2 * here;
+        store<Finishing>(done, first = near_first + d4 * first);
+        store<Finishing>(done + 2, second = near_second + d4 * second);
+        before = ahead, last = second[Step > 0], done += 4;
+    }
+
+    static Index place(Index i) { return Step > 0 ? i : -i - 1; }
+    static Pair load(const double* from, Index i) {
+        Pair values;
+        std::memcpy(&values, from + place(i), sizeof values);
+        return values;
+    }
+    Pair nearest(Index i) const { return load(in, i - 1) + decay * load(in, i - 2); }
+    template <bool Finishing>
+    void store(Index i, Pair arrivals) {
+        const Pair sum = combine<Finishing>(arrivals, load(in, i), Finishing ? load(out, i) : Pair{});
+        std::memcpy(out + place(i), &sum, sizeof sum);
+    }
+};
+
+// The two sweeps take turns, so that neither waits on its own arithmetic.
+template <bool Finishing>
+inline void advance(Sweep<1>& up, Index up_to, Sweep<-1>& down, Index down_to) {
+    if (Index groups = std::min(up_to - up.done, down_to - down.done) / 4; groups > 1) {
+        up.start_pairs<Finishing>(), down.start_pairs<Finishing>();
+        while (--groups) up.four_cells<Finishing>(), down.four_cells<Finishing>();
+    }
+    while (up.done < up_to) up.one_cell<Finishing>();
+    while (down.done < down_to) down.one_cell<Finishing>();
 }
 
-VECTORIZED void laplace_recurrences(const double* in, double* out, Index n, double own,
-                                    double next, double decay) {
-    add_arrivals<1>(in, out, n, own, next, decay);
-    add_arrivals<-1>(in, out, n, own, next, decay);
+VECTORIZED void laplace_recurrences(const double* __restrict in, double* __restrict out, Index n,
+                                    double own_over_next, double next, double decay) {
+    Sweep<1> up{in, out, own_over_next, next, decay};
+    Sweep<-1> down{in + n - 1, out + n - 1, own_over_next, next, decay};
+    const Index middle = n / 4 * 2;
+    advance<false>(up, middle, down, n - middle);
+    advance<true>(up, n, down, n);
 }
 
 VECTORIZED void add_second_difference(const double* __restrict in, double* __restrict out, Index n,
@@ -83,7 +107,8 @@ Laplace::Laplace(Index cells, double width_over_distance)
       decay(std::exp(-width_over_distance)) {}
 
 void Laplace::apply(const double* in, double* out, double scale) const {
-    laplace_recurrences(in, out, cells, scale * own, scale * next, decay);
+    if (next > 1e-100) return laplace_recurrences(in, out, cells, own / next, scale * next, decay);
+    for (Index i = 0; i < cells; ++i) out[i] = scale * own * in[i];
 }
 
 void LineLaplacian::apply(const double* in, double* out, double scale) const {

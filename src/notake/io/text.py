@@ -4,6 +4,7 @@ import codecs
 from pathlib import Path
 
 from notake.errors import InputError
+from notake.watching import note_use
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +16,7 @@ _MARKS = [
 
 def read_text(path: Path, encoding: str | None = None, *, remedy: str = "") -> str:
     """UTF-8, or what the file's first bytes show it to be. A code page is never guessed."""
+    note_use(path)
     try:
         raw = path.read_bytes()
     except OSError as error:

@@ -141,6 +141,7 @@ def compile_program(
     )
     results = _own_results([graph.of(output) for output in outputs])
     _fuse(_in_order(results), results)
+    _postpone(results)
     order = _in_order(results)
     used_fields = [graph.known[field] for field in fields if graph.known[field] in order]
     layout = _Layout(
@@ -184,14 +185,29 @@ def _fuse(order: dict[_Node, None], results: list[_Node]) -> None:
     for node in order:
         if node.op not in ("add", "subtract") or node.varies != Varies.WITH_STATE:
             continue
-        for side in (1, 0):
-            product, other = node.operands[side], node.operands[1 - side]
-            if product.op == "multiply" and product.varies == node.varies and uses[product] == 1:
-                subtraction = "subtract_product" if side else "multiply_subtract"
-                node.op = "multiply_add" if node.op == "add" else subtraction
-                node.operands = (*product.operands, other)
-                break
-    # Work that no coupling waits for joins the last stage, where it stays in the cache.
+        left, right = node.operands
+        products = [
+            sorted(side.operands, key=lambda factor: factor.varies)
+            if side.op == "multiply" and side.varies == node.varies and uses[side] == 1
+            else []
+            for side in (left, right)
+        ]
+        adds = node.op == "add"
+        if all(products):
+            node.op, node.operands = f"{node.op}_products", (*products[0], *products[1])
+        elif products[1]:
+            node.op = "multiply_add" if adds else "subtract_product"
+            node.operands = (*products[1], left)
+        elif products[0]:
+            node.op = "multiply_add" if adds else "multiply_subtract"
+            node.operands = (*products[0], right)
+        elif left.op == node.op and left.varies == node.varies and uses[left] == 1:
+            node.op = "add_three" if adds else "subtract_two"
+            node.operands = (*left.operands, right)
+
+
+def _postpone(results: list[_Node]) -> None:
+    """Work that no coupling waits for joins the last stage, where it stays in the cache."""
     last = max((node.stage for node in results), default=0)
     needed_by = dict.fromkeys(results, last)
     for node in reversed(_in_order(results)):
@@ -203,7 +219,7 @@ def _fuse(order: dict[_Node, None], results: list[_Node]) -> None:
                 needed_by[operand] = min(needed_by.get(operand, stage), stage)
 
 
-_Code = list[tuple[_core.Op, int, int, int, int]]
+_Code = list[tuple[_core.Op, int, int, int, int, int]]
 
 
 class _Layout:
@@ -281,7 +297,7 @@ class _Layout:
             if node not in self.slots:
                 self.slots[node] = free.pop() if free else self.first_temporary + used
                 used = max(used, self.slots[node] - self.first_temporary + 1)
-            a, b, c = (operands * 3)[:3]
-            code.append((_core.Op[node.op], self.slots[node], a, b, c))
+            a, b, c, d = (operands * 4)[:4]
+            code.append((_core.Op[node.op], self.slots[node], a, b, c, d))
         self.temporaries = max(self.temporaries, used)
         return code

@@ -1,6 +1,7 @@
 """Digests of everything that a point's answer depends on: values, input files and code."""
 
 import ast
+import glob
 import hashlib
 import importlib.util
 import json
@@ -16,6 +17,7 @@ from notake.models.model import Model
 from notake.results import Indices
 from notake.studies.study import Group, Study
 from notake.version import __version__
+from notake.watching import content_digest
 
 KEY_BYTES = 16
 _PACKAGE = Path(__file__).parents[1]
@@ -27,19 +29,25 @@ def digest(data: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def _content(path: object) -> list[str]:
-    """A file counts by its content, not its place. A shapefile is several files."""
+def _content(path: object) -> str:
+    """A file counts by its content, not its place."""
     if not isinstance(path, Path):
         raise TypeError(f"cannot digest {path!r}")
-    shapefile = path.suffix.lower() == ".shp"
-    parts = sorted(p for p in path.parent.iterdir() if p.stem == path.stem) if shapefile else [path]
-    return [_file_digest(part, part.stat().st_ctime_ns, part.stat().st_size) for part in parts]
+    return _file_digest(
+        path, tuple(p.stat().st_ctime_ns for p in path.parent.glob(f"{glob.escape(path.stem)}*"))
+    )
 
 
 @cache
-def _file_digest(path: Path, changed: int, size: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _file_digest(path: Path, changed: object) -> str:
+    return content_digest(path)
+
+
+def installation_digest() -> str:
+    """Of every file of notake, to the letter. Quicker than `code_digest`, but easily changed."""
+    files = sorted(p for p in _PACKAGE.rglob("*") if p.suffix in (".py", ".yaml", ".html"))
+    found = [(str(path.relative_to(_PACKAGE)), content_digest(path)) for path in files]
+    return digest([found, _module("notake.core._core"), _library_versions()])
 
 
 def code_digest(modules: Iterable[str]) -> str:

@@ -45,6 +45,9 @@ class Files:
     def work(self, study: str) -> str:
         return f"{self.root}/.work/{study}"
 
+    def checked(self, study: str) -> str:
+        return f"{self.work(study)}/checked.json"
+
     def grid(self, study: str) -> str:
         return f"{self.work(study)}/grid.json"
 
@@ -69,3 +72,21 @@ def study_files(folder: Path) -> dict[str, Path]:
         if path.suffix in (".yaml", ".yml") and found.setdefault(path.stem, path) != path:
             raise InputError(f"has the same name as {found[path.stem].name}; rename one", file=path)
     return found
+
+
+def discard_damaged(files: Files, name: str) -> None:
+    """Snakemake judges by dates. Remove what would hide a truncated or deleted file from it."""
+    sizes = read_json(files.receipt(name, "aggregate")).get("sizes", {})
+    broken = [
+        path
+        for path in map(Path, (files.data(name), files.summary(name)))
+        if not path.exists() or path.stat().st_size != sizes.get(str(path), path.stat().st_size)
+    ]
+    findings = Path(files.findings(name))
+    stems = read_json(findings).get("figures")
+    drawn = (
+        findings.with_name(f"{stem}.{suffix}") for stem in stems or () for suffix in ("png", "pdf")
+    )
+    if broken or stems is None or not all(path.exists() for path in drawn):
+        for path in (*broken, findings):
+            path.unlink(missing_ok=True)

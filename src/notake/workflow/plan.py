@@ -18,7 +18,8 @@ from typing import Any
 from notake.errors import InputError, located, suggest
 from notake.io.atomic import write_text
 from notake.spec import Count, Spec, validate
-from notake.workflow.files import CONFIG, STUDIES, Files, read_json, study_files
+from notake.watching import content_digest, watching
+from notake.workflow.files import CONFIG, STUDIES, Files, discard_damaged, read_json, study_files
 from notake.workflow.reporting import plain_errors, tally, warn
 
 _TAKEN_NAMES = ("all", "solve", "aggregate", "plot", "report", "logs", "cache")
@@ -118,21 +119,44 @@ def _matching(patterns: list[str], paths: Mapping[str, Path], key: str) -> list[
 
 
 def _refresh(paths: Mapping[str, Path], config: Config, files: Files) -> None:
-    from notake.workflow.checked import check_study
-    from notake.workflow.slices import discard_damaged, grid_slice, presentation_slice
+    from notake.studies.fingerprints import installation_digest
 
     for name, path in paths.items():
         if name in _TAKEN_NAMES or not re.fullmatch(r"\w[\w-]*", name):
             message = f"rename it, with letters, digits, _ and -, and not {', '.join(_TAKEN_NAMES)}"
             raise InputError(message, file=path)
-    every = {name: check_study(path) for name, path in paths.items()}
+    setting = [installation_digest(), str(Path.cwd()), config.points_per_job]
+    every = {
+        name: _checked(name, paths, [*setting, str(p)], config, files) for name, p in paths.items()
+    }
     for name, checked in every.items():
-        warn(paths[name], checked.warnings)
-        grid = grid_slice(checked.study, config.points_per_job)
+        warn(paths[name], checked["warnings"])
         discard_damaged(files, name)
-        if _update(files.grid(name), grid):
+        if _update(files.grid(name), checked["grid"]):
             shutil.rmtree(Path(files.receipt(name, 0)).parent, ignore_errors=True)
-        _update(files.presentation(name), presentation_slice(checked))
+        _update(files.presentation(name), checked["presentation"])
+        _update(files.checked(name), checked)
+
+
+def _checked(
+    name: str, paths: Mapping[str, Path], setting: list[object], config: Config, files: Files
+) -> dict[str, Any]:
+    """The outcome of checking a study: the last one, if nothing that it rests on has changed."""
+    last = read_json(files.checked(name))
+    if (
+        last.get("setting") == setting
+        and all(content_digest(Path(path)) == digest for path, digest in last["read"].items())
+        and set(last["presentation"]["others"]) <= set(paths)
+    ):
+        return last
+    from notake.workflow.checked import check_study
+    from notake.workflow.slices import grid_slice, presentation_slice
+
+    with watching() as read:
+        checked = check_study(paths[name])
+        grid = grid_slice(checked.study, config.points_per_job)
+    found = {"setting": setting, "read": read, "warnings": checked.warnings}
+    return found | {"grid": grid, "presentation": presentation_slice(checked)}
 
 
 def _update(name: str, content: Mapping[str, Any]) -> bool:

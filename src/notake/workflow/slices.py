@@ -1,17 +1,15 @@
-"""The part of a study that each kind of job depends on, and whether its outputs are intact."""
+"""The part of a study that each kind of job depends on."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 from notake.plots import defaults, report
-from notake.plots.figure import FORMATS, panel_specs
+from notake.plots.figure import panel_specs
 from notake.spec import module_names
 from notake.studies.batch import estimated_seconds, shard_count
 from notake.studies.fingerprints import code_digest, digest, study_digest
 from notake.studies.study import Study
 from notake.workflow.checked import CheckedStudy
-from notake.workflow.files import Files, read_json
 
 
 def grid_slice(study: Study, points_per_job: int | None) -> dict[str, Any]:
@@ -39,19 +37,3 @@ def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
         "others": list(checked.others),
         "code": [code_digest(modules), digest(report.TEMPLATE)],
     }
-
-
-def discard_damaged(files: Files, name: str) -> None:
-    """Snakemake judges by dates. Remove what would hide a truncated or deleted file from it."""
-    sizes = read_json(files.receipt(name, "aggregate")).get("sizes", {})
-    broken = [
-        path
-        for path in map(Path, (files.data(name), files.summary(name)))
-        if not path.exists() or path.stat().st_size != sizes.get(str(path), path.stat().st_size)
-    ]
-    findings = Path(files.findings(name))
-    stems = read_json(findings).get("figures")
-    drawn = (findings.with_name(f"{stem}.{suffix}") for stem in stems or () for suffix in FORMATS)
-    if broken or stems is None or not all(path.exists() for path in drawn):
-        for path in (*broken, findings):
-            path.unlink(missing_ok=True)
