@@ -50,10 +50,12 @@ class Stage:
         bounded = np.isfinite(self.span)
         kappa = np.maximum(self.kappa, _LEAST_KAPPA)
         unit = 1 / np.expm1(-kappa * (self.grown + self.typical_x()))
-        kinds = (count * 64 + fineness) * 2 + bounded
+        # exp() - 1 takes half the time of expm1(), and is as good unless growth is nearly linear.
+        curved = kappa * (self.grown + scale) > 0.01
+        kinds = (count * 64 + 4 * fineness) * 4 + 2 * curved + bounded
         for kind in np.unique(kinds):
             alike = np.flatnonzero(kinds == kind)
-            nodes, log_weights = _standard_rule(int(fineness[alike[0]]), int(count[alike[0]]))
+            nodes, log_weights = _standard_rule(float(fineness[alike[0]]), int(count[alike[0]]))
             at_once = max(1, _VALUES_IN_CACHE // len(nodes))
             for first in range(0, len(alike), at_once):
                 rows = alike[first : first + at_once]
@@ -64,7 +66,7 @@ class Stage:
                     x, exponent = np.expm1(folded) * -self.span[column], folded + log_weights
                 weights = x + self.grown[column]
                 weights *= -kappa[column]
-                np.expm1(weights, out=weights)
+                weights = np.exp(weights) - 1 if curved[rows[0]] else np.expm1(weights)
                 weights *= unit[column]
                 np.log(weights, out=weights)
                 weights *= self.power[column]
@@ -74,7 +76,7 @@ class Stage:
                 weights *= scale[column]
                 yield rows, x, weights
 
-    def _grids(self, extra_mortality: Array | float) -> tuple[Array, Indices, Indices]:
+    def _grids(self, extra_mortality: Array | float) -> tuple[Array, Array, Array]:
         """The shortest time scale, the nodes per unit of t, and enough nodes to pass the tail."""
         fastest = self.mortality + extra_mortality + self.kappa + (1 + self.power) / self.span
         scale = 0.5 / fastest
@@ -82,13 +84,13 @@ class Stage:
         reach = tail / np.maximum(self.mortality, 0.5 * tail / self.span)
         within = reach < 0.9 * self.span
         reach = np.where(within, np.where(np.isfinite(self.span), 2.6, 1) * reach, 30 * self.span)
-        fineness = np.ceil(np.sqrt(11 + 1.6 * self.power))
+        fineness = np.ceil(4 * np.sqrt(11 + 1.6 * self.power)) / 4
         count = 4 * np.ceil((np.log(reach / scale) - _FIRST_T) * fineness / 4)
-        return scale, fineness.astype(np.intp), count.astype(np.intp)
+        return scale, fineness, count
 
 
 @cache
-def _standard_rule(fineness: int, count: int) -> tuple[Array, Array]:
+def _standard_rule(fineness: float, count: int) -> tuple[Array, Array]:
     t = _FIRST_T + np.arange(count + 1) / fineness
     nodes = np.exp(t - np.exp(-t))
     return nodes, np.log(nodes * (1 + np.exp(-t)) / fineness)
