@@ -52,7 +52,7 @@ def labelled_columns(
     own = [dim for dim in variable.dims if dim not in rows]
     labels = [dataset[dim].values for dim in own]
     few = variable.size and math.prod(map(len, labels)) <= _MOST_COLUMNS_EACH
-    if few and all(values.dtype.kind in "UO" for values in labels):
+    if few and "site" not in own and all(values.dtype.kind in "UO" for values in labels):
         for chosen in itertools.product(*labels):
             heading = f"{name}[{','.join(chosen)}]" if own else name
             yield heading, variable.sel(dict(zip(own, chosen, strict=True)))
