@@ -3,8 +3,8 @@ question: >-
   How much of the coast must one reserve cover to keep every species, which species sets that share,
   and how does the answer depend on what happens outside?
 model: competition_colonization
-seascape: {cells: 1300}
-analysis: {type: least_protection, points: 6}
+seascape: {cells: 1400}
+analysis: {type: least_protection, points: 5}
 scenarios:
   p1 fished: {H1: 0.09}
   p3 fished: {H3: 1}

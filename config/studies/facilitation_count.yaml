@@ -11,7 +11,7 @@ analysis:
   compare: [equilibrium]
 sweep:
   facilitation: [none, algae, full]
-  reserves.count: [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20]
+  reserves.count: [1, 2, 3, 4, 5, 6, 7, 8, 10, 14, 20]
 
 figures:
   fig4:

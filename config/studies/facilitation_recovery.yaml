@@ -13,7 +13,7 @@ analysis:
   compare: [unfished, equilibrium]
 sweep:
   facilitation: [none, algae, full]
-  analysis.floor.L: [1.0e-6, 1.0e-5, 1.0e-4, 0.001, 0.01, 0.1]
+  analysis.floor.L: [1.0e-6, 0.001, 0.1]
 
 figures:
   fig2:
@@ -46,6 +46,7 @@ figures:
       - x: analysis.floor.L
         y: recovery_time(state="L")
         xlabel: density of lobsters at establishment
+        xscale: log
         ylim: [0, null]
   space_time:
     title: The cascade along the coast

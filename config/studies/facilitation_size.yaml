@@ -11,7 +11,7 @@ analysis:
   compare: [equilibrium]
 sweep:
   facilitation: [none, algae, full]
-  reserves.fraction: [0.02, 0.04, 0.06, 0.08, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5]
+  reserves.fraction: [0.02, 0.04, 0.06, 0.08, 0.1, 0.15, 0.3, 0.5]
 
 figures:
   fig3:
@@ -42,7 +42,7 @@ figures:
 claims:
   - says: Spillover of lobsters is least without facilitated recruitment, and greatest with all of it.
     source: Baskett (2007), Model results and Fig. 3B
-    select: {state: L, zone: fished, fraction: [0.06, 0.08, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5]}
+    select: {state: L, zone: fished, fraction: [0.06, 0.08, 0.1, 0.15, 0.3, 0.5]}
     numbers:
       density_outside_at_30_percent: mean_density_equilibrium(fraction=0.3)
       flow_at_30_percent: adult_spillover(fraction=0.3, time=250)

@@ -9,7 +9,7 @@ scenarios:
   only n1 far: {D1: 100, D2: 1.0e-5}
   both moderate: {D1: 0.05, D2: 0.01}
 sweep:
-  H1: {from: 0, to: 2.4, points: 13}
+  H1: {from: 0, to: 2.4, points: 7}
 
 figures:
   finite_dispersal:
