@@ -22,7 +22,7 @@ def chile(name):
     peer = json.loads(shared_data(f"chile_loco/{name}.json").read_text())
     matrix = shared_data("chile_loco/chile_loco.csv")
     seascape = {"type": "sites", "connectivity": matrix, "rows": "destinations"}
-    return peer, seascape | {"match": "position"}
+    return peer, seascape
 
 
 def assert_matches(result, peer, names):

@@ -1,4 +1,4 @@
-"""Writes the synthetic reefs beside this file. They stand for no real place or species."""
+"""Writes the synthetic reefs under config/data. They stand for no real place or species."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from notake.io.spreadsheets import write_csv
 
-FOLDER, COUNT = Path(__file__).parent, 30
+FOLDER, COUNT = Path(__file__).parents[2] / "config" / "data" / "synthetic_reefs", 30
 rng = np.random.default_rng(3)
 along = np.cumsum(rng.uniform(2, 9, COUNT))  # km
 offshore = 18 * np.sin(along / 28) + rng.normal(0, 4, COUNT)
