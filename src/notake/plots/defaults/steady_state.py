@@ -45,4 +45,26 @@ def figures(dataset: xr.Dataset) -> Keys:
         }
     elif states and not dims:
         found["mean_density"] = {"panels": [{"x": "state", "y": "mean_density"}]}
+    if "site" in dataset.dims or "land" in dataset.variables:
+        found |= _maps(dataset, dims, states)
+    return found
+
+
+def _maps(dataset: xr.Dataset, dims: list[str], states: list[str]) -> Keys:
+    """A figure for each result that varies from place to place."""
+    place = {"site"} if "site" in dataset.dims else {"x", "y"}
+    found = {}
+    for name, values in dataset.data_vars.items():
+        if name == "protected" or values.dtype.kind != "f" or not place <= set(values.dims):
+            continue
+        others = [str(dim) for dim in values.dims if dim not in {*place, *dims, "state"}]
+        kinds = [{"state": state} for state in states] if "state" in values.dims else [{}]
+        scale = "diverging" if values.min() < 0 < values.max() else "linear"
+        panels = [
+            {"type": "map", "z": name, "zscale": scale, "select": selection | kind}
+            | {"title": titled(*kind.values(), case)}
+            for selection, case in cases(dataset, [*dims, *others], 3)
+            for kind in kinds or [{}]
+        ]
+        found[str(name)] = {"columns": min(len(kinds), 3) if kinds[1:] else 3, "panels": panels}
     return found

@@ -1,12 +1,13 @@
 """A result over two dimensions, in colour."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import xarray as xr
 
 from notake.findings.query import Scope
-from notake.plots.panel import Panel, require_dims
+from notake.plots.coloured import Coloured
+from notake.plots.panel import require_dims
 from notake.plots.style import axis_label, plain
 from notake.spec import Number
 
@@ -14,17 +15,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Surface(Panel):
+class Surface(Coloured):
     """A result over two dimensions, in colour. Missing values are grey."""
 
     type: Literal["surface"]
     x: str
     y: str
-    z: str
-    zlabel: str | None = None
-    zlim: tuple[Number, Number] | None = None
-    zscale: Literal["linear", "log", "diverging"] = "linear"
-    """`diverging` has its neutral colour at zero."""
     contours: list[Number] = []
     """Values of z to draw as labelled lines."""
 
@@ -39,10 +35,9 @@ class Surface(Panel):
             v.transpose(*z.dims).values.astype(float) for v in xr.broadcast(*xr.align(x, y, z))
         )
         axes.set_facecolor("0.85")
-        mesh = axes.pcolormesh(xs, ys, zs, shading="nearest", rasterized=True, **self._colours(zs))
+        mesh = axes.pcolormesh(xs, ys, zs, shading="nearest", rasterized=True, **self.colours(zs))
         axes.set(xlim=(xs.min(), xs.max()), ylim=(ys.min(), ys.max()))
-        label = axis_label(z, self.z) if self.zlabel is None else self.zlabel
-        axes.figure.colorbar(mesh, ax=axes, label=plain(label, 32))
+        self.add_colour_bar(axes, mesh, z)
         known = zs[np.isfinite(zs)]
         if levels := [
             v for v in sorted(self.contours) if known.size and known.min() < v < known.max()
@@ -50,16 +45,3 @@ class Surface(Panel):
             colour = "black" if self.zscale == "diverging" else "white"
             lines = axes.contour(xs, ys, zs, levels, colors=colour, linewidths=0.9, linestyles="-")
             axes.clabel(lines, fontsize=7, fmt="%g")
-
-    def _colours(self, z: np.ndarray) -> dict[str, Any]:
-        from matplotlib import colors
-
-        known = z[np.isfinite(z) & ((z > 0) | (self.zscale != "log"))]
-        low, high = self.zlim or ((known.min(), known.max()) if known.size else (0.1, 1))
-        if self.zscale == "log":
-            return {"norm": colors.LogNorm(low, high)}
-        if self.zscale == "linear":
-            return {"norm": colors.Normalize(low, high)}
-        reach = max(abs(low), abs(high)) or 1
-        ends = (low, high) if low < 0 < high else (-reach, reach)
-        return {"norm": colors.TwoSlopeNorm(0, *ends), "cmap": "RdBu"}
