@@ -42,4 +42,5 @@ $(VENV)/.installed: requirements.lock
 
 $(VENV)/.built: $(VENV)/.installed pyproject.toml $(CORE)
 	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install --no-deps --editable . --config-settings=build-dir=build/core --no-build-isolation
+	$(BIN)/python -m compileall -q src
 	touch $@

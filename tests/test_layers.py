@@ -11,6 +11,7 @@ LAYERS = [
         "limits",
         "watching",
         "spec",
+        "ranges",
         "results",
         "io",
         "core",

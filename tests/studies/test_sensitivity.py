@@ -51,7 +51,7 @@ def test_censoring_is_explicit_and_recorded():
     sample = {"n": 16, "ranges": RANGES, "censor": {"total": 9}}
     assert run(PARTLY_FAILING, sample=sample).total_ST.isnull().all()
     result = run(PARTLY_FAILING, sample=sample | {"censor_statuses": ["failed"]})
-    assert result.total_ST.treatment == "samples that are failed count as 9.0"
+    assert result.total_ST.treatment == "samples with status failed count as 9"
     assert result.total.isnull().sum() == result.samples_failed
 
     jump = "max(0, min(1, -1e300 * a))"

@@ -7,7 +7,7 @@ namespace notake {
 namespace {
 
 // Long enough to hide the cost of decoding; short enough to keep temporaries in the first cache.
-constexpr Index block = 256;
+constexpr Index block = 512;
 
 Index padded(Index n) { return (n + 7) / 8 * 8; }
 

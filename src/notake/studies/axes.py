@@ -11,9 +11,10 @@ import numpy as np
 
 from notake.errors import InputError, located
 from notake.models.model import Model
+from notake.ranges import Range
 from notake.results import Array
 from notake.studies.row_table import Row, RowTable
-from notake.studies.study_file import Range, StudyFile
+from notake.studies.study_file import StudyFile
 from notake.systems.problem import SECTIONS, full_key, split_key
 
 

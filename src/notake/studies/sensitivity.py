@@ -53,8 +53,8 @@ def add_indices(dataset: xr.Dataset, study: Study) -> xr.Dataset:
         treatment = "none"
         if name in stand_ins:
             values = values.where(~(missing & censorable), stand_ins[name])
-            ends = listing(np.unique(stand_ins[name]))
-            treatment = f"samples that are {' or '.join(sample.censor_statuses)} count as {ends}"
+            ends = listing(f"{value:.12g}" for value in np.unique(stand_ins[name]))
+            treatment = f"samples with status {' or '.join(sample.censor_statuses)} count as {ends}"
         known = abs(values) < np.inf
         if (~known.all("sample") & known.any("sample")).any():
             incomplete.append(name)

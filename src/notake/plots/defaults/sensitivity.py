@@ -52,5 +52,5 @@ def _treatment(dataset: xr.Dataset, name: str, index: str) -> str:
     if not dataset[f"{name}_missing"].any():
         return ""
     if indices.attrs["treatment"] != "none":
-        return f"For the indices, {indices.attrs['treatment'].replace('_', ' ')}."
+        return f"For the indices, {indices.attrs['treatment']}."
     return "Indices need a value at every sample; see sample.censor."

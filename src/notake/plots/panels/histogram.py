@@ -33,13 +33,13 @@ class Histogram(Panel):
             if high - low <= 1e-9 * abs(high):
                 low, high = low - 0.5 * (abs(low) or 1), high + 0.5 * (abs(high) or 1)
             logarithmic = low > 0 and (
-                self.xscale == "log" or (not self.xscale and high > 100 * low)
+                self.xscale == "log" or (not self.xscale and high > 30 * low)
             )
             count = int(np.clip(np.sqrt(known.size), 8, 40))
             edges = (np.geomspace if logarithmic else np.linspace)(low, high, count + 1)
             axes.stairs(np.histogram(known, edges)[0], edges, fill=True, color=COLOURS[5])
             axes.set_xscale("log" if logarithmic else "linear")
             quantiles = np.quantile(known, [0.5, 0.05, 0.95])
-            lines.insert(0, "median {:.4g}; 90% in {:.4g} to {:.4g}".format(*quantiles))
+            lines.insert(0, "median {:.3g}; 90% in {:.3g} to {:.3g}".format(*quantiles))
         axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
         axes.text(0.02, 0.99, "\n".join(lines), va="top", fontsize=7.5, transform=axes.transAxes)
