@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from networks import radius, random_network, write_sites
 from scipy.integrate import quad
-from support import FAILED, SOLVED, coast, run, shared_data
+from scipy.io import savemat
+from support import FAILED, SOLVED, coast, problem, run, shared_data
 
 from notake import InputError
+from notake.seascapes.seascape import Dispersal
 from notake.systems.metapopulation import stock
 
 MODEL = "dispersal_per_recruit"
@@ -195,3 +197,20 @@ def test_a_larval_pool_has_the_closed_form():
 def test_bad_input(tmp_path, matrix, parameters, message):
     with pytest.raises(InputError, match=message):
         solve(write_sites(tmp_path, matrix), **parameters)
+
+
+def test_a_grid_agrees_with_its_own_matrix(tmp_path):
+    share = np.random.default_rng(0).choice([0, 0.4, 1], (18, 22))
+    savemat(tmp_path / "reef.mat", {"habitat": share})
+    grid = {"type": "grid", "habitat": tmp_path / "reef.mat", "cell_size": 1}
+    keys = {"lep_fished": 0.5, "home_range": 2, "gamma": 2}
+    result = run(MODEL, seascape=grid, parameters=keys | {"dispersal_distance": 2})
+    seascape = problem(MODEL, seascape=grid).seascape
+    spread, habitat = seascape.dispersal(Dispersal(2, ())), seascape.area
+    matrix = np.column_stack([spread(unit) for unit in np.eye(len(habitat))])
+    place = dict(zip("yx", seascape.map.places, strict=True))
+    sites = write_sites(tmp_path, matrix * habitat[:, None] / habitat, habitat=habitat, **place)
+    expected = solve(sites, **keys)
+    assert expected["biomass"] > 0.1
+    for name in ("persistence", "biomass", "yield"):
+        np.testing.assert_allclose(result[name], expected[name], rtol=1e-7)

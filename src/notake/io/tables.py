@@ -17,7 +17,7 @@ _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE)
 _COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_ESCAPED_FORMULA = re.compile(r"'[=+\-@]")
+_ESCAPED_FORMULAS = {"'=", "'+", "'-", "'@"}
 
 
 @dataclass
@@ -100,11 +100,11 @@ def _filled(row: list[str]) -> int:
 
 def _trim(cell: str) -> str:
     cell = cell.strip().strip("\u200b\ufeff")
-    return cell[1:] if _ESCAPED_FORMULA.match(cell) else cell
+    return cell[1:] if cell[:2] in _ESCAPED_FORMULAS else cell
 
 
 def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith("#") and row[0].lower() not in _MISSING
+    return row[0][:1] == "#" and row[0].lower() not in _MISSING
 
 
 def _is_workbook(path: Path) -> bool:

@@ -10,7 +10,6 @@ import xarray as xr
 from notake.io.atomic import write_text
 from notake.io.spreadsheets import write_csv
 from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims
-from notake.plots.style import axis_label
 
 _SITE_COLUMNS = {
     **{name: name for name in ("longitude", "latitude", "x", "y", "chosen", "protected", "locked")},
@@ -39,8 +38,11 @@ def figures(dataset: xr.Dataset) -> Keys:
         {"x": "chosen_conservation", "y": "chosen_yield", "label": "chosen plan", "colour": 1}
         | {"style": "points"},
     ]
-    views = {"chosen": _chosen_sites(dataset)}
+    chosen = {"type": "map", "z": "protected", "outline": "chosen", "outline_label": "chosen"}
+    views: dict[str, Keys] = {"chosen": chosen}
     if dataset.sizes["option"]:
+        often = "nanmean(curve_chosen, 'option')"
+        chosen |= {"z": often, "zlabel": "share of the curve's plans with the site"}
         views["trade_off"] = {"x": "curve_conservation", "y": curve}
     found: Keys = {
         name: {
@@ -52,25 +54,6 @@ def figures(dataset: xr.Dataset) -> Keys:
     if dims:
         found["objective"] = {"note": note, "panels": against_sweep(dataset, {"": "objective"})}
     return found
-
-
-def _chosen_sites(dataset: xr.Dataset) -> Keys:
-    x, y = next(
-        (pair for pair in (("longitude", "latitude"), ("x", "y")) if pair[0] in dataset),
-        ("site", "site_area"),
-    )
-    kinds = {
-        "fished": ("protected == 0", 7),
-        "protected already": ("protected > 0 and chosen == 0", 2),
-        "chosen": ("chosen == 1", 1),
-    }
-    if not (dataset["protected"] > dataset["chosen"]).any():
-        del kinds["protected already"]
-    series = [
-        {"y": f"where({test}, {y})", "label": label, "colour": colour, "style": "points"}
-        for label, (test, colour) in kinds.items()
-    ]
-    return {"x": x, "y": series, "ylabel": axis_label(dataset[y])}
 
 
 def export(dataset: xr.Dataset, folder: Path) -> None:

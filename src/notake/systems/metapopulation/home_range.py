@@ -11,9 +11,10 @@ from notake.errors import InputError, listing
 from notake.results import Array
 from notake.seascapes.seascape import Seascape
 from notake.seascapes.types.coast import Coast
+from notake.seascapes.types.grid import Grid
 from notake.seascapes.types.sites import Sites
 from notake.solvers.networks import MatrixNetwork, OperatorNetwork
-from notake.solvers.operators import Laplace, Operator
+from notake.solvers.operators import External, Laplace, Operator, convolution
 from notake.systems.metapopulation.larvae import ADULTS
 
 _KEY = "parameters.home_range"
@@ -41,6 +42,8 @@ def home_range(seascape: Seascape, distance: float) -> HomeRange | None:
         return _from_matrix(_shares_by_distance(seascape, distance))
     if isinstance(seascape, Coast):
         return _from_kernel(Laplace(seascape.cells, seascape.width, distance), seascape)
+    if isinstance(seascape, Grid):
+        return _from_kernel(_over_grid(seascape, distance), seascape)
     raise InputError(f"needs distances, which a {seascape.name} lacks; set it to 0", key=_KEY)
 
 
@@ -58,6 +61,22 @@ def _from_kernel(kernel: Operator, seascape: Seascape) -> HomeRange:
         lambda effort: spread(habitat * effort) / within,
         lambda fish: spread(habitat * fish / within),
     )
+
+
+def _over_grid(grid: Grid, distance: float) -> Operator:
+    cells, shape = grid.map, grid.map.share.shape
+    offsets = []
+    for count, side in zip(shape, (cells.height, cells.width), strict=True):
+        far = int(min(count - 1, _REACH * distance / side))
+        offsets.append(np.arange(-far, far + 1) * side)
+    convolve = convolution(np.exp(-np.hypot(offsets[0][:, None], offsets[1]) / distance), shape)
+
+    def spread(values: Array) -> Array:
+        raster = np.zeros(shape)
+        raster[cells.places] = values
+        return np.asarray(convolve(raster)[cells.places])
+
+    return External(grid.cells, spread)
 
 
 def _given_shares(sites: Sites) -> Any:
