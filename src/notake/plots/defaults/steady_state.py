@@ -1,5 +1,6 @@
 import xarray as xr
 
+from notake.plots.defaults import _per_recruit
 from notake.plots.defaults._layout import (
     Keys,
     against_sweep,
@@ -11,6 +12,11 @@ from notake.plots.defaults._layout import (
 
 
 def figures(dataset: xr.Dataset) -> Keys:
+    if dataset.attrs["family"] == "per_recruit":
+        fractions = ["optimal_fraction", "critical_fraction"]
+        groups = [["yield", "optimal_yield"], ["recruits"], ["hart_criterion"], fractions]
+        note = "Where Hart's criterion is above zero, more reserve raises yield at the same rate."
+        return _per_recruit.figure(dataset, groups, note)
     dims, found = point_dims(dataset), {}
     states = dataset["state"].values.tolist()[:6] if "mean_density" in dataset else []
     if dims and states:
