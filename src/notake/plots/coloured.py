@@ -22,7 +22,9 @@ class Coloured(Panel):
 
     def add_colour_bar(self, axes: "Axes", drawn: Any, z: xr.DataArray) -> None:
         label = axis_label(z, self.z) if self.zlabel is None else self.zlabel
-        axes.figure.colorbar(drawn, ax=axes, label=plain(label, 32))
+        bar = axes.figure.colorbar(drawn, ax=axes, label=plain(label, 32))
+        if self.zscale == "diverging":
+            bar.ax.set_yscale("linear")  # or the shorter side may get half the bar and no ticks
 
     def colours(self, z: np.ndarray) -> dict[str, Any]:
         from matplotlib import colors
