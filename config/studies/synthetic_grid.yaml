@@ -1,6 +1,6 @@
 title: Algae, urchins and lobsters on a synthetic grid
 question: >-
-  How far does the cascade from protected lobsters to algae reach beyond two reserves? The coast is
+  How far beyond two reserves do urchins, lobsters and algae feel their effect? The coast is
   synthetic, and no real place.
 model: facilitation
 parameters: {V_U: 2, V_L: 2}
@@ -13,7 +13,7 @@ reserves:
 analysis: {type: steady_state}
 
 figures:
-  cascade:
+  densities:
     title: Algae, urchins and lobsters on a synthetic coast
     caption: Equilibrium densities, with urchins and lobsters that disperse 2 km on average.
     panel_size: [3.3, 3]

@@ -19,7 +19,7 @@ figures:
     title: Three competitors on synthetic sites
     caption: Equilibrium occupancy when the best competitor, p1, is fished. The current runs south.
     panels:
-      - &map {type: map, z: density, zlabel: occupancy, zlim: [0, 0.45], xlabel: km east, ylabel: km north,
+      - &map {type: map, z: density, zlabel: occupancy, zlim: [0, 0.9], xlabel: km east, ylabel: km north,
               title: "p1, upstream reserves", select: {state: p1, scenario: upstream reserves}}
       - {<<: *map, title: "p2, upstream reserves", select: {state: p2, scenario: upstream reserves}}
       - {<<: *map, title: "p3, upstream reserves", select: {state: p3, scenario: upstream reserves}}

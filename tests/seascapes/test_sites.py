@@ -72,6 +72,7 @@ def test_larvae_are_conserved_between_unequal_sites(saved):
         (SQUARE.replace("0.25", "NA"), {}, "from a to b.*missing: zero"),
         (SQUARE.replace("0.25", "-1"), {}, "from a to b.*negative: zero"),
         (SQUARE.replace("\nb", "\nd"), {}, "columns b have no row.*match: position"),
+        (SQUARE + "Total,1,1,1\n", {}, "5 rows and 4 columns.*totals"),
         (EDGES + "1,2,0.1\n", {}, "from 1 to 2.*repeated: sum"),
         (EDGES, {"reserves": {"sites": [9]}}, "reserves.sites: there is no site 9"),
     ],
@@ -100,6 +101,13 @@ def test_masks_weight_protection_by_habitat(saved, tmp_path):
     sites = built({"raster": plans}, connectivity=saved(EDGES), masks=ids | {"habitat": reef})
     np.testing.assert_allclose(sites.protected, [0.25, 0, 1])
     np.testing.assert_allclose(sites.habitat, [0.8, 1, 1])
+
+
+def test_a_malformed_feature_is_not_skipped(saved):
+    pytest.importorskip("pyogrio")
+    table = saved('{"type": "FeatureCollection", "features": [{"type": "feature"}]}', "a.geojson")
+    with pytest.raises(InputError, match="feature 1 lacks"):
+        built(connectivity=saved(EDGES), table=table)
 
 
 def test_marxan_reefs_with_polygon_reserves():

@@ -1,5 +1,6 @@
 """Points and polygons with their attributes, from shapefiles, GeoJSON and GeoPackages."""
 
+import json
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -54,7 +55,7 @@ def read_features(source: FeatureSource) -> Features:
         raise InputError("should be a shapefile (.shp), GeoJSON or GeoPackage", file=file)
     pyogrio, shapely = library("pyogrio", file), library("shapely", file)
     is_json = file.suffix.lower() in _JSON
-    content = read_text(file, source.encoding).strip().encode() if is_json else file
+    content = _checked_geojson(source) if is_json else file
     try:
         with warnings.catch_warnings(action="ignore"):
             layers = [] if is_json else pyogrio.list_layers(content)[:, 0].tolist()
@@ -84,6 +85,21 @@ def read_features(source: FeatureSource) -> Features:
     rows = [list(about["fields"]), *([column[i] for column in cells] for i in range(len(shapes)))]
     shapes = shapely.make_valid(shapes)
     return Features(Table(file, rows, list(range(len(rows)))), shapes, crs)
+
+
+def _checked_geojson(source: FeatureSource) -> bytes:
+    """GDAL would skip a malformed feature in silence."""
+    text = read_text(source.file, source.encoding)
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        message = f"line {error.lineno} is not JSON ({error.msg}); correct it"
+        raise InputError(message, file=source.file) from None
+    features = data.get("features") if isinstance(data, dict) else None
+    for number, feature in enumerate(features if isinstance(features, list) else [], start=1):
+        if not isinstance(feature, dict) or feature.get("type") != "Feature":
+            raise InputError(f'feature {number} lacks "type": "Feature"; add it', file=source.file)
+    return text.strip().encode()
 
 
 def _polygons_in(source: PolygonSource, crs: str | None) -> Any:

@@ -55,8 +55,14 @@ def square_in(table: Table, labelled: bool | None) -> tuple[Any, Labels, Labels]
     from scipy.sparse import csc_array
 
     height, width = len(table.rows), len(table.rows[0])
-    if abs(height - width) > 1:
-        message = f"has {height} rows and {width} columns; a matrix should have as many of each"
+    # Text along the unlabelled side means that both are labelled, and a row or column is astray.
+    edge = [row[0] for row in table.rows[1:]] if height > width else table.rows[0][1:]
+    astray = height != width and sum(table.parse(cell) is None for cell in edge) > len(edge) / 2
+    if abs(height - width) > 1 or astray:
+        message = (
+            f"has {height} rows and {width} columns, but a matrix has as many of each; add what "
+            "is missing, or delete totals and notes"
+        )
         raise InputError(message, file=table.path)
     both = height == width and (_has_both_labels(table) if labelled is None else labelled)
     down, across = int(both or height > width), int(both or width > height)
