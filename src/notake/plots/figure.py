@@ -130,7 +130,7 @@ class Figure(Spec):
 
 
 def _shared_legend(canvas: "Canvas") -> dict[str, Any]:
-    """One legend if a look means the same in every panel. Otherwise each gets its own, below it."""
+    """One legend if a look means the same in every panel. Else each keeps what is its own."""
     own = {
         axes: dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         for axes in canvas.axes
@@ -141,14 +141,17 @@ def _shared_legend(canvas: "Canvas") -> dict[str, Any]:
     agree = len(pairs) == len({label for label, _ in pairs}) == len({look for _, look in pairs})
     if agree or sum(map(bool, own.values())) == 1:
         return {label: handle for entries in own.values() for label, handle in entries.items()}
-    for axes, entries in own.items():
-        if entries:
-            columns = max(1, 42 // (max(map(len, entries)) + 7))
+    looks = [{(k, _look(h)) for k, h in entries.items()} for entries in own.values() if entries]
+    everywhere = {label for label, _ in set.intersection(*looks)}
+    shared = {k: h for entries in own.values() for k, h in entries.items() if k in everywhere}
+    for axes, labelled in own.items():
+        if entries := {label: h for label, h in labelled.items() if label not in shared}:
+            columns = max(1, 46 // (max(map(len, entries)) + 7))
             place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.6}
             axes.legend(
                 entries.values(), entries, ncols=columns, fontsize=7, columnspacing=1, **place
             )
-    return {}
+    return shared
 
 
 def _look(handle: Any) -> str:

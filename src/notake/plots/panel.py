@@ -52,7 +52,9 @@ def _move_exponent_into_label(axis: Any) -> None:
         exponent = int(offset.removeprefix("1e").replace("\u2212", "-"))
         formatter.set_powerlimits((exponent, exponent))
         axis.get_offset_text().set_visible(False)
-        axis.set_label_text(rf"{axis.get_label_text()}, $\times 10^{{{exponent}}}$")
+        label = axis.get_label_text()
+        gap = "\n" if len(label.splitlines()[-1]) > (20 if axis.axis_name == "y" else 34) else " "
+        axis.set_label_text(rf"{label},{gap}$\times 10^{{{exponent}}}$")
 
 
 def require_dims(values: "xr.DataArray", count: int) -> None:

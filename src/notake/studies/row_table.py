@@ -38,6 +38,8 @@ def naming(row: Row | None) -> Iterator[None]:
 class RowTable(Spec):
     """Each row sets some parameters, or other keys. A bare path stands for `{file: path}`."""
 
+    shorthands = ({"type": "string"},)
+
     file: InputFile | None = None
     """A CSV or xlsx file with a heading above each column, relative to the study file."""
     sheet: str | None = None

@@ -1,0 +1,60 @@
+title: Rockfish after a 50 km reserve is established
+question: Does the larger species recover from densities on either side of the threshold equilibrium?
+model: rockfish
+analysis: {type: trajectory, years: 500, every: 2}
+# Multiples of the threshold equilibrium.
+scenarios:
+  smaller x2 / larger x0.5: {initial: {C: 0.028488, J: 4.3e-05, P: 4.3e-05}}
+  smaller x1.25 / larger x0.8: {initial: {C: 0.017805, J: 6.88e-05, P: 6.88e-05}}
+  smaller x0.5 / larger x2: {initial: {C: 0.0071221, J: 0.000172, P: 0.000172}}
+  smaller x0.8 / larger x1.25: {initial: {C: 0.011395, J: 0.0001075, P: 0.0001075}}
+  smaller x0.5 / larger x0.5: {initial: {C: 0.0071221, J: 4.3e-05, P: 4.3e-05}}
+  smaller x0.8 / larger x0.8: {initial: {C: 0.011395, J: 6.88e-05, P: 6.88e-05}}
+  smaller x2 / larger x2: {initial: {C: 0.028488, J: 0.000172, P: 0.000172}}
+  smaller x8 / larger x1.25: {initial: {C: 0.11395, J: 0.0001075, P: 0.0001075}}
+
+figures:
+  fig3:
+    panel_size: [3.8, 3.4]
+    title: Baskett, Yoklavich & Love (2006), Fig. 3
+    caption: >-
+      Runs from multiples of the threshold equilibrium. Thin lines are the equilibria. The paper does
+      not print its initial densities, so these are ours; one run with both species above recovers.
+    panels:
+      - &smaller
+        title: one above, one below
+        x: time
+        y: smaller_species
+        ylabel: smaller species (fish/m²)
+        yscale: log
+        hlines: [0.213, 0.0142442, 0.00707068]
+        select: &opposite
+          scenario:
+            - smaller x2 / larger x0.5
+            - smaller x1.25 / larger x0.8
+            - smaller x0.5 / larger x2
+            - smaller x0.8 / larger x1.25
+      - &larger
+        <<: *smaller
+        y: larger_species
+        ylabel: larger species (fish/m²)
+        yscale: linear
+        hlines: [0, 0.000172044, 0.000329069]
+      - <<: *smaller
+        title: both below or both above
+        select: &alike
+          scenario:
+            - smaller x0.5 / larger x0.5
+            - smaller x0.8 / larger x0.8
+            - smaller x2 / larger x2
+            - smaller x8 / larger x1.25
+      - {<<: *larger, title: both below or both above, select: *alike}
+
+claims:
+  - says: With one species above the threshold and the other below, the one above comes to dominate.
+    source: Baskett, Yoklavich & Love (2006), Fig. 3
+    select: *opposite
+    numbers:
+      start: first(larger_species, "time")
+      end: last(larger_species, "time")
+    holds_if: where(start > 0.000172044, abs(end / 0.000329069 - 1), end / 0.000329069) < 0.01
