@@ -36,17 +36,18 @@ def measure() -> Iterator[Row]:
     ours = partial(notake.run, SWEEP, progress=False)
     result = ours()
     plans = result.protected.values
-    own, theirs = medians(ours, lambda: [integrate(plan) for plan in plans], rounds=3)
-    checked = slice(None, None, 7)
-    reference = np.array([integrate(plan, 20_000, 1e-11) for plan in plans[checked]])
+    checked = slice(3, None, 7)  # the peer takes too long to repeat at every point
+    some = plans[checked]
+    own, theirs = medians(ours, lambda: [integrate(plan) for plan in some], rounds=3)
+    reference = np.array([integrate(plan, 20_000, 1e-11) for plan in some])
     errors = [
         np.abs(found - reference).max()
-        for found in (result.density.values[checked], [integrate(plan) for plan in plans[checked]])
+        for found in (result.density.values[checked], [integrate(plan) for plan in some])
     ]
     accuracy = "error {:.0e} against {:.0e}".format(*errors)
     work = "Steady state, 1,000 cells, per point of a sweep"
     beside = "`solve_ivp` RK45 with `lfilter` to year 3,000"
-    yield faster(work, beside, own / POINTS, theirs / POINTS, 30, accuracy)
+    yield faster(work, beside, own / POINTS, theirs / len(some), 30, accuracy)
 
     with tempfile.TemporaryDirectory() as folder:
         copy = shutil.copy(BUILT_IN_FOLDER / f"{STUDY['model']}.yaml", folder)

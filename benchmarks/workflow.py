@@ -75,14 +75,14 @@ def measure() -> Iterator[Row]:
 
     ranges = {
         "H1": {"from": 0, "to": 0.09, "points": 100},
-        "H3": {"from": 0, "to": 1, "points": 60},
+        "H3": {"from": 0, "to": 1, "points": 40},
     }
     study, results = STUDY | {"sweep": ranges}, []
     alone = seconds(lambda: results.append(notake.run(study, progress=False)))
     with project(study) as folder:
         together, _ = python(folder, *SNAKEMAKE)
         same = notake.load(folder / "results/one/data.nc").equals(results[0])
-    work = "6,000 steady states through Snakemake, 2 cores"
+    work = "4,000 steady states through Snakemake, 2 cores"
     yield faster(
         work, "the same in one process", together, alone, 1.7, "identical" if same else "differs"
     )

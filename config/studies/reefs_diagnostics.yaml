@@ -10,3 +10,13 @@ seascape:
   table: ../data/synthetic_reefs/reefs.csv
 reserves: {sites: [R04, R05, R06, R15, R16, R17, R24, R25, R26]}
 analysis: {type: steady_state}
+
+figures:
+  diagnostics:
+    title: Sources and sinks among synthetic reefs
+    panel_size: [4.4, 3]
+    panels:
+      - {type: map, z: recruits, title: recruits}
+      - {type: map, z: retention, title: retention}
+      - {type: map, z: net_export, zscale: diverging, title: sources (blue) and sinks (red)}
+      - {type: map, z: contribution, title: contribution to persistence}

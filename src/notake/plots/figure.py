@@ -65,6 +65,9 @@ class Figure(Spec):
 
         with rc_context(SETTINGS):
             canvas = self.draw(scope)
+            if any(axes.get_aspect() != "auto" for axes in canvas.axes):
+                for _ in range(2):  # with a fixed aspect, the layout takes more passes to settle
+                    canvas.get_layout_engine().execute(canvas)  # type: ignore[union-attr]
             for suffix in FORMATS:
                 with replacing(stem.with_name(f"{stem.name}.{suffix}")) as partial:
                     undated = {"CreationDate": None} if suffix == "pdf" else {}
