@@ -8,6 +8,7 @@ dependencies:
   - cxx-compiler
   - make
   - pip
+  - contourpy >=1.2
   - jinja2 >=3.1
   - matplotlib-base >=3.9
   - netcdf4 >=1.7

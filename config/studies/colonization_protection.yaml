@@ -3,7 +3,7 @@ question: >-
   How much of the coast must one reserve cover to keep every species, which species sets that share,
   and how does the answer depend on what happens outside?
 model: competition_colonization
-seascape: {cells: 1400}
+seascape: {cells: 1000}
 analysis: {type: least_protection, points: 5}
 scenarios:
   p1 fished: {H1: 0.09}
@@ -14,7 +14,8 @@ scenarios:
   all lightly fished: {H1: 0.05, H2: 0.05, H3: 0.05}
   uninhabitable: {outside: uninhabitable}
   "no p2, p1 fished": {initial.p2: 0, analysis.of: [p1, p3], H1: 0.09}
-  "no p2, p3 fished": {initial.p2: 0, analysis.of: [p1, p3], H3: 1}
+  # Its answer is a reserve of about 100 m, which a coarser grid overstates.
+  "no p2, p3 fished": {initial.p2: 0, analysis.of: [p1, p3], H3: 1, seascape.cells: 4000}
   "no p2, uninhabitable": {initial.p2: 0, analysis.of: [p1, p3], outside: uninhabitable}
 figures:
   protection:

@@ -70,6 +70,11 @@ def _existing_file(path: Path, info: ValidationInfo) -> Path:
     return found.resolve()
 
 
+def listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+OneOrMore = BeforeValidator(listed)
 _Numeric = BeforeValidator(_not_boolean)
 Number = Annotated[float, _Numeric]
 Unbounded = Annotated[float, Field(allow_inf_nan=True), _Numeric]

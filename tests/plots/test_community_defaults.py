@@ -46,3 +46,19 @@ def test_thresholds(module, analysis, sweep):
     figures = drawn(module, analysis, sweep=sweep)
     assert figures
     assert ("threshold_surface" in figures) == (len(sweep) == 2)
+
+
+def test_trajectory_on_a_grid_whose_spillover_balances_production(tmp_path):
+    (tmp_path / "habitat.csv").write_text("1,1,1,1\n" * 3)
+    (tmp_path / "reserve.csv").write_text("0,1,1,0\n0,1,0,0\n0,0,0,0\n")
+    result = run(
+        model(n="n * (1 - n) - 0.8 * fished * n", diffusion=0.01),
+        {"type": "trajectory", "years": 300},
+        seascape={"type": "grid", "habitat": str(tmp_path / "habitat.csv"), "cell_size": 1},
+        reserves={"raster": str(tmp_path / "reserve.csv")},
+    )
+    end = result.isel(time=-1, state=0)
+    production = end.protected * end.density * (1 - end.density)
+    assert end.adult_spillover == pytest.approx(production.mean().item(), rel=1e-6)
+    maps = validate(Figure, trajectory.figures(result)["space_time"])
+    assert maps.draw(Scope({"study": result}, "study")).axes[0].images

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from notake import limits
 from notake.errors import InputError
@@ -14,7 +13,7 @@ from notake.io.arrays import Axis, holds_arrays, read_array
 from notake.io.gis import LONGITUDE_LATITUDE, coordinate_system, library
 from notake.io.sources import ArraySource, remembered
 from notake.results import Array
-from notake.spec import Count, Number
+from notake.spec import Count, Number, OneOrMore
 
 _KM = {"km": 1, "kilometer": 1, "kilometre": 1, "m": 1e-3, "meter": 1e-3, "metre": 1e-3}
 _EASTWARD = {"x", "lon", "long", "longitude", "easting"}
@@ -34,11 +33,6 @@ class RasterSource(ArraySource):
     """Its coordinate system, such as `EPSG:32611`, if it names none or the wrong one."""
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-OneOrMore = BeforeValidator(_listed)
 Rasters = Annotated[list[RasterSource], OneOrMore]
 
 

@@ -121,7 +121,7 @@ def _coordinates(
             name or next(iter(_headed(table, others)), "")
             for name, others in zip(given, usual, strict=True)
         ]
-        if not (all(names) or any(given)):
+        if not (all(names) or any(given) or (any(names) and usual is _DEGREES)):
             continue
         names = [name or others[0] for name, others in zip(names, usual, strict=True)]
         points = np.column_stack([_numbers(table, name) for name in names])

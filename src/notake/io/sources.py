@@ -18,6 +18,8 @@ _REMEMBERED = 24
 class Source(Spec):
     """A file, given by its path alone or by these keys."""
 
+    shorthands = ({"type": "string"},)
+
     file: InputFile
     """The path, relative to the study file."""
 

@@ -19,7 +19,7 @@ from notake.models.model_file import ModelFile
 from notake.models.parameters import Parameter
 from notake.plots.figure import Figure, panel_specs
 from notake.seascapes.catalog import seascape_spec, seascape_types
-from notake.spec import spec_in
+from notake.spec import OneOrMore, spec_in
 from notake.studies.study_file import StudyFile
 
 Schema = dict[str, Any]
@@ -46,6 +46,14 @@ class _Generator(GenerateJsonSchema):
 
     def str_schema(self, schema: Any) -> Schema:
         return {**super().str_schema(schema), "type": ["string", "number"]}
+
+    def function_before_schema(self, schema: Any) -> Schema:
+        found = super().function_before_schema(schema)
+        if schema["function"]["function"] is OneOrMore.func:
+            return {"anyOf": [found, found.get("items", {})]}
+        # A mapping with no fixed keys, such as a plan, may be shortened to a list.
+        free = found.get("type") == "object" and "properties" not in found
+        return {"anyOf": [found, {"type": "array"}]} if free else found
 
     def model_schema(self, schema: Any) -> Schema:
         found, spec = super().model_schema(schema), schema["cls"]

@@ -8,10 +8,11 @@ import numpy as np
 from notake.errors import InputError
 from notake.io.features import PolygonSource, covered_share
 from notake.io.gis import library
-from notake.io.rasters import OneOrMore, Raster, Rasters, RasterSource, laid_over, read_raster
+from notake.io.rasters import Raster, Rasters, RasterSource, laid_over, read_raster
 from notake.io.sources import remembered
 from notake.results import Array
 from notake.seascapes.seascape import Reserves
+from notake.spec import OneOrMore
 
 
 class MappedReserves(Reserves):

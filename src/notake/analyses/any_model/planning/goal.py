@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+from pydantic import AfterValidator, ValidationInfo
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.any_model.planning.subjects import Subjects
 from notake.errors import InputError
+from notake.spec import OneOrMore, listed
 from notake.systems.problem import SECTIONS, Problem
 
 
@@ -25,12 +26,8 @@ def _with_files(value: Any, info: ValidationInfo) -> Any:
     return value
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
 Overrides = Annotated[dict[str, Any], AfterValidator(_with_files)]
-Names = Annotated[list[str], BeforeValidator(_listed)]
+Names = Annotated[list[str], OneOrMore]
 
 
 class Goal(Analysis):
@@ -51,7 +48,7 @@ class Goal(Analysis):
         found = {}
         for name, written in (self.cases or {"": {}}).items():
             overrides = dict(_flattened(written))
-            species = [str(item) for item in _listed(overrides.pop("species", self.species))]
+            species = [str(item) for item in listed(overrides.pop("species", self.species))]
             with blaming(f"analysis.cases.{name}" if self.cases else ""):
                 for key in overrides:
                     if key.startswith("reserves.") and key != "reserves.displaced_effort":
