@@ -1,4 +1,5 @@
 import pytest
+from scipy.io import savemat
 from support import coast, model, run
 
 from notake.findings.query import Scope
@@ -49,13 +50,13 @@ def test_thresholds(module, analysis, sweep):
 
 
 def test_trajectory_on_a_grid_whose_spillover_balances_production(tmp_path):
-    (tmp_path / "habitat.csv").write_text("1,1,1,1\n" * 3)
-    (tmp_path / "reserve.csv").write_text("0,1,1,0\n0,1,0,0\n0,0,0,0\n")
+    savemat(tmp_path / "habitat.mat", {"habitat": [[1.0] * 4] * 3})
+    savemat(tmp_path / "reserve.mat", {"reserve": [[0, 1, 1, 0], [0, 1, 0, 0], [0, 0, 0, 0]]})
     result = run(
         model(n="n * (1 - n) - 0.8 * fished * n", diffusion=0.01),
         {"type": "trajectory", "years": 300},
-        seascape={"type": "grid", "habitat": str(tmp_path / "habitat.csv"), "cell_size": 1},
-        reserves={"raster": str(tmp_path / "reserve.csv")},
+        seascape={"type": "grid", "habitat": str(tmp_path / "habitat.mat"), "cell_size": 1},
+        reserves={"raster": str(tmp_path / "reserve.mat")},
     )
     end = result.isel(time=-1, state=0)
     production = end.protected * end.density * (1 - end.density)
