@@ -66,6 +66,12 @@ def test_reserves_cover_their_share_symmetrically(seed):
     assert ((protected >= 0) & (protected <= 1)).all()
 
 
+def test_kernel_columns_are_found_by_their_headings(tmp_path):
+    (tmp_path / "kernel.csv").write_text("note,Density,Distance\na,2.5,0\nb,0,6\n")
+    kernel = seascape(kernel={"file": str(tmp_path / "kernel.csv")}).spec.kernel
+    assert (kernel.distance, kernel.density) == ([0, 6], [2.5, 0])
+
+
 def test_intervals_protect_cut_cells_in_part():
     protected = seascape(
         {"intervals": [[3, 3.25], [0.5, 2], [3.25, 3.5]]}, length=5, cells=5

@@ -17,6 +17,8 @@ _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE)
 _COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+# A spreadsheet's errors start like comments, but are cells.
+_COMMENT = r"#(?!n/a|div/0!|value!|ref!|name\?|num!|null!|spill!|calc!|##+([,;\t]|\Z))"
 _ESCAPED_FORMULAS = {"'=", "'+", "'-", "'@"}
 
 
@@ -104,7 +106,7 @@ def _trim(cell: str) -> str:
 
 
 def _is_comment(row: list[str]) -> bool:
-    return row[0][:1] == "#" and row[0].lower() not in _MISSING
+    return row[0][:1] == "#" and bool(re.match(_COMMENT, row[0], re.IGNORECASE))
 
 
 def _is_workbook(path: Path) -> bool:
@@ -116,7 +118,7 @@ def _is_workbook(path: Path) -> bool:
 def _text_rows(path: Path, encoding: str | None) -> list[tuple[int, list[str]]]:
     text = read_text(path, encoding, remedy=", or name its code page, as in `encoding: cp1252`")
     # Blanking keeps the line numbers, and a stray quote in a comment from opening a cell.
-    text = re.sub(r"(?im)\A\"?sep=.\"?$|^[ \t]*#(?!n/a).*$", "", text)
+    text = re.sub(rf"(?im)\A\"?sep=.\"?$|^[ \t]*{_COMMENT}.*$", "", text)
     delimiter = _delimiter(text)
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)

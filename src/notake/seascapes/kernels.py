@@ -43,17 +43,19 @@ class TabulatedKernel(Spec):
             return data
         source = validate(_TableFile, data, (info.context or {}).get("folder", "."))
         table = read_table(source.file, sheet=source.sheet, encoding=source.encoding)
-        if len(table.rows[0]) != 2:
+        header = [cell.casefold() for cell in table.rows[0]]
+        named = {"distance", "density"} <= set(header)
+        if not named and len(header) != 2:
             raise InputError("should have two columns: distance and density", file=source.file)
-        has_header = all(table.parse(cell) is None for cell in table.rows[0])
+        places = [table.column("distance"), table.column("density")] if named else [0, 1]
+        has_header = all(table.parse(cell) is None for cell in header)
         columns: list[list[float]] = [[], []]
-        for row in range(has_header, len(table.rows)):
-            for column, values in enumerate(columns):
-                values.append(value := table.number(row, column))
-                if not math.isfinite(value) or (column == 1 and value < 0):
-                    raise table.error(
-                        row, column, "is missing or impossible; give a number, 0 or more"
-                    )
+        for row in range(has_header or named, len(table.rows)):
+            for place, values in zip(places, columns, strict=True):
+                values.append(value := table.number(row, place))
+                if not math.isfinite(value) or (place == places[1] and value < 0):
+                    message = "is missing or impossible; give a number, 0 or more"
+                    raise table.error(row, place, message)
         return {"distance": columns[0], "density": columns[1], "stretch": source.stretch}
 
     @model_validator(mode="after")
