@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from notake.analyses.rates import _diagram
+from notake.analyses.rates import _diagram, _search
 from notake.errors import UnsolvedError, listing
-from notake.results import Result, Status, Variable
+from notake.results import Result, Status
 from notake.solvers.continuation import Diagram
 from notake.systems.problem import Problem
 
@@ -38,8 +38,7 @@ def find_fold(problem: Problem, vary: str, between: tuple[float, float]) -> Resu
             )
     except UnsolvedError as error:
         result.status, result.reason = Status.failed, str(error)
-    name, units = problem.describe(vary)
-    result.variables = {"threshold": Variable.of((), at, f"threshold {name}", units)}
+    result.variables = {"threshold": _search.threshold_variable(problem, vary, at)}
     return result
 
 
