@@ -66,11 +66,11 @@ auto computed(Work work) {
 void bind_branches(nb::module_& module) {
     using namespace nb::literals;
     module.def("find_roots", [](std::shared_ptr<System> system, Input typical, int starts, int most_roots,
-                                int most_faces, unsigned seed) {
+                                int most_faces, unsigned seed, bool twins) {
         const Values sizes = values(typical, system->size());
-        const RootSearch search{starts, most_roots, most_faces, seed};
+        const RootSearch search{starts, most_roots, most_faces, seed, twins};
         return table(computed([&] { return find_roots(system, sizes, search, check_signals); }), system->size());
-    }, "system"_a, "typical"_a, "starts"_a, "most_roots"_a, "most_faces"_a, "seed"_a);
+    }, "system"_a, "typical"_a, "starts"_a, "most_roots"_a, "most_faces"_a, "seed"_a, "twins"_a);
 
     nb::enum_<BranchEnd>(module, "BranchEnd")
         .value("range", BranchEnd::range).value("transcritical", BranchEnd::transcritical)
@@ -113,6 +113,13 @@ void bind_branches(nb::module_& module) {
                 if (self.passes(row(points, k - 1, size), row(points, k, size), wanted)) return true;
             return false;
         }, "points"_a, "point"_a)
+        .def("repels_invaders", [](Family& self, Input points) {
+            const Index size = self.n + 1, count = points.size() / size;
+            Computing computing;
+            for (Index k = 0; k < count; ++k)
+                if (!self.repels_invaders(row(points, k, size))) return false;
+            return true;
+        }, "points"_a)
         .def("jacobians", [](Family& self, Input points) {
             const Index n = self.n, count = points.size() / (n + 1);
             Output out = allocate({count, n, n});

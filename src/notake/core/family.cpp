@@ -94,6 +94,27 @@ void Family::jacobian(const Values& point, double* out) {
     dense.value().fill(at(point[n]), point.data(), out, n);
 }
 
+// No eigenvalue lies right of those of the matrix with its off-diagonal entries made positive, and
+// that matrix is stable exactly if elimination meets only negative pivots.
+bool Family::repels_invaders(const Values& point) {
+    std::vector<Index> absent;
+    for (Index i = 0; i < n; ++i)
+        if (point[i] == 0) absent.push_back(i);
+    if (absent.empty()) return true;
+    jacobian(point, matrix.data());
+    const auto entry = [&](Index i, Index j) -> double& { return matrix[i * n + j]; };
+    for (const Index i : absent)
+        for (const Index j : absent)
+            if (i != j) entry(i, j) = std::abs(entry(i, j));
+    for (const Index k : absent) {
+        if (!(entry(k, k) < 0)) return false;
+        for (const Index i : absent)
+            for (const Index j : absent)
+                if (i > k && j > k) entry(i, j) -= entry(i, k) * entry(k, j) / entry(k, k);
+    }
+    return true;
+}
+
 int Family::solve(const Values& point, const Values& weights, const Values& units, bool settling,
                   double gain, Values& change) {
     const double p = point[n];

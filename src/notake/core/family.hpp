@@ -49,6 +49,8 @@ public:
     // Whether the branch from a to the nearby b passes through the equilibrium `point`.
     bool passes(const Values& a, const Values& b, const Values& point);
     void jacobian(const Values& point, double* out);
+    // True only if all that is absent from a small system would die out when rare.
+    bool repels_invaders(const Values& point);
 
     const double low, high;
     const bool rough;

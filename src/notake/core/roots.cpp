@@ -34,7 +34,7 @@ public:
             for (int tried = 0, enough = least; tried < enough && !full(); ++tried) {
                 scatter(face, tried);
                 if (converge(Form(tried % 4)) && keep()) enough = std::max(enough, 3 * tried);
-                for (; examined < roots.size() && !full(); ++examined) look_around(examined);
+                for (; settings.twins && examined < roots.size() && !full(); ++examined) look_around(examined);
                 if (tried % 4096 == 4095) poll();
             }
         }

@@ -12,6 +12,7 @@ struct RootSearch {
     int most_roots;  // the search stops once it has more
     int most_faces;  // with more such sets than this, it throws std::length_error
     unsigned seed;
+    bool twins;  // whether to look closely beside each root; a branch through it leads there anyway
 };
 
 // `typical` holds a positive size for each unknown, which may be off by many orders of magnitude.

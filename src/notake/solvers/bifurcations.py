@@ -21,7 +21,9 @@ class Crossing:
 
 def invasions(family: Family, points: Array) -> list[Crossing]:
     """Where a species that is absent from the branch starts or ceases to grow when rare."""
-    found = []
+    found: list[Crossing] = []
+    if family.small and family.core.repels_invaders(points):
+        return found
     for first, last, present in _stretches(family, points):
         if present.all():
             continue

@@ -43,7 +43,7 @@ class Diagram:
     def add(self, states: Iterable[Array], p: float) -> None:
         """Follow the branches through these equilibria at p, unless they are known."""
         for state in states:
-            point = np.append(state, p)
+            point = np.concatenate([state.ravel(), [p]])
             if not self._is_known(point):
                 self._explore(point, self._rising)
 

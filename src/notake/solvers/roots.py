@@ -18,10 +18,17 @@ def typical_sizes(y: Array) -> Array:
     return np.repeat(np.where(peaks > 0, peaks, peaks.max() or 1.0), y.shape[1])
 
 
-def all_equilibria(dynamics: Dynamics, typical: Array, starts: int, seed: int = 0) -> Array:
-    """A flat row for each. `starts` is the number of Newton runs for each unknown."""
+def all_equilibria(
+    dynamics: Dynamics, typical: Array, starts: int, seed: int = 0, *, twins: bool = True
+) -> Array:
+    """A flat row for each. `starts` is the number of Newton runs for each unknown.
+
+    Without `twins`, one of two equilibria that are about to meet in a fold may be left out.
+    """
     try:
-        roots = _core.find_roots(dynamics.core, typical, starts, _MOST_ROOTS, _MOST_FACES, seed)
+        roots = _core.find_roots(
+            dynamics.core, typical, starts, _MOST_ROOTS, _MOST_FACES, seed, twins
+        )
     except ValueError:
         raise UnsolvedError(
             f"over {_MOST_FACES} sets of species could live without the others; "

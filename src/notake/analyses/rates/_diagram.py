@@ -52,13 +52,17 @@ def explore(
     diagram = Diagram(family, typical, step)
     initial_states = [] if family.small else list(_initial_states(system))
     for number, p in enumerate(_slices(family, slices)):
+        # Only at an end may two close equilibria meet in a fold that no branch reaches.
+        at_end = p in (family.low, family.high)
         try:
             if family.small:
-                found = list(all_equilibria(family.at(p), diagram.typical, starts, number))
+                found = list(
+                    all_equilibria(family.at(p), diagram.typical, starts, number, twins=at_end)
+                )
             else:
                 found = list(_settled(family.at(p), initial_states))
         except UnsolvedError as error:
-            if family.low < p < family.high:
+            if not at_end:
                 raise UnsolvedError(f"at {vary} = {p:.6g}, {error}") from None
             continue  # an end is often special, such as a rate of zero
         diagram.add(found, p)

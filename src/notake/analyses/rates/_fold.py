@@ -21,7 +21,7 @@ def find_fold(problem: Problem, vary: str, between: tuple[float, float]) -> Resu
         if folds := _ranked_folds(diagram):
             at = folds[0]
             result.warnings += [f"a fold may have been missed: {gap}" for gap in diagram.gaps[:1]]
-            if others := [f"{p:.6g}" for p in folds if not np.isclose(p, at, rtol=1e-6, atol=0)]:
+            if others := [f"{p:.6g}" for p in folds if abs(p - at) > 1e-6 * abs(at)]:
                 result.warnings.append(
                     f"there are other folds, at {vary} = {listing(dict.fromkeys(others))}; narrow "
                     "`between` for one of them, or see them all with `continuation`"
