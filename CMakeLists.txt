@@ -10,7 +10,9 @@ find_package(nanobind CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS src/notake/core/*.cpp)
 nanobind_add_module(_core NOMINSIZE ${sources})
 # No -march=native and no -ffast-math: one build must run on any node, and NaN must propagate.
-target_compile_options(_core PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math -Wall -Wno-psabi)
+# No jump tables: the evaluator's comparisons are predicted far better than its indirect jumps.
+target_compile_options(_core PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math
+                       -fno-jump-tables -Wall -Wno-psabi)
 
 install(TARGETS _core LIBRARY DESTINATION notake/core)
 # The workflow has one source, at the top of the checkout; the package carries it for `notake init`.

@@ -5,6 +5,7 @@
 
 #include "shifted_solver.hpp"
 #include "stepper.hpp"
+#include "vectors.hpp"
 
 namespace notake {
 namespace {
@@ -17,22 +18,11 @@ constexpr int steps_per_jacobian = 20;
 constexpr double leading(int order) { return (1 - kappa[order]) * harmonic[order]; }
 constexpr double error_constant(int order) { return kappa[order] * harmonic[order] + 1. / (order + 1); }
 
-template <class F>
-inline void with_order(int order, F f) {
-    switch (order) {
-        case 1: return f(std::integral_constant<int, 1>{});
-        case 2: return f(std::integral_constant<int, 2>{});
-        case 3: return f(std::integral_constant<int, 3>{});
-        case 4: return f(std::integral_constant<int, 4>{});
-        default: return f(std::integral_constant<int, 5>{});
-    }
-}
-
 // The extrapolated state, and the slope that the formula would give it.
 VECTORIZED void predict(const double* table, Index n, int order, double h, double* __restrict y,
                         double* __restrict slope) {
     const double per_time = 1 / h;
-    with_order(order, [&](auto known) {
+    with_constant<1, 2, 3, 4, highest_order>(order, [&](auto known) {
 #pragma omp simd
         for (Index i = 0; i < n; ++i) {
             double sum = 0, weighted = 0;
@@ -46,7 +36,7 @@ VECTORIZED void predict(const double* table, Index n, int order, double h, doubl
 }
 
 VECTORIZED void record(double* table, Index n, int order, const double* __restrict correction) {
-    with_order(order, [&](auto known) {
+    with_constant<1, 2, 3, 4, highest_order>(order, [&](auto known) {
 #pragma omp simd
         for (Index i = 0; i < n; ++i) {
             double sum = table[(known() + 1) * n + i] = correction[i];
@@ -69,10 +59,6 @@ VECTORIZED void transform(double* table, Index n, int order, const Rescaling& ma
             for (Index i = 0; i < n; ++i) row[i] += weight * higher[i];
         }
     }
-}
-
-VECTORIZED void add_multiple(double factor, const double* in, double* __restrict out, Index n) {
-    for (Index i = 0; i < n; ++i) out[i] += factor * in[i];
 }
 
 // The weight of the backward difference of order k in the solution, `steps` steps from now.
@@ -126,9 +112,9 @@ public:
     const double* state() const override { return table.data(); }
 
     void interpolate(double when, double* out) const override {
-        std::copy_n(table.data(), size, out);
-        for (int j = 1; j <= order; ++j)
-            add_multiple(newton_basis(j, (when - time) / step), table.data() + j * size, out, size);
+        Combination sum;
+        for (int j = order; j >= 0; --j) sum.add(newton_basis(j, (when - time) / step), table.data() + j * size);
+        sum.write(out, size);
     }
 
 private:

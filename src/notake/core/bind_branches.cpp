@@ -78,15 +78,14 @@ void bind_branches(nb::module_& module) {
         .value("unbounded", BranchEnd::unbounded).value("stalled", BranchEnd::stalled);
 
     nb::class_<Family>(module, "Family")
-        .def_static("of_parameter", [](std::shared_ptr<System> system, Input parameters, int index,
-                                       nb::object factor, double low, double high) {
-            auto build = [system, index, all = values(parameters, system->parameters)](double p) mutable {
-                all.at(index) = p;
-                system->set_parameters(all.data());
+        .def_static("of_parameter", [](std::shared_ptr<System> system, int index, nb::object factor,
+                                       double low, double high) {
+            const auto build = [system, index](double p) {
+                system->set_parameter(index, p);
                 return system;
             };
             return new Family(build, python_factor(factor), low, high, false);
-        }, "system"_a, "parameters"_a, "index"_a, "factor"_a.none(), "low"_a, "high"_a)
+        }, "system"_a, "index"_a, "factor"_a.none(), "low"_a, "high"_a)
         .def_static("of_function", [](nb::callable system_at, nb::object factor, double low, double high,
                                       bool rough) {
             const auto build = [system_at](double p) {

@@ -3,6 +3,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
+#include "feedback.hpp"
 #include "integrator.hpp"
 #include "perron.hpp"
 #include "shifted_solver.hpp"
@@ -24,6 +25,7 @@ void bind_solvers(nb::module_& module) {
             return out;
         }, "vector"_a);
 
+    module.def("feedback_groups", &feedback_groups, "acts"_a);
     module.def("perron_root", &perron_root, "jacobian"_a, nb::call_guard<Computing>());
 
     nb::enum_<Outcome>(module, "Outcome")

@@ -106,9 +106,6 @@ void bind_systems(nb::module_& module) {
     nb::class_<System>(module, "System")
         .def(nb::init<std::shared_ptr<Evaluator>, std::shared_ptr<Evaluator>, const Jacobian&>(),
              "rates"_a, "derivatives"_a, "pattern"_a)
-        .def("set_parameters", [](System& self, Input values) {
-            self.set_parameters(sized(values, self.parameters));
-        }, "values"_a)
         .def("rates", [](System& self, Input y) {
             Output out = allocate({self.pattern.states, self.pattern.cells});
             const double* in = sized(y, self.size());

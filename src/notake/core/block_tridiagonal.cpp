@@ -3,7 +3,6 @@
 #include "block_tridiagonal.hpp"
 
 #include <array>
-#include <type_traits>
 
 #include "invert.hpp"
 
@@ -14,18 +13,6 @@ template <int Size, class T>
 auto workspace(int order) {
     if constexpr (Size > 0) return std::array<T, Size>{};
     else return std::vector<T>(order);
-}
-
-template <class F>
-inline void with_order(int order, F f) {
-    switch (order) {
-        case 1: return f(std::integral_constant<int, 1>{});
-        case 2: return f(std::integral_constant<int, 2>{});
-        case 3: return f(std::integral_constant<int, 3>{});
-        case 4: return f(std::integral_constant<int, 4>{});
-        case 6: return f(std::integral_constant<int, 6>{});
-        default: return f(std::integral_constant<int, 0>{});
-    }
 }
 
 template <int Size>
@@ -55,18 +42,19 @@ inline void factor_blocks(BlockTridiagonal& matrix) {
 }
 
 template <int Size>
-inline void solve_blocks(BlockTridiagonal& matrix, double* __restrict x, int given) {
+inline void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
     const int b = Size ? Size : matrix.order;
     const Index n = matrix.cells, middle = n / 2;
     const double* __restrict inverses = matrix.blocks.data();
     double* __restrict partial = matrix.partial.data();
     auto off = workspace<Size, double>(b);
     auto left = off, right = off, sum = off;
-    for (int r = 0; r < b; ++r) off[r] = matrix.neighbour[r];
+    auto x = workspace<Size, double*>(b);
+    for (int r = 0; r < b; ++r) off[r] = matrix.neighbour[r], x[r] = rows[r];
 
     const auto inward = [&](Index i, auto& carried) {
         const double* m = inverses + i * b * b;
-        for (int r = 0; r < b; ++r) sum[r] = (r < given ? x[r * n + i] : 0) - off[r] * carried[r];
+        for (int r = 0; r < b; ++r) sum[r] = x[r][i] - off[r] * carried[r];
         for (int r = 0; r < b; ++r) {
             double value = m[r * b] * sum[0];
             for (int c = 1; c < b; ++c) value += m[r * b + c] * sum[c];
@@ -79,8 +67,7 @@ inline void solve_blocks(BlockTridiagonal& matrix, double* __restrict x, int giv
         for (int r = 0; r < b; ++r) {
             double value = partial[i * b + r];
             for (int c = 0; c < b; ++c) value -= m[r * b + c] * sum[c];
-            carried[r] = value;
-            if (r < given) x[r * n + i] = value;
+            x[r][i] = carried[r] = value;
         }
     };
 
@@ -91,8 +78,7 @@ inline void solve_blocks(BlockTridiagonal& matrix, double* __restrict x, int giv
     for (int r = 0; r < b; ++r) left[r] += right[r];
     inward(middle, left);
     right = left;
-    for (int r = 0; r < b; ++r)
-        if (r < given) x[r * n + middle] = left[r];
+    for (int r = 0; r < b; ++r) x[r][middle] = left[r];
     for (Index i = middle - 1, j = middle + 1; i >= 0; --i, ++j) {
         outward(i, left);
         if (j < n) outward(j, right);
@@ -100,17 +86,17 @@ inline void solve_blocks(BlockTridiagonal& matrix, double* __restrict x, int giv
 }
 
 VECTORIZED void factor_any(BlockTridiagonal& matrix) {
-    with_order(matrix.order, [&](auto size) { factor_blocks<size()>(matrix); });
+    with_constant<1, 2, 3, 4, 6, 0>(matrix.order, [&](auto size) { factor_blocks<size()>(matrix); });
 }
 
-VECTORIZED void solve_any(BlockTridiagonal& matrix, double* x, int given) {
-    with_order(matrix.order, [&](auto size) { solve_blocks<size()>(matrix, x, given); });
+VECTORIZED void solve_any(BlockTridiagonal& matrix, double* const* rows) {
+    with_constant<1, 2, 3, 4, 6, 0>(matrix.order, [&](auto size) { solve_blocks<size()>(matrix, rows); });
 }
 
 }  // namespace
 
 void BlockTridiagonal::factor() { factor_any(*this); }
 
-void BlockTridiagonal::solve(double* x, int given) { solve_any(*this, x, given); }
+void BlockTridiagonal::solve(double* const* rows) { solve_any(*this, rows); }
 
 }  // namespace notake

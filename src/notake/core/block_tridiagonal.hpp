@@ -13,8 +13,8 @@ struct BlockTridiagonal {
 
     // Overwrites `blocks` with the factors.
     void factor();
-    // `x` holds the first `given` unknowns, a row of cells each; the other right-hand sides are 0.
-    void solve(double* x, int given);
+    // In place. Each of a cell's unknowns has a row over the cells.
+    void solve(double* const* rows);
 
     const Index cells;
     const int order;

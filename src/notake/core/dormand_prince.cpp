@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "stepper.hpp"
+#include "vectors.hpp"
 
 namespace notake {
 namespace {
@@ -22,35 +23,6 @@ constexpr double dense_weights[stages] = {
     87487479700. / 32700410799,    -10690763975. / 1880347072,
     701980252875. / 199316789632,  -1453857185. / 822651844,
     69997945. / 29380423};
-
-template <int Terms>
-inline void combine_terms(double* __restrict out, double keep, const double* y, double h,
-                          const double* weights, const Vector* slopes, Index n) {
-    double w[Terms];
-    const double* k[Terms];
-    for (int j = 0; j < Terms; ++j) w[j] = h * weights[j], k[j] = slopes[j].data();
-#pragma omp simd
-    for (Index i = 0; i < n; ++i) {
-        double sum = w[0] * k[0][i];
-#pragma GCC unroll 8
-        for (int j = 1; j < Terms; ++j) sum += w[j] * k[j][i];
-        out[i] = keep * y[i] + sum;
-    }
-}
-
-// out = keep * y + h * sum of weights * slopes
-VECTORIZED void combine(double* out, double keep, const double* y, double h, const double* weights,
-                        const Vector* slopes, int terms, Index n) {
-    switch (terms) {
-        case 1: return combine_terms<1>(out, keep, y, h, weights, slopes, n);
-        case 2: return combine_terms<2>(out, keep, y, h, weights, slopes, n);
-        case 3: return combine_terms<3>(out, keep, y, h, weights, slopes, n);
-        case 4: return combine_terms<4>(out, keep, y, h, weights, slopes, n);
-        case 5: return combine_terms<5>(out, keep, y, h, weights, slopes, n);
-        case 6: return combine_terms<6>(out, keep, y, h, weights, slopes, n);
-        default: return combine_terms<7>(out, keep, y, h, weights, slopes, n);
-    }
-}
 
 class DormandPrince final : public Stepper {
 public:
@@ -72,10 +44,10 @@ public:
         const double h = std::min(step, longest);
         for (int s = 1; s < stages; ++s) {
             double* point = s < stages - 1 ? stage.data() : other.data();
-            combine(point, 1, y.data(), h, tableau[s - 1], slopes, s, size);
+            change(h, tableau[s - 1]).add(1, y.data()).write(point, size);
             control.rates(point, slopes[s].data());
         }
-        combine(error.data(), 0, y.data(), h, error_weights, slopes, stages, size);
+        change(h, error_weights).write(error.data(), size);
         const double excess = std::max(control.norm(error.data()), control.undershoot(other.data()));
         if (!(excess <= 1)) {
             step = h * (std::isfinite(excess) ? std::max(0.2, 0.9 * std::pow(excess, -0.2)) : 0.2);
@@ -104,12 +76,18 @@ public:
             const double last = whole - (j == stages - 1) - first;
             weights[j] = t * (whole + u * (first + t * (last + u * dense_weights[j])));
         }
-        combine(out, 1, other.data(), taken, weights, slopes, stages, size);
+        change(taken, weights).add(1, other.data()).write(out, size);
     }
 
     bool stiff() const override { return stiff_checks >= 8; }
 
 private:
+    Combination change(double h, const double* weights) const {
+        Combination sum;
+        for (int j = 0; j < stages; ++j) sum.add(h * weights[j], slopes[j].data());
+        return sum;
+    }
+
     // The last two stages share a time, so their difference probes the fastest mode.
     void check_stiffness(double h) {
         for (Index i = 0; i < size; ++i) stage[i] -= other[i], error[i] = slopes[6][i] - slopes[5][i];

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 namespace notake {
 namespace {
@@ -127,47 +128,83 @@ VECTORIZED void execute_blocks(const std::vector<Instruction>& code, const Evalu
     }
 }
 
-VECTORIZED void execute_one(const std::vector<Instruction>& code, const Evaluator::Slot* slots) {
+VECTORIZED void execute_one(const std::vector<Instruction>& code, double* values) {
     for (const Instruction& in : code) {
-        double& out = *slots[in.target].start;
-        const double a = *slots[in.a].start, b = *slots[in.b].start, c = *slots[in.c].start;
+        double& out = values[in.target];
+        const double &a = values[in.a], &b = values[in.b], &c = values[in.c], &d = values[in.d];
+        if (in.op == Op::multiply) {  // a third of most code
+            out = a * b;
+            continue;
+        }
         decode(
             in.op, [&](auto f) { out = f(a); }, [&](auto f) { out = f(a, b); },
-            [&](auto f) { out = f(a, b, c); },
-            [&](auto f) { out = f(a, b, c, *slots[in.d].start); });
+            [&](auto f) { out = f(a, b, c); }, [&](auto f) { out = f(a, b, c, d); });
     }
+}
+
+// The instructions whose results change with one scalar.
+std::vector<Instruction> depending_on(int scalar, const Program& program) {
+    std::vector<bool> changes(program.scalars.size());
+    changes[scalar] = true;
+    std::vector<Instruction> code;
+    for (const Instruction& in : program.scalar_code)
+        if ((changes[in.target] = changes[in.a] || changes[in.b] || changes[in.c] || changes[in.d]))
+            code.push_back(in);
+    return code;
 }
 
 }  // namespace
 
 Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const double* parameters,
                      const double* fields, std::vector<OperatorPtr> operators)
-    : program(std::move(program_)),
-      cells(cells),
-      operators(std::move(operators)),
-      scalars(program->scalars.begin(), program->scalars.end()),
-      rows(program->rows * padded(cells)),
-      temporaries(program->temporaries * std::min(block, padded(cells))) {
-    for (double& scalar : scalars) slots.push_back({&scalar, 0});
-    slots.insert(slots.end(), program->states + program->outputs, {nullptr, -1});
+    : program(std::move(program_)), cells(cells), operators(std::move(operators)) {
+    // With one cell, states and outputs are copied in and out, so that a slot's number is its place.
+    const bool alone = cells == 1;
+    const Index scalars = program->scalars.size(), passed = program->states + program->outputs;
+    const Index row = alone ? 1 : padded(cells), temporary = std::min(block, row);
+    const Index first_row = alone ? scalars + passed : padded(scalars + passed);
+    const Index first_temporary = first_row + program->rows * row;
+    values.resize(first_temporary + program->temporaries * temporary);
+    slots.reserve(scalars + passed + program->rows + program->temporaries);
+    for (Index s = 0; s < scalars + passed; ++s) slots.push_back({&values[s], s < scalars ? 0 : -1});
     for (int r = 0; r < program->rows; ++r) {
-        double* row = rows.data() + r * padded(cells);
-        if (r < program->fields) std::copy_n(fields + r * cells, cells, row);
-        slots.push_back({row, -1});
+        slots.push_back({values.data() + first_row + r * row, -1});
+        if (r < program->fields) std::copy_n(fields + r * cells, cells, slots.back().start);
     }
     for (int t = 0; t < program->temporaries; ++t)
-        slots.push_back({temporaries.data() + t * std::min(block, padded(cells)), 0});
-    set_parameters(parameters);
-}
-
-void Evaluator::set_parameters(const double* parameters) {
-    std::copy_n(parameters, program->parameters, scalars.begin());
-    execute_one(program->scalar_code, slots.data());
+        slots.push_back({values.data() + first_temporary + t * temporary, 0});
+    std::copy(program->scalars.begin(), program->scalars.end(), values.begin());
+    std::copy_n(parameters, program->parameters, values.begin());
+    execute_one(program->scalar_code, values.data());
     run(program->fixed_stages);
 }
 
+void Evaluator::set_parameter(int index, double value) {
+    if (index != varied) {
+        if (index < 0 || index >= program->parameters) throw std::out_of_range("no such parameter");
+        refresh();
+        varied_code = depending_on(varied = index, *program);
+    }
+    values[index] = value;
+    stale = true;
+}
+
+void Evaluator::refresh() {
+    if (!stale) return;
+    execute_one(varied_code, values.data());
+    run(program->fixed_stages);
+    stale = false;
+}
+
 void Evaluator::evaluate(const double* states, double* outputs) {
-    Slot* slot = slots.data() + scalars.size();
+    refresh();
+    Slot* slot = slots.data() + program->scalars.size();
+    if (cells == 1) {
+        for (int s = 0; s < program->states; ++s) *slot++->start = states[s];
+        run(program->stages);
+        for (int o = 0; o < program->outputs; ++o) outputs[o] = *slot++->start;
+        return;
+    }
     for (int s = 0; s < program->states; ++s) slot++->start = const_cast<double*>(states) + s * cells;
     for (int o = 0; o < program->outputs; ++o) slot++->start = outputs + o * cells;
     run(program->stages);
@@ -176,7 +213,7 @@ void Evaluator::evaluate(const double* states, double* outputs) {
 void Evaluator::run(const std::vector<Stage>& stages) {
     for (const Stage& stage : stages) {
         if (cells == 1)
-            execute_one(stage.code, slots.data());
+            execute_one(stage.code, values.data());
         else
             execute_blocks(stage.code, slots.data(), cells);
         for (const auto& [index, source, target, factor] : stage.couplings)

@@ -47,7 +47,7 @@ public:
               const double* fields, std::vector<OperatorPtr> operators);
     Evaluator(const Evaluator&) = delete;
 
-    void set_parameters(const double* parameters);
+    void set_parameter(int index, double value);
     // states and outputs hold one row of cells each.
     void evaluate(const double* states, double* outputs);
 
@@ -60,11 +60,15 @@ public:
     };
 
 private:
+    void refresh();
     void run(const std::vector<Stage>& stages);
 
     std::vector<OperatorPtr> operators;
-    Vector scalars, rows, temporaries;
+    Vector values;
     std::vector<Slot> slots;
+    int varied = -1;  // the parameter last set
+    std::vector<Instruction> varied_code;
+    bool stale = false;  // that code has yet to run
 };
 
 }  // namespace notake

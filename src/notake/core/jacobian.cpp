@@ -3,14 +3,9 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "vectors.hpp"
+
 namespace notake {
-namespace {
-
-VECTORIZED void add_product(const double* a, const double* b, double* __restrict out, Index n) {
-    for (Index i = 0; i < n; ++i) out[i] += a[i] * b[i];
-}
-
-}  // namespace
 
 Jacobian::Jacobian(Index cells, int states, std::vector<std::array<int, 2>> entries_,
                    std::vector<OperatorPtr> couplings_, Diffusion diffusion_)
@@ -38,7 +33,7 @@ void Jacobian::apply(const double* in, double* out) const {
     const auto sum_row = [&](int row, double* sum) {
         std::fill_n(sum, cells, 0.0);
         for (std::size_t e = 0; e < entries.size(); ++e)
-            if (entries[e][0] == row) add_product(entry(e), variable(entries[e][1]), sum, cells);
+            if (entries[e][0] == row) add_product(1, entry(e), variable(entries[e][1]), sum, cells);
     };
     for (std::size_t k = 0; k < couplings.size(); ++k) {
         sum_row(states + int(k), scratch.data());

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <type_traits>
 #include <vector>
 
 #if defined(__x86_64__)
@@ -20,6 +21,14 @@
 namespace notake {
 
 using Index = std::ptrdiff_t;
+
+// Calls f with `value` as a constant, so that loops over it unroll. The last choice stands for any other.
+template <int First, int... Rest, class F>
+inline auto with_constant(int value, F f) {
+    if constexpr (sizeof...(Rest) > 0)
+        if (value != First) return with_constant<Rest...>(value, f);
+    return f(std::integral_constant<int, First>{});
+}
 
 // Starts on a cache line, so that a vector load rarely straddles two.
 template <class T>

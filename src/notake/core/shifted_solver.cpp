@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "feedback.hpp"
 #include "invert.hpp"
+#include "vectors.hpp"
 
 namespace notake {
 namespace {
@@ -11,28 +13,19 @@ namespace {
 constexpr Index largest_dense = 48;
 constexpr int krylov_limit = 40;
 
-VECTORIZED double dot(const double* a, const double* b, Index n) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (Index i = 0; i < n; ++i) sum += a[i] * b[i];
-    return sum;
-}
-
-VECTORIZED void add_multiple(double factor, const double* in, double* __restrict out, Index n) {
-    for (Index i = 0; i < n; ++i) out[i] += factor * in[i];
-}
-
 }  // namespace
 
-ShiftedSolver::ShiftedSolver(const Jacobian& jacobian) : jacobian(jacobian), work(jacobian.size()) {
-    int order = jacobian.states;
+ShiftedSolver::ShiftedSolver(const Jacobian& jacobian) : jacobian(jacobian) {
+    std::vector<int> place;  // of each coupling among the unknowns, or -1 if the band leaves it out
     for (std::size_t k = 0; k < jacobian.couplings.size(); ++k) {
         const auto* laplace = dynamic_cast<const Laplace*>(jacobian.couplings[k].get());
         const bool nested = std::any_of(jacobian.entries.begin(), jacobian.entries.end(), [&](auto e) {
             return e[0] == jacobian.states + int(k) && e[1] >= jacobian.states;
         });
-        place.push_back(laplace && laplace->banded() && !nested ? order++ : -1);
-        is_direct = is_direct && place.back() >= 0;
+        const bool banded = laplace && laplace->banded() && !nested;
+        place.push_back(banded ? jacobian.states + int(kernels.size()) : -1);
+        if (banded) kernels.push_back(laplace);
+        is_direct = is_direct && banded;
     }
     const Operator* laplacian = jacobian.diffusion.laplacian.get();
     is_direct = is_direct && (!laplacian || dynamic_cast<const LineLaplacian*>(laplacian));
@@ -40,18 +33,67 @@ ShiftedSolver::ShiftedSolver(const Jacobian& jacobian) : jacobian(jacobian), wor
         dense.resize(jacobian.size() * jacobian.size());
         is_direct = true;
     } else {
-        band.emplace(jacobian.cells, order);
+        form_groups(banded_terms(place));
     }
+}
+
+// Each kernel adds the unknown w = R g, whose equation R^-1 w = g is tridiagonal.
+std::vector<ShiftedSolver::Term> ShiftedSolver::banded_terms(const std::vector<int>& place) const {
+    const int states = jacobian.states;
+    std::vector<Term> terms;
+    for (std::size_t e = 0; e < jacobian.entries.size(); ++e) {
+        const auto [row, column] = jacobian.entries[e];
+        const double* value = jacobian.entry(e);
+        if (row < states && column < states) {
+            terms.push_back({row, column, 1, value, nullptr});
+            continue;
+        }
+        const int unknown = place[(row < states ? column : row) - states];
+        if (unknown < 0) continue;
+        const Laplace& kernel = *kernels[unknown - states];
+        if (row >= states) {
+            terms.push_back({unknown, column, 1 - kernel.decay * kernel.decay, value, nullptr});
+            continue;
+        }
+        terms.push_back({row, unknown, kernel.smooth(), value, nullptr});
+        for (std::size_t g = 0; g < jacobian.entries.size(); ++g)
+            if (const auto [coupling, source] = jacobian.entries[g]; coupling == column)
+                terms.push_back({row, source, kernel.own - kernel.smooth(), value, jacobian.entry(g)});
+    }
+    return terms;
+}
+
+void ShiftedSolver::form_groups(const std::vector<Term>& terms) {
+    const std::size_t count = jacobian.states + kernels.size();
+    std::vector acts(count, std::vector<bool>(count));
+    for (const Term& term : terms) acts[term.row][term.column] = true;
+    for (const std::vector<int>& unknowns : feedback_groups(acts)) {
+        const int order = int(unknowns.size());
+        const auto place = [&](int unknown) {
+            return int(std::find(unknowns.begin(), unknowns.end(), unknown) - unknowns.begin());
+        };
+        Group group{unknowns, {jacobian.cells, order}, {}, {}};
+        for (const Term& term : terms) {
+            const int row = place(term.row), column = place(term.column);
+            if (row == order) continue;
+            if (column == order) group.received.push_back(term);
+            else group.within.push_back({row, column, term.factor, term.a, term.b});
+        }
+        groups.push_back(std::move(group));
+    }
+    smoothed.resize(kernels.size() * jacobian.cells);
 }
 
 void ShiftedSolver::factor(double new_shift) {
     shift = new_shift;
-    band ? factor_banded() : factor_dense();
+    if (!dense.empty()) factor_dense();
+    for (Group& group : groups) factor_group(group);
 }
 
 void ShiftedSolver::factor_dense() {
     const Index n = jacobian.size();
     Vector unit(n);
+    work.resize(n);
     for (Index j = 0; j < n; ++j) {
         unit[j] = 1;
         jacobian.apply(unit.data(), work.data());
@@ -62,61 +104,64 @@ void ShiftedSolver::factor_dense() {
     invert<0>(dense.data(), int(n), swaps);
 }
 
-void ShiftedSolver::factor_banded() {
+void ShiftedSolver::factor_group(Group& group) {
+    constexpr Index stretch = 256;  // cells whose blocks stay in the cache while terms are added
+    BlockTridiagonal& band = group.band;
     const Index n = jacobian.cells;
-    const int states = jacobian.states, order = band->order;
-    std::fill(band->blocks.begin(), band->blocks.end(), 0.0);
-    const auto add = [&](int row, int column, auto value_at) {
-        double* target = band->blocks.data() + row * order + column;
-        for (Index i = 0; i < n; ++i) target[i * order * order] += value_at(i);
-    };
-    const auto kernel = [&](int variable) -> const Laplace& {
-        return static_cast<const Laplace&>(*jacobian.couplings[variable - states]);
-    };
-
+    const int states = jacobian.states, order = band.order, area = order * order;
     const auto* line = dynamic_cast<const LineLaplacian*>(jacobian.diffusion.laplacian.get());
     const auto* graph = dynamic_cast<const Sparse*>(jacobian.diffusion.laplacian.get());
-    for (int s = 0; s < states; ++s) {
-        const double d = jacobian.diffusion.coefficients[s];
-        if (line) band->neighbour[s] = -d * line->neighbour;
-        add(s, s, [&](Index i) {
-            return shift - d * (line ? line->diagonal(i) : graph ? graph->diagonal(i) : 0);
-        });
-    }
-    // Each kernel adds the unknown w = R g, whose equation R^-1 w = g is tridiagonal.
-    for (std::size_t k = 0; k < place.size(); ++k) {
-        if (place[k] < 0) continue;
-        const double decay = kernel(states + int(k)).decay;
-        band->neighbour[place[k]] = -decay;
-        add(place[k], place[k], [&](Index i) { return 1 + decay * decay * (1 - (i == 0) - (i == n - 1)); });
-    }
-    for (std::size_t e = 0; e < jacobian.entries.size(); ++e) {
-        const auto [row, column] = jacobian.entries[e];
-        const double* value = jacobian.entry(e);
-        if (row >= states) {
-            if (place[row - states] < 0) continue;
-            const double weight = 1 - kernel(row).decay * kernel(row).decay;
-            add(place[row - states], column, [&](Index i) { return -weight * value[i]; });
-        } else if (column < states) {
-            add(row, column, [&](Index i) { return -value[i]; });
-        } else if (place[column - states] >= 0) {
-            const double smooth = kernel(column).smooth(), local = kernel(column).own - smooth;
-            add(row, place[column - states], [&](Index i) { return -smooth * value[i]; });
-            for (std::size_t g = 0; g < jacobian.entries.size(); ++g) {
-                if (jacobian.entries[g][0] != column) continue;
-                const double* source = jacobian.entry(g);
-                add(row, jacobian.entries[g][1], [&](Index i) { return -local * value[i] * source[i]; });
+
+    for (Index first = 0; first < n; first += stretch) {
+        const Index last = std::min(first + stretch, n);
+        std::fill(band.blocks.begin() + first * area, band.blocks.begin() + last * area, 0.0);
+        const auto add = [&](int row, int column, auto value_at) {
+            double* __restrict target = band.blocks.data() + row * order + column;
+            for (Index i = first; i < last; ++i) target[i * area] += value_at(i);
+        };
+        for (int r = 0; r < order; ++r) {
+            if (const int unknown = group.unknowns[r]; unknown < states) {
+                const double d = jacobian.diffusion.coefficients[unknown];
+                if (line) band.neighbour[r] = -d * line->neighbour;
+                add(r, r, [&](Index i) {
+                    return shift - d * (line ? line->diagonal(i) : graph ? graph->diagonal(i) : 0);
+                });
+            } else {
+                const double decay = kernels[unknown - states]->decay;
+                band.neighbour[r] = -decay;
+                add(r, r, [&](Index i) { return 1 + decay * decay * (1 - (i == 0) - (i == n - 1)); });
             }
         }
+        for (const Term& term : group.within)
+            add(term.row, term.column, [&](Index i) { return -term.factor * term.a[i] * (term.b ? term.b[i] : 1); });
     }
-    band->factor();
+    band.factor();
 }
 
 void ShiftedSolver::substitute(double* x) {
-    if (band) return band->solve(x, jacobian.states);
-    const Index n = jacobian.size();
-    for (Index i = 0; i < n; ++i) work[i] = dot(dense.data() + i * n, x, n);
-    std::copy(work.begin(), work.end(), x);
+    if (!dense.empty()) {
+        const Index n = jacobian.size();
+        for (Index i = 0; i < n; ++i) work[i] = dot(dense.data() + i * n, x, n);
+        std::copy(work.begin(), work.end(), x);
+        return;
+    }
+    const Index n = jacobian.cells;
+    const int states = jacobian.states;
+    const auto row = [&](int unknown) {
+        return unknown < states ? x + unknown * n : smoothed.data() + (unknown - states) * n;
+    };
+    std::fill(smoothed.begin(), smoothed.end(), 0.0);
+    for (Group& group : groups) {
+        for (const Term& term : group.received) {
+            double* __restrict target = row(term.row);
+            const double* known = row(term.column);
+            if (!term.b) add_product(term.factor, term.a, known, target, n);
+            else for (Index i = 0; i < n; ++i) target[i] += term.factor * term.a[i] * term.b[i] * known[i];
+        }
+        rows.clear();
+        for (const int unknown : group.unknowns) rows.push_back(row(unknown));
+        group.band.solve(rows.data());
+    }
 }
 
 // GMRES, preconditioned from the left so that its residual estimates the error in x.
@@ -124,6 +169,7 @@ bool ShiftedSolver::solve(double* x, const double* weights, double tolerance) {
     substitute(x);
     if (is_direct) return true;
     const Index n = jacobian.size();
+    work.resize(n);
     krylov.resize((krylov_limit + 1) * n);
     const auto basis = [&](int k) { return krylov.data() + k * n; };
     const auto normalize = [&](double* v) {

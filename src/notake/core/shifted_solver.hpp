@@ -1,8 +1,6 @@
 // Solves (shift * I - J) x = b, which implicit steps, Newton and inverse iteration all need.
 #pragma once
 
-#include <optional>
-
 #include "block_tridiagonal.hpp"
 #include "jacobian.hpp"
 
@@ -14,7 +12,7 @@ public:
 
     // Whether `substitute` solves the system itself; else it only preconditions `solve`.
     bool direct() const { return is_direct; }
-    // Reads the Jacobian's present values.
+    // Reads the Jacobian's values, which must then stay as they are until the next call.
     void factor(double shift);
     void substitute(double* x);
     // In place. `weights` make the unknowns comparable. False if the iteration did not converge.
@@ -23,15 +21,32 @@ public:
     const Jacobian& jacobian;
 
 private:
+    // A diagonal over the cells, in the banded form: factor * a * b.
+    struct Term {
+        int row, column;
+        double factor;
+        const double *a, *b;  // b may be null
+    };
+    // Unknowns that act on one another. Solving such sets in turn keeps their blocks small.
+    struct Group {
+        std::vector<int> unknowns;
+        BlockTridiagonal band;
+        std::vector<Term> within;    // by place among `unknowns`
+        std::vector<Term> received;  // from earlier groups
+    };
+
+    std::vector<Term> banded_terms(const std::vector<int>& place) const;
+    void form_groups(const std::vector<Term>& terms);
     void factor_dense();
-    void factor_banded();
+    void factor_group(Group& group);
 
     double shift = 0;
     bool is_direct = true;
-    // For each coupling, its place in a cell's block, or -1 if the band leaves it out.
-    std::vector<int> place;
-    std::optional<BlockTridiagonal> band;
-    Vector dense, work, krylov;
+    // The unknowns are the states, and then one for each of these.
+    std::vector<const Laplace*> kernels;
+    std::vector<Group> groups;
+    std::vector<double*> rows;
+    Vector dense, work, smoothed, krylov;
 };
 
 }  // namespace notake

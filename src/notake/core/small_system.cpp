@@ -4,6 +4,46 @@
 #include <cmath>
 
 namespace notake {
+namespace {
+
+template <int Size>
+inline int eliminate(double* __restrict m, double* __restrict b, const double* sizes, Index order) {
+    const Index n = Size ? Size : order;
+    for (Index i = 0; i < n; ++i) {
+        double largest = 0;
+        for (Index j = 0; j < n; ++j) largest = std::max(largest, std::abs(m[i * n + j] *= sizes[j]));
+        const double factor = largest > 0 ? 1 / largest : 1;
+        for (Index j = 0; j < n; ++j) m[i * n + j] *= factor;
+        b[i] *= factor;
+    }
+    int sign = 1;
+    for (Index k = 0; k < n; ++k) {
+        Index pivot = k;
+        for (Index i = k + 1; i < n; ++i)
+            if (std::abs(m[i * n + k]) > std::abs(m[pivot * n + k])) pivot = i;
+        if (pivot != k) {
+            std::swap_ranges(m + k * n + k, m + k * n + n, m + pivot * n + k);
+            std::swap(b[k], b[pivot]);
+            sign = -sign;
+        }
+        double& diagonal = m[k * n + k];
+        if (diagonal < 0) sign = -sign;
+        diagonal = diagonal == 0 ? 1e30 : 1 / diagonal;
+        for (Index i = k + 1; i < n; ++i) {
+            const double factor = m[i * n + k] * diagonal;
+            for (Index j = k + 1; j < n; ++j) m[i * n + j] -= factor * m[k * n + j];
+            b[i] -= factor * b[k];
+        }
+    }
+    for (Index k = n - 1; k >= 0; --k) {
+        for (Index j = k + 1; j < n; ++j) b[k] -= m[k * n + j] * b[j];
+        b[k] *= m[k * n + k];
+    }
+    for (Index j = 0; j < n; ++j) b[j] *= sizes[j];
+    return sign;
+}
+
+}  // namespace
 
 void DenseJacobian::fill(const std::shared_ptr<System>& system, const double* y, double* out,
                          Index stride) {
@@ -47,39 +87,8 @@ void hold_at_zero(std::vector<char>& held, double* matrix, Index stride) {
     }
 }
 
-int solve_dense(double* m, double* b, const double* sizes, Index n) {
-    for (Index i = 0; i < n; ++i) {
-        double largest = 0;
-        for (Index j = 0; j < n; ++j) largest = std::max(largest, std::abs(m[i * n + j] *= sizes[j]));
-        const double factor = largest > 0 ? 1 / largest : 1;
-        for (Index j = 0; j < n; ++j) m[i * n + j] *= factor;
-        b[i] *= factor;
-    }
-    int sign = 1;
-    for (Index k = 0; k < n; ++k) {
-        Index pivot = k;
-        for (Index i = k + 1; i < n; ++i)
-            if (std::abs(m[i * n + k]) > std::abs(m[pivot * n + k])) pivot = i;
-        if (pivot != k) {
-            std::swap_ranges(m + k * n + k, m + k * n + n, m + pivot * n + k);
-            std::swap(b[k], b[pivot]);
-            sign = -sign;
-        }
-        double& diagonal = m[k * n + k];
-        if (diagonal < 0) sign = -sign;
-        diagonal = diagonal == 0 ? 1e30 : 1 / diagonal;
-        for (Index i = k + 1; i < n; ++i) {
-            const double factor = m[i * n + k] * diagonal;
-            for (Index j = k + 1; j < n; ++j) m[i * n + j] -= factor * m[k * n + j];
-            b[i] -= factor * b[k];
-        }
-    }
-    for (Index k = n - 1; k >= 0; --k) {
-        for (Index j = k + 1; j < n; ++j) b[k] -= m[k * n + j] * b[j];
-        b[k] *= m[k * n + k];
-    }
-    for (Index j = 0; j < n; ++j) b[j] *= sizes[j];
-    return sign;
+VECTORIZED int solve_dense(double* matrix, double* b, const double* sizes, Index n) {
+    return with_constant<2, 3, 4, 5, 0>(int(n), [&](auto size) { return eliminate<size()>(matrix, b, sizes, n); });
 }
 
 }  // namespace notake

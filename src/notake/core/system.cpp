@@ -7,22 +7,21 @@ namespace notake {
 System::System(std::shared_ptr<Evaluator> rates, std::shared_ptr<Evaluator> derivatives,
                const Jacobian& pattern)
     : pattern(pattern),
-      parameters(rates->program->parameters),
       rate_evaluator(std::move(rates)),
       derivative_evaluator(std::move(derivatives)),
       scratch(std::max(pattern.size(), pattern.cells)) {
     const auto fits = [&](const Evaluator& evaluator, std::size_t outputs) {
         const Program& program = *evaluator.program;
         return evaluator.cells == pattern.cells && program.states == pattern.states &&
-               program.parameters == parameters && program.outputs == int(outputs);
+               program.outputs == int(outputs);
     };
     if (!fits(*rate_evaluator, pattern.states) || !fits(*derivative_evaluator, pattern.entries.size()))
         throw std::invalid_argument("the parts of the system differ in size");
 }
 
-void System::set_parameters(const double* values) {
-    rate_evaluator->set_parameters(values);
-    derivative_evaluator->set_parameters(values);
+void System::set_parameter(int index, double value) {
+    rate_evaluator->set_parameter(index, value);
+    derivative_evaluator->set_parameter(index, value);
 }
 
 void System::rates(const double* y, double* out) {

@@ -13,13 +13,12 @@ public:
            const Jacobian& pattern);
 
     Index size() const { return pattern.size(); }
-    void set_parameters(const double* parameters);
+    void set_parameter(int index, double value);
     void rates(const double* y, double* out);
     // Fills a copy of `pattern`.
     void linearize(const double* y, Jacobian& jacobian);
 
     const Jacobian pattern;
-    const int parameters;
 
 private:
     std::shared_ptr<Evaluator> rate_evaluator, derivative_evaluator;

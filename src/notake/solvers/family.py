@@ -36,13 +36,13 @@ class Family:
 
     @classmethod
     def of_parameter(
-        cls, dynamics: Dynamics, values: Array, index: int, name: str, between: tuple[float, float]
+        cls, dynamics: Dynamics, index: int, name: str, between: tuple[float, float]
     ) -> "Family":
         """Takes over `dynamics`, and changes one of its parameter values in place."""
         family = cls(dynamics, name, between)
         # The core has set p by the time that it asks for a factorization.
         factor = None if family.small else _factoring(lambda p: dynamics)
-        core = _core.Family.of_parameter(dynamics.core, values, index, factor, *between)
+        core = _core.Family.of_parameter(dynamics.core, index, factor, *between)
 
         def at(p: float) -> Dynamics:
             core.move_to(p)
@@ -79,11 +79,8 @@ class Family:
         else:
             some = points[:: max(1, len(points) // 4)]
             strengths = np.max([self.jacobian(point).strengths for point in some], axis=0)
-        reach = (strengths[members][:, members] > _TRACE) | np.eye(len(members), dtype=bool)
-        for _ in range(len(members).bit_length()):
-            reach = reach @ reach
-        rows = dict.fromkeys(map(tuple, (reach & reach.T).tolist()))
-        return [[m for m, linked in zip(members, row, strict=True) if linked] for row in rows]
+        acts = strengths[members][:, members] > _TRACE
+        return [[members[k] for k in group] for group in _core.feedback_groups(acts.tolist())]
 
     def spectra(self, points: Array, members: list[int]) -> tuple[np.ndarray, Array]:
         """For each point, the members' eigenvalues from the right (of a large system, only the

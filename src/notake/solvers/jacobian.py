@@ -92,12 +92,7 @@ class Jacobian:
 
     def feedback_groups(self) -> list[list[int]]:
         """Sets of states that act on one another. Their eigenvalues together are the whole's."""
-        states = self.structure.states
-        reach = (self.strengths != 0) | np.eye(states, dtype=bool)
-        for _ in range(states.bit_length()):
-            reach = reach @ reach
-        groups = dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in reach & reach.T)
-        return [list(group) for group in groups]
+        return _core.feedback_groups((self.strengths != 0).tolist())
 
     def restricted(self, states: Sequence[int]) -> "Jacobian":
         """The Jacobian of some states, with the others held fixed."""

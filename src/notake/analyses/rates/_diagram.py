@@ -76,7 +76,7 @@ def _family(system: System, vary: str, between: tuple[float, float]) -> Family:
     equations, problem = system.equations, system.problem
     if section == "parameters" and name not in equations.movement_parameters:
         index = equations.parameters.index(name)
-        return Family.of_parameter(system.dynamics, system.parameters, index, vary, between)
+        return Family.of_parameter(system.dynamics, index, vary, between)
     # With no reserve, or nothing else, a seascape may have fewer cells.
     ends = np.array(between, dtype=float)
     special = [problem.changed({vary: end}).system.shape != system.shape for end in between]
