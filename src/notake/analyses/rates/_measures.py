@@ -1,5 +1,6 @@
 """What is reported about a state of the system, or about a series of them."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -46,31 +47,32 @@ def coords(system: System) -> dict[str, Variable]:
     }
 
 
-def _weighted(values: Array, weights: Array) -> Array:
-    return np.asarray(np.einsum("...i,i->...", values, weights))
-
-
 def zone_means(system: System, y: Array) -> Array:
     """From (..., state, cell) to (..., zone, state)."""
-    return np.stack([_weighted(y, system.seascape.weights[zone]) for zone in ZONES], axis=-2)
+    weights = np.array([system.seascape.weights[zone] for zone in ZONES])
+    means = y.reshape(-1, system.shape[1]) @ weights.T
+    return np.ascontiguousarray(means.reshape(*y.shape[:-1], len(ZONES)).swapaxes(-1, -2))
+
+
+def cell_means(system: System, program: "Program", states: Array) -> Array:
+    """For each of `states`, the mean over the seascape of the program's row for each state."""
+    evaluator, weights = system.evaluator(program), system.seascape.weights["mean"]
+    return np.reshape([evaluator.evaluate(y).dot(weights) for y in states], states.shape[:2])
 
 
 def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, Variable]:
     """Densities, yields and the model's outputs. `y` has the axes `dims`, then state and cell.
 
-    Where `y` is NaN, so is everything measured from it.
+    Where a state of the system is NaN, so is everything measured from it.
     """
     seascape, equations, units = system.seascape, system.equations, density_units(system)
-    states = y.reshape(int(np.prod(y.shape[:-2])), *system.shape)
-    unknown = np.isnan(states.sum(axis=(1, 2)))
+    states = y.reshape(math.prod(y.shape[:-2]), *system.shape)
+    unknown = np.isnan(y[..., 0]).any(axis=-1)
 
-    def evaluate(program: "Program", count: int) -> Array:
-        evaluator = system.evaluator(program)
-        values = np.empty((len(states), count, seascape.cells))
-        for row, state in zip(values, states, strict=True):
-            row[:] = evaluator.evaluate(state)
+    def over_dims(values: Array) -> Array:
+        values = values.reshape((*unknown.shape, *values.shape[1:]))
         values[unknown] = np.nan
-        return values.reshape(*y.shape[:-2], count, seascape.cells)
+        return values
 
     found = {
         "density": Variable((*dims, "state", *seascape.dims), seascape.spread(y), "density", units),
@@ -82,19 +84,28 @@ def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, 
         ),
     }
     if equations.harvests is not None:
-        catch = _weighted(
-            evaluate(equations.harvests, len(system.states)), seascape.weights["mean"]
-        )
+        catch = over_dims(cell_means(system, equations.harvests, states))
         name = "yield per unit of the whole seascape"
         found["yield"] = Variable((*dims, "state"), catch, name, per_time(system, units))
-    if outputs := system.model.file.outputs:
-        values = np.moveaxis(evaluate(equations.outputs, len(outputs)), -2, 0)
-        for (name, output), value in zip(outputs.items(), values, strict=True):
-            spatial = name in equations.spatial_outputs
-            found[name] = Variable(
-                (*dims, *seascape.dims) if spatial else dims,
-                seascape.spread(value) if spatial else value[..., 0].copy(),
-                output.about or name.replace("_", " "),
-                output.units,
-            )
+    for name, values in _outputs(system, states).items():
+        output, spatial = system.model.file.outputs[name], name in equations.spatial_outputs
+        found[name] = Variable(
+            (*dims, *seascape.dims) if spatial else dims,
+            seascape.spread(over_dims(values)) if spatial else over_dims(values),
+            output.about or name.replace("_", " "),
+            output.units,
+        )
+    return found
+
+
+def _outputs(system: System, states: Array) -> dict[str, Array]:
+    """Each output at each of `states`: a row of cells if it is spatial, or else a number."""
+    names, spatial = system.model.file.outputs, system.equations.spatial_outputs
+    if not names:
+        return {}
+    evaluator = system.evaluator(system.equations.outputs)
+    found = {n: np.empty(states.shape[::2] if n in spatial else len(states)) for n in names}
+    for k, y in enumerate(states):
+        for name, row in zip(names, evaluator.evaluate(y), strict=True):
+            found[name][k] = row if name in spatial else row[0]
     return found

@@ -13,8 +13,7 @@ def spillover(system: System, states: Array, dim: str) -> dict[str, Variable]:
     if any(state.diffusion is not None for state in system.model.file.states.values()):
         flows["adult"] = _diffusive_outflow(system, states) * system.diffusion
     if (program := system.equations.larval_exports) is not None:
-        evaluator, weights = system.evaluator(program), system.seascape.weights["mean"]
-        flows["larval"] = np.array([evaluator.evaluate(y) @ weights for y in states])
+        flows["larval"] = _measures.cell_means(system, program, states)
     units = _measures.per_time(system, _measures.density_units(system))
     unknown = np.isnan(states[..., 0])
     return {
