@@ -13,6 +13,9 @@ nanobind_add_module(_core NOMINSIZE ${sources})
 # No jump tables: the evaluator's comparisons are predicted far better than its indirect jumps.
 target_compile_options(_core PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math
                        -fno-jump-tables -Wall -Wno-psabi)
+# Small matrices packed into vectors are read back entry by entry, which stalls the processor.
+set_source_files_properties(src/notake/core/block_tridiagonal.cpp src/notake/core/small_system.cpp
+                            PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 install(TARGETS _core LIBRARY DESTINATION notake/core)
 # The workflow has one source, at the top of the checkout; the package carries it for `notake init`.

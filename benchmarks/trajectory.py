@@ -26,7 +26,7 @@ def measure() -> Iterator[Row]:
     def error(states: Array) -> float:
         return float((np.abs(states - reference) / scale).max())
 
-    ladder = {rtol: error(ours(rtol)) for rtol in 10 ** -np.arange(3, 10.1, 0.25)}
+    ladder = {rtol: error(ours(rtol)) for rtol in 10 ** -np.arange(3, 10.1, 0.1)}
 
     def against(beside: str, peer: Callable[[], Array], target: float, rounds: int) -> Row:
         """Our tolerance is the loosest from which on we are at least as accurate as the peer."""

@@ -11,6 +11,7 @@ namespace notake {
 namespace {
 
 constexpr int highest_order = 5;
+constexpr int first_order = 4;  // that of the explicit method's interpolant
 constexpr double kappa[] = {0, -0.1850, -1. / 9, -0.0823, -0.0415, 0, 0};
 constexpr double harmonic[] = {0, 1, 3. / 2, 11. / 6, 25. / 12, 137. / 60, 49. / 20};
 constexpr int steps_per_jacobian = 20;
@@ -71,13 +72,17 @@ double newton_basis(int k, double steps) {
 class BackwardDifferences final : public Stepper {
 public:
     BackwardDifferences(StepControl& control, const Stepper& from)
-        : Stepper(control, from.time, from.step),
+        : Stepper(control, from.time, from.taken / first_order),
           jacobian(control.system.pattern),
           solver(jacobian),
           table((highest_order + 2) * size),
           y(size), slope(size), correction(size), update(size) {
+        // The last step is the history, which spares a climb from the lowest order.
         std::copy_n(from.state(), size, row(0));
-        restart();
+        for (int j = 1; j <= order; ++j) from.interpolate(time - j * step, row(j));
+        for (int j = 1; j <= order; ++j)
+            for (int m = order; m >= j; --m)
+                for (Index i = 0; i < size; ++i) row(m)[i] = row(m - 1)[i] - row(m)[i];
     }
 
     bool attempt(double longest) override {
@@ -93,7 +98,7 @@ public:
         const double excess = std::max(error, control.undershoot(y.data()));
         if (!(excess <= 1)) return reject(std::max(0.2, 0.8 * std::pow(excess, -1. / (order + 1))));
 
-        time += step, ++stale, failures = 0;
+        time += taken = step, ++stale, failures = 0;
         const bool reconsider = ++equal_steps > order;
         double higher_error = INFINITY;
         if (reconsider && order < highest_order) {
@@ -210,7 +215,7 @@ private:
     ShiftedSolver solver;
     Vector table, y, slope, correction, update;
     std::vector<int> absent;
-    int order = 1, equal_steps = 0, failures = 0, stale = steps_per_jacobian;
+    int order = first_order, equal_steps = 0, failures = 0, stale = steps_per_jacobian;
     double factored = 0, contraction = 1, correction_norm = 0;
 };
 

@@ -6,6 +6,7 @@
 
 #include "arrays.hpp"
 #include "system.hpp"
+#include "vectors.hpp"
 
 namespace notake {
 namespace {
@@ -69,7 +70,20 @@ void bind_systems(nb::module_& module) {
             Computing computing;
             self.evaluate(in, out.data());
             return out;
-        }, "states"_a);
+        }, "states"_a)
+        .def("weighted_sums", [](Evaluator& self, Input series, Input weights) {
+            const Index cells = self.cells, size = self.program->states * cells, outputs = self.program->outputs;
+            const Index count = series.ndim() ? series.shape(0) : 0;
+            const double *in = sized(series, count * size), *weight = sized(weights, cells);
+            Output out = allocate({count, outputs});
+            Computing computing;
+            Vector rows(outputs * cells);
+            for (Index k = 0; k < count; ++k) {
+                self.evaluate(in + k * size, rows.data());
+                for (Index o = 0; o < outputs; ++o) out.data()[k * outputs + o] = dot(&rows[o * cells], weight, cells);
+            }
+            return out;
+        }, "series"_a, "weights"_a);
 
     nb::class_<Jacobian>(module, "Jacobian")
         .def("__init__", [](Jacobian* self, Index cells, std::vector<std::array<int, 2>> entries,

@@ -86,11 +86,11 @@ inline void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
 }
 
 VECTORIZED void factor_any(BlockTridiagonal& matrix) {
-    with_constant<1, 2, 3, 4, 6, 0>(matrix.order, [&](auto size) { factor_blocks<size()>(matrix); });
+    with_constant<1, 2, 3, 4, 5, 6, 0>(matrix.order, [&](auto size) { factor_blocks<size()>(matrix); });
 }
 
 VECTORIZED void solve_any(BlockTridiagonal& matrix, double* const* rows) {
-    with_constant<1, 2, 3, 4, 6, 0>(matrix.order, [&](auto size) { solve_blocks<size()>(matrix, rows); });
+    with_constant<1, 2, 3, 4, 5, 6, 0>(matrix.order, [&](auto size) { solve_blocks<size()>(matrix, rows); });
 }
 
 }  // namespace

@@ -27,7 +27,8 @@ constexpr double dense_weights[stages] = {
 class DormandPrince final : public Stepper {
 public:
     DormandPrince(StepControl& control, const double* start)
-        : Stepper(control, 0, 0), y(start, start + size), other(size), stage(size), error(size) {
+        : Stepper(control, 0, 0), y(start, start + size), other(size), stage(size), error(size),
+          diffusion_speed(control.system.pattern.diffusion.speed()) {
         for (Vector& slope : slopes) slope.resize(size);
         control.accept(y.data(), 0);
         control.rates(y.data(), slopes[0].data());
@@ -79,7 +80,8 @@ public:
         change(taken, weights).add(1, other.data()).write(out, size);
     }
 
-    bool stiff() const override { return stiff_checks >= 8; }
+    // Diffusion never lets up, so one step at its limit of stability is evidence enough.
+    bool stiff() const override { return stiff_checks >= 8 || taken * diffusion_speed > 2.5; }
 
 private:
     Combination change(double h, const double* weights) const {
@@ -96,7 +98,8 @@ private:
     }
 
     Vector y, other, stage, error, slopes[stages];
-    double taken = 0, last_excess = 1e-4;
+    const double diffusion_speed;
+    double last_excess = 1e-4;
     bool advanced = false, floored = false, rejected = false;
     long accepted = 0;
     int stiff_checks = 0;

@@ -21,6 +21,7 @@ inline void invert(double* m, int order, int* swaps) {
         const double r = 1 / (m[0] * adjugate[0] + m[1] * adjugate[3] + m[2] * adjugate[6]);
         for (int i = 0; i < 9; ++i) m[i] = adjugate[i] * r;
     } else {
+#pragma GCC unroll 6
         for (int k = 0; k < n; ++k) {
             int pivot = k;
             for (int i = k + 1; i < n; ++i)
@@ -30,9 +31,10 @@ inline void invert(double* m, int order, int* swaps) {
                 for (int j = 0; j < n; ++j) std::swap(m[k * n + j], m[pivot * n + j]);
             const double r = 1 / m[k * n + k];
             for (int j = 0; j < n; ++j) m[k * n + j] = (j == k ? 1 : m[k * n + j]) * r;
+#pragma GCC unroll 6
             for (int i = 0; i < n; ++i) {
                 const double factor = m[i * n + k];
-                if (i == k || factor == 0) continue;
+                if (i == k || (!Size && factor == 0)) continue;
                 for (int j = 0; j < n; ++j)
                     m[i * n + j] = (j == k ? 0 : m[i * n + j]) - factor * m[k * n + j];
             }

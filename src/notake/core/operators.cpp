@@ -174,4 +174,20 @@ void Diffusion::accumulate(const double* in, double* out, double* scratch) const
     }
 }
 
+void Diffusion::diagonal(Index first, Index last, double* out) const {
+    const auto* line = dynamic_cast<const LineLaplacian*>(laplacian.get());
+    const auto* graph = dynamic_cast<const Sparse*>(laplacian.get());
+    for (Index i = first; i < last; ++i) *out++ = line ? line->diagonal(i) : graph ? graph->diagonal(i) : 0;
+}
+
+double Diffusion::speed() const {
+    if (!laplacian) return 0;
+    Vector own(laplacian->cells);
+    diagonal(0, laplacian->cells, own.data());
+    // The middle value, since an absorbing end has twice the loss but decays no faster.
+    const auto middle = own.begin() + own.size() / 2;
+    std::nth_element(own.begin(), middle, own.end());
+    return -2 * *middle * *std::max_element(coefficients.begin(), coefficients.end());
+}
+
 }  // namespace notake

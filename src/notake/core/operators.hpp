@@ -74,6 +74,10 @@ struct Diffusion {
     std::vector<double> coefficients;
     // out += D L in for every state; scratch holds one row of cells.
     void accumulate(const double* in, double* out, double* scratch) const;
+    // Writes the Laplacian's diagonal for the cells from `first` to before `last`.
+    void diagonal(Index first, Index last, double* out) const;
+    // Roughly the rate at which the finest pattern decays.
+    double speed() const;
 };
 
 }  // namespace notake

@@ -110,11 +110,12 @@ void ShiftedSolver::factor_group(Group& group) {
     const Index n = jacobian.cells;
     const int states = jacobian.states, order = band.order, area = order * order;
     const auto* line = dynamic_cast<const LineLaplacian*>(jacobian.diffusion.laplacian.get());
-    const auto* graph = dynamic_cast<const Sparse*>(jacobian.diffusion.laplacian.get());
+    double own[stretch];
 
     for (Index first = 0; first < n; first += stretch) {
         const Index last = std::min(first + stretch, n);
         std::fill(band.blocks.begin() + first * area, band.blocks.begin() + last * area, 0.0);
+        jacobian.diffusion.diagonal(first, last, own);
         const auto add = [&](int row, int column, auto value_at) {
             double* __restrict target = band.blocks.data() + row * order + column;
             for (Index i = first; i < last; ++i) target[i * area] += value_at(i);
@@ -123,9 +124,7 @@ void ShiftedSolver::factor_group(Group& group) {
             if (const int unknown = group.unknowns[r]; unknown < states) {
                 const double d = jacobian.diffusion.coefficients[unknown];
                 if (line) band.neighbour[r] = -d * line->neighbour;
-                add(r, r, [&](Index i) {
-                    return shift - d * (line ? line->diagonal(i) : graph ? graph->diagonal(i) : 0);
-                });
+                add(r, r, [&](Index i) { return shift - d * own[i - first]; });
             } else {
                 const double decay = kernels[unknown - states]->decay;
                 band.neighbour[r] = -decay;

@@ -49,6 +49,7 @@ public:
     virtual bool stiff() const { return false; }
 
     double time, step;
+    double taken = 0;  // the last accepted step
 
 protected:
     StepControl& control;

@@ -26,7 +26,7 @@ VECTORIZED void combine(double* __restrict out, const double* weights, const dou
 
 VECTORIZED double dot(const double* a, const double* b, Index n) {
     double sum = 0;
-#pragma omp simd reduction(+ : sum)
+#pragma omp simd reduction(+ : sum) simdlen(16)
     for (Index i = 0; i < n; ++i) sum += a[i] * b[i];
     return sum;
 }

@@ -184,11 +184,13 @@ def _append(
 
 def concerns(dataset: xr.Dataset, already_said: Collection[str] = ()) -> list[str]:
     """What a user should hear about: failed points, and each kind of warning."""
-    status, total = dataset["status"].values, dataset["status"].size
-    found = []
-    if failures := dataset["reason"].values[status == Status.failed].tolist():
+    status, reasons, warnings = (
+        dataset.variables[n].values for n in ("status", "reason", "warning")
+    )
+    found, total = [], status.size
+    if failures := reasons[status == Status.failed].tolist():
         found.append(f"{len(failures)} of {total} points failed; the first: {failures[0]}")
-    texts = Counter(dataset["warning"].values.ravel().tolist())
+    texts = Counter(warnings.ravel().tolist())
     lines: Counter[str] = Counter()
     for text, count in texts.items():
         lines.update(dict.fromkeys(text.splitlines(), count))

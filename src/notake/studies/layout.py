@@ -73,15 +73,20 @@ class Layout:
             if name in self._per_point:
                 data = np.broadcast_to(coord.data, (count, *coord.data.shape))
                 own[self._per_point[name]] = replace(coord, data=data)
+        relabelled = {
+            name
+            for name, coord in block.coords.items()
+            if name in self.coords and coord.data.tobytes() != self.coords[name].data.tobytes()
+        }
         for name in names:
             if name not in own:
                 continue
             data = own[name].data
-            places = [
-                self._places(block, dim, n)
-                for dim, n in zip(own[name].dims, data.shape[1:], strict=True)
-            ]
-            if data.shape[1:] != self.shape(name) or any((np.diff(p) != 1).any() for p in places):
+            if data.shape[1:] != self.shape(name) or relabelled.intersection(own[name].dims):
+                places = [
+                    self._places(block, dim, n)
+                    for dim, n in zip(own[name].dims, data.shape[1:], strict=True)
+                ]
                 padded = self.blank(name, count)
                 padded[np.ix_(np.arange(count), *places)] = data
                 data = padded

@@ -50,14 +50,12 @@ def coords(system: System) -> dict[str, Variable]:
 def zone_means(system: System, y: Array) -> Array:
     """From (..., state, cell) to (..., zone, state)."""
     weights = np.array([system.seascape.weights[zone] for zone in ZONES])
-    means = y.reshape(-1, system.shape[1]) @ weights.T
-    return np.ascontiguousarray(means.reshape(*y.shape[:-1], len(ZONES)).swapaxes(-1, -2))
+    return np.asarray(np.vecdot(y[..., None, :, :], weights[:, None]))
 
 
 def cell_means(system: System, program: "Program", states: Array) -> Array:
-    """For each of `states`, the mean over the seascape of the program's row for each state."""
-    evaluator, weights = system.evaluator(program), system.seascape.weights["mean"]
-    return np.reshape([evaluator.evaluate(y).dot(weights) for y in states], states.shape[:2])
+    """For each of `states`, the mean over the seascape of each of the program's expressions."""
+    return system.evaluator(program).weighted_sums(states, system.seascape.weights["mean"])
 
 
 def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, Variable]:

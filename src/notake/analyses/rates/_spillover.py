@@ -36,4 +36,5 @@ def _diffusive_outflow(system: System, densities: Array) -> Array:
     if laplacian is None:
         return np.zeros(densities.shape[:-1])
     across_edges = p * laplacian(np.ones(seascape.cells)) - laplacian(p)
-    return np.asarray(densities @ (seascape.weights["mean"] * across_edges))
+    edges = np.flatnonzero(across_edges)
+    return np.asarray(densities[..., edges] @ (seascape.weights["mean"] * across_edges)[edges])

@@ -80,9 +80,7 @@ def _means(system: System, attractor: Array | Cycle) -> tuple[Array, Array]:
         states = np.concatenate(list(run.sample(times)))
     else:
         states = attractor[None]
-    catches = np.zeros(system.shape)
+    weights, catches = system.seascape.weights["mean"], np.zeros(len(system.states))
     if harvests := system.equations.harvests:
-        evaluator = system.evaluator(harvests)
-        catches = np.mean([evaluator.evaluate(state) for state in states], axis=0)
-    weights = system.seascape.weights["mean"]
-    return states.mean(axis=0) @ weights, catches @ weights
+        catches = system.evaluator(harvests).weighted_sums(states, weights).mean(axis=0)
+    return states.mean(axis=0) @ weights, catches
