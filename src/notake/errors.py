@@ -1,7 +1,6 @@
 """What can go wrong, in the user's terms."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -25,16 +24,20 @@ class UnsolvedError(Exception):
     """A solver gave up on one point. The message becomes that point's `reason`."""
 
 
-@contextmanager
-def located(*, file: Path | str = "", key: str = "") -> Iterator[None]:
+class located:
     """Add the file and the enclosing key to an InputError that does not name a file yet."""
-    try:
-        yield
-    except InputError as error:
-        if not error.file:
-            error.key = ".".join(part for part in (key, error.key) if part)
-            error.file = str(file)
-        raise
+
+    # A class, since it is entered dozens of times for each point and generators cost more.
+    def __init__(self, *, file: Path | str = "", key: str = "") -> None:
+        self.file, self.key = file, key
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError) and not error.file:
+            error.key = ".".join(part for part in (self.key, error.key) if part)
+            error.file = str(self.file)
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

@@ -108,8 +108,11 @@ void bind_branches(nb::module_& module) {
             const Index size = self.n + 1, count = points.size() / size;
             const Values wanted = values(point, size);
             Computing computing;
-            for (Index k = 1; k < count; ++k)
-                if (self.passes(row(points, k - 1, size), row(points, k, size), wanted)) return true;
+            Values a, b;
+            for (Index k = 0; k < count; ++k, a.swap(b)) {
+                b.assign(points.data() + k * size, points.data() + (k + 1) * size);
+                if (k > 0 && self.passes(a, b, wanted)) return true;
+            }
             return false;
         }, "points"_a, "point"_a)
         .def("repels_invaders", [](Family& self, Input points) {

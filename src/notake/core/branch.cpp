@@ -55,10 +55,10 @@ private:
 
     // How far ahead a density reaches zero, and which.
     std::pair<double, Index> to_zero() const {
-        const Values now = family.coordinates(here()), change = family.coordinates(heading);
         std::pair<double, Index> nearest{INFINITY, 0};
         for (Index g = 0; g < groups; ++g)
-            if (change[g] < -1e-9 * units[g]) nearest = std::min(nearest, {-now[g] / change[g], g});
+            if (const double change = family.coordinate(heading, g); change < -1e-9 * units[g])
+                nearest = std::min(nearest, {-family.coordinate(here(), g) / change, g});
         return nearest;
     }
 
@@ -86,9 +86,10 @@ private:
         const auto next = family.correct(guess, weights, units);
         const double slack = family.rough ? std::min(0.05, 6.0 / family.width) : 1e-9;
         if (!next || family.length(moved(*next, -1, guess), units) > 0.15 * size + slack) return false;
-        const Values expected = family.coordinates(guess), found = family.coordinates(*next);
-        for (Index g = 0; g < groups; ++g)
-            if (found[g] < 0.2 * expected[g] && expected[g] > 1e-12 * units[g]) return false;
+        for (Index g = 0; g < groups; ++g) {
+            const double expected = family.coordinate(guess, g);
+            if (family.coordinate(*next, g) < 0.2 * expected && expected > 1e-12 * units[g]) return false;
+        }
         const Values chord = moved(*next, -1, here());
         if (family.rough && !(family.cosine(chord, heading, units) > 0.3)) return false;
         const auto onward = family.direction(*next, family.across(chord, units), units);
@@ -141,8 +142,7 @@ private:
 
     void advance(const Values& point, const Family::Direction& onward) {
         branch.points.push_back(point);
-        const Values now = family.coordinates(point);
-        for (Index g = 0; g < groups; ++g) floors[g] = std::max(floors[g], floor_share * now[g]);
+        for (Index g = 0; g < groups; ++g) floors[g] = std::max(floors[g], floor_share * family.coordinate(point, g));
         units = family.units(point, floors);
         heading = moved(Values(n + 1), 1 / family.length(onward.tangent, units), onward.tangent);
         direction = {heading, onward.orientation};
@@ -161,7 +161,7 @@ private:
         // A density that soars while p stands still has met an asymptote.
         for (Index g = 0; g < groups; ++g)
             if (units[g] > 1e4 * typical[g] && std::abs(heading[n]) < 1e-6 * units[groups] &&
-                family.coordinates(heading)[g] > 0.1 * units[g] &&
+                family.coordinate(heading, g) > 0.1 * units[g] &&
                 ++soaring * longest > 7)
                 return BranchEnd::unbounded;
         return {};
@@ -209,7 +209,7 @@ private:
             guess[n] += offset * units[groups];
             if (guess[n] < family.low || guess[n] > family.high) return BranchEnd::range;
             const auto point = family.correct(guess, family.holding(groups), units);
-            const auto absent = [&](Index g) { return family.coordinates(*point)[g] == 0; };
+            const auto absent = [&](Index g) { return family.coordinate(*point, g) == 0; };
             if (point && std::all_of(gone.begin(), gone.end(), absent)) sides.push_back(*point);
         }
         if (sides.size() == 2) return BranchEnd::transcritical;

@@ -5,13 +5,6 @@
 #include <numeric>
 
 namespace notake {
-namespace {
-
-double dot(const Values& a, const Values& b) {
-    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
-}  // namespace
 
 Values moved(Values a, double factor, const Values& b) {
     for (std::size_t i = 0; i < a.size(); ++i) a[i] += factor * b[i];
@@ -20,7 +13,7 @@ Values moved(Values a, double factor, const Values& b) {
 
 Family::Family(Build build_, Factor factor_, double low, double high, bool rough)
     : low(low), high(high), rough(rough), build(std::move(build_)), factor(std::move(factor_)),
-      built_at(NAN) {
+      log_span(std::log(high / low)), built_at(NAN) {
     n = at((low + high) / 2)->size();
     width = factor ? system->pattern.cells : 1;
     groups = n / width;
@@ -35,17 +28,26 @@ const std::shared_ptr<System>& Family::at(double p) {
     return system;
 }
 
+double Family::coordinate(const Values& point, Index g) const {
+    if (width == 1 || g == groups) return point[g * width];
+    return std::accumulate(&point[g * width], &point[(g + 1) * width], 0.0) / width;
+}
+
 Values Family::coordinates(const Values& point) const {
-    if (width == 1) return point;
-    Values means(groups + 1, point[n]);
-    for (Index g = 0; g < groups; ++g)
-        means[g] = std::accumulate(&point[g * width], &point[(g + 1) * width], 0.0) / width;
-    return means;
+    Values all(groups + 1);
+    for (Index g = 0; g <= groups; ++g) all[g] = coordinate(point, g);
+    return all;
+}
+
+double Family::weighted_sum(const Values& weights, const Values& point) const {
+    double sum = 0;
+    for (Index g = 0; g <= groups; ++g) sum += weights[g] * coordinate(point, g);
+    return sum;
 }
 
 // The low end of a range that spans orders of magnitude gets its share of the steps.
 double Family::parameter_unit(double p) const {
-    return 0.4 * (low > 0 ? std::min(high - low, 2 * p * std::log(high / low)) : high - low);
+    return 0.4 * (low > 0 ? std::min(high - low, 2 * p * log_span) : high - low);
 }
 
 Values Family::units(const Values& point, const Values& floors) const {
@@ -55,24 +57,28 @@ Values Family::units(const Values& point, const Values& floors) const {
     return found;
 }
 
+double Family::own_unit(const Values& a, const Values& b, Index g) const {
+    return g == groups ? parameter_unit(a[n]) : std::max({coordinate(a, g), coordinate(b, g), 1e-100});
+}
+
 Values Family::own_units(const Values& a, const Values& b) const {
-    Values floors = coordinates(b);
-    for (double& floor : floors) floor = std::max(floor, 1e-100);
-    return units(a, floors);
+    Values found(groups + 1);
+    for (Index g = 0; g <= groups; ++g) found[g] = own_unit(a, b, g);
+    return found;
+}
+
+double Family::inner_product(const Values& a, const Values& b, const Values& units) const {
+    double sum = 0;
+    for (Index g = 0; g <= groups; ++g) sum += coordinate(a, g) / units[g] * (coordinate(b, g) / units[g]);
+    return sum;
 }
 
 double Family::length(const Values& difference, const Values& units) const {
-    const Values change = coordinates(difference);
-    double sum = 0;
-    for (Index g = 0; g <= groups; ++g) sum += change[g] / units[g] * change[g] / units[g];
-    return std::sqrt(sum);
+    return std::sqrt(inner_product(difference, difference, units));
 }
 
 double Family::cosine(const Values& a, const Values& b, const Values& units) const {
-    const Values u = coordinates(a), v = coordinates(b);
-    double sum = 0;
-    for (Index g = 0; g <= groups; ++g) sum += u[g] / units[g] * v[g] / units[g];
-    return sum / (length(a, units) * length(b, units));
+    return inner_product(a, b, units) / (length(a, units) * length(b, units));
 }
 
 Values Family::holding(Index coordinate) const {
@@ -135,7 +141,7 @@ int Family::solve(const Values& point, const Values& weights, const Values& unit
         if (settling) inverse(change);
         if (!p_moves) return 0;
         inverse(response);
-        const double amount = (gain - dot(weights, coordinates(change))) / dot(weights, coordinates(response));
+        const double amount = (gain - weighted_sum(weights, change)) / weighted_sum(weights, response);
         change = moved(std::move(change), amount, response);
         return 0;
     }
@@ -154,12 +160,12 @@ int Family::solve(const Values& point, const Values& weights, const Values& unit
 }
 
 std::optional<Values> Family::correct(Values point, const Values& weights, const Values& units) {
-    const double target = dot(weights, coordinates(point));
+    const double target = weighted_sum(weights, point);
     point[n] = std::clamp(point[n], low, high);
     Values change;
     double previous = INFINITY;
     for (int iteration = 0; iteration < (rough ? 25 : 12); ++iteration) {
-        solve(point, weights, units, true, target - dot(weights, coordinates(point)), change);
+        solve(point, weights, units, true, target - weighted_sum(weights, point), change);
         double size = std::abs(change[n]) / units[groups];
         for (Index g = 0; g < groups; ++g) {
             double largest = 1e-3 * units[g], step = 0;
@@ -200,11 +206,17 @@ std::optional<Values> Family::between(const Values& a, const Values& b, double s
 }
 
 bool Family::passes(const Values& a, const Values& b, const Values& point) {
+    double from_a = 0, from_a_to_b = 0;  // squared
+    for (Index g = 0; g <= groups; ++g) {
+        const double start = coordinate(a, g), unit = own_unit(a, b, g);
+        from_a += std::pow((coordinate(point, g) - start) / unit, 2);
+        from_a_to_b += std::pow((coordinate(b, g) - start) / unit, 2);
+    }
+    if (!(std::sqrt(from_a) < 1.5 * std::sqrt(from_a_to_b) + (rough ? 0.1 : 1e-6))) return false;
     const Values chord = moved(b, -1, a), offset = moved(point, -1, a), scale = own_units(a, b);
-    if (!(length(offset, scale) < 1.5 * length(chord, scale) + (rough ? 0.1 : 1e-6))) return false;
     if (length(offset, scale) < 1e-6 || length(moved(point, -1, b), scale) < 1e-6) return true;
     const Values weights = across(chord, scale);
-    const double share = dot(weights, coordinates(offset)) / dot(weights, coordinates(chord));
+    const double share = weighted_sum(weights, offset) / weighted_sum(weights, chord);
     if (!(share >= 0 && share <= 1)) return false;
     const auto found = between(a, b, share);
     return found && length(moved(*found, -1, point), scale) < 1e-6;

@@ -30,6 +30,7 @@ public:
     const std::shared_ptr<System>& at(double p);
 
     // The coordinates of a point or of a difference of points.
+    double coordinate(const Values& point, Index g) const;
     Values coordinates(const Values& point) const;
     // The length that counts as 1 along each coordinate, which is never below its floor.
     Values units(const Values& point, const Values& floors) const;
@@ -59,6 +60,9 @@ public:
 
 private:
     double parameter_unit(double p) const;
+    double weighted_sum(const Values& weights, const Values& point) const;
+    double inner_product(const Values& a, const Values& b, const Values& units) const;
+    double own_unit(const Values& a, const Values& b, Index g) const;
     Values own_units(const Values& a, const Values& b) const;
     // The change that cancels the rates (if `settling`) and adds `gain` to the weighted sum.
     int solve(const Values& point, const Values& weights, const Values& units, bool settling,
@@ -66,6 +70,7 @@ private:
 
     const Build build;
     const Factor factor;
+    const double log_span;
     std::shared_ptr<System> system;
     double built_at;
     std::optional<DenseJacobian> dense;

@@ -138,6 +138,7 @@ private:
         hold_at_zero(held, matrix.data(), n);
     }
 
+    // False if y reaches no root, or is seen to be reaching a known one.
     bool converge(Form form) {
         double previous = INFINITY;
         for (int iteration = 0, cut_short = 0; iteration < 80 && cut_short < 14; ++iteration) {
@@ -165,21 +166,25 @@ private:
             }
             // Rounding bounds the accuracy of a double root.
             if (size < 1e-11 || (size < 1e-7 && size > 0.9 * previous)) return true;
+            if (size < 1e-2 && is_known()) return false;
             cut_short += cut || size > 0.9 * previous;
             previous = size;
         }
         return false;
     }
 
+    bool is_known() const {
+        return std::any_of(roots.begin(), roots.end(), [&](const Values& root) {
+            // Exactly at a threshold, rounding leaves roots a hair above zero.
+            for (Index i = 0; i < n; ++i)
+                if (!(std::abs(y[i] - root[i]) <= 3e-7 * root[i] + 1e-15 * typical[i])) return false;
+            return true;
+        });
+    }
+
     // Whether y is a new root.
     bool keep() {
-        for (const Values& root : roots) {
-            bool same = true;
-            // Exactly at a threshold, rounding leaves roots a hair above zero.
-            for (Index i = 0; i < n && same; ++i)
-                same = std::abs(y[i] - root[i]) <= 3e-7 * root[i] + 1e-15 * typical[i];
-            if (same) return false;
-        }
+        if (is_known()) return false;
         roots.push_back(y);
         return true;
     }
