@@ -35,6 +35,7 @@ void bind_systems(nb::module_& module) {
         .value("copy", Op::copy).value("add", Op::add).value("subtract", Op::subtract)
         .value("multiply", Op::multiply).value("divide", Op::divide)
         .value("add_three", Op::add_three).value("subtract_two", Op::subtract_two)
+        .value("multiply_three", Op::multiply_three).value("multiply_divide", Op::multiply_divide)
         .value("multiply_add", Op::multiply_add).value("multiply_subtract", Op::multiply_subtract)
         .value("subtract_product", Op::subtract_product)
         .value("add_products", Op::add_products).value("subtract_products", Op::subtract_products)

@@ -89,6 +89,8 @@ inline void decode(Op op, Unary one, Binary two, Ternary three, Products four) {
         case Op::divide: return two([](double a, double b) { return a / b; });
         case Op::add_three: return three([](double a, double b, double c) { return a + b + c; });
         case Op::subtract_two: return three([](double a, double b, double c) { return a - b - c; });
+        case Op::multiply_three: return three([](double a, double b, double c) { return a * b * c; });
+        case Op::multiply_divide: return three([](double a, double b, double c) { return a * b / c; });
         case Op::multiply_add: return three([](double a, double b, double c) { return a * b + c; });
         case Op::multiply_subtract:
             return three([](double a, double b, double c) { return a * b - c; });
@@ -132,10 +134,6 @@ VECTORIZED void execute_one(const std::vector<Instruction>& code, double* values
     for (const Instruction& in : code) {
         double& out = values[in.target];
         const double &a = values[in.a], &b = values[in.b], &c = values[in.c], &d = values[in.d];
-        if (in.op == Op::multiply) {  // a third of most code
-            out = a * b;
-            continue;
-        }
         decode(
             in.op, [&](auto f) { out = f(a); }, [&](auto f) { out = f(a, b); },
             [&](auto f) { out = f(a, b, c); }, [&](auto f) { out = f(a, b, c, d); });

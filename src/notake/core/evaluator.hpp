@@ -11,6 +11,8 @@ enum class Op {
     copy, add, subtract, multiply, divide,
     add_three,          // a + b + c
     subtract_two,       // a - b - c
+    multiply_three,     // a * b * c
+    multiply_divide,    // a * b / c
     multiply_add,       // a * b + c
     multiply_subtract,  // a * b - c
     subtract_product,   // c - a * b

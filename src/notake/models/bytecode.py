@@ -1,4 +1,4 @@
-"""Programs for the core's evaluator. A product that only feeds a sum is fused with it."""
+"""Programs for the core's evaluator. An operation that feeds just one other is fused with it."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -30,7 +30,8 @@ def compile_program(
         | dict.fromkeys(states, Varies.WITH_STATE)
     )
     results = _own_results([graph.of(output) for output in outputs])
-    _fuse(_in_order(results), results)
+    _fuse_sums(results)
+    _fuse_products(results)
     _postpone(results)
     order = _in_order(results)
     used_fields = [graph.known[field] for field in fields if graph.known[field] in order]
@@ -70,15 +71,21 @@ def _in_order(results: list[Node]) -> dict[Node, None]:
     return order
 
 
-def _fuse(order: dict[Node, None], results: list[Node]) -> None:
+def _fusible(results: list[Node], ops: tuple[str, ...]) -> tuple[list[Node], set[Node]]:
+    """The operations of these kinds on states, and all those on states that are used just once."""
+    order = _in_order(results)
     uses = Counter([*results, *(operand for node in order for operand in node.operands)])
-    for node in order:
-        if node.op not in ("add", "subtract") or node.varies != Varies.WITH_STATE:
-            continue
+    on_states = [node for node in order if node.varies == Varies.WITH_STATE]
+    return [n for n in on_states if n.op in ops], {n for n in on_states if uses[n] == 1}
+
+
+def _fuse_sums(results: list[Node]) -> None:
+    sums, private = _fusible(results, ("add", "subtract"))
+    for node in sums:
         left, right = node.operands
         products = [
             sorted(side.operands, key=lambda factor: factor.varies)
-            if side.op == "multiply" and side.varies == node.varies and uses[side] == 1
+            if side.op == "multiply" and side in private
             else []
             for side in (left, right)
         ]
@@ -91,9 +98,20 @@ def _fuse(order: dict[Node, None], results: list[Node]) -> None:
         elif products[0]:
             node.op = "multiply_add" if adds else "multiply_subtract"
             node.operands = (*products[0], right)
-        elif left.op == node.op and left.varies == node.varies and uses[left] == 1:
+        elif left.op == node.op and left in private:
             node.op = "add_three" if adds else "subtract_two"
             node.operands = (*left.operands, right)
+
+
+def _fuse_products(results: list[Node]) -> None:
+    products, private = _fusible(results, ("multiply", "divide"))
+    for node in products:
+        left, right = node.operands
+        for inner, other in [(left, right), (right, left)][: 2 if node.op == "multiply" else 1]:
+            if inner.op == "multiply" and inner in private:
+                node.op = "multiply_three" if node.op == "multiply" else "multiply_divide"
+                node.operands = (*inner.operands, other)
+                break
 
 
 def _postpone(results: list[Node]) -> None:
