@@ -13,13 +13,12 @@ from support import FAILED, SOLVED, coast, model, run, write_yaml
 import notake
 from notake.studies import cache
 from notake.studies.batch import (
-    shard_count,
-    shard_points,
     solve_missing,
     wanted_keys,
     write_results,
 )
 from notake.studies.pruning import prune
+from notake.studies.shards import shard_points
 from notake.studies.study import Study
 
 LOGISTIC = model({"H": 0.5, "K": 2}, n="n * (1 - n / K) - H * fished * n")
@@ -112,14 +111,10 @@ def test_results_do_not_depend_on_shards(tmp_path, solved, shards):
     for shard in reversed(range(shards)):
         part = study(**keys)
         solve_missing(
-            part, wanted_keys(part, tmp_path / "cache", shard_points(part, shard, shards))
+            part, wanted_keys(part, tmp_path / "cache", shard_points(part.size, shard, shards))
         )
     assert solved(study(**keys)) == 0
     xr.testing.assert_identical(notake.load(tmp_path / "data.nc"), run(LOGISTIC, **keys))
-
-
-def test_a_huge_study_makes_few_jobs():
-    assert 2 <= shard_count(study(np.linspace(0, 1, 100_000), seascape=coast(cells=1000))) <= 64
 
 
 @pytest.mark.parametrize("damage", ["truncate", "overwrite", "delete"])

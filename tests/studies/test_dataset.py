@@ -62,7 +62,14 @@ def test_a_failed_point_is_nan_and_spares_the_rest():
     assert "division by zero" in result.reason[1].item()
 
 
-@pytest.mark.parametrize("sweep", [{}, {"K": [1, 0], "seascape.cells": [70, 90]}])
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        {},
+        {"K": [1, 0], "seascape.cells": [70, 90]},
+        {"seascape.cells": [70, 30], "K": [1, 2, 0, 3], "H": [0.1, 0.3, 0.2]},
+    ],
+)
 @pytest.mark.parametrize("limit", [1, 10**7])
 def test_the_file_holds_what_run_returns(tmp_path, monkeypatch, sweep, limit):
     monkeypatch.setattr(assembling, "_MOST_VALUES_IN_MEMORY", limit)

@@ -126,6 +126,19 @@ def test_damaged_outputs_are_made_again_without_solving(project):
     assert project.run() == {"plot", "report"}
 
 
+def test_jobs_follow_the_cores_but_finished_work_is_kept(project):
+    def jobs(*arguments):
+        project.run("mine", *arguments)
+        return len(re.findall(r"(?m)^(?:local)?rule solve:", project.output))
+
+    seascape = {"type": "coast", "length": 1, "cells": 10_000}
+    study = {"model": "../logistic.yaml", "analysis": {"type": "steady_state"}, "figures": {}}
+    write_yaml(project.study, study | {"seascape": seascape, "sweep": {"H": [*range(2, 72)]}})
+    assert jobs("--dry-run", "--cores", "1") == 1
+    assert jobs() == 2
+    assert jobs("--cores", "3") == 0
+
+
 def test_a_killed_run_is_resumed(project):
     sweep = {"H1": {"from": 0, "to": 0.05, "points": 120}}
     study = {

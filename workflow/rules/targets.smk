@@ -2,7 +2,10 @@ import sys
 
 from notake.workflow.plan import plan
 
-PLAN = plan(config, is_main_process=workflow.is_main_process)
+# Only a cluster has a number of jobs apart from its cores.
+GIVEN = workflow.resource_settings
+CORES = None if GIVEN.nodes else GIVEN.cores or 1
+PLAN = plan(config, cores=CORES, is_main_process=workflow.is_main_process)
 FILES = PLAN.files
 JOB = [sys.executable, "-m", "notake.workflow.jobs"]
 ENVIRONMENT = "../../environment.yml"

@@ -1,6 +1,5 @@
 """Solves a study through the cache, in shards, and writes its results."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +11,6 @@ from notake.studies.cache import Checkpoints, Shelf
 from notake.studies.fingerprints import method_digest, point_keys
 from notake.studies.solving import solve_points
 from notake.studies.study import Study
-
-_SECONDS_PER_JOB = 30
-_SECONDS_WORTH_SPLITTING = 8
-_MOST_JOBS = 64
 
 # For each shelf, the points that each key answers.
 Wanted = dict[Path, dict[bytes, list[int]]]
@@ -30,26 +25,6 @@ class Outcome:
 
 class _PackLostError(Exception):
     """A pack was found damaged, or was replaced, after it had been counted on."""
-
-
-def estimated_seconds(study: Study) -> float:
-    some = study.groups[:50]
-    seconds = sum(len(group.points) * group.analysis.seconds(group.problem) for group in some)
-    return seconds * len(study.groups) / len(some)
-
-
-def shard_count(study: Study, points_per_job: int | None = None) -> int:
-    if points_per_job:
-        return math.ceil(study.size / points_per_job)
-    seconds = estimated_seconds(study)
-    if seconds < _SECONDS_WORTH_SPLITTING:
-        return 1
-    return min(2 * math.ceil(seconds / _SECONDS_PER_JOB / 2), _MOST_JOBS, study.size)
-
-
-def shard_points(study: Study, shard: int, shards: int) -> Indices:
-    """Shuffled, since cost varies along a sweep."""
-    return np.sort(np.random.default_rng(0).permutation(study.size)[shard::shards])
 
 
 def wanted_keys(study: Study, cache: Path, points: Indices) -> Wanted:
@@ -126,4 +101,5 @@ def _read(wanted: Wanted, places: dict[Path, dict[bytes, Path]]) -> Iterator[Pla
                 ]
                 if pairs:
                     rows, points = np.array(pairs).T
-                    yield points, block.take(rows)
+                    whole = np.array_equal(rows, np.arange(len(keys)))
+                    yield points, block if whole else block.take(rows)

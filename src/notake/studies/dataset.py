@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import xarray as xr
 
 from notake.errors import InputError
 from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
-from notake.results import Placed, Status, Variable
+from notake.results import Block, Indices, Placed, Status, Variable
 from notake.studies.layout import Layout
 from notake.studies.sensitivity import add_indices
 from notake.studies.study import Study
@@ -28,18 +30,29 @@ def to_dataset(study: Study, placed: list[Placed]) -> xr.Dataset:
 
 def write_dataset(study: Study, read: Callable[[], Iterable[Placed]], path: Path) -> xr.Dataset:
     """Write what `to_dataset` returns, in bounded memory. Returns all but its large variables."""
-    layout = Layout(read())
+    most = max(64, _MOST_VALUES_IN_MEMORY / study.size)
+    outlines = [(points, _without_values(block, most)) for points, block in read()]
+    layout = Layout(outlines)
     large = [
         name
         for name, variable in layout.variables.items()
-        if math.prod(layout.shape(name)) > max(64, _MOST_VALUES_IN_MEMORY / study.size)
-        and not variable.is_text
+        if math.prod(layout.shape(name)) > most and not variable.is_text
     ]
-    dataset = _assemble(study, layout, read(), [n for n in layout.variables if n not in large])
+    dataset = _assemble(study, layout, outlines, [n for n in layout.variables if n not in large])
     with writing_result(path, dataset) as file:
         if large:
             _append(file, study, layout, read(), large, dataset)
     return dataset
+
+
+def _without_values(block: Block, most: float) -> Block:
+    """Keeps just the shape of each variable that has more than `most` numbers for a point."""
+    variables = {
+        name: replace(variable, data=np.broadcast_to(np.nan, variable.data.shape))
+        for name, variable in block.variables.items()
+        if math.prod(variable.data.shape[1:]) > most and not variable.is_text
+    }
+    return replace(block, variables=block.variables | variables)
 
 
 def _attributes(variable: Variable) -> dict[str, str]:
@@ -178,8 +191,19 @@ def _append(
             stored.coordinates = " ".join(auxiliary)
     for points, block in placed:
         for name, data in layout.fitted(block, names):
-            for point, values in zip(points, data, strict=True):
-                file[name][np.unravel_index(point, study.shape) or ...] = values
+            for place, rows in _runs(points, study.shape):
+                file[name][place] = data[rows]
+
+
+def _runs(points: Indices, shape: tuple[int, ...]) -> Iterator[tuple[Any, slice | int]]:
+    """Points that follow one another along the last axis: their place in it, and in `points`."""
+    if not shape:
+        yield ..., 0
+        return
+    breaks = np.flatnonzero((np.diff(points) != 1) | (points[1:] % shape[-1] == 0)) + 1
+    for first, last in pairwise([0, *breaks.tolist(), len(points)]):
+        *outer, start = np.unravel_index(points[first], shape)
+        yield (*outer, slice(start, start + last - first)), slice(first, last)
 
 
 def concerns(dataset: xr.Dataset, already_said: Collection[str] = ()) -> list[str]:

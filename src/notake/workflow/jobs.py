@@ -26,10 +26,11 @@ def _study(name: str) -> tuple["Study", dict[str, Any]]:
 
 
 def solve(name: str, shard: str) -> None:
-    from notake.studies.batch import shard_points, solve_missing, wanted_keys
+    from notake.studies.batch import solve_missing, wanted_keys
+    from notake.studies.shards import shard_points
 
     study, grid = _study(name)
-    points = shard_points(study, int(shard), grid["shards"])
+    points = shard_points(study.size, int(shard), grid["shards"])
     solved = solve_missing(study, wanted_keys(study, FILES.cache, points))
     print(tally(f"{name}, shard {shard}", solved, len(points)))
     write_text(Path(FILES.receipt(name, shard)), json.dumps({"solved": solved}))

@@ -6,6 +6,7 @@ study file, so an edit reruns just the jobs whose slice it touches.
 """
 
 import json
+import math
 import re
 import shutil
 import sys
@@ -18,6 +19,7 @@ from typing import Any
 from notake.errors import InputError, located, suggest
 from notake.io.atomic import write_text
 from notake.spec import Count, Spec, validate
+from notake.studies.shards import shard_count
 from notake.watching import content_digest, watching
 from notake.workflow.files import CONFIG, STUDIES, Files, discard_damaged, read_json, study_files
 from notake.workflow.reporting import plain_errors, tally, warn
@@ -31,7 +33,7 @@ class Config(Spec):
     on_request: list[str] = []
     """Studies left out of the default run. Any study runs with `snakemake NAME`."""
     points_per_job: Count | None = None
-    """By default, about half a minute's worth, in at most 64 jobs for a study."""
+    """By default, a study is shared evenly among the cores, or on a cluster among up to 64 jobs."""
 
 
 @dataclass
@@ -88,8 +90,11 @@ class Plan:
         write_text(Path(self.files.log("run")), text)
 
 
-def plan(overrides: Mapping[str, Any], *, is_main_process: bool) -> Plan:
-    """Check every study and bring its two files up to date. `overrides` come from `--config`."""
+def plan(overrides: Mapping[str, Any], *, cores: int | None, is_main_process: bool) -> Plan:
+    """Check every study and bring its two files up to date.
+
+    `overrides` come from `--config`, and `cores` is None on a cluster.
+    """
     from notake.io.yaml_files import read_yaml
 
     with plain_errors():
@@ -105,7 +110,7 @@ def plan(overrides: Mapping[str, Any], *, is_main_process: bool) -> Plan:
         found = Plan(list(paths), [name for name in chosen if name not in by_request], Files())
         # A cluster job reads the Snakefile again, and must see the plan that it was sent with.
         if is_main_process:
-            _refresh(paths, config, found.files)
+            _refresh(paths, config, cores, found.files)
         return found
 
 
@@ -118,28 +123,41 @@ def _matching(patterns: list[str], paths: Mapping[str, Path], key: str) -> list[
     return [name for name in paths if any(fnmatchcase(name, pattern) for pattern in patterns)]
 
 
-def _refresh(paths: Mapping[str, Path], config: Config, files: Files) -> None:
+def _refresh(paths: Mapping[str, Path], config: Config, cores: int | None, files: Files) -> None:
     from notake.studies.fingerprints import installation_digest
 
     for name, path in paths.items():
         if name in _TAKEN_NAMES or not re.fullmatch(r"\w[\w-]*", name):
             message = f"rename it, with letters, digits, _ and -, and not {', '.join(_TAKEN_NAMES)}"
             raise InputError(message, file=path)
-    setting = [installation_digest(), str(Path.cwd()), config.points_per_job]
-    every = {
-        name: _checked(name, paths, [*setting, str(p)], config, files) for name, p in paths.items()
-    }
+    setting = [installation_digest(), str(Path.cwd())]
+    every = {name: _checked(name, paths, [*setting, str(p)], files) for name, p in paths.items()}
     for name, checked in every.items():
         warn(paths[name], checked["warnings"])
         discard_damaged(files, name)
-        if _update(files.grid(name), checked["grid"]):
+        shards = _shards(name, checked["grid"], config, cores, files)
+        if _update(files.grid(name), checked["grid"] | {"shards": shards}):
             shutil.rmtree(Path(files.receipt(name, 0)).parent, ignore_errors=True)
         _update(files.presentation(name), checked["presentation"])
         _update(files.checked(name), checked)
 
 
+def _shards(
+    name: str, grid: dict[str, Any], config: Config, cores: int | None, files: Files
+) -> int:
+    """Other cores must not redo a finished study, nor a dry run on one core upset a running one."""
+    if config.points_per_job:
+        return math.ceil(int(grid["points"]) / config.points_per_job)
+    wanted = shard_count(grid["points"], grid["seconds"], cores)
+    last = read_json(files.grid(name))
+    shards: int = last.pop("shards", wanted)
+    if last != grid:
+        return wanted
+    return shards if Path(files.receipt(name, "aggregate")).exists() else max(shards, wanted)
+
+
 def _checked(
-    name: str, paths: Mapping[str, Path], setting: list[object], config: Config, files: Files
+    name: str, paths: Mapping[str, Path], setting: list[object], files: Files
 ) -> dict[str, Any]:
     """The outcome of checking a study: the last one, if nothing that it rests on has changed."""
     last = read_json(files.checked(name))
@@ -154,7 +172,7 @@ def _checked(
 
     with watching() as read:
         checked = check_study(paths[name])
-        grid = grid_slice(checked.study, config.points_per_job)
+        grid = grid_slice(checked.study)
     found = {"setting": setting, "read": read, "warnings": checked.warnings}
     return found | {"grid": grid, "presentation": presentation_slice(checked)}
 

@@ -6,19 +6,18 @@ from typing import Any
 from notake.plots import defaults, report
 from notake.plots.figure import panel_specs
 from notake.spec import module_names
-from notake.studies.batch import estimated_seconds, shard_count
 from notake.studies.fingerprints import code_digest, digest, study_digest
+from notake.studies.shards import estimated_seconds
 from notake.studies.study import Study
 from notake.workflow.checked import CheckedStudy
 
 
-def grid_slice(study: Study, points_per_job: int | None) -> dict[str, Any]:
+def grid_slice(study: Study) -> dict[str, Any]:
     return {
         "origin": study.origin,
         "study": json.loads(study.resolved()),
         "digest": study_digest(study),
         "points": study.size,
-        "shards": shard_count(study, points_per_job),
         "seconds": round(estimated_seconds(study)),
     }
 

@@ -1,0 +1,39 @@
+"""How a study's points are shared among jobs."""
+
+import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from notake.results import Indices
+    from notake.studies.study import Study
+
+_LEAST_SECONDS = 4  # a job takes a second or two to start
+_SECONDS_ON_A_CLUSTER = 30
+_MOST_SECONDS_ON_A_CORE = 300  # so that no core is left to finish alone for long
+_MOST_JOBS = 64
+
+
+def estimated_seconds(study: "Study") -> float:
+    some = study.groups[:50]
+    seconds = sum(len(group.points) * group.analysis.seconds(group.problem) for group in some)
+    return seconds * len(study.groups) / len(some)
+
+
+def shard_count(points: int, seconds: float, cores: int | None) -> int:
+    """`cores` is None on a cluster."""
+    if cores is None:
+        jobs = min(2 * math.ceil(seconds / _SECONDS_ON_A_CLUSTER / 2), _MOST_JOBS)
+    else:
+        rounds = math.ceil(seconds / _MOST_SECONDS_ON_A_CORE / cores)
+        jobs = cores * min(rounds, max(1, _MOST_JOBS // cores))
+    return max(1, min(jobs, int(seconds / _LEAST_SECONDS), points))
+
+
+def shard_points(points: int, shard: int, shards: int) -> "Indices":
+    """Dealt like cards, since cost varies along a sweep, but in runs, which are written at once."""
+    import numpy as np  # not needed to plan a run that is up to date
+
+    run = min(max(points // (256 * shards), 1), 32)
+    rounds = np.tile(np.arange(shards), (math.ceil(points / (run * shards)), 1))
+    dealt = np.random.default_rng(0).permuted(rounds, axis=1)
+    return np.flatnonzero(np.repeat(dealt, run)[:points] == shard)
