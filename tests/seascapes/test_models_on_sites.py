@@ -1,6 +1,7 @@
 import numpy as np
 import openpyxl
 import pytest
+from networks import write_sites
 from support import SOLVED, model, run, write_yaml
 
 from notake import InputError
@@ -48,3 +49,11 @@ def test_every_model_file_runs_on_sites_or_says_what_is_missing(name, sites):
         assert "diffus" in str(error) or "reserve_ends" in str(error)
     else:
         assert result.status == SOLVED
+
+
+def test_unequal_areas_do_not_make_a_slow_equilibrium_neutral(tmp_path):
+    flow = np.array([[0.5, 0.1], [0, 0.2]])
+    seascape = write_sites(tmp_path, flow, area=[1e-4, 1e4])
+    result = run(model(n="0.001 * (1 - n) + disperse(n) - 0.5 * n"), seascape=seascape)
+    assert result.status == SOLVED
+    assert result.leading_eigenvalue == pytest.approx(-0.001)

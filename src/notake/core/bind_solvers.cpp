@@ -23,7 +23,15 @@ void bind_solvers(nb::module_& module) {
             Computing computing;
             self.substitute(out.data());
             return out;
-        }, "vector"_a);
+        }, "vector"_a)
+        .def("solve", [](ShiftedSolver& self, Input vector, double tolerance) {
+            const Index n = self.jacobian.size();
+            Output out = allocate({n});
+            std::copy_n(sized(vector, n), n, out.data());
+            Computing computing;
+            if (!self.solve(out.data(), Vector(n, 1.0).data(), tolerance)) std::fill_n(out.data(), n, NAN);
+            return out;
+        }, "vector"_a, "tolerance"_a);
 
     module.def("feedback_groups", &feedback_groups, "acts"_a);
     module.def("perron_root", &perron_root, "jacobian"_a, nb::call_guard<Computing>());

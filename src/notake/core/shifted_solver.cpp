@@ -11,7 +11,7 @@ namespace notake {
 namespace {
 
 constexpr Index largest_dense = 48;
-constexpr int krylov_limit = 40;
+constexpr int krylov_limit = 150;
 
 }  // namespace
 
@@ -169,24 +169,27 @@ bool ShiftedSolver::solve(double* x, const double* weights, double tolerance) {
     if (is_direct) return true;
     const Index n = jacobian.size();
     work.resize(n);
-    krylov.resize((krylov_limit + 1) * n);
-    const auto basis = [&](int k) { return krylov.data() + k * n; };
+    upper.resize(krylov_limit);
+    const auto basis = [&](int k) {
+        if (int(krylov.size()) == k) krylov.emplace_back(n);
+        return krylov[k].data();
+    };
     const auto normalize = [&](double* v) {
         const double norm = std::sqrt(dot(v, v, n));
         if (norm > 0)
             for (Index i = 0; i < n; ++i) v[i] /= norm;
         return norm;
     };
-    double upper[krylov_limit][krylov_limit + 1], cosine[krylov_limit], sine[krylov_limit];
-    double residual[krylov_limit + 1];
-    for (Index i = 0; i < n; ++i) basis(0)[i] = x[i] * weights[i];
+    double cosine[krylov_limit], sine[krylov_limit], residual[krylov_limit + 1];
+    std::transform(x, x + n, weights, basis(0), std::multiplies<>());
     residual[0] = normalize(basis(0));
     const double goal = tolerance * residual[0];
 
     int k = 0;
     for (; k < krylov_limit && std::abs(residual[k]) > goal; ++k) {
-        double *next = basis(k + 1), *column = upper[k];
-        for (Index i = 0; i < n; ++i) work[i] = basis(k)[i] / weights[i];
+        upper[k].resize(k + 2);
+        double *next = basis(k + 1), *column = upper[k].data();
+        std::transform(basis(k), basis(k) + n, weights, work.data(), std::divides<>());
         jacobian.apply(work.data(), next);
         for (Index i = 0; i < n; ++i) next[i] = shift * work[i] - next[i];
         substitute(next);

@@ -46,7 +46,8 @@ private:
     std::vector<const Laplace*> kernels;
     std::vector<Group> groups;
     std::vector<double*> rows;
-    Vector dense, work, smoothed, krylov;
+    Vector dense, work, smoothed;
+    std::vector<Vector> krylov, upper;
 };
 
 }  // namespace notake

@@ -56,6 +56,11 @@ class Seascape:
         self.area, self.protected, self.reserves = area, protected, reserves
         self.cells = len(area)
 
+    @property
+    def work(self) -> float:
+        """Roughly, the cells of a coast with Laplace kernels that take as long to solve on."""
+        return 40 * self.cells
+
     def with_protection(self, protected: Array) -> "Seascape":
         """The same place with other reserves."""
         other = object.__new__(type(self))

@@ -107,8 +107,8 @@ class _Search:
             if gap > 1e-9:
                 return None
             raise UnsolvedError(
-                "the equilibrium is neutral (its leading eigenvalue has real part 0), so it "
-                "cannot be verified as an attractor; look at a trajectory"
+                f"the equilibrium is neutral (its leading eigenvalue has real part 0, to within "
+                f"{neutral:.1g}), so it cannot be verified as an attractor; look at a trajectory"
             )
         if eigenvalue.imag and gap > _NEAR_IF_OSCILLATING:
             return None

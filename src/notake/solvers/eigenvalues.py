@@ -4,8 +4,11 @@ import numpy as np
 
 from notake.core import _core
 from notake.errors import UnsolvedError
+from notake.solvers.cooperative import lifted
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.linear import shifted_solver
+from notake.solvers.operators import Matrix
+from notake.solvers.perron import Perron
 
 _LARGEST_DENSE = 240
 _SURVEY_STEPS = 80
@@ -40,6 +43,9 @@ def _of_group(jacobian: Jacobian) -> complex:
             return root
     if jacobian.size <= _LARGEST_DENSE:
         return _rightmost(np.linalg.eigvals(jacobian.dense()))
+    if cooperative and all(isinstance(coupling, Matrix) for coupling in structure.couplings):
+        matrix, lift = lifted(jacobian)
+        return Perron(matrix).radius() - lift
     speed = jacobian.speed or float(structure.diffusion_speeds.max()) / structure.cells**2
     if not any(structure.diffusion) and not all(c.exact for c in structure.couplings):
         found = _by_products(jacobian, speed, cooperative)

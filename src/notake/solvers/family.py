@@ -14,11 +14,9 @@ from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.eigenvalues import leading_eigenvalue
-from notake.solvers.jacobian import Jacobian
+from notake.solvers.jacobian import TRACE, Jacobian
 from notake.solvers.linear import shifted_solver
 from notake.solvers.roots import MOST_UNKNOWNS
-
-_TRACE = 1e-40  # what a derivative that vanishes at zero comes to just above it
 
 
 class Family:
@@ -79,7 +77,7 @@ class Family:
         else:
             some = points[:: max(1, len(points) // 4)]
             strengths = np.max([self.jacobian(point).strengths for point in some], axis=0)
-        acts = strengths[members][:, members] > _TRACE
+        acts = strengths[members][:, members] > TRACE
         return [[members[k] for k in group] for group in _core.feedback_groups(acts.tolist())]
 
     def spectra(self, points: Array, members: list[int]) -> tuple[np.ndarray, Array]:

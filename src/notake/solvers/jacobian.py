@@ -12,7 +12,7 @@ from notake.results import Array
 from notake.solvers.operators import Operator
 
 # Derivatives at zero are taken just above it, which leaves traces where there should be zeros.
-_TRACE = 1e-40
+TRACE = 1e-40
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Jacobian:
         states, couplings = self.structure.states, self.structure.couplings
         bound = np.zeros((states + len(couplings),) * 2)
         for (row, column), magnitude in zip(self.structure.entries, self._magnitudes, strict=True):
-            bound[row, column] = magnitude if not magnitude < _TRACE else 0
+            bound[row, column] = magnitude if not magnitude < TRACE else 0
         for k in reversed(range(len(couplings))):
             bound += couplings[k].norm * np.outer(bound[:, states + k], bound[states + k])
         return bound[:states, :states]
@@ -88,7 +88,7 @@ class Jacobian:
         """Whether no entry off the diagonal is negative. The leading eigenvalue is then real."""
         off_diagonal = [row != column for row, column in self.structure.entries]
         least = self.values.min(axis=1, initial=0.0)
-        return bool((least >= -1e-14 * self._magnitudes - _TRACE)[off_diagonal].all())
+        return bool((least >= -1e-14 * self._magnitudes - TRACE)[off_diagonal].all())
 
     def feedback_groups(self) -> list[list[int]]:
         """Sets of states that act on one another. Their eigenvalues together are the whole's."""

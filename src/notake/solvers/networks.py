@@ -8,7 +8,7 @@ import numpy as np
 from notake.errors import UnsolvedError
 from notake.results import Array, Indices
 from notake.solvers.jacobian import Jacobian, Structure
-from notake.solvers.linear import Solve, shifted_solver
+from notake.solvers.linear import SMALL_SUPERNODES, Solve, shifted_solver
 from notake.solvers.operators import Operator
 
 LARGEST_DENSE = 200
@@ -27,7 +27,9 @@ def factor_m_matrix(matrix: Any) -> Any:
     from scipy.sparse.linalg import splu
 
     try:
-        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        return splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}, **SMALL_SUPERNODES
+        )
     except RuntimeError as error:
         raise UnsolvedError("a linear system is singular") from error
 

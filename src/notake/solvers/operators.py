@@ -74,14 +74,21 @@ class LineLaplacian(Operator):
 
 
 class Matrix(Operator):
-    """Any square matrix; entry [i, j] is what cell i gets from cell j."""
+    """Any square matrix; entry [i, j] is what cell i gets from cell j.
 
-    def __init__(self, matrix: Any) -> None:
-        from scipy.sparse import csr_array
+    With `sizes`, it moves numbers between cells of those sizes, and the operator moves densities.
+    """
 
-        self.matrix = rows = csr_array(matrix, dtype=float)
-        self.cells = rows.shape[0]
+    def __init__(self, matrix: Any, sizes: Array | None = None) -> None:
+        from scipy.sparse import csr_array, diags_array
+
+        rows = csr_array(matrix, dtype=float)
+        # Unequal sizes inflate the sums, but not the eigenvalues.
         self.norm = float(min(abs(rows).sum(axis=axis).max() for axis in (0, 1)))
+        if sizes is not None:
+            per_size = np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
+            rows = csr_array(diags_array(per_size) @ rows @ diags_array(sizes))
+        self.matrix, self.cells = rows, rows.shape[0]
         self.core = _core.Sparse(
             rows.indptr.astype(np.int64), rows.indices.astype(np.int32), rows.data
         )
@@ -135,7 +142,10 @@ def convolution(weights: Array, shape: tuple[int, ...]) -> Callable[[Array], Arr
     window = tuple(slice(r, r + n) for n, r in zip(shape, reach, strict=True))
 
     def convolve(values: Array) -> Array:
-        out: Array = fft.irfftn(fft.rfftn(values, padded) * spectrum, padded)[window]
+        if len(shape) == 1:  # the general call costs half as much again on a coast
+            out: Array = np.fft.irfft(np.fft.rfft(values, *padded) * spectrum, *padded)[window]
+        else:
+            out = fft.irfftn(fft.rfftn(values, padded) * spectrum, padded)[window]
         # Rounding would otherwise seed larvae, even negative ones, where none arrive.
         return np.where(np.abs(out) < 2e-15 * np.abs(values).max(), 0.0, out)
 

@@ -1,13 +1,11 @@
 """Per-site diagnostics for a model file. Each state has those of its species."""
 
-from typing import Any
-
 import numpy as np
 
 from notake.analyses._diagnostics import role_variables, site_roles, unknown_roles
 from notake.analyses.rates._species import Community
 from notake.results import Array, Variable
-from notake.solvers.jacobian import Jacobian
+from notake.solvers.cooperative import lifted
 from notake.solvers.perron import Perron
 from notake.systems.system import System
 
@@ -50,30 +48,6 @@ def _roles(system: System, y: Array, released: Array, group: list[int], can_vani
     contribution = np.full(len(habitat), np.nan)
     if can_vanish and (alone := rare.restricted(group)).is_cooperative():
         lived_in = np.tile(habitat > 0, len(group))
-        shares = Perron(_shifted(alone) * lived_in).shares()
+        shares = Perron(lifted(alone)[0] * lived_in).shares()
         contribution = shares.reshape(len(group), -1).sum(axis=0)
     return site_roles(own[0][0].diagonal(), flows, contribution)
-
-
-def _shifted(jacobian: Jacobian) -> Any:
-    """A cooperative Jacobian as a non-negative sparse matrix with the same eigenvectors."""
-    from scipy.sparse import csr_array, eye_array, vstack
-
-    structure, size = jacobian.structure, jacobian.size
-    identity, cells = eye_array(size, format="csr"), structure.cells
-    by_state = [identity[first : first + cells] for first in range(0, size, cells)]
-
-    def derivative(row: int) -> Any:
-        terms = (
-            by_state[column] * values[:, None]
-            for (own, column), values in zip(structure.entries, jacobian.values, strict=True)
-            if own == row and np.abs(values).max() > 1e-30 * jacobian.speed
-        )
-        return sum(terms, csr_array((cells, size))).tocsr()
-
-    for coupling in structure.couplings:
-        form, source = coupling.sparse_form(), derivative(len(by_state))
-        mean = form.through[0] @ (form.through[2] @ source) if form.through else None
-        by_state.append(form.direct @ source if mean is None else mean)
-    matrix = vstack([derivative(state) for state in range(structure.states)])
-    return (matrix + 1.01 * jacobian.speed * identity).maximum(0)

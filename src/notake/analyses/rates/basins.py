@@ -80,7 +80,7 @@ class Basins(Analysis):
 
     def seconds(self, problem: Problem) -> float:
         starts = math.prod(map(len, self._axes(problem.system).values()))
-        return starts * (0.004 + 2e-5 * problem.seascape.cells)
+        return starts * (0.004 + 2e-5 * problem.seascape.work)
 
     def solve(self, problem: Problem) -> Result:
         system, axes = problem.system, self._axes(problem.system)

@@ -58,7 +58,7 @@ class LeastProtection(Analysis):
 
     def seconds(self, problem: Problem) -> float:
         solves = len(problem.system.states) * (self.points + 10)
-        return solves * (0.002 + 1e-5 * problem.seascape.cells)
+        return solves * (0.002 + 1e-5 * problem.seascape.work)
 
     def _species(self, system: System) -> Species:
         if self.of is None:

@@ -27,7 +27,7 @@ class SteadyState(Analysis):
         return _measures.check_system(problem.system)
 
     def seconds(self, problem: Problem) -> float:
-        return 0.002 + 2e-5 * problem.seascape.cells
+        return 0.002 + 2e-5 * problem.seascape.work
 
     def solve(self, problem: Problem) -> Result:
         system = problem.system

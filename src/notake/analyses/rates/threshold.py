@@ -53,7 +53,7 @@ class Threshold(Analysis):
     def seconds(self, problem: Problem) -> float:
         if self.event == "fold":
             return 0.002 * problem.seascape.cells
-        return (self.points + 10) * (0.002 + 1e-5 * problem.seascape.cells)
+        return (self.points + 10) * (0.002 + 1e-5 * problem.seascape.work)
 
     def solve(self, problem: Problem) -> Result:
         if self.event == "fold":

@@ -96,7 +96,7 @@ class Trajectory(Analysis):
         return _measures.check_system(system)
 
     def seconds(self, problem: Problem) -> float:
-        return (0.002 + 1e-4 * problem.seascape.cells) * (1 + len(self.compare))
+        return (0.002 + 1e-4 * problem.seascape.work) * (1 + len(self.compare))
 
     def solve(self, problem: Problem) -> Result:
         system, times = problem.system, self.times()

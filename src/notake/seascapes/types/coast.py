@@ -87,6 +87,14 @@ class Coast(Seascape):
         protected = _covered_share(self.bounds / self.width, spec.cells)
         super().__init__(np.full(spec.cells, self.width), protected, reserves)
 
+    @property
+    def _plain_laplace(self) -> bool:
+        return self.spec.kernel == "laplace" and not self.spec.drift
+
+    @property
+    def work(self) -> float:
+        return self.cells * (1 if self._plain_laplace else 15)
+
     def field(self, name: str) -> Array:
         return (
             np.arange(0.5, self.cells, dtype=float) * self.width
@@ -102,7 +110,7 @@ class Coast(Seascape):
         spec, n = self.spec, self.cells
         distance = mean_distance(spec.kernel, use.distance)
         laplace = operators.Laplace(n, self.width, distance)
-        if spec.kernel == "laplace" and not spec.drift:
+        if self._plain_laplace:
             return laplace
         edges = np.arange(0.5 - n, n, dtype=float) * self.width - spec.drift
         weights = shares_between(spec.kernel, distance, edges)

@@ -139,8 +139,6 @@ class Sites(Seascape):
         return super().field(name)
 
     def dispersal(self, use: Dispersal) -> Operator:
-        from scipy.sparse import diags_array
-
         own = [state for state in use.states if state in self.spec.species]
         if any(self.spec.species[state] != self.spec.species[own[0]] for state in own):
             raise InputError(
@@ -150,9 +148,7 @@ class Sites(Seascape):
             )
         if not own and not self.spec.connectivity:
             self.connectivity(" or ".join(use.states) or "larvae from outside")
-        matrix = self.connectivity(own[0] if own else None)
-        per_habitat = np.divide(1, self.habitat, out=np.zeros(self.cells), where=self.habitat > 0)
-        return Matrix(diags_array(per_habitat) @ matrix @ diags_array(self.habitat))
+        return Matrix(self.connectivity(own[0] if own else None), self.habitat)
 
     def laplacian(self) -> Operator:
         raise InputError(
