@@ -48,6 +48,8 @@ class _Search:
         self.time = 0.0
         self.steps = 0
         self.lingering_since: float | None = None
+        # The last equilibrium, what had never been present then, and its stability.
+        self.examined: tuple[Array, np.ndarray, tuple[complex, list[str]]] | None = None
         self._restart(np.inf)
 
     def _restart(self, longest_step: float) -> None:
@@ -98,7 +100,7 @@ class _Search:
             self.lingering_since = None
             return None
         jacobian = self.dynamics.jacobian(root.state)
-        eigenvalue, could_invade = self._stability(jacobian)
+        eigenvalue, could_invade = self._stability_at(root.state, jacobian)
         neutral = _NEUTRAL * jacobian.speed
         if eigenvalue.real > neutral:
             self._leave(root.state, eigenvalue, gap)
@@ -127,6 +129,17 @@ class _Search:
         gap = float(np.where(dying, gaps * own / self._scale(1.0), gaps).max())
         linear = missed <= np.where(dying, 0.2 * gaps, 0.2 * gap) + 1e-9
         return gap if linear.all() else np.inf
+
+    def _stability_at(self, state: Array, jacobian: Jacobian) -> tuple[complex, list[str]]:
+        """A slow approach finds the same equilibrium again and again."""
+        if self.examined:
+            last, absent, stability = self.examined
+            same = np.abs(state - last).max(axis=1) <= 1e-11 * state.max(axis=1)
+            if same.all() and np.array_equal(absent, self.never_present):
+                return stability
+        stability = self._stability(jacobian)
+        self.examined = state, self.never_present.copy(), stability
+        return stability
 
     def _stability(self, jacobian: Jacobian) -> tuple[complex, list[str]]:
         eigenvalue = leading_eigenvalue(jacobian)

@@ -1,20 +1,16 @@
 """Solves (shift * I - J) x = b by the cheapest method that J's structure allows."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from notake.core import _core
-from notake.errors import UnsolvedError
+from notake.solvers.factored import Solve, factored_solver
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.operators import LineLaplacian
 
-Solve = Callable[[NDArray[Any]], NDArray[Any]]
 _SOLVES_PER_FACTORIZATION = 5
-# By default SuperLU pads its factors with zeros, which can double their cost here.
-SMALL_SUPERNODES = {"relax": 1, "panel_size": 4}
 
 
 def shifted_solver(jacobian: Jacobian, shift: complex = 0.0, tolerance: float = 1e-10) -> Solve:
@@ -32,7 +28,7 @@ def shifted_solver(jacobian: Jacobian, shift: complex = 0.0, tolerance: float = 
     if banded is None or (
         any(structure.diffusion) and not isinstance(structure.laplacian, LineLaplacian)
     ):
-        return _factored_solver(jacobian, shift, tolerance)
+        return factored_solver(jacobian, shift, tolerance)
     banded.factor(shift.real)
     return _iterating_first(jacobian, banded, shift, tolerance)
 
@@ -70,88 +66,7 @@ def _iterating_first(
             residual = np.linalg.norm(shift * x - jacobian @ x - vector)
             if residual <= 100 * tolerance * np.linalg.norm(vector):
                 return x
-        factored = factored or _factored_solver(jacobian, shift, tolerance)
+        factored = factored or factored_solver(jacobian, shift, tolerance)
         return factored(vector)
-
-    return solve
-
-
-def _factored_solver(jacobian: Jacobian, shift: complex, tolerance: float) -> Solve:
-    factored = _sparse_solver(jacobian, shift)
-    if all(coupling.exact for coupling in jacobian.structure.couplings):
-        return factored
-    return _krylov_solver(jacobian, shift, factored, tolerance)
-
-
-def _sparse_solver(jacobian: Jacobian, shift: complex) -> Solve:
-    """Sparse LU, with each coupling's result and inner unknowns as unknowns of their own."""
-    from scipy.sparse import block_array, diags_array, eye_array
-    from scipy.sparse.linalg import splu
-
-    structure = jacobian.structure
-    states, identity = structure.states, eye_array(structure.cells)
-    forms = [coupling.sparse_form() for coupling in structure.couplings]
-    count = states + len(forms) + sum(form.through is not None for form in forms)
-    blocks = np.full((count, count), None, dtype=object)
-
-    def add(row: int, column: int, block: Any) -> None:
-        block = block.tocsr()
-        blocks[row, column] = block if blocks[row, column] is None else blocks[row, column] + block
-
-    for state, coefficient in enumerate(structure.diffusion):
-        add(state, state, shift * identity)
-        if coefficient and structure.laplacian:
-            add(state, state, -coefficient * structure.laplacian.sparse_form().direct)
-    inner_rows: dict[int, int] = {}
-    for row, form in enumerate(forms, start=states):
-        add(row, row, identity)
-        if form.through:
-            inner = inner_rows[row] = states + len(forms) + len(inner_rows)
-            add(row, inner, -form.through[0])
-            add(inner, inner, form.through[1])
-    for (row, column), values in zip(structure.entries, jacobian.values, strict=True):
-        entry = diags_array(-values)
-        if row < states:
-            add(row, column, entry)
-            continue
-        form = forms[row - states]
-        add(row, column, form.direct @ entry)
-        if form.through:
-            add(inner_rows[row], column, form.through[2] @ entry)
-
-    matrix = block_array(blocks, format="csc")
-    # Diffusion alone has a symmetric pattern, for which this order halves the factors.
-    order = {} if forms else {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.01}
-    try:
-        factors = splu(matrix, **order, **SMALL_SUPERNODES)
-    except RuntimeError as error:
-        raise UnsolvedError("the Jacobian is singular") from error
-
-    def solve(vector: NDArray[Any]) -> NDArray[Any]:
-        padded = np.zeros(matrix.shape[0], dtype=matrix.dtype)
-        padded[: len(vector)] = vector
-        solution: NDArray[Any] = factors.solve(padded)[: len(vector)]
-        return solution
-
-    return solve
-
-
-def _krylov_solver(
-    jacobian: Jacobian, shift: complex, precondition: Solve, tolerance: float
-) -> Solve:
-    from scipy.sparse.linalg import LinearOperator, gmres
-
-    size = jacobian.size
-    operator = LinearOperator(
-        (size, size), lambda v: precondition(shift * v - jacobian @ v), dtype=type(shift)
-    )
-
-    def solve(vector: NDArray[Any]) -> NDArray[Any]:
-        target = precondition(vector)
-        solution: NDArray[Any]
-        solution, failed = gmres(operator, target, rtol=tolerance, restart=120, maxiter=5)
-        if failed:
-            raise UnsolvedError("an iterative linear solve did not converge")
-        return solution
 
     return solve

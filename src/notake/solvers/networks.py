@@ -7,8 +7,9 @@ import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.results import Array, Indices
+from notake.solvers.factored import SMALL_SUPERNODES, Solve
 from notake.solvers.jacobian import Jacobian, Structure
-from notake.solvers.linear import SMALL_SUPERNODES, Solve, shifted_solver
+from notake.solvers.linear import shifted_solver
 from notake.solvers.operators import Operator
 
 LARGEST_DENSE = 200
