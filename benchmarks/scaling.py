@@ -46,6 +46,7 @@ def measure() -> Iterator[Row]:
     cases = {
         "Steady state, 10,000 cells": [_cells(steady, n) for n in (50, 1_000, 10_000)],
         "Steady state, 100,000 cells": [_cells(steady, n) for n in (50, 10_000, 100_000)],
+        "Steady state, 1,000,000 cells": [_cells(steady, n) for n in (50, 100_000, 1_000_000)],
         "Stiff trajectory, 10,000 cells": [_cells(trajectory, n) for n in (50, 1_000, 10_000)],
         "Sweep, 500 points": [_points(n) for n in (2, 50, 500)],
     }

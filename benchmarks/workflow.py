@@ -73,8 +73,12 @@ def measure() -> Iterator[Row]:
         f"Running 100,000 points into {size:.1f} GB", "", measured, "under 1 GB", megabytes < 1000
     )
 
+    yield from map(_shared, (4_000, 20_000))
+
+
+def _shared(points: int) -> Row:
     ranges = {
-        "H1": {"from": 0, "to": 0.09, "points": 100},
+        "H1": {"from": 0, "to": 0.09, "points": points // 40},
         "H3": {"from": 0, "to": 1, "points": 40},
     }
     study, results = STUDY | {"sweep": ranges}, []
@@ -82,7 +86,7 @@ def measure() -> Iterator[Row]:
     with project(study) as folder:
         together, _ = python(folder, *SNAKEMAKE)
         same = notake.load(folder / "results/one/data.nc").equals(results[0])
-    work = "4,000 steady states through Snakemake, 2 cores"
-    yield faster(
+    work = f"{points:,} steady states through Snakemake, 2 cores"
+    return faster(
         work, "the same in one process", together, alone, 1.7, "identical" if same else "differs"
     )

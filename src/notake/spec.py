@@ -74,6 +74,12 @@ def listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] >= ends[1]:
+        raise ValueError("should rise, as in [0.01, 0.99]")
+    return ends
+
+
 OneOrMore = BeforeValidator(listed)
 _Numeric = BeforeValidator(_not_boolean)
 Number = Annotated[float, _Numeric]
@@ -82,6 +88,7 @@ Positive = Annotated[float, Field(gt=0), _Numeric]
 NonNegative = Annotated[float, Field(ge=0), _Numeric]
 Fraction = Annotated[float, Field(ge=0, le=1), _Numeric]
 Count = Annotated[int, Field(ge=1), _Numeric]
+Interval = Annotated[tuple[Number, Number], AfterValidator(_rising)]
 # The cache watches the content of every file named through this type.
 InputFile = Annotated[Path, AfterValidator(_existing_file)]
 

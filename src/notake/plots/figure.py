@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny
 from notake.errors import InputError, listing, located, suggest
 from notake.findings.query import Scope, studies_in
 from notake.io.atomic import replacing
-from notake.plots import panels
+from notake.plots import FORMATS, panels
 from notake.plots.panel import Panel
 from notake.plots.style import SETTINGS, plain
 from notake.spec import Count, Positive, Spec, module_names, spec_in, validate
@@ -20,7 +20,6 @@ from notake.spec import Count, Positive, Spec, module_names, spec_in, validate
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-FORMATS = ("png", "pdf")
 _LINE_INCHES = 0.16
 _CHARACTERS_PER_INCH = 16
 

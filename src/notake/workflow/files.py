@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from notake.errors import InputError
+from notake.plots import FORMATS
 
 CONFIG = Path("config/config.yaml")
 STUDIES = Path("config/studies")
@@ -84,9 +85,7 @@ def discard_damaged(files: Files, name: str) -> None:
     ]
     findings = Path(files.findings(name))
     stems = read_json(findings).get("figures")
-    drawn = (
-        findings.with_name(f"{stem}.{suffix}") for stem in stems or () for suffix in ("png", "pdf")
-    )
+    drawn = (findings.with_name(f"{stem}.{suffix}") for stem in stems or () for suffix in FORMATS)
     if broken or stems is None or not all(path.exists() for path in drawn):
         for path in (*broken, findings):
             path.unlink(missing_ok=True)

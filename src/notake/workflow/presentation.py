@@ -16,8 +16,8 @@ from notake.findings.overview import overview
 from notake.findings.query import Scope, studies_in
 from notake.io.atomic import write_text
 from notake.io.netcdf import open_result
-from notake.plots import defaults
-from notake.plots.figure import FORMATS, Figure, check_figure_name
+from notake.plots import FORMATS, defaults
+from notake.plots.figure import Figure, check_figure_name
 from notake.spec import Spec, module_names, validate
 from notake.workflow.files import FINDINGS, read_json
 

@@ -1,18 +1,18 @@
 """How do the equilibria, and their stability, change with a parameter or the size of reserves?"""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.rates import _diagram, _measures, _resting
-from notake.errors import InputError, UnsolvedError
+from notake.errors import UnsolvedError
 from notake.results import Result, Status, Variable
 from notake.solvers.marking import MarkedBranch, distinct_bifurcations, mark_branches
 from notake.solvers.roots import MOST_UNKNOWNS
-from notake.spec import Count, Number
+from notake.spec import Count, Interval, Number
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
@@ -28,7 +28,7 @@ class Continuation(Analysis):
     type: Literal["continuation"]
     vary: str
     """A parameter, or a dotted key such as `reserves.fraction` or `seascape.length`."""
-    between: tuple[Number, Number]
+    between: Interval
     """Its lowest and highest value."""
     step: Annotated[Number, Field(ge=0.002, le=0.3)] | None = None
     """The largest relative change between neighbouring points of a branch. By default 0.05, or
@@ -36,12 +36,6 @@ class Continuation(Analysis):
     searches: Annotated[Count, Field(le=1000)] | None = None
     """At how many values between the ends equilibria are sought to start branches from. By default
     11, or 1 for a system of more than 24 densities."""
-
-    @model_validator(mode="after")
-    def _rising(self) -> Self:
-        if self.between[0] >= self.between[1]:
-            raise InputError("should rise, as in [0.01, 0.99]", key="between")
-        return self
 
     def check(self, problem: Problem) -> list[str]:
         return _diagram.check(problem, self.vary, self.between)

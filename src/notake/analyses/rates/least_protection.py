@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.rates import _measures, _search
@@ -16,7 +16,7 @@ from notake.analyses.rates._species import Community, introduced, protected_thro
 from notake.errors import InputError, located
 from notake.results import Result, Status, Variable
 from notake.solvers.eigenvalues import leading_eigenvalue
-from notake.spec import Count, Number
+from notake.spec import Count, Interval
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
@@ -29,7 +29,7 @@ class LeastProtection(Analysis):
     type: Literal["least_protection"]
     vary: str = "reserves.fraction"
     """The parameter or dotted key that protection rises with."""
-    between: tuple[Number, Number] = (0, 1)
+    between: Interval = (0, 1)
     """The lowest and the highest value to try."""
     of: str | Annotated[list[str], Field(min_length=1)] | None = None
     """A state of each species to keep. By default, every species that is not supplied from
@@ -39,13 +39,6 @@ class LeastProtection(Analysis):
     alone, with only the food that it cannot do without, held at its unfished density."""
     points: Annotated[Count, Field(ge=2, le=10_000)] = 9
     """How many evenly spaced values are tried before closing in."""
-
-    @field_validator("between")
-    @classmethod
-    def _rising(cls, between: tuple[float, float]) -> tuple[float, float]:
-        if between[0] >= between[1]:
-            raise ValueError("should rise, as in [0, 1]")
-        return between
 
     def check(self, problem: Problem) -> list[str]:
         for end in _search.check_range(problem, self.vary, self.between):

@@ -8,7 +8,7 @@ from notake.analyses.analysis import Analysis
 from notake.analyses.rates import _diagram, _fold, _invasion, _measures, _search, _zero
 from notake.errors import InputError, located
 from notake.results import Result
-from notake.spec import Count, Number
+from notake.spec import Count, Interval
 from notake.systems.problem import Problem
 
 
@@ -18,7 +18,7 @@ class Threshold(Analysis):
     type: Literal["threshold"]
     vary: str
     """A parameter, or a dotted key such as `reserves.fraction` or `seascape.length`."""
-    between: tuple[Number, Number]
+    between: Interval
     """The lowest and the highest value to try."""
     event: Literal["invasion", "zero", "fold"]
     """`invasion`: a species starts or ceases to grow when rare among the others. `zero`: an output
@@ -31,8 +31,6 @@ class Threshold(Analysis):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.between[0] >= self.between[1]:
-            raise InputError("should rise, as in [0.01, 0.99]", key="between")
         if self.event == "invasion" and self.of is None:
             raise InputError("is required; name the state that invades", key="of")
         if self.event == "zero" and not isinstance(self.of, str):
