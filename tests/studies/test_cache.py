@@ -163,10 +163,14 @@ def test_a_point_that_times_out_spares_its_shard_and_is_tried_again(tmp_path, so
     assert solved(slow) == 1
 
 
-def test_checkpoints_replace_one_another(tmp_path, solved, monkeypatch):
+@pytest.mark.parametrize(("small", "files"), [(10**6, 1), (1, 3)])
+def test_small_checkpoints_replace_one_another(tmp_path, solved, monkeypatch, small, files):
+    monkeypatch.setattr(cache, "_MOST_BYTES_REWRITTEN", small)
     monkeypatch.setattr(cache, "_CHECKPOINT_SECONDS", -1)
-    solved(study(scenarios={"a": {"K": 1}, "b": {"K": 2}, "c": {"K": 3}}))
-    assert len(list(tmp_path.glob("cache/*/*"))) == 1
+    three = study(scenarios={"a": {"K": 1}, "b": {"K": 2}, "c": {"K": 3}})
+    solved(three)
+    assert len(list(tmp_path.glob("cache/*/*"))) == files
+    assert solved(three) == 0
 
 
 def test_pruning_keeps_just_what_is_asked_for(tmp_path, solved):

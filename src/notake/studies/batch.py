@@ -86,8 +86,7 @@ def write_results(study: Study, cache: Path, folder: Path, *, retry: bool) -> Ou
 def _read(wanted: Wanted, places: dict[Path, dict[bytes, Path]]) -> Iterator[Placed]:
     for folder, pack_of in places.items():
         paths = list(dict.fromkeys(pack_of.values()))
-        for path in paths:
-            keyed = Shelf(folder).load(path)
+        for path, keyed in zip(paths, Shelf(folder).load_each(paths), strict=True):
             if keyed is None:
                 for other in paths:  # find all the damage in this pass
                     Shelf(folder).load(other)

@@ -7,6 +7,7 @@ and never changed, so that jobs can share a shelf without locks, and damage show
 import hashlib
 import time
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from notake.io.atomic import replacing
@@ -16,10 +17,22 @@ from notake.studies.packs import Keyed
 
 _CHECKPOINT_SECONDS = 5
 _PACK_BYTES = 48_000_000
+_MOST_BYTES_REWRITTEN = 8_000_000
 
 
 def _pack_name(content: bytes) -> str:
     return f"{hashlib.sha256(content).hexdigest()[:24]}-{len(content)}.nc"
+
+
+def _verified(path: Path) -> bytes | None:
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    if _pack_name(content) != path.name:
+        path.unlink(missing_ok=True)
+        return None
+    return content
 
 
 class Shelf:
@@ -59,14 +72,17 @@ class Shelf:
 
     def load(self, path: Path) -> list[Keyed] | None:
         """None if the pack is gone or damaged."""
-        try:
-            content = path.read_bytes()
-        except FileNotFoundError:
-            return None
-        if _pack_name(content) != path.name:
-            path.unlink(missing_ok=True)
-            return None
-        return packs.decode(content)
+        content = _verified(path)
+        return None if content is None else packs.decode(content)
+
+    def load_each(self, paths: list[Path]) -> Iterator[list[Keyed] | None]:
+        """As `load`. The next pack is read and checked while the last is in use."""
+        with ThreadPoolExecutor(1) as reader:
+            coming = [reader.submit(_verified, path) for path in paths[:1]]
+            for k in range(len(paths)):
+                content = coming.pop().result()
+                coming += [reader.submit(_verified, path) for path in paths[k + 1 : k + 2]]
+                yield None if content is None else packs.decode(content)
 
     def store(self, keyed: list[Keyed]) -> Path:
         content = packs.encode(keyed)
@@ -77,7 +93,7 @@ class Shelf:
 
 
 class Checkpoints:
-    """Saves a job's answers as they come. Each save replaces the last, to keep files few."""
+    """Saves a job's answers as they come. A save replaces the last if that was small."""
 
     def __init__(self, shelf: Shelf) -> None:
         self.shelf = shelf
@@ -94,11 +110,11 @@ class Checkpoints:
         self._alike.setdefault(block.layout(), []).append((keys, block))
         self._bytes += sum(variable.data.nbytes for variable in block.variables.values())
         self._unsaved = True
-        if self._bytes > _PACK_BYTES or len(self._alike) > 200:
+        crowded = len(self._alike) > 200
+        if crowded or self._bytes > _PACK_BYTES or time.monotonic() > self._due:
             self.save()
-            self._start_pack()
-        elif time.monotonic() > self._due:
-            self.save()
+            if crowded or self._bytes > _MOST_BYTES_REWRITTEN:
+                self._start_pack()
 
     def save(self) -> None:
         if not self._unsaved:
