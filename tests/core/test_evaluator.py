@@ -45,11 +45,11 @@ def with_numpy(text, system, y):
     return eval(text, names | PARAMETERS) + 0 * x
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(90))
 def test_random_models_match_numpy_and_finite_differences(seed):
     rng = np.random.default_rng(seed)
     texts = {name: random_expression(rng, 5) for name in "uv"}
-    cells = int(rng.choice([2, 7, 18, 301]))
+    cells = int(rng.choice([1, 2, 7, 18, 301, 1100]))
     system = problem(
         model(PARAMETERS, **texts), seascape=coast(5, cells), reserves={"fraction": 0.37}
     ).system

@@ -63,6 +63,17 @@ def test_matches_scipy_and_turns_implicit_only_if_stiff(rates, diffusion, seasca
     assert run.core.steps < 3000
 
 
+@pytest.mark.parametrize("rtol", [1e-4, 1e-7, 1e-10])
+def test_accuracy_holds_across_the_change_to_implicit_steps(rtol):
+    wave = model(n="-0.3 * n", diffusion=1, initial="sin(pi * x / 10)")
+    system = problem(wave, seascape=coast(10, 200)).system
+    rate = 0.3 + (2 * np.sin(np.pi * 0.05 / 20) / 0.05) ** 2  # of this mode, on these cells
+    run, times = integration(system, rtol), np.geomspace(1e-4, 5, 200)
+    expected = np.exp(-rate * times)[:, None, None] * system.initial
+    np.testing.assert_allclose(run.advance(times), expected, atol=10 * rtol)
+    assert run.core.implicit
+
+
 def test_a_rare_population_returns_on_time():
     system = problem(model(t="1", n="(t - 20) * n", initial={"t": 0, "n": 1})).system
     low, back = integration(system).advance([20, 40])[:, 1, 0]

@@ -1,10 +1,11 @@
 import csv
 import json
+import weakref
 
 import numpy as np
 import pytest
 import xarray as xr
-from support import FAILED, SOLVED, coast, model, run, write_yaml
+from support import FAILED, SOLVED, coast, model, problem, run, write_yaml
 
 import notake
 from notake.studies import dataset as assembling
@@ -75,6 +76,13 @@ def test_the_file_holds_what_run_returns(tmp_path, monkeypatch, sweep, limit):
     monkeypatch.setattr(assembling, "_MOST_VALUES_IN_MEMORY", limit)
     keys = {"seascape": coast(), "reserves": {"fraction": 0.5}, "sweep": sweep}
     xr.testing.assert_identical(written(tmp_path, STUDY | keys), run(LOGISTIC, **keys))
+
+
+def test_a_point_frees_its_buffers_without_garbage_collection():
+    point = problem(LOGISTIC, seascape=coast()).changed({"K": 2})
+    system = weakref.ref(point.system)
+    del point
+    assert system() is None
 
 
 def test_the_file_describes_itself(tmp_path):

@@ -81,7 +81,7 @@ public:
     }
 
     // Diffusion never lets up, so one step at its limit of stability is evidence enough.
-    bool stiff() const override { return stiff_checks >= 8 || taken * diffusion_speed > 2.5; }
+    bool stiff() const override { return advanced && (stiff_checks >= 8 || taken * diffusion_speed > 2.5); }
 
 private:
     Combination change(double h, const double* weights) const {

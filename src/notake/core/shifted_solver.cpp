@@ -12,6 +12,7 @@ namespace {
 
 constexpr Index largest_dense = 48;
 constexpr int krylov_limit = 150;
+constexpr Index most_krylov_values = 20'000'000;
 
 }  // namespace
 
@@ -185,8 +186,9 @@ bool ShiftedSolver::solve(double* x, const double* weights, double tolerance) {
     residual[0] = normalize(basis(0));
     const double goal = tolerance * residual[0];
 
+    const Index limit = std::clamp<Index>(most_krylov_values / n, 40, krylov_limit);
     int k = 0;
-    for (; k < krylov_limit && std::abs(residual[k]) > goal; ++k) {
+    for (; k < limit && std::abs(residual[k]) > goal; ++k) {
         upper[k].resize(k + 2);
         double *next = basis(k + 1), *column = upper[k].data();
         std::transform(basis(k), basis(k) + n, weights, work.data(), std::divides<>());

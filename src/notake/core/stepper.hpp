@@ -45,7 +45,8 @@ public:
     virtual const double* state() const = 0;
     // The solution at a time within the last accepted step.
     virtual void interpolate(double when, double* out) const = 0;
-    // Whether stability rather than accuracy has been limiting the step.
+    // Whether stability rather than accuracy has been limiting the step. Only right after an
+    // accepted one, since the implicit method starts from its interpolant.
     virtual bool stiff() const { return false; }
 
     double time, step;

@@ -1,6 +1,7 @@
 """One point of a study: a model with its values, on a seascape with its reserves."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -129,4 +130,6 @@ class Problem:
         """Only for a model in the model language."""
         from notake.systems.system import System
 
-        return System(self, self.seascape)
+        # A cycle of references would keep each point's buffers until the next garbage collection.
+        seascape = self.seascape
+        return System(copy(self), seascape)
