@@ -29,7 +29,7 @@ def random_expression(rng, depth):
 
 def with_numpy(text, system, y):
     x, protected = system.seascape.field("x"), system.seascape.protected
-    width = x[1] - x[0]
+    width = 2 * x[0]
 
     def disperse(values, distance):
         def below(z):
