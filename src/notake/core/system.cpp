@@ -13,6 +13,7 @@ System::System(std::shared_ptr<Evaluator> rates, std::shared_ptr<Evaluator> deri
     const auto fits = [&](const Evaluator& evaluator, std::size_t outputs) {
         const Program& program = *evaluator.program;
         return evaluator.cells == pattern.cells && program.states == pattern.states &&
+               program.parameters == rate_evaluator->program->parameters &&
                program.outputs == int(outputs);
     };
     if (!fits(*rate_evaluator, pattern.states) || !fits(*derivative_evaluator, pattern.entries.size()))
