@@ -11,7 +11,7 @@ namespace notake {
 namespace {
 
 constexpr int highest_order = 5;
-constexpr int first_order = 4;  // that of the explicit method's interpolant
+constexpr int starting_order = 4;  // that of the explicit method's interpolant
 constexpr double kappa[] = {0, -0.1850, -1. / 9, -0.0823, -0.0415, 0, 0};
 constexpr double harmonic[] = {0, 1, 3. / 2, 11. / 6, 25. / 12, 137. / 60, 49. / 20};
 constexpr int steps_per_jacobian = 20;
@@ -72,7 +72,7 @@ double newton_basis(int k, double steps) {
 class BackwardDifferences final : public Stepper {
 public:
     BackwardDifferences(StepControl& control, const Stepper& from)
-        : Stepper(control, from.time, from.taken / first_order),
+        : Stepper(control, from.time, from.taken / starting_order),
           jacobian(control.system.pattern),
           solver(jacobian),
           table((highest_order + 2) * size),
@@ -215,7 +215,7 @@ private:
     ShiftedSolver solver;
     Vector table, y, slope, correction, update;
     std::vector<int> absent;
-    int order = first_order, equal_steps = 0, failures = 0, stale = steps_per_jacobian;
+    int order = starting_order, equal_steps = 0, failures = 0, stale = steps_per_jacobian;
     double factored = 0, contraction = 1, correction_norm = 0;
 };
 

@@ -9,6 +9,15 @@
 #include "shifted_solver.hpp"
 
 namespace notake {
+namespace {
+
+Output copy_of(const Input& vector, Index size) {
+    Output out = allocate({size});
+    std::copy_n(sized(vector, size), size, out.data());
+    return out;
+}
+
+}  // namespace
 
 void bind_solvers(nb::module_& module) {
     using namespace nb::literals;
@@ -17,17 +26,14 @@ void bind_solvers(nb::module_& module) {
         .def_prop_ro("direct", &ShiftedSolver::direct)
         .def("factor", &ShiftedSolver::factor, "shift"_a, nb::call_guard<Computing>())
         .def("substitute", [](ShiftedSolver& self, Input vector) {
-            const Index n = self.jacobian.size();
-            Output out = allocate({n});
-            std::copy_n(sized(vector, n), n, out.data());
+            Output out = copy_of(vector, self.jacobian.size());
             Computing computing;
             self.substitute(out.data());
             return out;
         }, "vector"_a)
         .def("solve", [](ShiftedSolver& self, Input vector, double tolerance) {
             const Index n = self.jacobian.size();
-            Output out = allocate({n});
-            std::copy_n(sized(vector, n), n, out.data());
+            Output out = copy_of(vector, n);
             Computing computing;
             if (!self.solve(out.data(), Vector(n, 1.0).data(), tolerance)) std::fill_n(out.data(), n, NAN);
             return out;

@@ -106,12 +106,12 @@ def _fuse_sums(results: list[Node]) -> None:
 def _fuse_products(results: list[Node]) -> None:
     products, private = _fusible(results, ("multiply", "divide"))
     for node in products:
-        left, right = node.operands
-        for inner, other in [(left, right), (right, left)][: 2 if node.op == "multiply" else 1]:
-            if inner.op == "multiply" and inner in private:
-                node.op = "multiply_three" if node.op == "multiply" else "multiply_divide"
-                node.operands = (*inner.operands, other)
-                break
+        inner, other = node.operands
+        if node.op == "multiply" and not (inner.op == "multiply" and inner in private):
+            inner, other = other, inner
+        if inner.op == "multiply" and inner in private:
+            node.op = "multiply_three" if node.op == "multiply" else "multiply_divide"
+            node.operands = (*inner.operands, other)
 
 
 def _postpone(results: list[Node]) -> None:

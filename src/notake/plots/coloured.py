@@ -20,9 +20,11 @@ class Coloured(Panel):
     zscale: Literal["linear", "log", "diverging"] = "linear"
     """`diverging` has its neutral colour at zero."""
 
+    def label_of(self, z: xr.DataArray) -> str:
+        return plain(axis_label(z, self.z) if self.zlabel is None else self.zlabel, 32)
+
     def add_colour_bar(self, axes: "Axes", drawn: Any, z: xr.DataArray) -> None:
-        label = axis_label(z, self.z) if self.zlabel is None else self.zlabel
-        bar = axes.figure.colorbar(drawn, ax=axes, label=plain(label, 32))
+        bar = axes.figure.colorbar(drawn, ax=axes, label=self.label_of(z))
         if self.zscale == "diverging":
             bar.ax.set_yscale("linear")  # or the shorter side may get half the bar and no ticks
 

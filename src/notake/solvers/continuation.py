@@ -32,9 +32,13 @@ class Diagram:
         self.family, self.step = family, step
         self.branches: list[Branch] = []
         self.gaps: list[str] = []  # where a branch may have been lost
-        self.typical, self._seen = typical, np.zeros_like(typical)
+        self._given, self._seen = typical, np.zeros_like(typical)
         self._rising = np.zeros(family.size + 1)
         self._rising[-1] = 1
+
+    @property
+    def typical(self) -> Array:
+        return np.where(self._seen > 0, self._seen, self._given)
 
     def add(self, states: Iterable[Array], p: float) -> None:
         """Follow the branches through these equilibria at p, unless they are known."""
@@ -59,7 +63,6 @@ class Diagram:
                 raise UnsolvedError(f"there are over {_MOST_BRANCHES} branches; use fewer states")
             self.branches.append(branch)
             self._seen = np.maximum(self._seen, self.family.sizes(branch.points).max(axis=0))
-            self.typical = np.where(self._seen > 0, self._seen, self.typical)
             branch.invasions = invasions(self.family, branch.points)
             crossed = (c for c in branch.invasions if c.kind == "transcritical")
             waiting += filter(None, map(self._beside, crossed))

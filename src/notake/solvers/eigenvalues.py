@@ -47,7 +47,7 @@ def _of_group(jacobian: Jacobian) -> complex:
         matrix, lift = lifted(jacobian)
         return Perron(matrix).radius() - lift
     speed = jacobian.speed or float(structure.diffusion_speeds.max()) / structure.cells**2
-    if not any(structure.diffusion) and not all(c.exact for c in structure.couplings):
+    if not any(structure.diffusion) and not structure.exact:
         found = _by_products(jacobian, speed, cooperative)
         if found is not None:
             return found

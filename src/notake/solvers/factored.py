@@ -16,7 +16,7 @@ SMALL_SUPERNODES = {"relax": 1, "panel_size": 4}
 
 def factored_solver(jacobian: Jacobian, shift: complex, tolerance: float) -> Solve:
     factored = _sparse_solver(jacobian, shift)
-    if all(coupling.exact for coupling in jacobian.structure.couplings):
+    if jacobian.structure.exact:
         return factored
     return _krylov_solver(jacobian, shift, factored, tolerance)
 

@@ -35,6 +35,11 @@ class Structure:
         return len(self.diffusion)
 
     @property
+    def exact(self) -> bool:
+        """Whether every coupling has an exact sparse form."""
+        return all(coupling.exact for coupling in self.couplings)
+
+    @property
     def diffusion_speeds(self) -> Array:
         return np.array(self.diffusion) * (self.laplacian.norm if self.laplacian else 0)
 

@@ -53,7 +53,7 @@ def _iterating_first(
     jacobian: Jacobian, banded: _core.ShiftedSolver, shift: complex, tolerance: float
 ) -> Solve:
     """Factors the matrix only if iteration fails, or once so many solves would have paid for it."""
-    exact = all(coupling.exact for coupling in jacobian.structure.couplings)
+    exact = jacobian.structure.exact
     factored: Solve | None = None
     solves = 0
 

@@ -36,7 +36,7 @@ def write_dataset(study: Study, read: Callable[[], Iterable[Placed]], path: Path
     large = [
         name
         for name, variable in layout.variables.items()
-        if math.prod(layout.shape(name)) > most and not variable.is_text
+        if _is_large(variable, layout.shape(name), most)
     ]
     dataset = _assemble(study, layout, outlines, [n for n in layout.variables if n not in large])
     with writing_result(path, dataset) as file:
@@ -45,12 +45,17 @@ def write_dataset(study: Study, read: Callable[[], Iterable[Placed]], path: Path
     return dataset
 
 
+def _is_large(variable: Variable, shape: tuple[int, ...], most: float) -> bool:
+    """Whether it has more than `most` numbers for a point."""
+    return math.prod(shape) > most and not variable.is_text
+
+
 def _without_values(block: Block, most: float) -> Block:
-    """Keeps just the shape of each variable that has more than `most` numbers for a point."""
+    """Keeps just the shape of each large variable."""
     variables = {
         name: replace(variable, data=np.broadcast_to(np.nan, variable.data.shape))
         for name, variable in block.variables.items()
-        if math.prod(variable.data.shape[1:]) > most and not variable.is_text
+        if _is_large(variable, variable.data.shape[1:], most)
     }
     return replace(block, variables=block.variables | variables)
 

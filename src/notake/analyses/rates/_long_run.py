@@ -21,9 +21,14 @@ def settle(system: System, start: Array, without: Iterable[int] = ()) -> Array |
     return attractor if isinstance(attractor, Cycle) else attractor.state
 
 
-def mean_state(system: System, attractor: Array | Cycle) -> Array:
+def mean_state(
+    system: System, attractor: Array | Cycle, samples: int = 500, rtol: float = 1e-9
+) -> Array:
+    """`samples` is for a periodic orbit; an irregular one takes many more."""
     if not isinstance(attractor, Cycle):
         return attractor
-    times = np.linspace(0, attractor.window, 10_000 if np.isnan(attractor.period) else 500, False)
-    run = Integration(system.dynamics, attractor.state, 1e-9)
+    times = np.linspace(
+        0, attractor.window, 10_000 if np.isnan(attractor.period) else samples, False
+    )
+    run = Integration(system.dynamics, attractor.state, rtol)
     return np.asarray(sum(states.sum(axis=0) for states in run.sample(times)) / len(times))

@@ -11,11 +11,11 @@ from pydantic import Field
 from notake import limits
 from notake.analyses.analysis import Analysis
 from notake.analyses.rates import _measures, _resting
+from notake.analyses.rates._long_run import mean_state
 from notake.errors import InputError, UnsolvedError, located
 from notake.ranges import Range
 from notake.results import Array, Result, Status, Variable
 from notake.solvers.attractor import Equilibrium, find_attractor
-from notake.solvers.stepping import Integration
 from notake.spec import NonNegative
 from notake.systems.problem import Problem
 from notake.systems.system import System
@@ -117,9 +117,7 @@ def _reach(system: System, start: Array) -> _Attractor:
     if isinstance(found, Equilibrium):
         return _Attractor(found.state, found.eigenvalue.real)
     irregular = math.isnan(found.period)
-    times = np.linspace(0, found.window, 10_000 if irregular else 1000, endpoint=False)
-    run = Integration(system.dynamics, found.state, 1e-8)
-    mean = np.sum([states.sum(axis=0) for states in run.sample(times)], axis=0) / len(times)
+    mean = mean_state(system, found, samples=1000, rtol=1e-8)
     return _Attractor(mean, period=found.period, tolerance=0.1 if irregular else 2e-3)
 
 

@@ -104,8 +104,7 @@ class Map(Coloured):
         ticks = [int(tick) for tick in marks if 0 <= tick < z.size]
         turned: Any = {"rotation": 40, "ha": "right"} if max(map(len, labels)) > 4 else {}
         axes.set_xticks(ticks, [labels[tick] for tick in ticks], **turned)
-        label = axis_label(z, self.z) if self.zlabel is None else self.zlabel
-        axes.set(xlabel="site", ylabel=plain(label, 32), ylim=self.zlim)
+        axes.set(xlabel="site", ylabel=self.label_of(z), ylim=self.zlim)
         if self.zscale == "log" and (z > 0).any():
             axes.set_yscale("log")
 
