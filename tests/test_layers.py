@@ -9,7 +9,7 @@ LAYERS = [
         "version",
         "errors",
         "limits",
-        "watching",
+        "input_files",
         "spec",
         "ranges",
         "results",

@@ -20,7 +20,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from notake.errors import InputError, suggest
-from notake.watching import note_use
+from notake.input_files import note_use
 
 
 class Spec(BaseModel):

@@ -100,7 +100,7 @@ def test_changed_code_is_solved_afresh_only_where_it_is_used(tmp_path):
     steady, trajectory = digests_after("solvers/newton.py", "")
     (copy / "plots/style.py").write_text("COLOURS = ()\n")
     assert digests_after("solvers/stepping.py", "# a comment\n") == [steady, trajectory]
-    changed = digests_after("analyses/rates/trajectory.py", "LIMIT = 1\n")
+    changed = digests_after("analyses/dynamics/trajectory.py", "LIMIT = 1\n")
     assert (changed[0] == steady, changed[1] == trajectory) == (True, False)
     assert digests_after("solvers/stepping.py", "LIMIT = 1\n")[0] != steady
 

@@ -22,7 +22,7 @@ def study(folder, text=TEXT, **keys):
     return write_yaml(folder / "s.yaml", {**STUDY, "table": table, "figures": {}})
 
 
-def test_rows_go_with_any_model_and_with_scenarios_and_sweeps(tmp_path):
+def test_rows_go_with_reserve_design_and_with_scenarios_and_sweeps(tmp_path):
     book = openpyxl.Workbook()
     for row in (["K", "species"], [2, "a"], [5, "b"]):
         book.active.append(row)

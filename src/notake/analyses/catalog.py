@@ -11,7 +11,8 @@ from notake.spec import module_names, spec_in, validate
 
 
 def analysis_modules(family: str) -> dict[str, str]:
-    packages = [f"notake.analyses.{name}" for name in ("any_model", family)]
+    own = "dynamics" if family == "rates" else family
+    packages = [f"notake.analyses.{name}" for name in ("reserve_design", own)]
     return {name: f"{package}.{name}" for package in packages for name in module_names(package)}
 
 

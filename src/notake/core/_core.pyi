@@ -111,7 +111,7 @@ class BranchEnd(enum.Enum):
 
 _Factor = Callable[[Array], Callable[[Array], Array]]
 
-class Family:
+class EquilibriumCurve:
     @staticmethod
     def of_parameter(
         system: System,
@@ -119,7 +119,7 @@ class Family:
         factor: _Factor | None,
         low: float,
         high: float,
-    ) -> Family: ...
+    ) -> EquilibriumCurve: ...
     @staticmethod
     def of_function(
         system_at: Callable[[float], System],
@@ -127,7 +127,7 @@ class Family:
         low: float,
         high: float,
         rough: bool,
-    ) -> Family: ...
+    ) -> EquilibriumCurve: ...
     def move_to(self, p: float) -> None: ...
     def correct(self, guess: _Numbers, heading: _Numbers, floors: _Numbers) -> Array | None: ...
     def between(self, a: _Numbers, b: _Numbers, share: float) -> Array | None: ...

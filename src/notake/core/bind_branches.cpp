@@ -37,9 +37,9 @@ Output table(const std::vector<Values>& rows, Index size) {
 }
 
 // factor(point) returns a function of vectors.
-Family::Factor python_factor(const nb::object& factor) {
+EquilibriumCurve::Factor python_factor(const nb::object& factor) {
     if (factor.is_none()) return {};
-    return [factor](const Values& point) -> Family::Solve {
+    return [factor](const Values& point) -> EquilibriumCurve::Solve {
         nb::gil_scoped_acquire acquired;
         const auto release = [](nb::object* object) {
             nb::gil_scoped_acquire acquired;
@@ -77,14 +77,14 @@ void bind_branches(nb::module_& module) {
         .value("boundary", BranchEnd::boundary).value("closed", BranchEnd::closed)
         .value("unbounded", BranchEnd::unbounded).value("stalled", BranchEnd::stalled);
 
-    nb::class_<Family>(module, "Family")
+    nb::class_<EquilibriumCurve>(module, "EquilibriumCurve")
         .def_static("of_parameter", [](std::shared_ptr<System> system, int index, nb::object factor,
                                        double low, double high) {
             const auto build = [system, index](double p) {
                 system->set_parameter(index, p);
                 return system;
             };
-            return new Family(build, python_factor(factor), low, high, false);
+            return new EquilibriumCurve(build, python_factor(factor), low, high, false);
         }, "system"_a, "index"_a, "factor"_a.none(), "low"_a, "high"_a)
         .def_static("of_function", [](nb::callable system_at, nb::object factor, double low, double high,
                                       bool rough) {
@@ -92,19 +92,19 @@ void bind_branches(nb::module_& module) {
                 nb::gil_scoped_acquire acquired;
                 return nb::cast<std::shared_ptr<System>>(system_at(p));
             };
-            return new Family(build, python_factor(factor), low, high, rough);
+            return new EquilibriumCurve(build, python_factor(factor), low, high, rough);
         }, "system_at"_a, "factor"_a.none(), "low"_a, "high"_a, "rough"_a)
-        .def("move_to", [](Family& self, double p) { self.at(p); }, "p"_a)
-        .def("correct", [](Family& self, Input guess, Input heading, Input floors) {
+        .def("move_to", [](EquilibriumCurve& self, double p) { self.at(p); }, "p"_a)
+        .def("correct", [](EquilibriumCurve& self, Input guess, Input heading, Input floors) {
             const Values point = values(guess, self.n + 1), units = self.units(point, values(floors, self.groups));
             const Values weights = self.across(values(heading, self.n + 1), units);
             return array(computed([&] { return self.correct(point, weights, units); }));
         }, "guess"_a, "heading"_a, "floors"_a)
-        .def("between", [](Family& self, Input a, Input b, double share) {
+        .def("between", [](EquilibriumCurve& self, Input a, Input b, double share) {
             const Values from = values(a, self.n + 1), to = values(b, self.n + 1);
             return array(computed([&] { return self.between(from, to, share); }));
         }, "a"_a, "b"_a, "share"_a)
-        .def("passes", [](Family& self, Input points, Input point) {
+        .def("passes", [](EquilibriumCurve& self, Input points, Input point) {
             const Index size = self.n + 1, count = points.size() / size;
             const Values wanted = values(point, size);
             Computing computing;
@@ -115,21 +115,21 @@ void bind_branches(nb::module_& module) {
             }
             return false;
         }, "points"_a, "point"_a)
-        .def("repels_invaders", [](Family& self, Input points) {
+        .def("repels_invaders", [](EquilibriumCurve& self, Input points) {
             const Index size = self.n + 1, count = points.size() / size;
             Computing computing;
             for (Index k = 0; k < count; ++k)
                 if (!self.repels_invaders(row(points, k, size))) return false;
             return true;
         }, "points"_a)
-        .def("jacobians", [](Family& self, Input points) {
+        .def("jacobians", [](EquilibriumCurve& self, Input points) {
             const Index n = self.n, count = points.size() / (n + 1);
             Output out = allocate({count, n, n});
             Computing computing;
             for (Index k = 0; k < count; ++k) self.jacobian(row(points, k, n + 1), out.data() + k * n * n);
             return out;
         }, "points"_a)
-        .def("follow", [](Family& self, Input start, Input heading, Input typical, double longest) {
+        .def("follow", [](EquilibriumCurve& self, Input start, Input heading, Input typical, double longest) {
             const Values from = values(start, self.n + 1), towards = values(heading, self.n + 1);
             const Values sizes = values(typical, self.groups);
             const Branch branch = computed([&] { return follow_branch(self, from, towards, sizes, longest); });

@@ -12,15 +12,15 @@ constexpr std::size_t most_points = 20000;
 
 class Walk {
 public:
-    Walk(Family& family, const Values& start, const Values& typical, double longest)
-        : family(family), n(family.n), groups(family.groups), longest(longest), typical(typical),
+    Walk(EquilibriumCurve& curve, const Values& start, const Values& typical, double longest)
+        : curve(curve), n(curve.n), groups(curve.groups), longest(longest), typical(typical),
           floors(moved(Values(groups), floor_share, typical)) {
         branch.points.push_back(start);
-        units = family.units(start, floors);
+        units = curve.units(start, floors);
     }
 
     Branch run(const Values& towards) {
-        const auto first = family.direction(here(), family.across(towards, units), units);
+        const auto first = curve.direction(here(), curve.across(towards, units), units);
         if (!first) return finish(BranchEnd::stalled);
         direction = *first, heading = first->tangent;
         for (double size = longest / 4; branch.points.size() < most_points;) {
@@ -50,57 +50,57 @@ private:
 
     // How far ahead the range ends.
     double to_end() const {
-        return heading[n] == 0 ? INFINITY : ((heading[n] > 0 ? family.high : family.low) - here()[n]) / heading[n];
+        return heading[n] == 0 ? INFINITY : ((heading[n] > 0 ? curve.high : curve.low) - here()[n]) / heading[n];
     }
 
     // How far ahead a density reaches zero, and which.
     std::pair<double, Index> to_zero() const {
         std::pair<double, Index> nearest{INFINITY, 0};
         for (Index g = 0; g < groups; ++g)
-            if (const double change = family.coordinate(heading, g); change < -1e-9 * units[g])
-                nearest = std::min(nearest, {-family.coordinate(here(), g) / change, g});
+            if (const double change = curve.coordinate(heading, g); change < -1e-9 * units[g])
+                nearest = std::min(nearest, {-curve.coordinate(here(), g) / change, g});
         return nearest;
     }
 
     Values ahead(double distance) const {
         Values guess = moved(here(), distance, heading);
-        if (family.rough) {  // what changed last says little about which cells change next
-            const Values now = family.coordinates(here()), then = family.coordinates(guess);
+        if (curve.rough) {  // what changed last says little about which cells change next
+            const Values now = curve.coordinates(here()), then = curve.coordinates(guess);
             for (Index i = 0; i < n; ++i)
-                if (const Index g = i / family.width; now[g] > 0) guess[i] = here()[i] * then[g] / now[g];
+                if (const Index g = i / curve.width; now[g] > 0) guess[i] = here()[i] * then[g] / now[g];
         }
         for (Index i = 0; i < n; ++i) guess[i] = std::max(guess[i], 0.0);
-        guess[n] = std::clamp(guess[n], family.low, family.high);
+        guess[n] = std::clamp(guess[n], curve.low, curve.high);
         return guess;
     }
 
     bool step(double& size) {
-        Values weights = family.across(heading, units);
+        Values weights = curve.across(heading, units);
         // Zero is approached in ever shorter steps, as Newton's method is singular there.
         if (const auto [distance, which] = to_zero(); 0.9 * distance < size)
-            size = 0.9 * distance, weights = family.holding(which);
+            size = 0.9 * distance, weights = curve.holding(which);
         const bool last = to_end() <= size;
-        if (last) size = to_end(), weights = family.holding(groups);
+        if (last) size = to_end(), weights = curve.holding(groups);
         Values guess = ahead(size);
-        if (last) guess[n] = heading[n] > 0 ? family.high : family.low;
-        const auto next = family.correct(guess, weights, units);
-        const double slack = family.rough ? std::min(0.05, 6.0 / family.width) : 1e-9;
-        if (!next || family.length(moved(*next, -1, guess), units) > 0.15 * size + slack) return false;
+        if (last) guess[n] = heading[n] > 0 ? curve.high : curve.low;
+        const auto next = curve.correct(guess, weights, units);
+        const double slack = curve.rough ? std::min(0.05, 6.0 / curve.width) : 1e-9;
+        if (!next || curve.length(moved(*next, -1, guess), units) > 0.15 * size + slack) return false;
         for (Index g = 0; g < groups; ++g) {
-            const double expected = family.coordinate(guess, g);
-            if (family.coordinate(*next, g) < 0.2 * expected && expected > 1e-12 * units[g]) return false;
+            const double expected = curve.coordinate(guess, g);
+            if (curve.coordinate(*next, g) < 0.2 * expected && expected > 1e-12 * units[g]) return false;
         }
         const Values chord = moved(*next, -1, here());
-        if (family.rough && !(family.cosine(chord, heading, units) > 0.3)) return false;
-        const auto onward = family.direction(*next, family.across(chord, units), units);
+        if (curve.rough && !(curve.cosine(chord, heading, units) > 0.3)) return false;
+        const auto onward = curve.direction(*next, curve.across(chord, units), units);
         if (!onward) return false;
-        if (!family.rough && family.cosine(onward->tangent, direction.tangent, units) < 0.98) return false;
+        if (!curve.rough && curve.cosine(onward->tangent, direction.tangent, units) < 0.98) return false;
         // Either another branch crosses, or the step has jumped to one that passes close by.
         const bool crossed = onward->orientation != direction.orientation;
         if (size > 1e-4 && (crossed || hides_two_folds(chord, onward->tangent))) return false;
         if (!crossed && turns(onward->tangent) && !add_fold(*next, onward->tangent)) return false;
         advance(*next, *onward);
-        if (family.rough) heading = moved(Values(n + 1), 1 / family.length(chord, units), chord);
+        if (curve.rough) heading = moved(Values(n + 1), 1 / curve.length(chord, units), chord);
         return true;
     }
 
@@ -111,8 +111,8 @@ private:
 
     // Whether p, as a cubic over the step, comes close to turning back and forth.
     bool hides_two_folds(const Values& chord, const Values& tangent) const {
-        const double a = direction.tangent[n], b = tangent[n], mean = chord[n] / family.length(chord, units);
-        if (family.rough || a * b <= 0 || std::abs(a + b) < 1e-9 * units[groups]) return false;
+        const double a = direction.tangent[n], b = tangent[n], mean = chord[n] / curve.length(chord, units);
+        if (curve.rough || a * b <= 0 || std::abs(a + b) < 1e-9 * units[groups]) return false;
         const double bulge = 6 * mean - 3 * (a + b), at = std::clamp((b - a + bulge) / (2 * bulge), 0.0, 1.0);
         const double least = a + (b - a) * at + bulge * at * (1 - at);
         return least / a < 0.5 * std::min(1.0, b / a);
@@ -120,13 +120,13 @@ private:
 
     // The Illinois method on the tangent's p, between here and `next`.
     bool add_fold(const Values& next, const Values& tangent) {
-        const Values chord = moved(next, -1, here()), weights = family.across(chord, units);
+        const Values chord = moved(next, -1, here()), weights = curve.across(chord, units);
         double shares[] = {0, 1}, slopes[] = {direction.tangent[n], tangent[n]};
         for (int iteration = 0, last = -1;; ++iteration) {
             const double secant = (shares[0] * slopes[1] - shares[1] * slopes[0]) / (slopes[1] - slopes[0]);
             const double share = iteration < 8 ? secant : (shares[0] + shares[1]) / 2;
-            const auto point = family.correct(moved(here(), share, chord), weights, units);
-            const auto found = point ? family.direction(*point, weights, units) : std::nullopt;
+            const auto point = curve.correct(moved(here(), share, chord), weights, units);
+            const auto found = point ? curve.direction(*point, weights, units) : std::nullopt;
             if (!found) return false;
             const double slope = found->tangent[n];
             const int side = (slope > 0) == (slopes[1] > 0);
@@ -140,11 +140,11 @@ private:
         }
     }
 
-    void advance(const Values& point, const Family::Direction& onward) {
+    void advance(const Values& point, const EquilibriumCurve::Direction& onward) {
         branch.points.push_back(point);
-        for (Index g = 0; g < groups; ++g) floors[g] = std::max(floors[g], floor_share * family.coordinate(point, g));
-        units = family.units(point, floors);
-        heading = moved(Values(n + 1), 1 / family.length(onward.tangent, units), onward.tangent);
+        for (Index g = 0; g < groups; ++g) floors[g] = std::max(floors[g], floor_share * curve.coordinate(point, g));
+        units = curve.units(point, floors);
+        heading = moved(Values(n + 1), 1 / curve.length(onward.tangent, units), onward.tangent);
         direction = {heading, onward.orientation};
     }
 
@@ -153,7 +153,7 @@ private:
         const Index last = points.size() - 1;
         const bool folded = !branch.folds.empty() && branch.folds.back() == last - 1;
         for (Index k = last - folded; k <= last; ++k)
-            if (k > 5 && family.passes(points[k - 1], points[k], points[0])) {
+            if (k > 5 && curve.passes(points[k - 1], points[k], points[0])) {
                 if (k < last) branch.folds.pop_back();
                 points.resize(k + 1), points[k] = points[0];
                 return BranchEnd::closed;
@@ -161,7 +161,7 @@ private:
         // A density that soars while p stands still has met an asymptote.
         for (Index g = 0; g < groups; ++g)
             if (units[g] > 1e4 * typical[g] && std::abs(heading[n]) < 1e-6 * units[groups] &&
-                family.coordinate(heading, g) > 0.1 * units[g] &&
+                curve.coordinate(heading, g) > 0.1 * units[g] &&
                 ++soaring * longest > 7)
                 return BranchEnd::unbounded;
         return {};
@@ -169,8 +169,8 @@ private:
 
     // Takes `point`, just past a corner, if the branch leaves it along `tangent`.
     bool resume(const Values& point, const Values& tangent) {
-        const auto onward = family.direction(point, family.across(tangent, units), units);
-        if (!onward || family.cosine(onward->tangent, tangent, units) < 0.995) return false;
+        const auto onward = curve.direction(point, curve.across(tangent, units), units);
+        if (!onward || curve.cosine(onward->tangent, tangent, units) < 0.995) return false;
         if (turns(onward->tangent)) branch.folds.push_back(branch.points.size() - 1);
         advance(point, *onward);
         return true;
@@ -178,16 +178,16 @@ private:
 
     // Past a kink in the equations the branch has another tangent, and may even double back.
     bool turn_corner() {
-        const auto beyond = family.direction(ahead(10 * shortest), family.across(heading, units), units);
+        const auto beyond = curve.direction(ahead(10 * shortest), curve.across(heading, units), units);
         if (!beyond) return false;
-        const bool bends = family.cosine(beyond->tangent, heading, units) < 0.99;
+        const bool bends = curve.cosine(beyond->tangent, heading, units) < 0.99;
         for (const double reach : {30 * shortest, 1000 * shortest})
             for (const double sign : {1.0, -1.0}) {
                 const Values tangent = moved(Values(n + 1), sign, beyond->tangent);
                 Values guess = moved(here(), reach, tangent);
                 for (Index i = 0; i < n; ++i) guess[i] = std::max(guess[i], 0.0);
-                const auto point = family.correct(guess, family.across(tangent, units), units);
-                if ((sign > 0 || bends) && point && family.length(moved(*point, -1, guess), units) < reach / 2 &&
+                const auto point = curve.correct(guess, curve.across(tangent, units), units);
+                if ((sign > 0 || bends) && point && curve.length(moved(*point, -1, guess), units) < reach / 2 &&
                     resume(*point, tangent))
                     return true;
             }
@@ -198,44 +198,44 @@ private:
     std::optional<BranchEnd> reach_zero() {
         if (to_end() < to_zero().first) heading[n] = 0;
         Values end = ahead(to_zero().first);
-        const Values now = family.coordinates(here()), then = family.coordinates(end);
+        const Values now = curve.coordinates(here()), then = curve.coordinates(end);
         std::vector<Index> gone;
         for (Index g = 0; g < groups; ++g)
-            if (then[g] <= 0.5 * now[g]) gone.push_back(g), std::fill_n(&end[g * family.width], family.width, 0.0);
+            if (then[g] <= 0.5 * now[g]) gone.push_back(g), std::fill_n(&end[g * curve.width], curve.width, 0.0);
         branch.points.push_back(end);
         std::vector<Values> sides;
         for (const double offset : {-1e-5, 1e-5}) {
             Values guess = end;
             guess[n] += offset * units[groups];
-            if (guess[n] < family.low || guess[n] > family.high) return BranchEnd::range;
-            const auto point = family.correct(guess, family.holding(groups), units);
-            const auto absent = [&](Index g) { return family.coordinate(*point, g) == 0; };
+            if (guess[n] < curve.low || guess[n] > curve.high) return BranchEnd::range;
+            const auto point = curve.correct(guess, curve.holding(groups), units);
+            const auto absent = [&](Index g) { return curve.coordinate(*point, g) == 0; };
             if (point && std::all_of(gone.begin(), gone.end(), absent)) sides.push_back(*point);
         }
         if (sides.size() == 2) return BranchEnd::transcritical;
         if (sides.empty()) return BranchEnd::boundary;
-        const Values away = moved(Values(groups + 1), sides[0][n] - end[n], family.holding(groups));
-        const auto onward = family.direction(sides[0], away, units);
+        const Values away = moved(Values(groups + 1), sides[0][n] - end[n], curve.holding(groups));
+        const auto onward = curve.direction(sides[0], away, units);
         if (onward && resume(sides[0], onward->tangent)) return {};
         return BranchEnd::stalled;
     }
 
-    Family& family;
+    EquilibriumCurve& curve;
     const Index n, groups;
     const double longest;
     const Values typical;
     Values floors, units;
     Branch branch;
-    Family::Direction direction;  // at the last point
-    Values heading;               // its tangent, or in a rough family the last step; of length 1
+    EquilibriumCurve::Direction direction;  // at the last point
+    Values heading;               // its tangent, or in a rough curve the last step; of length 1
     int soaring = 0;              // steps
 };
 
 }  // namespace
 
-Branch follow_branch(Family& family, const Values& start, const Values& heading, const Values& typical,
+Branch follow_branch(EquilibriumCurve& curve, const Values& start, const Values& heading, const Values& typical,
                      double longest) {
-    return Walk(family, start, typical, longest).run(heading);
+    return Walk(curve, start, typical, longest).run(heading);
 }
 
 }  // namespace notake

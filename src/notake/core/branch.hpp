@@ -1,7 +1,7 @@
 // Pseudo-arclength continuation: follows a branch of equilibria through its folds and corners.
 #pragma once
 
-#include "family.hpp"
+#include "equilibrium_curve.hpp"
 
 namespace notake {
 
@@ -22,7 +22,7 @@ struct Branch {
 
 // From the equilibrium `start`, along or against `heading`, in steps of at most `longest`.
 // `typical` has a size for each coordinate of y; changes far below it count for little.
-Branch follow_branch(Family& family, const Values& start, const Values& heading, const Values& typical,
+Branch follow_branch(EquilibriumCurve& curve, const Values& start, const Values& heading, const Values& typical,
                      double longest);
 
 }  // namespace notake

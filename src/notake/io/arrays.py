@@ -16,7 +16,7 @@ _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
 
 
 @dataclass(frozen=True)
-class Axis:
+class Dimension:
     name: str = ""
     values: NDArray[Any] | None = None
     attributes: Mapping[str, Any] = field(default_factory=dict)
@@ -27,7 +27,7 @@ class Stored:
     """Numbers without their axes of length 1. Missing values are NaN."""
 
     values: Any  # a NumPy array, or a sparse one
-    axes: tuple[Axis, ...]
+    axes: tuple[Dimension, ...]
     crs: str | None = None
 
 
@@ -70,7 +70,7 @@ def _chosen(source: ArraySource, shapes: Mapping[str, tuple[int, ...]], ndim: in
 def _from_matlab(source: ArraySource, ndim: int) -> Stored:
     arrays = _matlab_arrays(source.file)
     values = arrays[_chosen(source, {name: a.shape for name, a in arrays.items()}, ndim)]
-    return Stored(values, (Axis(),) * values.ndim)
+    return Stored(values, (Dimension(),) * values.ndim)
 
 
 @remembered
@@ -134,13 +134,13 @@ def _from_netcdf(file: Any, source: ArraySource, ndim: int) -> Stored:
     return Stored(values, axes, crs)
 
 
-def _axis(dimension: Any) -> Axis:
+def _axis(dimension: Any) -> Dimension:
     variable = dimension.group().variables.get(dimension.name)
     if variable is None:
-        return Axis(dimension.name)
+        return Dimension(dimension.name)
     values = np.asarray(variable[...])
     if values.dtype.kind == "S":
         values = np.array([row.tobytes().rstrip(b"\0").decode(errors="replace") for row in values])
-    return Axis(
+    return Dimension(
         dimension.name, values, {key: variable.getncattr(key) for key in variable.ncattrs()}
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from notake import limits
 from notake.errors import InputError
-from notake.io.arrays import Axis, holds_arrays, read_array
+from notake.io.arrays import Dimension, holds_arrays, read_array
 from notake.io.gis import LONGITUDE_LATITUDE, coordinate_system, library
 from notake.io.sources import ArraySource, remembered
 from notake.results import Array
@@ -100,7 +100,7 @@ def _upright(values: Array, x: Array, y: Array, file: Path) -> tuple[Array, Fram
     return values, Frame(float(x.min()) - width / 2, float(y.max()) + height / 2, width, height)
 
 
-def _direction(axis: Axis) -> str:
+def _direction(axis: Dimension) -> str:
     keys = ("axis", "standard_name", "units")
     words = "_".join([axis.name, *(str(axis.attributes.get(key, "")) for key in keys)])
     found = set(words.lower().split("_"))

@@ -4,7 +4,7 @@ import codecs
 from pathlib import Path
 
 from notake.errors import InputError
-from notake.watching import note_use
+from notake.input_files import note_use
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,8 +8,8 @@ from pathlib import Path
 from notake.errors import InputError, suggest
 from notake.io.yaml_files import read_yaml
 from notake.models import builtin
+from notake.models.equation_model import EquationModel
 from notake.models.model import Model
-from notake.models.rate_model import RateModel
 from notake.spec import module_names
 
 BUILT_IN_FOLDER = Path(builtin.__file__).parent
@@ -23,12 +23,12 @@ def built_in_names() -> list[str]:
 def load_model(reference: str | Mapping[str, object], folder: Path = Path()) -> Model:
     """A built-in name, a path relative to `folder`, or the content of a model file."""
     if isinstance(reference, Mapping):
-        return RateModel.read(reference, "(inline)", origin="")
+        return EquationModel.read(reference, "(inline)", origin="")
     if reference in built_in_names():
         return _built_in(reference)
     path = folder / Path(reference).expanduser()
     if path.is_file():
-        return RateModel.read(read_yaml(path), path.stem, origin=str(path))
+        return EquationModel.read(read_yaml(path), path.stem, origin=str(path))
     if path.suffix or "/" in reference:
         raise InputError(f"there is no file {path}; paths are relative to the study file")
     remedy = suggest(reference, built_in_names())
@@ -39,6 +39,6 @@ def load_model(reference: str | Mapping[str, object], folder: Path = Path()) -> 
 def _built_in(name: str) -> Model:
     path = BUILT_IN_FOLDER / f"{name}.yaml"
     if path.exists():
-        return RateModel.read(read_yaml(path), name, origin=path.name, built_in=True)
+        return EquationModel.read(read_yaml(path), name, origin=path.name, built_in=True)
     model: Model = importlib.import_module(f"{builtin.__name__}.{name}").MODEL
     return model

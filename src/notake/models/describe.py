@@ -3,10 +3,10 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 
+from notake.models.equation_model import EquationModel
 from notake.models.model import Model
 from notake.models.model_file import Cases, Expression
 from notake.models.parameters import Parameter
-from notake.models.rate_model import RateModel
 
 
 def overview(models: Sequence[Model]) -> str:
@@ -24,7 +24,7 @@ def describe(model: Model, analyses: Sequence[str]) -> str:
     if model.source:
         lines.append(f"Source: {model.source}")
     lines += ["", "Parameters", *_aligned([_parameter(n, p) for n, p in model.parameters.items()])]
-    if isinstance(model, RateModel):
+    if isinstance(model, EquationModel):
         rows = [(key, _expression(value)) for key, value in model.file.expressions()]
         lines += ["", "Equations", *_aligned(rows)]
     lines.append("")

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from notake.results import Array
-from notake.solvers.family import Family
+from notake.solvers.equilibrium_curve import EquilibriumCurve
 
 
 @dataclass(frozen=True)
-class Crossing:
+class Bifurcation:
     kind: str  # transcritical, hopf, branch_point or kink
     place: float  # along the branch, counted in points
     point: Array
@@ -19,35 +19,35 @@ class Crossing:
     eigenvalue: complex
 
 
-def invasions(family: Family, points: Array) -> list[Crossing]:
+def invasions(curve: EquilibriumCurve, points: Array) -> list[Bifurcation]:
     """Where a species that is absent from the branch starts or ceases to grow when rare."""
-    found: list[Crossing] = []
-    if family.small and family.core.repels_invaders(points):
+    found: list[Bifurcation] = []
+    if curve.small and curve.core.repels_invaders(points):
         return found
-    for first, last, present in _stretches(family, points):
+    for first, last, present in _stretches(curve, points):
         if present.all():
             continue
         part, absent = points[first:last], np.flatnonzero(~present).tolist()
-        for group in family.feedback_groups(part, absent):
-            values, noise = family.spectra(part, group)
+        for group in curve.feedback_groups(part, absent):
+            values, noise = curve.spectra(part, group)
             growing = values[:, 0].real > noise
             for k in (first + np.flatnonzero(growing[1:] != growing[:-1])).tolist():
-                found.append(_locate(family, points, (k, k + 1), group, 0, "transcritical"))
+                found.append(_locate(curve, points, (k, k + 1), group, 0, "transcritical"))
     return found
 
 
 def stability(
-    family: Family, points: Array, folds: Collection[int]
-) -> tuple[Array, Array, list[Crossing]]:
+    curve: EquilibriumCurve, points: Array, folds: Collection[int]
+) -> tuple[Array, Array, list[Bifurcation]]:
     """The leading eigenvalue's real part at each point, the size below which it counts as zero, and
     the crossings other than folds among the species that are present."""
     leading, noises, found = np.full(len(points), -np.inf), np.zeros(len(points)), []
-    for first, last, present in _stretches(family, points):
+    for first, last, present in _stretches(curve, points):
         part = points[first:last]
         residents, absent = (np.flatnonzero(side).tolist() for side in (present, ~present))
-        groups = family.feedback_groups(part, residents) if residents else []
+        groups = curve.feedback_groups(part, residents) if residents else []
         for group in [*groups, absent] if absent else groups:
-            values, noise = family.spectra(part, group)
+            values, noise = curve.spectra(part, group)
             leading[first:last] = np.maximum(leading[first:last], values[:, 0].real)
             noises[first:last] = np.maximum(noises[first:last], noise)
             if group is absent:
@@ -57,21 +57,26 @@ def stability(
                 # A fold between the two accounts for one eigenvalue.
                 if abs(unstable[a] - unstable[b]) > b - a - 1:
                     rank = min(unstable[a], unstable[b])
-                    found.append(_locate(family, points, (a, b), group, rank, "branch_point"))
+                    found.append(_locate(curve, points, (a, b), group, rank, "branch_point"))
     return leading, noises, found
 
 
-def _stretches(family: Family, points: Array) -> Iterator[tuple[int, int, np.ndarray]]:
+def _stretches(curve: EquilibriumCurve, points: Array) -> Iterator[tuple[int, int, np.ndarray]]:
     """Runs of points with the same members present."""
-    present = family.sizes(points) > 0
+    present = curve.sizes(points) > 0
     changes = np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1
     for first, last in pairwise([0, *changes.tolist(), len(points)]):
         yield first, last, present[first]
 
 
 def _locate(
-    family: Family, points: Array, ends: tuple[int, int], members: list[int], rank: int, real: str
-) -> Crossing:
+    curve: EquilibriumCurve,
+    points: Array,
+    ends: tuple[int, int],
+    members: list[int],
+    rank: int,
+    real: str,
+) -> Bifurcation:
     """Where the eigenvalue of this rank has no real part. If it is real, the kind is `real`."""
     from scipy.optimize import brentq
 
@@ -82,19 +87,19 @@ def _locate(
             k = int(place)
             point: Array | None = points[k]
             if share := place - k:
-                point = family.core.between(points[k], points[k + 1], share)
+                point = curve.core.between(points[k], points[k + 1], share)
                 if point is None:  # Newton's method is singular right where two branches cross
                     point = points[k] + share * (points[k + 1] - points[k])
             assert point is not None
-            tried[place] = point, complex(family.spectra(point[None], members)[0][0, rank])
+            tried[place] = point, complex(curve.spectra(point[None], members)[0][0, rank])
         return tried[place][1].real
 
     a, b = ends
     if growth(a) * growth(b) < 0:
-        place = float(brentq(growth, a, b, xtol=1e-10 if family.small else 1e-7))
+        place = float(brentq(growth, a, b, xtol=1e-10 if curve.small else 1e-7))
     else:
         place = min(ends, key=lambda end: abs(growth(end)))
     jumps = abs(growth(place)) > 1e-3 * abs(growth(a) - growth(b))
     point, value = tried[place]
     kind = "kink" if jumps else "hopf" if abs(value.imag) > 1e-5 * abs(growth(a)) else real
-    return Crossing(kind, place, point, members, value)
+    return Bifurcation(kind, place, point, members, value)

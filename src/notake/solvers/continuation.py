@@ -8,8 +8,8 @@ import numpy as np
 from notake.core import _core
 from notake.errors import UnsolvedError
 from notake.results import Array
-from notake.solvers.bifurcations import Crossing, invasions
-from notake.solvers.family import Family
+from notake.solvers.bifurcations import Bifurcation, invasions
+from notake.solvers.equilibrium_curve import EquilibriumCurve
 
 End = _core.BranchEnd
 _MOST_BRANCHES = 500
@@ -21,19 +21,19 @@ class Branch:
     points: Array  # rows of a flat state and then p
     folds: list[int]  # among the points
     ends: tuple[End, End]
-    invasions: list[Crossing] = field(default_factory=list)
+    invasions: list[Bifurcation] = field(default_factory=list)
 
 
 class Diagram:
     """`typical` has a rough size for each member, and `step` bounds the relative change between
     neighbouring points."""
 
-    def __init__(self, family: Family, typical: Array, step: float) -> None:
-        self.family, self.step = family, step
+    def __init__(self, curve: EquilibriumCurve, typical: Array, step: float) -> None:
+        self.curve, self.step = curve, step
         self.branches: list[Branch] = []
         self.gaps: list[str] = []  # where a branch may have been lost
         self._given, self._seen = typical, np.zeros_like(typical)
-        self._rising = np.zeros(family.size + 1)
+        self._rising = np.zeros(curve.size + 1)
         self._rising[-1] = 1
 
     @property
@@ -45,13 +45,13 @@ class Diagram:
         for state in states:
             self._explore(np.concatenate([state.ravel(), [p]]), self._rising)
 
-    def switch(self, crossing: Crossing) -> None:
+    def switch(self, crossing: Bifurcation) -> None:
         """Follow the branch that crosses a known one here."""
         if start := self._beside(crossing):
             self._explore(*start)
 
     def _is_known(self, point: Array) -> bool:
-        return any(self.family.core.passes(branch.points, point) for branch in self.branches)
+        return any(self.curve.core.passes(branch.points, point) for branch in self.branches)
 
     def _explore(self, point: Array, heading: Array) -> None:
         waiting = [(point, heading)]
@@ -62,8 +62,8 @@ class Diagram:
             if len(self.branches) == _MOST_BRANCHES:
                 raise UnsolvedError(f"there are over {_MOST_BRANCHES} branches; use fewer states")
             self.branches.append(branch)
-            self._seen = np.maximum(self._seen, self.family.sizes(branch.points).max(axis=0))
-            branch.invasions = invasions(self.family, branch.points)
+            self._seen = np.maximum(self._seen, self.curve.sizes(branch.points).max(axis=0))
+            branch.invasions = invasions(self.curve, branch.points)
             crossed = (c for c in branch.invasions if c.kind == "transcritical")
             waiting += filter(None, map(self._beside, crossed))
             for end, tip in zip(branch.ends, branch.points[[0, -1]], strict=True):
@@ -73,16 +73,16 @@ class Diagram:
                     self._report_gap("a branch could not be followed past", tip)
 
     def _follow(self, point: Array, heading: Array) -> Branch | None:
-        family = self.family
-        typical = family.sizes(point)
+        curve = self.curve
+        typical = curve.sizes(point)
         typical = np.where(typical > 0, typical, self.typical)
         if heading is not self._rising:  # what has just branched off is still tiny
-            typical = np.maximum(typical, 1e4 * np.abs(family.sizes(heading)))
-        ahead, folds, last = family.core.follow(point, heading, typical, self.step)
+            typical = np.maximum(typical, 1e4 * np.abs(curve.sizes(heading)))
+        ahead, folds, last = curve.core.follow(point, heading, typical, self.step)
         if last == End.closed:
             return Branch(ahead, folds, (last, last))
-        behind, earlier, first = family.core.follow(point, -heading, typical, self.step)
-        if len(ahead) == len(behind) == 1 and point[-1] in (family.low, family.high):
+        behind, earlier, first = curve.core.follow(point, -heading, typical, self.step)
+        if len(ahead) == len(behind) == 1 and point[-1] in (curve.low, curve.high):
             return None  # an equilibrium of one special value, such as a rate of zero
         start = len(behind) - 1
         folds = sorted({start - k for k in earlier} | {start + k for k in folds})
@@ -91,35 +91,35 @@ class Diagram:
             return Branch(points[::-1].copy(), [len(points) - 1 - k for k in folds], (last, first))
         return Branch(points, folds, (first, last))
 
-    def _beside(self, crossing: Crossing) -> tuple[Array, Array] | None:
+    def _beside(self, crossing: Bifurcation) -> tuple[Array, Array] | None:
         """A point on the other branch, and the short way to it."""
-        family, typical = self.family, self.typical
-        sizes = family.sizes(crossing.point)
+        curve, typical = self.curve, self.typical
+        sizes = curve.sizes(crossing.point)
         scale = np.where(sizes > 0, sizes, typical)
-        vector = family.null_vector(crossing.point, crossing.members, scale)
+        vector = curve.null_vector(crossing.point, crossing.members, scale)
         if crossing.kind == "transcritical":
             if vector.min() < -1e-6 * vector.max():
                 return None  # the other branch has negative densities
             vector = np.maximum(vector, 0)
-        elif not family.small and np.abs(family.sizes(vector) / scale).max() < 1e-3:
+        elif not curve.small and np.abs(curve.sizes(vector) / scale).max() < 1e-3:
             return None  # means cannot tell the two branches apart
-        span = family.high - family.low
+        span = curve.high - curve.low
         for reach in (1e-4, 1e-6, 1e-9) if crossing.kind == "transcritical" else (1e-2, 1e-3):
             heading = reach * vector
-            point = family.core.correct(crossing.point + heading, heading, reach * scale)
+            point = curve.core.correct(crossing.point + heading, heading, reach * scale)
             if point is not None and abs(point[-1] - crossing.point[-1]) < 0.01 * span:
                 return point, heading
-        if min(crossing.point[-1] - family.low, family.high - crossing.point[-1]) > _BESIDE * span:
+        if min(crossing.point[-1] - curve.low, curve.high - crossing.point[-1]) > _BESIDE * span:
             self._report_gap("no way was found onto the branch that crosses at", crossing.point)
         return None
 
     def _without_the_lost(self, tip: Array) -> list[tuple[Array, Array]]:
         """A point on the branch that goes on where another ends."""
-        family = self.family
-        offset = _BESIDE * (family.high - family.low)
-        guess = tip + self._rising * (offset if tip[-1] + offset < family.high else -offset)
-        point = family.core.correct(guess, self._rising, 1e-3 * self.typical)
+        curve = self.curve
+        offset = _BESIDE * (curve.high - curve.low)
+        guess = tip + self._rising * (offset if tip[-1] + offset < curve.high else -offset)
+        point = curve.core.correct(guess, self._rising, 1e-3 * self.typical)
         return [] if point is None else [(point, self._rising)]
 
     def _report_gap(self, what: str, point: Array) -> None:
-        self.gaps.append(f"{what} {self.family.name} = {point[-1]:.6g}")
+        self.gaps.append(f"{what} {self.curve.name} = {point[-1]:.6g}")

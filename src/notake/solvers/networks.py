@@ -35,7 +35,7 @@ def factor_m_matrix(matrix: Any) -> Any:
         raise UnsolvedError("a linear system is singular") from error
 
 
-class Network:
+class SupplyMap:
     # How many steps of Newton's method one `solver` should serve, given what it costs to make.
     reuse = 1
 
@@ -53,7 +53,7 @@ class Network:
         raise NotImplementedError
 
 
-class MatrixNetwork(Network):
+class MatrixSupply(SupplyMap):
     def __init__(self, matrix: Any) -> None:
         self.dense = matrix.shape[0] <= LARGEST_DENSE
         self.matrix = matrix.toarray() if self.dense else matrix.tocsr()
@@ -81,7 +81,7 @@ class MatrixNetwork(Network):
         return solve
 
 
-class OperatorNetwork(Network):
+class OperatorSupply(SupplyMap):
     def __init__(self, operator: Operator) -> None:
         self.operator = operator
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from notake.results import Indices, Placed, Status
-from notake.studies.cache import Checkpoints, Shelf
+from notake.studies.cache import Checkpoints, PackStore
 from notake.studies.fingerprints import method_digest, point_keys
 from notake.studies.solving import solve_points
 from notake.studies.study import Study
 
-# For each shelf, the points that each key answers.
+# For each store, the points that each key answers.
 Wanted = dict[Path, dict[bytes, list[int]]]
 
 
@@ -46,12 +46,12 @@ def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True) -> int:
     """
     solved = 0
     for folder, keys in wanted.items():
-        shelf = Shelf(folder)
-        found = shelf.find(keys, with_passing_failures=not retry)
+        store = PackStore(folder)
+        found = store.find(keys, with_passing_failures=not retry)
         missing = {points[0]: key for key, points in keys.items() if key not in found}
         if not missing:
             continue
-        checkpoints = Checkpoints(shelf)
+        checkpoints = Checkpoints(store)
         try:
             for batch in solve_points(study, np.array(list(missing)), progress=True):
                 for points, block in batch:
@@ -71,8 +71,10 @@ def write_results(study: Study, cache: Path, folder: Path, *, retry: bool) -> Ou
     solved = 0
     for attempt in range(20):
         solved += solve_missing(study, wanted, retry=retry and attempt == 0)
-        places = {s: Shelf(s).find(keys, with_passing_failures=True) for s, keys in wanted.items()}
-        if any(len(places[shelf]) < len(keys) for shelf, keys in wanted.items()):
+        places = {
+            s: PackStore(s).find(keys, with_passing_failures=True) for s, keys in wanted.items()
+        }
+        if any(len(places[store]) < len(keys) for store, keys in wanted.items()):
             continue
         try:
             dataset = write_dataset(study, lambda p=places: _read(wanted, p), folder / "data.nc")  # type: ignore[misc]
@@ -86,10 +88,10 @@ def write_results(study: Study, cache: Path, folder: Path, *, retry: bool) -> Ou
 def _read(wanted: Wanted, places: dict[Path, dict[bytes, Path]]) -> Iterator[Placed]:
     for folder, pack_of in places.items():
         paths = list(dict.fromkeys(pack_of.values()))
-        for path, keyed in zip(paths, Shelf(folder).load_each(paths), strict=True):
+        for path, keyed in zip(paths, PackStore(folder).load_each(paths), strict=True):
             if keyed is None:
                 for other in paths:  # find all the damage in this pass
-                    Shelf(folder).load(other)
+                    PackStore(folder).load(other)
                 raise _PackLostError
             for keys, block in keyed:
                 pairs = [

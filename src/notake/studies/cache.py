@@ -1,7 +1,7 @@
 """Solved points, found by content.
 
-A shelf holds the packs of one method (equations and code). A pack is named by its digest and size
-and never changed, so that jobs can share a shelf without locks, and damage shows.
+A store holds the packs of one method (equations and code). A pack is named by its digest and size
+and never changed, so that jobs can share a store without locks, and damage shows.
 """
 
 import hashlib
@@ -35,7 +35,7 @@ def _verified(path: Path) -> bytes | None:
     return content
 
 
-class Shelf:
+class PackStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
@@ -95,8 +95,8 @@ class Shelf:
 class Checkpoints:
     """Saves a job's answers as they come. A save replaces the last if that was small."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf = shelf
+    def __init__(self, store: PackStore) -> None:
+        self.store = store
         self._start_pack()
 
     def _start_pack(self) -> None:
@@ -124,7 +124,7 @@ class Checkpoints:
             ([key for keys, _ in parts for key in keys], Block.join([block for _, block in parts]))
             for parts in self._alike.values()
         ]
-        previous, self._saved = self._saved, self.shelf.store(joined)
+        previous, self._saved = self._saved, self.store.store(joined)
         if previous and previous != self._saved:
             previous.unlink(missing_ok=True)
         self._unsaved = False

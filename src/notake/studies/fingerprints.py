@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from notake.input_files import content_digest
 from notake.models.model import Model
 from notake.results import Indices
 from notake.studies.study import Group, Study
 from notake.version import __version__
-from notake.watching import content_digest
 
 KEY_BYTES = 16
 _PACKAGE = Path(__file__).parents[1]

@@ -9,7 +9,7 @@ import numpy as np
 
 from notake.io.atomic import PARTIAL_SUFFIX
 from notake.studies.batch import wanted_keys
-from notake.studies.cache import Shelf
+from notake.studies.cache import PackStore
 from notake.studies.study import Study
 
 
@@ -26,14 +26,14 @@ def prune(cache: Path, studies: Iterable[Study], *, dry_run: bool = False) -> Pr
             wanted.setdefault(folder, set()).update(keys)
     pruned = Pruned()
     for folder in cache.glob("[0-9a-f]" * 32):
-        shelf = Shelf(folder)
-        home = shelf.find(wanted.get(folder, ()))
-        for path, listed in list(shelf.packs()):
+        store = PackStore(folder)
+        home = store.find(wanted.get(folder, ()))
+        for path, listed in list(store.packs()):
             kept = {key for key, _ in listed if home.get(key) == path}
             pruned.kept += len(kept)
             pruned.removed += len(listed) - len(kept)
             if not dry_run and len(kept) < len(listed):
-                _keep_only(shelf, path, kept)
+                _keep_only(store, path, kept)
         if not dry_run:
             for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
                 partial.unlink()
@@ -42,11 +42,11 @@ def prune(cache: Path, studies: Iterable[Study], *, dry_run: bool = False) -> Pr
     return pruned
 
 
-def _keep_only(shelf: Shelf, path: Path, kept: set[bytes]) -> None:
+def _keep_only(store: PackStore, path: Path, kept: set[bytes]) -> None:
     remaining = []
-    for keys, block in (shelf.load(path) or []) if kept else []:
+    for keys, block in (store.load(path) or []) if kept else []:
         if rows := [row for row, key in enumerate(keys) if key in kept]:
             remaining.append(([keys[row] for row in rows], block.take(np.array(rows))))
     if remaining:
-        shelf.store(remaining)
+        store.store(remaining)
     path.unlink(missing_ok=True)

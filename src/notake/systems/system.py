@@ -8,7 +8,7 @@ import numpy as np
 from notake import limits
 from notake.core import _core
 from notake.errors import InputError, located
-from notake.models.rate_model import RateModel
+from notake.models.equation_model import EquationModel
 from notake.results import Array
 from notake.seascapes.seascape import Dispersal, Seascape
 from notake.solvers.dynamics import Dynamics
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 class System:
     def __init__(self, problem: "Problem", seascape: Seascape) -> None:
-        assert isinstance(problem.model, RateModel)
+        assert isinstance(problem.model, EquationModel)
         self.problem, self.model, self.seascape = problem, problem.model, seascape
         self.equations = self.model.equations(problem.parameters)
         self.states = self.equations.states

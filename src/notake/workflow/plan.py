@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import Any
 
 from notake.errors import InputError, located, suggest
+from notake.input_files import content_digest, recording_inputs
 from notake.io.atomic import write_text
 from notake.spec import Count, Spec, validate
 from notake.studies.shards import shard_count
-from notake.watching import content_digest, watching
 from notake.workflow.files import CONFIG, STUDIES, Files, discard_damaged, read_json, study_files
 from notake.workflow.reporting import plain_errors, tally, warn
 
@@ -170,7 +170,7 @@ def _checked(
     from notake.workflow.checked import check_study
     from notake.workflow.slices import grid_slice, presentation_slice
 
-    with watching() as read:
+    with recording_inputs() as read:
         checked = check_study(paths[name])
         grid = grid_slice(checked.study)
     found = {"setting": setting, "read": read, "warnings": checked.warnings}

@@ -10,7 +10,7 @@ from notake.errors import UnsolvedError
 from notake.results import Array, Result, Status, Variable
 from notake.solvers.perron import Perron
 from notake.systems.metapopulation.larvae import BetweenSites
-from notake.systems.metapopulation.stock import Stock
+from notake.systems.metapopulation.metapopulation import Metapopulation
 from notake.systems.problem import Problem
 
 
@@ -22,13 +22,13 @@ class SteadyState(Analysis):
     """Which matrix of `seascape.species` to use, instead of `seascape.connectivity`."""
 
     def check(self, problem: Problem) -> list[str]:
-        return Stock(problem, self.species).warnings
+        return Metapopulation(problem, self.species).warnings
 
     def seconds(self, problem: Problem) -> float:
         return 0.01 + 1e-4 * problem.seascape.cells
 
     def solve(self, problem: Problem) -> Result:
-        stock, seascape = Stock(problem, self.species), problem.seascape
+        stock, seascape = Metapopulation(problem, self.species), problem.seascape
         result = Result(coords=seascape.coords(), warnings=stock.warnings)
         found: dict[str, Array] = {}
         try:
@@ -63,7 +63,7 @@ class SteadyState(Analysis):
         return result
 
 
-def _measures(stock: Stock) -> dict[str, Array]:
+def _measures(stock: Metapopulation) -> dict[str, Array]:
     protected = stock.seascape.protected[None]
     fishery, recruits = stock.steady_state(protected)
     eggs, effort = fishery.lep * recruits, (1 - protected) * fishery.effort

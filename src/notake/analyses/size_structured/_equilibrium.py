@@ -14,7 +14,7 @@ _PRECISION = 1e-14
 
 
 @dataclass(frozen=True)
-class Equilibrium:
+class SizeEquilibrium:
     food: Array
     settlers: Array
     births: Array
@@ -52,11 +52,11 @@ def _cell(life: Life, mortality: float, retained: float, inflow: float) -> tuple
     return food, settlers, settlers * offspring
 
 
-def equilibrium(life: Life, place: Place) -> Equilibrium:
+def equilibrium(life: Life, place: Place) -> SizeEquilibrium:
     """With fish wherever they can persist."""
     mortality, shares = place.mortality.tolist(), place.settlement.tolist()
     if len(mortality) == 1:
-        return Equilibrium(*np.transpose([_cell(life, mortality[0], shares[0][0], 0)]))
+        return SizeEquilibrium(*np.transpose([_cell(life, mortality[0], shares[0][0], 0)]))
 
     def both(second_births: float) -> list[tuple[float, ...]]:
         first = _cell(life, mortality[0], shares[0][0], shares[0][1] * second_births)
@@ -69,10 +69,10 @@ def equilibrium(life: Life, place: Place) -> Equilibrium:
     births = 0.0
     if gain(math.log(_RARE * most)) > 0:
         births = math.exp(root(gain, math.log(_RARE * most), math.log(most)))
-    return Equilibrium(*np.transpose(both(births)))
+    return SizeEquilibrium(*np.transpose(both(births)))
 
 
-def biomasses(life: Life, place: Place, found: Equilibrium) -> tuple[Array, Array]:
+def biomasses(life: Life, place: Place, found: SizeEquilibrium) -> tuple[Array, Array]:
     """Of all fish and of adults, in each cell."""
     every, adults = [], []
     for f, mortality, settlers, births in zip(

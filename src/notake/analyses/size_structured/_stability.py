@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from notake.analyses.size_structured._equilibrium import Equilibrium
+from notake.analyses.size_structured._equilibrium import SizeEquilibrium
 from notake.analyses.size_structured._life import Life, Place
 
 _HARMONICS = 60
 
 
-def leading_eigenvalue(life: Life, place: Place, found: Equilibrium) -> complex:
+def leading_eigenvalue(life: Life, place: Place, found: SizeEquilibrium) -> complex:
     """The rightmost root that Newton's method finds from a spread of frequencies.
 
     A disturbance lasts at least as long as the fish that felt it, which bounds the real part.
@@ -40,7 +40,7 @@ def leading_eigenvalue(life: Life, place: Place, found: Equilibrium) -> complex:
     return complex(best.real, abs(best.imag))
 
 
-def _characteristic(life: Life, place: Place, found: Equilibrium, rate: Any) -> Any:
+def _characteristic(life: Life, place: Place, found: SizeEquilibrium, rate: Any) -> Any:
     """Zero where a disturbance that grows as exp(rate t) can sustain itself."""
     cells = zip(found.food, found.settlers, place.mortality, strict=True)
     damping, births = zip(*(_response(life, *cell, rate) for cell in cells), strict=True)

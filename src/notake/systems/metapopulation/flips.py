@@ -7,13 +7,15 @@ larvae are worth elsewhere is linearized, and the effort at other sites is held 
 import numpy as np
 
 from notake.results import Array
-from notake.solvers.networks import MatrixNetwork
+from notake.solvers.networks import MatrixSupply
 from notake.solvers.perron import Perron
 from notake.systems.metapopulation.larvae import BetweenSites
-from notake.systems.metapopulation.stock import ROUGH_SWEEPS, Stock
+from notake.systems.metapopulation.metapopulation import ROUGH_SWEEPS, Metapopulation
 
 
-def flip_effects(stock: Stock, protected: Array, flipped: Array, *, persistence: bool) -> Array:
+def flip_effects(
+    stock: Metapopulation, protected: Array, flipped: Array, *, persistence: bool
+) -> Array:
     """For each site, the change in persistence, eggs and yield if it alone became `flipped`."""
     assert isinstance(stock.larvae, BetweenSites)
     matrix = stock.slope * stock.larvae.matrix
@@ -26,7 +28,7 @@ def flip_effects(stock: Stock, protected: Array, flipped: Array, *, persistence:
     loop, eggs = matrix.diagonal(), lep * recruits[0]
     inflow = matrix @ eggs
     after = stock.g.with_feedback(np.maximum(inflow - loop * eggs, 0), loop * lep_after)
-    direct, slope, back = np.array([lep, ypr]), stock.g.slope(inflow), MatrixNetwork(matrix.T)
+    direct, slope, back = np.array([lep, ypr]), stock.g.slope(inflow), MatrixSupply(matrix.T)
     worth = direct  # of a recruit, with all its descendants
     for _ in range(ROUGH_SWEEPS):
         worth = direct + lep * back(slope * worth)
@@ -44,7 +46,7 @@ def flip_effects(stock: Stock, protected: Array, flipped: Array, *, persistence:
 
 
 def _after(
-    stock: Stock, exposure: Array, at_home: Array, protected: Array, flipped: Array
+    stock: Metapopulation, exposure: Array, at_home: Array, protected: Array, flipped: Array
 ) -> tuple[Array, Array]:
     inside = np.maximum(exposure - (1 - protected) * at_home, 0) if stock.home else 0 * at_home
     rates = np.vstack(np.broadcast_arrays(inside, inside + at_home))

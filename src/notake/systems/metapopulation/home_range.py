@@ -13,7 +13,7 @@ from notake.seascapes.seascape import Seascape
 from notake.seascapes.types.coast import Coast
 from notake.seascapes.types.grid import Grid
 from notake.seascapes.types.sites import Sites
-from notake.solvers.networks import MatrixNetwork, OperatorNetwork
+from notake.solvers.networks import MatrixSupply, OperatorSupply
 from notake.solvers.operators import External, Laplace, Operator, convolution
 from notake.systems.metapopulation.larvae import ADULTS
 
@@ -48,12 +48,12 @@ def home_range(seascape: Seascape, distance: float) -> HomeRange | None:
 
 
 def _from_matrix(shares: Any) -> HomeRange:
-    return HomeRange(shares.diagonal(), MatrixNetwork(shares.T), MatrixNetwork(shares))
+    return HomeRange(shares.diagonal(), MatrixSupply(shares.T), MatrixSupply(shares))
 
 
 def _from_kernel(kernel: Operator, seascape: Seascape) -> HomeRange:
     """A symmetric kernel, weighted by habitat and rescaled so that no time is spent off it."""
-    spread, habitat = OperatorNetwork(kernel), seascape.weights["mean"]
+    spread, habitat = OperatorSupply(kernel), seascape.weights["mean"]
     within = np.maximum(kernel(habitat), 1e-300)
     own = kernel(np.eye(1, seascape.cells)[0])[0] * habitat / within
     return HomeRange(

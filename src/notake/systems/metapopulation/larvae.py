@@ -8,7 +8,7 @@ from notake.results import Array
 from notake.seascapes.seascape import Dispersal, Seascape
 from notake.seascapes.types.sites import Sites
 from notake.solvers.eigenvalues import leading_eigenvalue
-from notake.solvers.networks import MatrixNetwork, OperatorNetwork
+from notake.solvers.networks import MatrixSupply, OperatorSupply
 from notake.solvers.perron import TOLERANCE, Perron
 
 # The entry of `seascape.species` that holds home ranges rather than larvae.
@@ -36,7 +36,7 @@ class BetweenSites:
         lived_in = (sites.habitat > 0).astype(float)
         self.perron = Perron(matrix * lived_in * lived_in[:, None])
         self.matrix = self.perron.matrix
-        self.network = MatrixNetwork(self.matrix)
+        self.network = MatrixSupply(self.matrix)
         self.habitat = sites.habitat
         self.to_mean = np.full(sites.cells, 1 / sites.habitat.sum())
 
@@ -50,7 +50,7 @@ class BetweenSites:
 class ByKernel:
     def __init__(self, seascape: Seascape, distance: float) -> None:
         with located(key="seascape"):
-            self.network = OperatorNetwork(seascape.dispersal(Dispersal(distance, ())))
+            self.network = OperatorSupply(seascape.dispersal(Dispersal(distance, ())))
         self.to_mean = seascape.weights["mean"]
         self.habitat = (self.to_mean > 0).astype(float)
 

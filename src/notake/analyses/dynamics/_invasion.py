@@ -1,0 +1,53 @@
+"""The growth rate of a species that is rare among the residents."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from notake.analyses.dynamics._long_run import settle
+from notake.analyses.dynamics._search import IrregularError, Quantity
+from notake.analyses.dynamics._species import Community, species_name
+from notake.errors import InputError, listing
+from notake.results import Array
+from notake.solvers.cycles import Cycle
+from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.floquet import floquet_exponent
+from notake.systems.system import System
+
+
+def invader_states(system: System, names: Sequence[str]) -> list[int]:
+    """The named states, and the other stages of their species."""
+    for name in names:
+        system.model.check_state(name)
+    community, named = Community(system), [system.states.index(name) for name in names]
+    states = {*named}.union(*map(community.species_of, named))
+    if fed := states - {*community.closed_part(states)}:
+        raise InputError(
+            f"{listing(system.states[state] for state in sorted(fed))} is supplied even when "
+            "absent, so it is never rare; set its inflow to 0, or list the states that supply it"
+        )
+    return sorted(states)
+
+
+def invasion(system: System, invader: list[int]) -> Quantity:
+    def among_residents(system: System, warnings: list[str]) -> float:
+        return growth_when_rare(
+            system, invader, settle(system, system.initial, without=invader), warnings
+        )
+
+    name = f"the growth rate of {species_name(system, invader)} when rare"
+    return Quantity(name, among_residents, may_jump=True)
+
+
+def growth_when_rare(
+    system: System, invader: list[int], residents: Array | Cycle, warnings: list[str]
+) -> float:
+    """The principal eigenvalue of the invader's equations, or on a cycle its Floquet exponent."""
+    if not isinstance(residents, Cycle):
+        jacobian = system.dynamics.jacobian(residents).restricted(invader)
+        rate = leading_eigenvalue(jacobian).real
+        return rate if abs(rate) > 1e-13 * jacobian.speed else 0.0
+    if np.isnan(residents.period):
+        raise IrregularError("the residents oscillate irregularly; look at a trajectory")
+    warnings.append("the residents cycle in some of the range; growth there is that over a cycle")
+    return floquet_exponent(system.dynamics, residents, invader)

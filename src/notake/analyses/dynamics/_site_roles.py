@@ -1,0 +1,53 @@
+"""Per-site diagnostics for a model file. Each state has those of its species."""
+
+import numpy as np
+
+from notake.analyses._diagnostics import role_variables, site_roles, unknown_roles
+from notake.analyses.dynamics._species import Community
+from notake.results import Array, Variable
+from notake.solvers.cooperative import lifted
+from notake.solvers.perron import Perron
+from notake.systems.system import System
+
+
+def site_variables(system: System, y: Array) -> dict[str, Variable]:
+    """None if no larvae disperse. NaN where `y` is, and for a state without larvae."""
+    if not any(coupling.kind == "disperse" for coupling in system.equations.couplings):
+        return {}
+    roles = np.stack([unknown_roles(system.seascape.cells)] * len(system.states), axis=1)
+    if np.isfinite(y).all():
+        community = Community(system)
+        released = system.evaluator(system.equations.sources).evaluate(y)
+        released = released.reshape(-1, system.seascape.cells)
+        for state in range(len(system.states)):
+            closed = community.species_of(state)
+            roles[:, state] = _roles(system, y, released, closed or [state], bool(closed))
+    return role_variables(roles, ("state", "site"))
+
+
+def _roles(system: System, y: Array, released: Array, group: list[int], can_vanish: bool) -> Array:
+    without = y.copy()
+    without[group] = 0
+    rare, count = system.dynamics.jacobian(without), len(system.states)
+    acting = {
+        entry
+        for entry, values in zip(rare.structure.entries, rare.values, strict=True)
+        if np.abs(values).max() > 1e-30 * rare.speed
+    }
+    own = [
+        (system.operator(coupling).sparse_form().direct, released[k])
+        for k, coupling in enumerate(system.equations.couplings)
+        if coupling.kind == "disperse"
+        and any((state, count + k) in acting for state in group)
+        and any((count + k, state) in rare.structure.entries for state in group)
+    ]
+    if not own:
+        return unknown_roles(system.seascape.cells)
+    habitat = system.seascape.habitat  # type: ignore[attr-defined]
+    flows = sum(matrix * larvae * habitat[:, None] for matrix, larvae in own)
+    contribution = np.full(len(habitat), np.nan)
+    if can_vanish and (alone := rare.restricted(group)).is_cooperative():
+        lived_in = np.tile(habitat > 0, len(group))
+        shares = Perron(lifted(alone)[0] * lived_in).shares()
+        contribution = shares.reshape(len(group), -1).sum(axis=0)
+    return site_roles(own[0][0].diagonal(), flows, contribution)

@@ -1,0 +1,45 @@
+"""The species of one problem, as a planner sees them: three numbers each, under any protection."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from notake.results import Array
+from notake.systems.problem import Problem
+
+PERSISTENCE, BIOMASS, YIELD = range(3)
+# `rough` only has to order plans; `exact` is what is reported.
+Accuracy = Literal["rough", "close", "exact"]
+
+
+class PlanEvaluator:
+    names: list[str]
+    persists_above: float
+    persistence_about: tuple[str, str]  # long name and units
+    yield_units: str
+    seconds: float  # for a plan in a search; a guess from the problem's size, never a timing
+    has_rough = False  # whether `rough` differs from `close`, and `flip_effects` exists
+
+    def __init__(self, problem: Problem, species: Sequence[str]) -> None:
+        """With no `species` named, all that the problem has."""
+        self.problem, self.seascape = problem, problem.seascape
+        self.failure = ""  # why the latest plan that came out as NaN did
+
+    def check(self, *, persistence: bool) -> list[str]:
+        return []
+
+    def measure(self, protected: Array, accuracy: Accuracy, *, persistence: bool) -> Array:
+        """Persistence, biomass and yield, over (plan, species, measure).
+
+        Without `persistence`, that may be NaN unless the species dies out.
+        """
+        raise NotImplementedError
+
+    def flip_effects(self, protected: Array, flipped: Array, *, persistence: bool) -> Array:
+        """Over (site, species, measure), the change if one site alone became `flipped`."""
+        raise NotImplementedError
+
+    def evenly_protected(self, shares: Sequence[float], accuracy: Accuracy) -> Array:
+        protected = np.repeat(np.array(shares, float)[:, None], self.seascape.cells, axis=1)
+        return self.measure(protected, accuracy, persistence=False)

@@ -1,0 +1,93 @@
+"""The keys that say what a good plan is, and the cases over which it is judged."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, ValidationInfo
+
+from notake.analyses.analysis import Analysis
+from notake.analyses.reserve_design.planning.evaluator import PlanEvaluator
+from notake.errors import InputError
+from notake.spec import OneOrMore, listed
+from notake.systems.problem import SECTIONS, Problem
+
+
+def _with_files(value: Any, info: ValidationInfo) -> Any:
+    """Text that names a file becomes a path, so that the cache watches the file's content."""
+    if isinstance(value, Mapping):
+        return {key: _with_files(inner, info) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_with_files(inner, info) for inner in value]
+    if isinstance(value, str) and "." in value and "\0" not in value and len(value) < 250:
+        path = Path((info.context or {}).get("folder", "."), Path(value).expanduser())
+        return path.resolve() if path.is_file() else value
+    return value
+
+
+Overrides = Annotated[dict[str, Any], AfterValidator(_with_files)]
+Names = Annotated[list[str], OneOrMore]
+
+
+class Goal(Analysis):
+    objective: Literal["persistence", "biomass", "yield"] = "persistence"
+    """What makes a plan good. Biomass and yield count as shares of each species' own reference
+    level."""
+    species: Names = []
+    """The species that count, by default all: for a model file, a state of each; for
+    dispersal_per_recruit, matrices of `seascape.species`."""
+    cases: dict[str, Overrides] = {}
+    """Species or scenarios that one plan must serve together. Each is a set of overrides, written
+    like a study's scenario, and may have `species` of its own."""
+    combine: Literal["worst", "mean"] = "worst"
+    """How the objective of several species and cases becomes one number."""
+
+    def evaluators(self, problem: Problem, changes: Mapping[str, Any]) -> dict[str, PlanEvaluator]:
+        """By case, with further `changes` to each."""
+        kind = _subjects_of(problem)
+        found = {}
+        for name, written in (self.cases or {"": {}}).items():
+            overrides = dict(_flattened(written))
+            species = [str(item) for item in listed(overrides.pop("species", self.species))]
+            with blaming(f"analysis.cases.{name}" if self.cases else ""):
+                for key in overrides:
+                    if key.startswith("reserves.") and key != "reserves.displaced_effort":
+                        raise InputError("all cases share one plan; remove it", key=key)
+                found[name] = kind(problem.changed({**overrides, **changes}), species)
+        return found
+
+
+@contextmanager
+def blaming(key: str) -> Iterator[None]:
+    """Say which case or plan an error is about."""
+    try:
+        yield
+    except InputError as error:
+        if key and not error.file:
+            error.key = f"{key}: {error.key}" if error.key else key
+        raise
+
+
+def _flattened(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in overrides.items():
+        if key in SECTIONS and isinstance(value, Mapping):
+            yield from ((f"{key}.{inner}", v) for inner, v in value.items())
+        else:
+            yield key, value
+
+
+def _subjects_of(problem: Problem) -> type[PlanEvaluator]:
+    if problem.model.family == "dispersal":
+        from notake.analyses.reserve_design.planning.stocks import MetapopulationEvaluator
+
+        return MetapopulationEvaluator
+    if problem.model.family == "rates":
+        from notake.analyses.reserve_design.planning.communities import CommunityEvaluator
+
+        return CommunityEvaluator
+    raise InputError(
+        f"model {problem.model.name} has no places to protect; use dispersal_per_recruit or a "
+        "model file",
+        key="analysis.type",
+    )

@@ -1,0 +1,67 @@
+"""Branches with their stability, and with their bifurcations among their points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from notake.results import Array
+from notake.solvers.bifurcations import stability
+from notake.solvers.continuation import Branch, Diagram, End
+
+
+@dataclass(frozen=True)
+class ClassifiedBranch:
+    points: Array
+    leading: Array  # the leading eigenvalue's real part
+    stable: Array  # 1 or 0; a bifurcation is not stable
+    marks: list[str]  # the kind of bifurcation, or nothing
+    periods: Array  # of the cycle born at a Hopf point
+
+
+def classify_branches(diagram: Diagram) -> list[ClassifiedBranch]:
+    """The diagram grows by the branches that cross at the branch points found."""
+    return [_marked(diagram, branch) for branch in diagram.branches]
+
+
+def _marked(diagram: Diagram, branch: Branch) -> ClassifiedBranch:
+    curve, count = diagram.curve, len(branch.points)
+    leading, noise, crossings = stability(curve, branch.points, branch.folds)
+    for crossing in crossings:
+        if crossing.kind == "branch_point":
+            diagram.switch(crossing)
+    marks = ["fold" if k in branch.folds else "" for k in range(count)]
+    for k, end in zip((0, -1), branch.ends, strict=True):
+        if end == End.transcritical:
+            marks[k] = "transcritical"
+    rows = {
+        float(k): (branch.points[k], leading[k], leading[k] < -noise[k], marks[k], np.nan)
+        for k in range(count)
+    }
+    everything = list(range(curve.size // curve.width))
+    for crossing in [*branch.invasions, *crossings]:
+        first = curve.spectra(crossing.point[None], everything)[0][0, 0].real
+        period = 2 * np.pi / abs(crossing.eigenvalue.imag) if crossing.kind == "hopf" else np.nan
+        rows[crossing.place] = crossing.point, first, False, crossing.kind, period
+    points, values, stable, kinds, periods = zip(*(rows[k] for k in sorted(rows)), strict=True)
+    settled = np.array(stable) & (np.array(kinds) == "")
+    return ClassifiedBranch(
+        np.array(points), np.array(values), settled.astype(float), list(kinds), np.array(periods)
+    )
+
+
+def distinct_bifurcations(branches: list[ClassifiedBranch], span: float) -> list[tuple[int, int]]:
+    """The branch and step of each, in rising order of p. Where two branches meet, the first."""
+
+    def same(a: Array, b: Array) -> bool:
+        y, other = a[:-1], b[:-1]
+        alike = np.allclose(y, other, 1e-3, 1e-9 * y.max()) and abs(a[-1] - b[-1]) < 1e-5 * span
+        return bool(alike)
+
+    found: list[tuple[int, int]] = []
+    for b, branch in enumerate(branches):
+        for k, mark in enumerate(branch.marks):
+            earlier = (branches[c].points[j] for c, j in found if branches[c].marks[j] == mark)
+            shared = mark in ("transcritical", "branch_point")
+            if mark and not (shared and any(same(point, branch.points[k]) for point in earlier)):
+                found.append((b, k))
+    return sorted(found, key=lambda place: branches[place[0]].points[place[1], -1])

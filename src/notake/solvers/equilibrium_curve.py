@@ -1,0 +1,139 @@
+"""The equilibria of a system as one number p varies (see core/equilibrium_curve.hpp).
+
+A point is a flat state followed by p. The members of a small system are its unknowns, and those of
+a large one are its states.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from notake.core import _core
+from notake.errors import UnsolvedError
+from notake.results import Array
+from notake.solvers.dynamics import Dynamics
+from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.jacobian import TRACE, Jacobian
+from notake.solvers.linear import shifted_solver
+from notake.solvers.roots import MOST_UNKNOWNS
+
+
+class EquilibriumCurve:
+    """Use `of_parameter` or `of_function`."""
+
+    core: _core.EquilibriumCurve
+    at: Callable[[float], Dynamics]  # valid until the curve is next used
+
+    def __init__(self, dynamics: Dynamics, name: str, between: tuple[float, float]) -> None:
+        self.name, (self.low, self.high) = name, between
+        self.shape = dynamics.structure.states, dynamics.structure.cells
+        self.size = self.shape[0] * self.shape[1]
+        self.small = self.size <= MOST_UNKNOWNS
+        self.width = 1 if self.small else self.shape[1]
+
+    @classmethod
+    def of_parameter(
+        cls, dynamics: Dynamics, index: int, name: str, between: tuple[float, float]
+    ) -> "EquilibriumCurve":
+        """Takes over `dynamics`, and changes one of its parameter values in place."""
+        curve = cls(dynamics, name, between)
+        # The core has set p by the time that it asks for a factorization.
+        factor = None if curve.small else _factoring(lambda p: dynamics)
+        core = _core.EquilibriumCurve.of_parameter(dynamics.core, index, factor, *between)
+
+        def at(p: float) -> Dynamics:
+            core.move_to(p)
+            return dynamics
+
+        curve.core, curve.at = core, at
+        return curve
+
+    @classmethod
+    def of_function(
+        cls, at: Callable[[float], Dynamics], name: str, between: tuple[float, float], rough: bool
+    ) -> "EquilibriumCurve":
+        """`rough` if p moves an edge across the cells."""
+        at = lru_cache(maxsize=4)(at)
+        curve = cls(at(sum(between) / 2), name, between)
+        factor = None if curve.small else _factoring(at)
+        rough = rough and not curve.small
+        curve.core = _core.EquilibriumCurve.of_function(
+            lambda p: at(p).core, factor, *between, rough
+        )
+        curve.at = at
+        return curve
+
+    def sizes(self, points: Array) -> Array:
+        """The mean density of each member."""
+        y = points[..., :-1]
+        return y if self.small else y.reshape(*y.shape[:-1], *self.shape).mean(axis=-1)
+
+    def jacobian(self, point: Array) -> Jacobian:
+        return self.at(float(point[-1])).jacobian(point[:-1])
+
+    def feedback_groups(self, points: Array, members: Sequence[int]) -> list[list[int]]:
+        """Sets of these members that act on one another somewhere among the points."""
+        if self.small:
+            strengths = np.abs(self.core.jacobians(points)).max(axis=0)
+        else:
+            some = points[:: max(1, len(points) // 4)]
+            strengths = np.max([self.jacobian(point).strengths for point in some], axis=0)
+        acts = strengths[members][:, members] > TRACE
+        return [[members[k] for k in group] for group in _core.feedback_groups(acts.tolist())]
+
+    def spectra(self, points: Array, members: list[int]) -> tuple[np.ndarray, Array]:
+        """For each point, the members' eigenvalues from the right (of a large system, only the
+        first), and the size of a real part that is lost in rounding."""
+        if not self.small:
+            jacobians = [self.jacobian(point).restricted(members) for point in points]
+            leading = [[leading_eigenvalue(jacobian)] for jacobian in jacobians]
+            return np.array(leading), 1e-11 * np.array([j.speed for j in jacobians])
+        blocks = self.core.jacobians(points)[:, members][:, :, members]
+        if not np.isfinite(blocks).all():
+            raise UnsolvedError("the Jacobian is not finite; look for a division by zero")
+        values = np.sort(np.linalg.eigvals(blocks), axis=1)[:, ::-1]
+        return values, 1e-13 * np.abs(values).max(axis=1)
+
+    def null_vector(self, point: Array, members: list[int], scale: Array) -> Array:
+        """Where the members' Jacobian is singular: the change of point that it maps to zero."""
+        vector = np.zeros((self.size // self.width, self.width))
+        if self.small:
+            block = self.core.jacobians(point)[0][members][:, members]
+            values, vectors = np.linalg.eig(block)
+            vector[members, 0] = vectors[:, np.argmin(np.abs(values))].real
+        else:
+            jacobian = self.jacobian(point).restricted(members)
+            solve = shifted_solver(jacobian, 1e-7 * jacobian.speed, 1e-6)
+            part = np.repeat(scale[members], self.width)
+            for _ in range(3):
+                part = solve(part / np.abs(part).max())
+            vector[members] = part.reshape(len(members), -1)
+        relative = vector / scale[:, None]
+        return np.append(vector / relative.flat[np.argmax(np.abs(relative))], 0.0)
+
+
+def _factoring(at: Callable[[float], Dynamics]) -> Callable[[Array], Callable[[Array], Array]]:
+    """Absent states stay out of the linear system, so that rounding cannot revive them."""
+
+    def factor(point: Array) -> Callable[[Array], Array]:
+        dynamics = at(float(point[-1]))
+        y = point[:-1].reshape(len(dynamics.names), -1)
+        moving = np.flatnonzero(y.any(axis=1) | dynamics.rates(y).any(axis=1)).tolist()
+        try:
+            inverse = shifted_solver(dynamics.jacobian(y).restricted(moving)) if moving else None
+        except UnsolvedError:
+            return lambda b: b * np.nan
+
+        def solve(b: Array) -> Array:
+            x = np.zeros_like(y)
+            try:
+                if inverse:
+                    x[moving] = -inverse(b.reshape(y.shape)[moving].ravel()).reshape(-1, y.shape[1])
+            except UnsolvedError:
+                x[:] = np.nan
+            return x
+
+        return solve
+
+    return factor
