@@ -1,0 +1,18 @@
+"""Studies whose answers come from closed forms and independent NumPy and SciPy calculations."""
+
+import pytest
+from support import assert_reference, reference_cases
+
+SETS = ["own_models"]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(case, id=f"{name}-{number}")
+        for name in SETS
+        for number, case in enumerate(reference_cases(name))
+    ],
+)
+def test_reference_case(case):
+    assert_reference(case)
