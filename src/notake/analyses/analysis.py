@@ -26,6 +26,14 @@ class Analysis(Spec):
         """Answer one point. An UnsolvedError, or any other exception, fails just that point."""
         raise NotImplementedError
 
+    def outline(self, problem: Problem) -> Result:
+        """The variables and coordinates that `solve` returns, made without solving anything.
+
+        It stands in for a point that raised or ran out of time, so that a Dataset has its
+        variables even if every point fails. Their values are ignored, and reported as NaN.
+        """
+        return Result()
+
     def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Block | None:
         """Answer at once the points that differ from `problem` in the `varied` keys, or return None
         to have them solved one by one. A point's answer must not depend on the other points.

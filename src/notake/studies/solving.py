@@ -6,15 +6,18 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
+from notake.analyses.analysis import Analysis
 from notake.errors import InputError, UnsolvedError
 from notake.results import Block, Indices, Placed, Result, Status, stack_by_layout
 from notake.studies.study import Group, Study
+from notake.systems.problem import Problem
 
 # A point that fails for such a reason may well succeed next time, so it is not reused.
 PASSING_FAILURE = "out of resources: "
@@ -84,6 +87,7 @@ def _solve_together(
 
 
 def _solve_one(group: Group, values: dict[str, float], timeout: float | None) -> Result:
+    problem, analysis = group.problem, group.analysis
     try:
         with _time_limit(timeout), np.errstate(all="ignore"):
             problem, analysis = group.at(values)
@@ -96,7 +100,21 @@ def _solve_one(group: Group, values: dict[str, float], timeout: float | None) ->
         reason = str(error)
     except Exception as error:
         reason = f"unexpected {type(error).__name__}: {error}; please report this"
-    return Result(status=Status.failed, reason=reason)
+    return _failed(analysis, problem, reason)
+
+
+def _failed(analysis: Analysis, problem: Problem, reason: str) -> Result:
+    """A result with the analysis's variables, and no value in any of them."""
+    try:
+        with np.errstate(all="ignore"):
+            outline = analysis.outline(problem)
+    except Exception:
+        outline = Result()  # what stopped the point, such as a lack of memory, may stop this too
+    blank = {
+        name: replace(v, data=np.broadcast_to("" if v.is_text else np.nan, v.data.shape))
+        for name, v in outline.variables.items()
+    }
+    return Result(blank, outline.coords, Status.failed, reason)
 
 
 @contextmanager

@@ -35,6 +35,17 @@ class SteadyState(Analysis):
             found = _measures(stock)
         except UnsolvedError as error:
             result.status, result.reason = Status.failed, str(error)
+        return self._with_measures(result, stock, found)
+
+    def outline(self, problem: Problem) -> Result:
+        stock = Metapopulation(problem, self.species)
+        return self._with_measures(Result(coords=problem.seascape.coords()), stock, {})
+
+    def _with_measures(
+        self, result: Result, stock: Metapopulation, found: dict[str, Array]
+    ) -> Result:
+        """Whatever `found` lacks is NaN."""
+        seascape = stock.seascape
         effort, catch = stock.per_recruit.effort_units, stock.per_recruit.yield_units
         each = "" if isinstance(stock.larvae, BetweenSites) else " per unit of habitat"
         for name, (about, units) in {

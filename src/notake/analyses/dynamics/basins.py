@@ -111,6 +111,10 @@ class Basins(Analysis):
             result.warnings.append(f"{counted} reached no attractor; the first: {reasons[0]}")
         return result
 
+    def outline(self, problem: Problem) -> Result:
+        axes = self._axes(problem.system)
+        return _described(problem.system, axes, [], np.full(math.prod(map(len, axes.values())), -1))
+
 
 def _reach(system: System, start: Array) -> _Attractor:
     found = find_attractor(system.dynamics, start)

@@ -63,6 +63,15 @@ class Continuation(Analysis):
             result.status, result.reason = Status.failed, str(error)
         middles = np.array([b.points[:, :-1].mean(axis=0) for b in branches])
         branches = [branches[k] for k in _resting.order(system, middles.reshape(-1, *system.shape))]
+        return self._with_branches(result, system, branches)
+
+    def outline(self, problem: Problem) -> Result:
+        system = problem.changed({self.vary: sum(self.between) / 2}).system
+        return self._with_branches(Result(coords=_measures.coords(system)), system, [])
+
+    def _with_branches(
+        self, result: Result, system: System, branches: list[ClassifiedBranch]
+    ) -> Result:
         result.variables = self._along(system, branches) | self._bifurcations(system, branches)
         sizes = (
             *result.variables["varied"].data.shape,

@@ -52,21 +52,36 @@ class Equilibria(Analysis):
         except UnsolvedError as error:
             result.status, result.reason = Status.failed, str(error)
             count = np.nan
-        if not count > 0:
-            states, (leading, stable) = np.full((1, *system.shape), np.nan), np.full((2, 1), np.nan)
         if count == 0:
             result.warnings.append("no equilibrium has densities of 0 or more")
-        dims = ("equilibrium",)
-        result.coords["equilibrium"] = _resting.numbering("equilibrium", len(states))
-        result.variables = {
-            **_resting.measures(system, states, dims),
-            **_resting.stability(system, dims, leading, stable),
-            "equilibria": Variable.of((), count, "number of equilibria", "1"),
-            "stable_equilibria": Variable.of(
-                (), stable.sum() if count else 0, "number of stable equilibria", "1"
-            ),
-        }
-        return result
+        if not count > 0:
+            return _listed(result, system, *_unknown(system), count)
+        return _listed(result, system, states, leading, stable, count)
+
+    def outline(self, problem: Problem) -> Result:
+        system = problem.system
+        return _listed(Result(coords=_measures.coords(system)), system, *_unknown(system), np.nan)
+
+
+def _unknown(system: System) -> tuple[Array, Array, Array]:
+    """One row of NaN for the states, their leading eigenvalues and their stability."""
+    return np.full((1, *system.shape), np.nan), np.full(1, np.nan), np.full(1, np.nan)
+
+
+def _listed(
+    result: Result, system: System, states: Array, leading: Array, stable: Array, count: float
+) -> Result:
+    dims = ("equilibrium",)
+    result.coords["equilibrium"] = _resting.numbering("equilibrium", len(states))
+    result.variables = {
+        **_resting.measures(system, states, dims),
+        **_resting.stability(system, dims, leading, stable),
+        "equilibria": Variable.of((), count, "number of equilibria", "1"),
+        "stable_equilibria": Variable.of(
+            (), stable.sum() if count else 0, "number of stable equilibria", "1"
+        ),
+    }
+    return result
 
 
 def _stability(system: System, y: Array) -> tuple[float, bool]:

@@ -89,13 +89,23 @@ class LeastProtection(Analysis):
             result.warnings += problem.changed({self.vary: together.threshold}).system.warnings()
             if alone.reason:
                 result.warnings.append(f"with interactions ignored, {alone.reason}")
+        result.variables = self._compared(problem, species, together, alone)
+        return result
+
+    def outline(self, problem: Problem) -> Result:
+        unknown = Protection(np.empty(0))
+        coords = {"state": _measures.coords(problem.system)["state"]}
+        return Result(self._compared(problem, {}, unknown, unknown), coords)
+
+    def _compared(
+        self, problem: Problem, species: Species, together: Protection, alone: Protection
+    ) -> dict[str, Variable]:
         ratio = together.threshold / (alone.threshold or np.nan)
-        result.variables = {
+        return {
             **self._variables(problem, species, together, "", ""),
             **self._variables(problem, species, alone, "_alone", ", interactions ignored"),
             "ratio": Variable.of((), ratio, "ratio to the answer without interactions", "1"),
         }
-        return result
 
     def _least(
         self, problem: Problem, species: Species, growth: Callable[[list[int], System], float]

@@ -37,7 +37,7 @@ class SteadyState(Analysis):
             result.variables = {name: measured[name] for name in system.model.file.outputs}
             result.coords = system.seascape.coords() if system.equations.spatial_outputs else {}
             return result
-        found = Equilibrium(np.full(system.shape, np.nan), np.nan, np.nan)
+        found = _unknown(system)
         cycle: dict[str, Variable] = {}
         try:
             attractor = find_attractor(system.dynamics, system.initial, self.max_years or np.inf)
@@ -53,21 +53,35 @@ class SteadyState(Analysis):
                 f"absent from the start, but able to grow if introduced: "
                 f"{listing(found.could_invade)}; set `initial` above 0 to include it"
             )
-        rate = _measures.per_time(system)
-        result.variables = {
-            **_measures.measures(system, found.state),
-            "leading_eigenvalue": Variable.of(
-                (), found.eigenvalue.real, "real part of the leading eigenvalue", rate
-            ),
-            "residual": Variable.of((), found.residual, "largest relative rate of change", rate),
-            **cycle,
-        }
-        if system.seascape.dims == ("site",):
-            from notake.analyses.dynamics._site_roles import site_variables
-
-            # A model's own output keeps its name.
-            result.variables = site_variables(system, found.state) | result.variables
+        result.variables = _variables(system, found) | cycle
         return result
+
+    def outline(self, problem: Problem) -> Result:
+        system = problem.system
+        if not system.states:
+            return self.solve(problem)
+        return Result(_variables(system, _unknown(system)), _measures.coords(system))
+
+
+def _unknown(system: System) -> Equilibrium:
+    return Equilibrium(np.full(system.shape, np.nan), np.nan, np.nan)
+
+
+def _variables(system: System, found: Equilibrium) -> dict[str, Variable]:
+    rate = _measures.per_time(system)
+    variables = {
+        **_measures.measures(system, found.state),
+        "leading_eigenvalue": Variable.of(
+            (), found.eigenvalue.real, "real part of the leading eigenvalue", rate
+        ),
+        "residual": Variable.of((), found.residual, "largest relative rate of change", rate),
+    }
+    if system.seascape.dims != ("site",):
+        return variables
+    from notake.analyses.dynamics._site_roles import site_variables
+
+    # A model's own output keeps its name.
+    return site_variables(system, found.state) | variables
 
 
 def _describe(cycle: Cycle) -> str:

@@ -1,5 +1,6 @@
 """At what value of a parameter, or at what size of reserve, does the outcome change?"""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 from notake.analyses.analysis import Analysis
 from notake.analyses.dynamics import _diagram, _fold, _invasion, _measures, _search, _zero
 from notake.errors import InputError, located
-from notake.results import Result
+from notake.results import Result, Variable
 from notake.spec import Count, Interval
 from notake.systems.problem import Problem
 
@@ -58,6 +59,13 @@ class Threshold(Analysis):
             return _fold.find_fold(problem, self.vary, self.between)
         quantity = self._quantity(problem)
         return _search.find_sign_change(problem, self.vary, self.between, self.points, quantity)
+
+    def outline(self, problem: Problem) -> Result:
+        variables = {"threshold": _search.threshold_variable(problem, self.vary, math.nan)}
+        if self.event != "fold":
+            name = "sign above the threshold, or throughout"
+            variables["sign_above"] = Variable.of((), math.nan, name, "1")
+        return Result(variables)
 
     def _quantity(self, problem: Problem) -> _search.Quantity:
         # At an end of the range, a rate of zero may hide a link between states.

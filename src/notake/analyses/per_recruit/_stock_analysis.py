@@ -56,6 +56,10 @@ class StockAnalysis(Analysis):
             warnings=block.warnings[0].splitlines(),
         )
 
+    def outline(self, problem: Problem) -> Result:
+        answers = self.answer(_stock(problem, {}).take(np.empty(0, int)), problem)
+        return Result({n: replace(v, data=np.array(np.nan)) for n, v in answers.variables.items()})
+
     def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Block | None:
         known = all(key == _FRACTION or key.startswith("parameters.") for key in varied)
         return self._solve(problem, varied) if known else None

@@ -11,7 +11,7 @@ from notake.analyses.reserve_design.planning.evaluator import PERSISTENCE, YIELD
 from notake.analyses.reserve_design.planning.goal import Goal, Names
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
 from notake.errors import InputError, UnsolvedError
-from notake.results import Result, Variable
+from notake.results import Array, Result, Variable
 from notake.seascapes.types.sites import Sites
 from notake.spec import Count, NonNegative
 from notake.systems.problem import Problem
@@ -87,16 +87,30 @@ class Design(Goal):
         if scorer.objective == YIELD and not scorer.reference_levels[:, YIELD].any():
             raise UnsolvedError("nothing is ever caught; set a fishing rate, or another objective")
         found = Designer(scorer, choice, self._work(scorer), self.seed).run(self.curve_points)
-        result.variables = _variables(scorer, choice, found)
-        result.coords["option"] = Variable(
-            ("option",), np.arange(1, len(found.curve) + 1), "plan on the trade-off curve", "1"
-        )
+        nothing = np.zeros((1, choice.cases[0].cells))
+        before = scorer.measure(nothing, "exact", persistence=scorer.objective == PERSISTENCE)[0]
+        result.variables = _variables(scorer, choice, found, before)
+        result.coords["option"] = _options(found)
         if found.unsolved:
             result.warnings.append(
                 f"{found.unsolved} of the plans tried could not be solved and were passed over: "
                 f"{scorer.failure()}"
             )
         return result
+
+    def outline(self, problem: Problem) -> Result:
+        scorer = PlanScorer(self, problem)
+        choice, measures = self._choice(scorer), scorer.unknown(1)
+        plans = np.zeros((1, choice.cases[0].cells), dtype=bool)
+        rows = min(self.curve_points, 1)
+        found = Designs(plans[0], measures[0], plans[:rows], measures[:rows], 0, 0, False)
+        coords = {**choice.cases[0].coords(), "case": scorer.coord(), "option": _options(found)}
+        return Result(_variables(scorer, choice, found, measures[0]), coords)
+
+
+def _options(found: Designs) -> Variable:
+    numbers = np.arange(1, len(found.curve) + 1)
+    return Variable(("option",), numbers, "plan on the trade-off curve", "1")
 
 
 def _verdict(found: Designs) -> str:
@@ -105,11 +119,11 @@ def _verdict(found: Designs) -> str:
     return f"Not proven optimal: the best of {found.tried:,} plans that a heuristic search tried."
 
 
-def _variables(scorer: PlanScorer, choice: Choice, found: Designs) -> dict[str, Variable]:
+def _variables(
+    scorer: PlanScorer, choice: Choice, found: Designs, before: Array
+) -> dict[str, Variable]:
     site, option, total = ("site",), ("option",), choice.prices.sum() or 1
     sites, spent = choice.cases[0], "share of all area or cost in reserves"
-    nothing = np.zeros((1, sites.cells))
-    before = scorer.measure(nothing, "exact", persistence=scorer.objective == PERSISTENCE)[0]
     kept = conservation_measure(scorer)
     return {
         "chosen": Variable.of(site, found.best, "chosen for protection", "1"),

@@ -11,6 +11,7 @@ from notake.analyses.reserve_design.planning.goal import Goal, Overrides, blamin
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
 from notake.errors import listing
 from notake.results import Array, Result, Status, Variable
+from notake.seascapes.seascape import Seascape
 from notake.systems.problem import Problem
 
 _TIE = 1e-9
@@ -48,10 +49,8 @@ class Plans(Goal):
                 yield list(self.evaluators(under_plan, {}).values())
 
     def solve(self, problem: Problem) -> Result:
-        scorer, seascape = PlanScorer(self, problem), problem.seascape
-        names = Variable.of(["plan"], list(self.plans), "plan")
-        result = Result(coords={"plan": names, "case": scorer.coord(), **seascape.coords()})
-        rows, places, failure = [], [], ""
+        scorer = PlanScorer(self, problem)
+        rows, places, failure, warnings = [], [], "", []
         for cases in self._each_plan(problem):
             each = [
                 own.measure(own.seascape.protected[None], "exact", persistence=True)[0]
@@ -60,8 +59,28 @@ class Plans(Goal):
             rows.append(np.concatenate(each))
             places.append(cases[0].seascape)
             failure = next((own.failure for own in cases if own.failure), failure)
-            result.warnings += [line for own in cases for line in own.check(persistence=False)]
-        measures = np.array(rows)
+            warnings += [line for own in cases for line in own.check(persistence=False)]
+        result = self._ranked(scorer, np.array(rows), places)
+        result.warnings = warnings
+        if (unranked := np.isnan(result.variables["rank"].data)).any():
+            names = result.coords["plan"]
+            reason = f"plans {listing(names.data[unranked])} could not be solved: {failure}"
+            if unranked.all():
+                result.status, result.reason = Status.failed, reason
+            else:
+                result.warnings.append(reason)
+        return result
+
+    def outline(self, problem: Problem) -> Result:
+        scorer = PlanScorer(self, problem)
+        places = [cases[0].seascape for cases in self._each_plan(problem)]
+        return self._ranked(scorer, scorer.unknown(len(places)), places)
+
+    def _ranked(self, scorer: PlanScorer, measures: Array, places: list[Seascape]) -> Result:
+        """`measures` has the axes plan, case and measure; `places` holds each plan's seascape."""
+        seascape = scorer.problem.seascape
+        names = Variable.of(["plan"], list(self.plans), "plan")
+        result = Result(coords={"plan": names, "case": scorer.coord(), **seascape.coords()})
         merits = scorer.merits(measures)
         rank = _ranks(scorer.combined(merits, scorer.objective))
         shares = [place.weights["mean"] @ place.protected for place in places]
@@ -77,12 +96,6 @@ class Plans(Goal):
             protected = seascape.spread(np.array([place.protected for place in places]))
             dims = ("plan", *seascape.dims)
             result.variables["protected"] = Variable(dims, protected, "protected share", "1")
-        if (unranked := np.isnan(rank)).any():
-            reason = f"plans {listing(names.data[unranked])} could not be solved: {failure}"
-            if unranked.all():
-                result.status, result.reason = Status.failed, reason
-            else:
-                result.warnings.append(reason)
         return result
 
 

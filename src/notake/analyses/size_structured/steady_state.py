@@ -35,9 +35,7 @@ class SteadyState(Analysis):
             warnings=seascape.resolution_warnings([]),
         )
         growth = leading_eigenvalue(life, place, found).real
-        result.variables["leading_eigenvalue"] = Variable.of(
-            (), growth, "real part of the leading eigenvalue", "1/day"
-        )
+        result.variables["leading_eigenvalue"] = _eigenvalue(growth)
         if not growth < 0:
             doubt = "is unstable" if growth >= 0 else "may be unstable, as growth stalls at l_j"
             result.warnings.append(
@@ -45,3 +43,14 @@ class SteadyState(Analysis):
                 "trajectory with `average_years`"
             )
         return result
+
+    def outline(self, problem: Problem) -> Result:
+        seascape = problem.seascape
+        life, place = Life.of(problem), Place.of(problem, seascape)
+        variables = _measures.measures(life, place, seascape, np.zeros((4, seascape.cells)))
+        variables["leading_eigenvalue"] = _eigenvalue(np.nan)
+        return Result(variables, _measures.coords(seascape))
+
+
+def _eigenvalue(value: float) -> Variable:
+    return Variable.of((), value, "real part of the leading eigenvalue", "1/day")

@@ -48,6 +48,11 @@ class PlanScorer:
         plain = self.goal.evaluators(self.problem, {"reserves.displaced_effort": "vanishes"})
         return np.concatenate([_reference_levels(own) for own in plain.values()])
 
+    def unknown(self, plans: int) -> Array:
+        """Measures of plans that were not solved. The reference levels are then not sought."""
+        self.reference_levels = np.full((len(self.names), len(MEASURES)), np.nan)
+        return np.full((plans, *self.reference_levels.shape), np.nan)
+
     def measure(self, closed: Array, accuracy: Accuracy, *, persistence: bool) -> Array:
         """Of plans that close these places beside the study's own reserves."""
         found = [
