@@ -21,3 +21,9 @@ def test_a_claim_holds_only_if_true_throughout_and_no_number_is_missing(test, zo
     )
     assert found.verdict == verdict
     assert zone == "reserve" or found.numbers == "n = 0.75 (0.25), 0.5 (0.5)"
+
+
+def test_a_claim_without_a_source_is_the_study_s_own():
+    scope = Scope({"s": run(model(n="1 - n"))}, "s")
+    claims = [Claim(says="", holds_if="density > 0", source=s) for s in ("Kaplan (2009)", "")]
+    assert [claim.evaluate(scope).origin for claim in claims] == ["published", "own"]

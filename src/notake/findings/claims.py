@@ -19,13 +19,14 @@ class Verdict:
     test: str
     source: str
     note: str
+    origin: str  # published if the claim has a source, and else own
 
 
 class Claim(Spec):
     says: str
     """The statement, in words."""
     source: str = ""
-    """Who made it, and where."""
+    """Who made it, and where. A claim without a source is the study's own, and is counted apart."""
     select: dict[str, Any] = {}
     """Labels chosen wherever their dimension occurs."""
     numbers: dict[str, str] = {}
@@ -54,7 +55,8 @@ class Claim(Spec):
                 raise InputError("should compare some numbers, as in `with > without`")
         numbers = "; ".join(f"{name} = {show(values)}" for name, values in named.items())
         verdict = "holds" if test.all() else "differs"
-        return Verdict(self.says, verdict, numbers, self.holds_if, self.source, self.note)
+        origin = "published" if self.source else "own"
+        return Verdict(self.says, verdict, numbers, self.holds_if, self.source, self.note, origin)
 
 
 def show(values: xr.DataArray) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from notake.errors import InputError, listing, suggest
+from notake.findings.words import units_of_state
 
 
 def dimension(sizes: Mapping[Any, int], name: str, *, required: bool = True) -> str:
@@ -39,6 +40,9 @@ def select(values: xr.DataArray, chosen: Mapping[str, Any]) -> xr.DataArray:
         else position(dim, label)
         for dim, label in chosen.items()
     }
+    if isinstance(state := chosen.get("state"), str) and "units" in values.attrs:
+        units = units_of_state(values.attrs["units"], values["state"], state)
+        values = values.assign_attrs(units=units)
     return values.isel(positions, drop=values.name not in positions)
 
 

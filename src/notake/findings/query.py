@@ -21,6 +21,7 @@ import xarray as xr
 
 from notake.errors import InputError, suggest
 from notake.findings.functions import FUNCTIONS, dimension, select
+from notake.findings.words import value_label
 from notake.models.syntax import parse_python
 
 _NOT_STUDIES = ("parameters", "initial", "seascape", "reserves", "analysis")
@@ -95,7 +96,7 @@ class Scope:
         """A bare result keeps its name and attributes; arithmetic drops them."""
         try:
             with np.errstate(all="ignore"), xr.set_options(keep_attrs=False):
-                return xr.DataArray(self._value(parse(text)))
+                return self._described(xr.DataArray(self._value(parse(text))))
         except InputError:
             raise
         except (
@@ -109,6 +110,16 @@ class Scope:
             raise InputError(
                 f"cannot evaluate {text!r:.80} ({error}); check its arguments"
             ) from None
+
+    def _described(self, values: xr.DataArray) -> xr.DataArray:
+        """Give back to coordinates the words and units that arithmetic took from them."""
+        for name in [name for name, coord in values.coords.variables.items() if not coord.attrs]:
+            for dataset in (self.dataset, *self.datasets.values()):
+                if name in dataset.coords:
+                    values = values.copy(deep=False)
+                    values.coords.variables[name].attrs = dict(dataset.variables[name].attrs)
+                    break
+        return values
 
     def _value(self, node: ast.expr) -> Any:
         match node:
@@ -152,7 +163,10 @@ class Scope:
             dimension(values.sizes, key, required=False): v for key, v in self.selection.items()
         }
         implied.pop("", None)
-        return select(values, implied | explicit)
+        found = select(values, implied | explicit)
+        single = [dim for dim in explicit if dim not in found.dims]
+        words = [value_label(select(values[dim], {dim: explicit[dim]})) for dim in single]
+        return found.assign_attrs(chosen=", ".join(words)) if words else found
 
     def _lookup(self, name: str) -> xr.DataArray:
         if name in self.named:

@@ -1,4 +1,4 @@
-"""claims.csv."""
+"""Writes claims.csv, which has a row for each claim of each study."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 from notake.io.spreadsheets import write_csv
 
-_COLUMNS = ("claim", "verdict", "numbers", "test", "source", "note")
+_COLUMNS = ("claim", "verdict", "numbers", "test", "source", "note", "origin")
 
 
 def write_claims(findings: Mapping[str, Mapping[str, Any]], path: Path) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, SerializeAsAny
 
@@ -42,6 +42,8 @@ class Figure(Spec):
     note: str = ""
     """Printed on the figure, below the panels."""
     columns: Count | None = None
+    order: Literal["across", "down"] = "across"
+    """Whether panels, and their letters, run across the rows or down the columns."""
     panel_size: tuple[Annotated[Positive, Field(le=20)], Annotated[Positive, Field(le=20)]] = (
         3.5,
         2.6,
@@ -87,7 +89,8 @@ class Figure(Spec):
         FigureCanvasAgg(canvas)
         grid = canvas.add_gridspec(rows, columns)
         for number, panel in enumerate(self.panels):
-            axes = canvas.add_subplot(grid[number])
+            place = number if self.order == "across" else divmod(number, rows)[::-1]
+            axes = canvas.add_subplot(grid[place])
             with located(key=f"panels.{number}"):
                 panel.draw(axes, scope.narrowed(panel.study, panel.select))
             panel.finish(axes)

@@ -2,8 +2,11 @@
 
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from notake.errors import InputError, listing
 from notake.findings.query import Scope
+from notake.findings.words import superscript
 from notake.plots.style import plain
 from notake.spec import Number, Spec
 
@@ -54,7 +57,19 @@ def _move_exponent_into_label(axis: Any) -> None:
         axis.get_offset_text().set_visible(False)
         label = axis.get_label_text()
         gap = "\n" if len(label.splitlines()[-1]) > (20 if axis.axis_name == "y" else 34) else " "
-        axis.set_label_text(rf"{label},{gap}$\times 10^{{{exponent}}}$")
+        axis.set_label_text(f"{label},{gap}\u00d710{superscript(exponent)}")
+
+
+def fit_axis(axes: "Axes", name: str, values: "xr.DataArray") -> None:
+    """Give the axis `name` whole ticks for counts, or a log scale for values spaced on one."""
+    if values.dtype.kind not in "fi" or values.ndim != 1:
+        return
+    v = values.values
+    wide = len(v) > 3 and v.min() > 0 and v.max() > 30 * v.min()
+    if wide and np.ptp(np.diff(np.log(v))) < 1e-6:
+        axes.set(**{f"{name}scale": "log"})
+    elif len(v) > 1 and (v == np.round(v)).all() and getattr(axes, f"get_{name}scale")() != "log":
+        axes.locator_params(name, integer=True)  # type: ignore[arg-type]
 
 
 def require_dims(values: "xr.DataArray", count: int) -> None:

@@ -5,6 +5,20 @@ from typing import Any
 
 import xarray as xr
 
+from notake.findings.words import typeset, value_label, words_for
+
+__all__ = [
+    "COLOURS",
+    "LINE_STYLES",
+    "MARKERS",
+    "SETTINGS",
+    "SHADE",
+    "axis_label",
+    "plain",
+    "tick_labels",
+    "value_label",
+]
+
 # Okabe & Ito's colours, which the colour-blind can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 LINE_STYLES: dict[str, Any] = {
@@ -15,6 +29,7 @@ LINE_STYLES: dict[str, Any] = {
     "long": (0, (8, 2)),
     "dashdotdot": (0, (4, 1.5, 1, 1.5, 1, 1.5)),
 }
+MARKERS = "os^Dv<>P"
 SHADE = "#ECECEC"
 SETTINGS: Any = {
     "font.size": 9,
@@ -36,21 +51,18 @@ SETTINGS: Any = {
 
 def plain(text: object, width: int = 40) -> str:
     """Wrapped, and never read as mathematics."""
-    return textwrap.fill(str(text), width).replace("$", r"\$")
+    wrapped = textwrap.fill(str(text), width).replace("$", r"\$")
+    # A legend leaves out labels that start with an underscore, so a space of no width goes first.
+    return "\u200b" * wrapped.startswith("_") + wrapped
 
 
 def axis_label(values: xr.DataArray, fallback: str = "") -> str:
+    """A result's long name and typeset units. `fallback` names a result that has no name."""
     name = values.attrs.get("long_name") or values.name or fallback
     units = values.attrs.get("units", "1")
-    return str(name) if units in ("", "1") else f"{name} ({units})"
+    return str(name) if units in ("", "1") else f"{name} ({typeset(units)})"
 
 
-def value_label(coord: xr.DataArray) -> str:
-    """How a legend or title names one value of a dimension."""
-    value = coord.item()
-    if isinstance(value, str):
-        return value
-    units = coord.attrs.get("units", "1")
-    return f"{coord.attrs.get('long_name', coord.name)} = {value:.4g}" + (
-        "" if units == "1" else f" {units}"
-    )
+def tick_labels(coord: xr.DataArray, width: int = 14) -> list[str]:
+    """Wrapped words for each value of a coordinate of text."""
+    return [plain(words_for(coord, label), width) for label in coord.values.ravel()]

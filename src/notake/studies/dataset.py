@@ -14,6 +14,7 @@ import xarray as xr
 from notake.errors import InputError
 from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
 from notake.results import Block, Indices, Placed, Status, Variable
+from notake.studies.labels import add_labels
 from notake.studies.layout import Layout
 from notake.studies.sensitivity import add_indices
 from notake.studies.study import Study
@@ -125,7 +126,7 @@ def _assemble(
         {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
         _provenance(study),
     )
-    return add_indices(dataset, study) if study.file.sample else dataset
+    return add_labels(add_indices(dataset, study) if study.file.sample else dataset, study.model)
 
 
 def _axis_coords(study: Study) -> dict[str, Variable]:

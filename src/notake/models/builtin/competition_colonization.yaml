@@ -5,18 +5,18 @@ source: Baskett, Micheli & Levin (2007), eq. A.1
 
 # The paper takes its values from Klausmeier (1998) and does not print them.
 parameters:
-  c1: {value: 0.18, units: 1/yr, range: [0.12, 0.24], illustrative: true, about: colonization rate of p1}
-  c2: {value: 0.6, units: 1/yr, range: [0.4, 0.8], illustrative: true, about: colonization rate of p2}
-  c3: {value: 2, units: 1/yr, range: [1.5, 2.5], illustrative: true, about: colonization rate of p3}
-  m1: {value: 0.1, units: 1/yr, range: [0.08, 0.12], illustrative: true, about: natural mortality of p1}
-  m2: {value: 0.1, units: 1/yr, range: [0.08, 0.12], illustrative: true, about: natural mortality of p2}
-  m3: {value: 0.1, units: 1/yr, range: [0.08, 0.12], illustrative: true, about: natural mortality of p3}
-  d1: {value: 1, units: km, min: 0, range: [0.5, 2], illustrative: true, about: mean dispersal distance of p1}
-  d2: {value: 1, units: km, min: 0, range: [0.5, 2], illustrative: true, about: mean dispersal distance of p2}
-  d3: {value: 1, units: km, min: 0, range: [0.5, 2], illustrative: true, about: mean dispersal distance of p3}
-  H1: {value: 0, units: 1/yr, range: [0, 0.09], about: harvest rate of p1}
-  H2: {value: 0, units: 1/yr, range: [0, 0.3], about: harvest rate of p2}
-  H3: {value: 0, units: 1/yr, range: [0, 1], about: harvest rate of p3}
+  c1: {value: 0.18, units: 1/yr, range: [0.12, 0.24], illustrative: true, about: colonization rate of the best competitor}
+  c2: {value: 0.6, units: 1/yr, range: [0.4, 0.8], illustrative: true, about: colonization rate of the intermediate species}
+  c3: {value: 2, units: 1/yr, range: [1.5, 2.5], illustrative: true, about: colonization rate of the best colonizer}
+  m1: {value: 0.1, units: 1/yr, range: [0.08, 0.12], illustrative: true, about: natural mortality of the best competitor}
+  m2: {value: 0.1, units: 1/yr, range: [0.08, 0.12], illustrative: true, about: natural mortality of the intermediate species}
+  m3: {value: 0.1, units: 1/yr, range: [0.08, 0.12], illustrative: true, about: natural mortality of the best colonizer}
+  d1: {value: 1, units: km, min: 0, range: [0.5, 2], illustrative: true, about: mean dispersal distance of the best competitor}
+  d2: {value: 1, units: km, min: 0, range: [0.5, 2], illustrative: true, about: mean dispersal distance of the intermediate species}
+  d3: {value: 1, units: km, min: 0, range: [0.5, 2], illustrative: true, about: mean dispersal distance of the best colonizer}
+  H1: {value: 0, units: 1/yr, range: [0, 0.09], about: harvest rate of the best competitor}
+  H2: {value: 0, units: 1/yr, range: [0, 0.3], about: harvest rate of the intermediate species}
+  H3: {value: 0, units: 1/yr, range: [0, 1], about: harvest rate of the best colonizer}
   outside: {value: fished, choices: [fished, uninhabitable], about: what the unprotected coast is like}
 
 define:

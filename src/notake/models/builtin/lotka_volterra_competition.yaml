@@ -2,17 +2,17 @@ about: Two competitors diffuse along a closed coast, and are fished outside rese
 source: Baskett, Micheli & Levin (2007), eqs B.1-B.5
 
 parameters:
-  r1: {value: 0.8, units: 1/yr, range: [0.6, 1], about: growth rate of n1}
-  r2: {value: 0.4, units: 1/yr, range: [0.3, 0.5], about: growth rate of n2}
-  K1: {value: 1.0e+6, units: individuals, min: 0, range: [0.9e+6, 1.1e+6], about: carrying capacity of n1}
-  K2: {value: 2.0e+6, units: individuals, min: 0, range: [1.8e+6, 2.2e+6], about: carrying capacity of n2}
-  a12: {value: 0.3, min: 0, range: [0.2, 0.4], about: effect of n2 on n1}
-  a21: {value: 0.4, min: 0, range: [0.3, 0.5], about: effect of n1 on n2}
+  r1: {value: 0.8, units: 1/yr, range: [0.6, 1], about: growth rate of the first competitor}
+  r2: {value: 0.4, units: 1/yr, range: [0.3, 0.5], about: growth rate of the second competitor}
+  K1: {value: 1.0e+6, units: individuals, min: 0, range: [0.9e+6, 1.1e+6], about: carrying capacity of the first competitor}
+  K2: {value: 2.0e+6, units: individuals, min: 0, range: [1.8e+6, 2.2e+6], about: carrying capacity of the second competitor}
+  a12: {value: 0.3, min: 0, range: [0.2, 0.4], about: effect of the second competitor on the first}
+  a21: {value: 0.4, min: 0, range: [0.3, 0.5], about: effect of the first competitor on the second}
   # The paper treats only the limits of no diffusion and infinite diffusion.
-  D1: {value: 0.05, units: km^2/yr, range: [0.01, 1], illustrative: true, about: diffusion coefficient of n1}
-  D2: {value: 0.01, units: km^2/yr, range: [0.001, 1], illustrative: true, about: diffusion coefficient of n2}
-  H1: {value: 1.2, units: 1/yr, range: [0.8, 2.4], about: harvest rate of n1}
-  H2: {value: 0.2, units: 1/yr, range: [0, 1.2], about: harvest rate of n2}
+  D1: {value: 0.05, units: km^2/yr, range: [0.01, 1], illustrative: true, about: diffusion coefficient of the first competitor}
+  D2: {value: 0.01, units: km^2/yr, range: [0.001, 1], illustrative: true, about: diffusion coefficient of the second competitor}
+  H1: {value: 1.2, units: 1/yr, range: [0.8, 2.4], about: harvest rate of the first competitor}
+  H2: {value: 0.2, units: 1/yr, range: [0, 1.2], about: harvest rate of the second competitor}
 
 define:
   h1: H1 / r1
@@ -48,10 +48,10 @@ outputs:
     about: critical share in reserves, both dispersing far, without competition
     value: 1 - 1 / max(1, h1, h2)
   critical_long_short:
-    about: critical share in reserves, only n1 dispersing far
+    about: critical share in reserves, only the first dispersing far
     value: coexist * (1 - 1 / max(1, (h1 - taken1 * min(h2, 1)) / (1 - taken1)))
   critical_long_short_alone:
-    about: critical share in reserves, only n1 dispersing far, without competition
+    about: critical share in reserves, only the first dispersing far, without competition
     value: 1 - 1 / max(1, h1)
 
 seascape: {type: coast, length: 1, cells: 1000, ends: reflecting}

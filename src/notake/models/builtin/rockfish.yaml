@@ -57,7 +57,7 @@ states:
     rate: (r1C + r2C * k_C * C) * (1 - (C + interacting * alpha_JC * J) / K_C) - e_C * P
     initial: 0.01
   J:
-    about: juveniles of the larger species
+    about: juveniles, the young of the larger species
     units: fish/m^2
     rate: P * k_J * (r2J + beta_J * e_J + beta_C * e_C) * settling - e_J * P - gamma * J
     initial: 0.00015

@@ -42,7 +42,7 @@ states:
     rate: (r1C + r2C * disperse(C, D_C)) * (1 - (C + alpha_JC * J) / K_C) - e_C * P
     initial: 0.001
   J:
-    about: juveniles of the larger species
+    about: juveniles, the young of the larger species
     units: fish/m^2
     rate: larvae * settling - e_J * P - gamma * J
     initial: 0.00015

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from notake.plots.style import value_label
+from notake.findings.words import value_label, words_for
 
 Keys = dict[str, Any]
 
@@ -36,6 +36,17 @@ def cases(dataset: xr.Dataset, dims: list[str], most: int) -> Iterator[tuple[Key
             selection,
             ", ".join(value_label(dataset[d].sel({d: v})) for d, v in selection.items()),
         )
+
+
+def state_words(dataset: xr.Dataset, state: str) -> str:
+    """What the model file calls a state, for a title."""
+    return words_for(dataset["state"], state)
+
+
+def by_name(dataset: xr.Dataset, names: list[str]) -> dict[str, str]:
+    """Queries for whole results, each under its long name, or under its name if that is shared."""
+    titles = [dataset[name].attrs.get("long_name", name) for name in names]
+    return {t if titles.count(t) == 1 else n: n for t, n in zip(titles, names, strict=True)}
 
 
 def titled(*parts: str) -> str:

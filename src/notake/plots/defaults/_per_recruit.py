@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims
+from notake.plots.defaults._layout import Keys, against_sweep, by_name, cases, point_dims
 from notake.plots.style import axis_label
 
 _MOST_BARS = 25
@@ -32,7 +32,7 @@ def figure(dataset: xr.Dataset, groups: list[list[str]], note: str) -> Keys:
         ]
     else:
         firsts = [names[0] for names in groups]
-        panels = against_sweep(dataset, dict(zip(firsts, firsts, strict=True)), 3)
+        panels = against_sweep(dataset, by_name(dataset, firsts), 3)
         found["panels"] = [panel | {"hlines": [0]} for panel in panels]
     found["columns"] = 2
     return {name: found} | _surface(dataset, dims, name)
@@ -44,7 +44,8 @@ def _finite(name: str) -> str:
 
 def _points(dataset: xr.Dataset, names: list[str]) -> Keys:
     series = [
-        {"x": repr(n.replace("_", " ")), "y": _finite(n), "label": "", "colour": 0} for n in names
+        {"x": repr(dataset[n].attrs["long_name"]), "y": _finite(n), "label": "", "colour": 0}
+        for n in names
     ]
     labels = {"xlabel": "", "ylabel": axis_label(dataset[names[0]].assign_attrs(long_name="value"))}
     return {"x": "''", "y": series, "hlines": [0], "xlim": (-0.6, len(names) - 0.4), **labels}

@@ -1,6 +1,6 @@
 import xarray as xr
 
-from notake.plots.defaults._layout import Keys, cases, point_dims, spread, titled
+from notake.plots.defaults._layout import Keys, cases, point_dims, spread, state_words, titled
 
 
 def figures(dataset: xr.Dataset) -> Keys:
@@ -10,7 +10,7 @@ def figures(dataset: xr.Dataset) -> Keys:
     coloured = {dim: spread(dataset, dim, 5) for dim in dims[:1]}
     panels = [
         {"type": "branches", "y": f"overall_density(state='{state}')"}
-        | {"select": coloured | selection, "title": titled(state, case)}
+        | {"select": coloured | selection, "title": titled(state_words(dataset, state), case)}
         for selection, case in cases(dataset, dims[1:], 3)
         for state in states
     ]

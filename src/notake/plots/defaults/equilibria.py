@@ -1,6 +1,6 @@
 import xarray as xr
 
-from notake.plots.defaults._layout import Keys, cases, point_dims, titled
+from notake.plots.defaults._layout import Keys, cases, point_dims, state_words, titled
 
 
 def figures(dataset: xr.Dataset) -> Keys:
@@ -14,7 +14,7 @@ def figures(dataset: xr.Dataset) -> Keys:
             "x": x,
             "y": f"overall_density(state='{state}')",
             "select": selection,
-            "title": titled(state, case),
+            "title": titled(state_words(dataset, state), case),
         }
         for selection, case in cases(dataset, rest, 3)
         for state in states

@@ -2,9 +2,15 @@
 
 import xarray as xr
 
+from notake.findings.words import typeset
 from notake.plots.defaults._layout import Keys, cases, titled
 
 _MOST_RESULTS = 6
+_STATUS_WORDS = {
+    "no_threshold_in_range": "no threshold in the range searched",
+    "cycling": "lasting cycles",
+    "failed": "no solution",
+}
 _BARS: Keys = {
     "sobol": ("share of variance, with 95% interval", {"ST": "total", "S1": "first order"}),
     "morris": ("mean absolute effect, with 95% interval", {"mu_star": None}),
@@ -14,7 +20,7 @@ _BARS: Keys = {
 def figures(dataset: xr.Dataset) -> Keys:
     xlabel, indices = _BARS[dataset.attrs["sensitivity_method"]]
     names = [n for n in dataset.attrs["sensitivity_results"].split() if dataset[n].notnull().any()]
-    height = max(2.6, 0.8 + 0.17 * min(dataset.sizes["parameter"], 25))
+    height = max(2.6, 0.8 + 0.27 * min(dataset.sizes["parameter"], 25))
     found = {}
     for name in names[:_MOST_RESULTS]:
         values = dataset[name]
@@ -37,7 +43,7 @@ def figures(dataset: xr.Dataset) -> Keys:
                 "title": f"Sensitivity of {values.attrs['long_name']}",
                 "note": _treatment(dataset, name, next(iter(indices))),
                 "columns": 2,
-                "panel_size": (3.5, height),
+                "panel_size": (4.4, height),
                 "panels": panels,
             }
     return found
@@ -52,5 +58,9 @@ def _treatment(dataset: xr.Dataset, name: str, index: str) -> str:
     if not dataset[f"{name}_missing"].any():
         return ""
     if indices.attrs["treatment"] != "none":
-        return f"For the indices, {indices.attrs['treatment']}."
+        treatment = indices.attrs["treatment"].replace("with status ", "with ")
+        for status, words in _STATUS_WORDS.items():
+            treatment = treatment.replace(status, words)
+        units = dataset[name].attrs["units"]
+        return f"For the indices, {treatment}{f' {typeset(units)}' * (units != '1')}."
     return "Indices need a value at every sample; see sample.censor."

@@ -4,9 +4,11 @@ from notake.plots.defaults import _per_recruit
 from notake.plots.defaults._layout import (
     Keys,
     against_sweep,
+    by_name,
     cases,
     point_dims,
     scalar_results,
+    state_words,
     titled,
 )
 
@@ -24,7 +26,9 @@ def figures(dataset: xr.Dataset) -> Keys:
             z for z in dataset["zone"].values if dataset["mean_density"].sel(zone=z).notnull().any()
         ]
         means = {
-            titled(state, zone): f"mean_density(state='{state}', zone='{zone}')"
+            titled(
+                state_words(dataset, state), zone
+            ): f"mean_density(state='{state}', zone='{zone}')"
             for state in states
             for zone in zones or ["fished"]
         }
@@ -33,14 +37,12 @@ def figures(dataset: xr.Dataset) -> Keys:
             "panels": against_sweep(dataset, means, 2),
         }
     if dims and (outputs := scalar_results(dataset)):
-        found["outputs"] = {
-            "panels": against_sweep(dataset, {name: name for name in outputs[:9]}, 2)
-        }
+        found["outputs"] = {"panels": against_sweep(dataset, by_name(dataset, outputs[:9]), 2)}
     if states and "space" in dataset.dims and dataset.sizes["space"] > 2:
         x = "space_value" if "space_value" in dataset else "space"
         profiles = [
             {"x": x, "y": f"density(state='{state}')", "shade": "protected"}
-            | {"select": selection, "title": titled(state, case)}
+            | {"select": selection, "title": titled(state_words(dataset, state), case)}
             for selection, case in cases(dataset, dims, 3)
             for state in states
         ]
@@ -68,7 +70,7 @@ def _maps(dataset: xr.Dataset, dims: list[str], states: list[str]) -> Keys:
         scale = "diverging" if values.min() < 0 < values.max() else "linear"
         panels = [
             {"type": "map", "z": name, "zscale": scale, "select": selection | kind}
-            | {"title": titled(*kind.values(), case)}
+            | {"title": titled(*(state_words(dataset, s) for s in kind.values()), case)}
             for selection, case in cases(dataset, [*dims, *others], 3)
             for kind in kinds or [{}]
         ]

@@ -1,6 +1,15 @@
 import xarray as xr
 
-from notake.plots.defaults._layout import Keys, cases, point_dims, scalar_results, spread, titled
+from notake.plots.defaults._layout import (
+    Keys,
+    by_name,
+    cases,
+    point_dims,
+    scalar_results,
+    spread,
+    state_words,
+    titled,
+)
 
 _MOST_PANELS = 24
 _FLOWS = ("yield", "adult_spillover", "larval_spillover")
@@ -14,12 +23,12 @@ def figures(dataset: xr.Dataset) -> Keys:
     if states and "mean_density" in dataset:
         found["mean_density"] = _mean_densities(dataset, states)
     flows = {
-        titled(state, name.replace("_", " ")): f"{name}(state='{state}')"
+        titled(state_words(dataset, state), name.replace("_", " ")): f"{name}(state='{state}')"
         for name in _FLOWS
         for state in states
         if name in dataset and dataset[name].sel(state=state).fillna(0).any()
     }
-    outputs = {name: name for name in scalar_results(dataset, "time")[:9]}
+    outputs = by_name(dataset, scalar_results(dataset, "time")[:9])
     for name, queries in (("flows", flows), ("outputs", outputs)):
         if queries:
             found[name] = {"panels": _over_time(dataset, queries)}
@@ -36,7 +45,8 @@ def _mean_densities(dataset: xr.Dataset, states: list[str]) -> Keys:
     for state in states:
         for zone in zones:
             at = f"(state='{state}', zone='{zone}')"
-            queries[titled(state, zone)] = [{"y": f"mean_density{at}", "label": "density"}] + [
+            title = titled(state_words(dataset, state), zone)
+            queries[title] = [{"y": f"mean_density{at}", "label": "density"}] + [
                 {
                     "y": f"mean_density_{name}{at}",
                     "label": dataset[f"mean_density_{name}"].long_name,
@@ -44,8 +54,8 @@ def _mean_densities(dataset: xr.Dataset, states: list[str]) -> Keys:
                 for name in references
                 if f"mean_density_{name}" in dataset
             ]
-            if len(queries[titled(state, zone)]) == 1:
-                queries[titled(state, zone)] = f"mean_density{at}"
+            if len(queries[title]) == 1:
+                queries[title] = f"mean_density{at}"
     return {"columns": len(zones), "panels": _over_time(dataset, queries)}
 
 
@@ -69,7 +79,10 @@ def _over_space(dataset: xr.Dataset, states: list[str]) -> list[Keys]:
         times = spread(dataset, "time", 3) if "time" in dataset.coords else []
         return [
             {"type": "map", "z": f"density(state='{state}')"}
-            | {"select": selection | {"time": time}, "title": titled(state, f"time {time:g}", case)}
+            | {
+                "select": selection | {"time": time},
+                "title": titled(state_words(dataset, state), f"time {time:g}", case),
+            }
             for selection, case in cases(dataset, dims, 1)
             for state in states
             for time in times
@@ -78,7 +91,7 @@ def _over_space(dataset: xr.Dataset, states: list[str]) -> list[Keys]:
         return []
     return [
         {"type": "space_time", "z": f"density(state='{state}')"}
-        | {"select": selection, "title": titled(state, case)}
+        | {"select": selection, "title": titled(state_words(dataset, state), case)}
         for selection, case in cases(dataset, dims, 3)
         for state in states
     ]

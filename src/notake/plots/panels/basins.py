@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from notake.findings.query import Scope
+from notake.findings.words import words_for
 from notake.plots.panel import Panel, require_dims
 from notake.plots.style import COLOURS, axis_label, plain
 from notake.results import Array
@@ -43,10 +44,11 @@ class BasinMap(Panel):
         axes.pcolormesh(*edges, values % len(_TINTS), cmap=ListedColormap(_TINTS), **limits)  # type: ignore[arg-type]
         densities, eigenvalues = map(scope.evaluate, ("overall_density", "leading_eigenvalue"))
         for k in np.unique(values[np.isfinite(values)]).astype(int):
-            named = zip(densities["state"].values, densities[k].values, strict=True)
-            text = ", ".join([f"{name} = {v:.3g}" for name, v in named][:_MOST_STATES_NAMED])
+            states = [words_for(densities["state"], name) for name in densities["state"].values]
+            named = zip(states, densities[k].values, strict=True)
+            text = ", ".join([f"{name} {v:.3g}" for name, v in named][:_MOST_STATES_NAMED])
             verb = "cycles about" if np.isnan(eigenvalues[k]) else "ends at"
-            axes.fill([], [], color=_TINTS[k % len(_TINTS)], label=plain(f"{verb} {text}", 60))
+            axes.fill([], [], color=_TINTS[k % len(_TINTS)], label=plain(f"{verb} {text}", 70))
 
 
 def _edges(values: Array) -> tuple[Array, str]:

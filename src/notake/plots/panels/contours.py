@@ -42,11 +42,12 @@ class Contours(Panel):
             plane.draw(axes, scope)
         others = [dim for dim in z.dims if dim not in (*x.dims, *y.dims)][:1]
         layers = [z.isel({dim: i}) for dim in others for i in range(z.sizes[dim])] or [z]
+        name = z.attrs.get("long_name", self.z)
         styles = list(LINE_STYLES.values())
         for number, layer in enumerate(layers):
             require_dims(layer, 2)
             line = _level_line(x, y, layer, self.level)
-            label = value_label(layer[others[0]]) if others else f"{self.z} = {self.level:g}"
+            label = value_label(layer[others[0]]) if others else f"{name} = {self.level:g}"
             axes.plot(
                 *line.T,
                 color=COLOURS[number % len(COLOURS)] if others else "black",

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from notake.findings.query import Scope
+from notake.findings.words import words_for
 from notake.plots.panel import Panel
 from notake.plots.style import COLOURS, axis_label, plain
 
@@ -29,7 +30,7 @@ class EquilibriumDots(Panel):
         axes.set_ylabel(plain(axis_label(found[1], self.y), 32))
         x, y, stable = (array.values.ravel() for array in xr.broadcast(*found))
         if x.dtype.kind in "UO":
-            x = np.array([plain(label, 14) for label in x])
+            x = np.array([plain(words_for(found[0], label), 14) for label in x])
         elif x.dtype.kind == "i":
             axes.set_xticks(np.unique(x)[:: 1 + len(np.unique(x)) // 10])
         for value, label, colour, face in ((1, "stable", 0, None), (0, "unstable", 1, "white")):

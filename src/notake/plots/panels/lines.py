@@ -10,8 +10,17 @@ from pydantic import Field
 from notake.errors import InputError, listing
 from notake.findings.functions import dimension
 from notake.findings.query import Scope
-from notake.plots.panel import Panel
-from notake.plots.style import COLOURS, LINE_STYLES, SHADE, axis_label, plain, value_label
+from notake.plots.panel import Panel, fit_axis
+from notake.plots.style import (
+    COLOURS,
+    LINE_STYLES,
+    MARKERS,
+    SHADE,
+    axis_label,
+    plain,
+    tick_labels,
+    value_label,
+)
 from notake.spec import Number, Spec
 
 if TYPE_CHECKING:
@@ -32,6 +41,12 @@ class Series(Spec):
     style: Style | None = None
 
 
+class Level(Spec):
+    at: Number
+    label: str
+    """Written above the line, at its right end."""
+
+
 class Lines(Panel):
     """Curves. Dimensions beside that of x are told apart by colour and line style."""
 
@@ -42,8 +57,8 @@ class Lines(Panel):
     """A query, or several."""
     along: str | None = None
     """The dimension that a curve runs along, where x has several."""
-    hlines: list[Number] = []
-    """Thin horizontal reference lines."""
+    hlines: list[Number | Level] = []
+    """Thin horizontal reference lines: numbers, or `{at, label}`."""
     vlines: list[Number] = []
     shade: str | None = None
     """A query over x's dimension; the background is grey where it is above one half."""
@@ -58,18 +73,29 @@ class Lines(Panel):
 
     def draw(self, axes: "Axes", scope: Scope) -> None:
         every = self._series()
-        for number, series in enumerate(every):
-            x, y = scope.evaluate(series.x or self.x), scope.evaluate(series.y)
-            if number == 0:
-                axes.set_xlabel(plain(axis_label(x, self.x)))
-                axes.set_ylabel(plain(axis_label(y, series.y), 32))
-                _fit_axis(axes, x)
-            name = (
-                series.label if series.label is not None else series.y if len(every) > 1 else None
-            )
+        xs = {query: scope.evaluate(query) for query in {s.x or self.x for s in every}}
+        ys = [scope.evaluate(series.y) for series in every]
+        first = xs[every[0].x or self.x]
+        axes.set_xlabel(plain(axis_label(first, self.x)))
+        mixed = len({y.attrs["units"] for y in ys if "units" in y.attrs}) > 1
+        shown = ys[0].assign_attrs(units="") if mixed else ys[0]
+        axes.set_ylabel(plain(axis_label(shown, every[0].y), 32))
+        fit_axis(axes, "x", first)
+        for number, (series, y) in enumerate(zip(every, ys, strict=True)):
+            name = series.label
+            if name is None and len(every) > 1:
+                name = _series_name(y, series.y)
+            x = xs[series.x or self.x]
             self._draw_series(axes, x, y, series, name, number if len(every) > 1 else None)
-        for value in self.hlines:
-            axes.axhline(value, color="0.6", linewidth=0.7, zorder=1)
+        if first.dtype.kind in "UO":
+            _set_apart(axes)
+        for level in self.hlines:
+            height = level.at if isinstance(level, Level) else level
+            axes.axhline(height, color="0.6", linewidth=0.7, zorder=1)
+            if isinstance(level, Level):
+                place: Any = {"xy": (1, height), "xycoords": axes.get_yaxis_transform()}
+                place |= {"xytext": (0, 2), "textcoords": "offset points", "ha": "right"}
+                axes.annotate(plain(level.label), **place, fontsize=7.5, color="0.3")
         for value in self.vlines:
             axes.axvline(value, color="0.6", linewidth=0.7, zorder=1)
         if self.shade:
@@ -89,6 +115,7 @@ class Lines(Panel):
         if not x.ndim:
             x = x.expand_dims("point")
         along = dimension(x.sizes, self.along) if self.along else x.dims[-1]
+        named = x if x.dtype.kind in "UO" else None
         x, y = xr.broadcast(*xr.align(x, y))
         others = [dim for dim in y.dims if dim != along]
         combinations = list(itertools.product(*(range(y.sizes[dim]) for dim in others)))
@@ -108,38 +135,52 @@ class Lines(Panel):
             if series.colour is not None and others:
                 style = count
             parts = [name, *(value_label(y[dim][position]) for dim, position in at.items())]
-            _curve(
-                axes,
-                x.isel(at).values,
-                y.isel(at).values,
-                series.style or styles[style % len(styles)],
-                color=COLOURS[colour % len(COLOURS) if series.colour is None else series.colour],
-                label=None if name == "" else plain(", ".join(filter(None, parts)), 60) or None,
-            )
+            look = {
+                "color": COLOURS[colour % len(COLOURS) if series.colour is None else series.colour],
+                "label": None if name == "" else plain(", ".join(filter(None, parts)), 60) or None,
+            }
+            own_x, own_y = x.isel(at), y.isel(at).values
+            if named is not None:
+                ticks = tick_labels(own_x.assign_attrs(named.attrs))
+                _points(axes, ticks, own_y, count, 1, **look)
+            elif series.style == "points":
+                _points(axes, own_x.values, own_y, count, len(combinations), **look)
+            else:
+                _curve(
+                    axes, own_x.values, own_y, series.style or styles[style % len(styles)], **look
+                )
 
 
 def _curve(axes: "Axes", x: np.ndarray, y: np.ndarray, style: str, **look: Any) -> None:
-    if x.dtype.kind in "UO":
-        x, style = np.array([plain(label, 14) for label in x]), "points"
+    """A line, with a dot wherever a value has no neighbour to be joined to."""
     known = np.pad(np.isfinite(y.astype(float)), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    if style == "points":
-        axes.plot(x, y, "o", markersize=4, **look)
-    elif alone.any():
-        axes.plot(
-            x, y, linestyle=LINE_STYLES[style], marker="o", markersize=3, markevery=alone, **look
-        )
-    else:
-        axes.plot(x, y, linestyle=LINE_STYLES[style], **look)
+    if alone.any():
+        look |= {"marker": "o", "markersize": 3, "markevery": alone}
+    axes.plot(x, y, linestyle=LINE_STYLES[style], **look)
 
 
-def _fit_axis(axes: "Axes", x: xr.DataArray) -> None:
-    """Whole ticks for counts, and a log scale for values that were spaced on one."""
-    if x.dtype.kind not in "fi" or x.ndim != 1:
-        return
-    values = x.values
-    wide = len(values) > 3 and values.min() > 0 and values.max() > 30 * values.min()
-    if wide and np.ptp(np.diff(np.log(values))) < 1e-6:
-        axes.set_xscale("log")
-    elif len(values) > 1 and (values == np.round(values)).all():
-        axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+def _points(axes: "Axes", x: Any, y: np.ndarray, number: int, count: int, **look: Any) -> None:
+    """Set `number` of `count`. Several sets are hollow and of different shapes, to show overlap."""
+    if count > 1:
+        look |= {"markerfacecolor": "none", "markeredgewidth": 1.1}
+    marker = MARKERS[number % len(MARKERS)]
+    axes.plot(x, y, marker, markersize=4 if count == 1 else 5.5, **look)
+
+
+def _set_apart(axes: "Axes") -> None:
+    """Move the sets of points over named categories side by side, so that none hides another."""
+    sets = [line for line in axes.lines if line.get_linestyle() == "None"]
+    looks = list(dict.fromkeys((line.get_color(), line.get_marker()) for line in sets))
+    step = min(0.18, 0.7 / max(len(looks), 1))
+    for line in sets:
+        place = looks.index((line.get_color(), line.get_marker())) - (len(looks) - 1) / 2
+        line.set_xdata(np.asarray(line.get_xdata(orig=False)) + step * place)
+    if len(looks) > 1:
+        axes.set_xlim(-0.5, len(axes.get_xticks()) - 0.5)
+
+
+def _series_name(y: xr.DataArray, query: str) -> str:
+    """Words for a series that has no label: the result's name, and what was selected from it."""
+    words = [y.attrs.get("long_name"), y.attrs.get("chosen")]
+    return ", ".join(filter(None, words)) if words[0] else query

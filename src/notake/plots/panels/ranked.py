@@ -7,7 +7,7 @@ from pydantic import Field
 
 from notake.findings.query import Scope
 from notake.plots.panel import Panel, require_dims
-from notake.plots.style import COLOURS, axis_label, plain
+from notake.plots.style import COLOURS, axis_label, plain, tick_labels
 from notake.spec import Count, Spec
 
 if TYPE_CHECKING:
@@ -48,8 +48,7 @@ class Ranked(Panel):
                 color=COLOURS[(0, 4, 2, 3)[number]],
                 label=bars.label and plain(bars.label),
             )
-        labels = first[first.dims[0]].values[order]
-        axes.set_yticks(rows, [plain(label, 24) for label in labels], fontsize=8)
+        axes.set_yticks(rows, tick_labels(first[first.dims[0]][order], 34), fontsize=8)
         axes.set(ylim=(len(order) - 0.5, -0.5), xlabel=plain(axis_label(first, self.bars[0].value)))
         if first.isnull().all():
             axes.text(0.5, 0.5, "no values", ha="center", transform=axes.transAxes)

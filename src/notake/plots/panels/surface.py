@@ -7,7 +7,7 @@ import xarray as xr
 
 from notake.findings.query import Scope
 from notake.plots.coloured import Coloured
-from notake.plots.panel import require_dims
+from notake.plots.panel import fit_axis, require_dims
 from notake.plots.style import axis_label, plain
 from notake.spec import Number
 
@@ -37,6 +37,8 @@ class Surface(Coloured):
         axes.set_facecolor("0.85")
         mesh = axes.pcolormesh(xs, ys, zs, shading="nearest", rasterized=True, **self.colours(zs))
         axes.set(xlim=(xs.min(), xs.max()), ylim=(ys.min(), ys.max()))
+        fit_axis(axes, "x", x)
+        fit_axis(axes, "y", y)
         self.add_colour_bar(axes, mesh, z)
         known = zs[np.isfinite(zs)]
         if levels := [

@@ -1,0 +1,65 @@
+"""Puts the words of a model into its results, so that a figure can be labelled from a result alone.
+
+A varied parameter gets its `about` as `long_name`. A coordinate of states, of parameters or of a
+parameter's choices gets the attribute `labels`: JSON that maps each of its values to words.
+"""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import xarray as xr
+
+from notake.models.model import Model
+
+# Longer than this, words no longer fit beside an axis or in a legend, and the name is kept.
+_MOST_CHARACTERS = 64
+# The long names of these results quote the parameter that the analysis varies.
+_ABOUT_VARIED = ("varied", "threshold", "species_threshold", "bifurcation_at")
+
+
+def add_labels(dataset: xr.Dataset, model: Model) -> xr.Dataset:
+    """Changes the attributes of `dataset` in place, and returns it."""
+    parameters = _short_words({name: spec.about for name, spec in model.parameters.items()})
+    abouts, units = _states(model)
+    states = _short_words(abouts)
+    for name, coord in dataset.coords.variables.items():
+        attributes, key = coord.attrs, str(name).removeprefix("parameters.")
+        if name == "state":
+            attributes |= {"labels": json.dumps(states), "state_units": json.dumps(units)}
+        elif name == "parameter":
+            attributes["labels"] = json.dumps(parameters)
+        elif key in parameters and attributes.get("long_name") == key:
+            attributes["long_name"] = parameters[key]
+            if choices := getattr(model.parameters[key], "choice_labels", None):
+                attributes["labels"] = json.dumps(choices)
+        elif (found := re.fullmatch(r"initial[._](\w+?)(_value)?", key)) and found[1] in states:
+            attributes["long_name"] = f"initial density of {states[found[1]]}"
+    varied = json.loads(dataset.attrs["study"])["analysis"].get("vary")
+    if (key := str(varied).removeprefix("parameters.")) in parameters:
+        for name, variable in dataset.data_vars.variables.items():
+            if str(name).removesuffix("_alone") in _ABOUT_VARIED:
+                quoted = rf"^(threshold |least )?{re.escape(key)}\b"
+                variable.attrs["long_name"] = re.sub(
+                    quoted, lambda m: (m[1] or "") + parameters[key], variable.attrs["long_name"]
+                )
+    return dataset
+
+
+def _states(model: Model) -> tuple[Mapping[str, str], Mapping[str, str]]:
+    """What the model says of each state, and each state's units."""
+    if file := getattr(model, "file", None):
+        states = file.states.items()
+        return {n: s.about for n, s in states}, {n: s.units or "1" for n, s in states}
+    return getattr(model, "state_words", {}), {}
+
+
+def _short_words(abouts: Mapping[str, str]) -> dict[str, str]:
+    """Each text up to its first comma or semicolon. The name stands in if that is of no use."""
+    words = {name: re.split(r"[,;](?:\s|$)", about)[0].strip() for name, about in abouts.items()}
+    uses = Counter(words.values())
+    return {
+        name: text if 0 < len(text) <= _MOST_CHARACTERS and uses[text] == 1 else name
+        for name, text in words.items()
+    }
