@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+from notake.analyses.catalog import analysis_types, common_needs, implementations
 from notake.findings.claims import Claim
 from notake.models.model_file import ModelFile
 from notake.plots.figure import Figure, panel_specs
@@ -14,7 +15,7 @@ from notake.plots.panel import Panel
 from notake.seascapes.catalog import seascape_spec, seascape_types
 from notake.studies.study_file import StudyFile
 from notake.workflow.plan import Config
-from notake.workflow.schemas import analysis_specs, key_descriptions, model_schema, study_schema
+from notake.workflow.schemas import key_descriptions, model_schema, study_schema
 
 ROOT = Path(__file__).parents[1]
 
@@ -59,6 +60,20 @@ def section(heading: str, spec: type[BaseModel], *more: str, **options: Any) -> 
     return "\n\n".join(filter(None, [heading, about, table]))
 
 
+def analysis_sections(name: str) -> list[str]:
+    """One section if all implementations take the same keys, and otherwise one for each."""
+    specs = implementations(name)
+    if all(spec.model_fields.keys() == specs[0].model_fields.keys() for spec in specs):
+        usual = next((spec for spec in specs if "equations" in spec.needs), specs[-1])
+        return [section(f"### `{name}`", usual)]
+    sections = []
+    for spec in specs:
+        own = [f"`{ability}`" for ability in spec.needs if ability not in common_needs(name)]
+        served = f"models with {' and '.join(own)}" if own else "other models"
+        sections.append(section(f"### `{name}`, for {served}", spec))
+    return sections
+
+
 def key_reference() -> str:
     parts = [
         "# Every key",
@@ -75,14 +90,8 @@ def key_reference() -> str:
             )
         )
     parts.append("## Analyses")
-    families: dict[tuple[str, Any], list[str]] = {}
-    for family, specs in analysis_specs().items():
-        for item in specs.items():
-            families.setdefault(item, []).append(
-                "model files" if family == "rates" else f"`{family}`"
-            )
-    for (name, analysis), served in sorted(families.items(), key=lambda item: item[0][0]):
-        parts.append(section(f"### `{name}`, for {' and '.join(served)}", analysis))
+    for name in analysis_types():
+        parts += analysis_sections(name)
     parts += [section("## Figures", Figure), section("## Panels", Panel)]
     for name, panel in panel_specs().items():
         parts.append(section(f"### `type: {name}`", panel, skip=Panel.model_fields))

@@ -104,15 +104,9 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _models(options: argparse.Namespace) -> None:
-    from notake.analyses.catalog import analysis_modules
-    from notake.models.catalog import built_in_names, load_model
-    from notake.models.describe import describe, overview
+    from notake.workflow.model_listing import describe_model, list_models
 
-    if options.name is None:
-        print(overview([load_model(name) for name in built_in_names()]))
-    else:
-        model = load_model(options.name)
-        print(describe(model, sorted(analysis_modules(model.family))))
+    print(list_models() if options.name is None else describe_model(options.name))
 
 
 def _prune(options: argparse.Namespace) -> None:

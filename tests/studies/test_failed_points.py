@@ -18,6 +18,10 @@ SITES = {
     }
 }
 ALONG_F = {"vary": "F", "between": [0, 2]}
+FULL_TRAJECTORY = {
+    **{"type": "trajectory", "years": 0.2, "years_before": 0.1, "record_before": 0.1},
+    **{"average_years": 0.1, "compare": ["fished", "unfished", "equilibrium"]},
+}
 STUDIES = [
     (LOGISTIC, {"type": "steady_state"}, {}),
     (LOGISTIC, {"type": "steady_state"}, SITES),
@@ -34,6 +38,8 @@ STUDIES = [
     ("per_recruit_continuous", {"type": "msy"}, {}),
     ("per_recruit_continuous", {"type": "yield_criterion"}, {}),
     ("size_structured", {"type": "steady_state"}, {}),
+    (LOGISTIC, {**FULL_TRAJECTORY, "years": 20}, {}),
+    ("size_structured", FULL_TRAJECTORY, {}),
 ]
 
 

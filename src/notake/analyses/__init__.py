@@ -1,1 +1,1 @@
-"""One module for each question a user asks, in a package for each family of models."""
+"""One module for each question that a user asks, in a package for each way of solving it."""

@@ -3,16 +3,25 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
+from notake.models.abilities import Ability
 from notake.results import Array, Block, Result
 from notake.spec import Spec
 from notake.systems.problem import Problem
 
 
 class Analysis(Spec):
+    # The abilities that a model must have. By default, any model file will do.
+    needs: ClassVar[tuple[Ability, ...]] = ("equations",)
+    # The types of seascape that it works on, if not all. `check` refuses the others.
+    seascapes: ClassVar[tuple[str, ...]] = ()
     # Dimensions of the results that get rows in summary.csv, beside those of the sweep.
     summary_dims: ClassVar[tuple[str, ...]] = ()
 
     type: str
+
+    def further_needs(self) -> dict[str, Ability]:
+        """The abilities that only some values of a key need, by that key."""
+        return {}
 
     def check(self, problem: Problem) -> list[str]:
         """Before any job starts: raise InputError, with the full key, or return warnings."""

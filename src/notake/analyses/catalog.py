@@ -1,26 +1,96 @@
-"""Finds the analysis that a study names, among those of its model's family."""
+"""Finds the analyses that work for a model, by matching their needs with its abilities.
 
+An analysis is a public module `notake.analyses.PACKAGE.TYPE`. Several packages may implement one
+type, each for models that are solved in its way.
+"""
+
+import pkgutil
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from notake import analyses
 from notake.analyses.analysis import Analysis
-from notake.errors import InputError, suggest
+from notake.errors import InputError, listing, suggest
+from notake.models.abilities import MEANINGS, Ability, abilities_of
+from notake.models.catalog import built_in_names, load_model
 from notake.models.model import Model
+from notake.seascapes.catalog import seascape_types
 from notake.spec import module_names, spec_in, validate
 
 
-def analysis_modules(family: str) -> dict[str, str]:
-    own = "dynamics" if family == "rates" else family
-    packages = [f"notake.analyses.{name}" for name in ("reserve_design", own)]
-    return {name: f"{package}.{name}" for package in packages for name in module_names(package)}
+@cache
+def _modules() -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for package in pkgutil.iter_modules(analyses.__path__, f"{analyses.__name__}."):
+        for name in module_names(package.name) if package.ispkg else []:
+            found.setdefault(name, []).append(f"{package.name}.{name}")
+    return found
+
+
+def analysis_types() -> list[str]:
+    """Every value of `analysis.type`."""
+    return sorted(_modules())
+
+
+@cache
+def implementations(name: str) -> list[type[Analysis]]:
+    """The classes that implement one type of analysis, the most specialized first."""
+    specs = [spec_in(module, Analysis) for module in _modules()[name]]
+    return sorted(specs, key=lambda spec: -len(spec.needs))
+
+
+@cache
+def _implementation(name: str, model: Model) -> type[Analysis] | None:
+    offered = set(abilities_of(model))
+    return next((spec for spec in implementations(name) if offered.issuperset(spec.needs)), None)
+
+
+def analyses_of(model: Model) -> dict[str, type[Analysis]]:
+    """Every analysis that works for the model, by type."""
+    return {name: spec for name in analysis_types() if (spec := _implementation(name, model))}
+
+
+def seascapes_of(model: Model, spec: type[Analysis] = Analysis) -> list[str]:
+    """The types of seascape on which the model runs, or on which it runs this analysis."""
+    limits = [allowed for allowed in (model.seascapes, spec.seascapes) if allowed]
+    return [name for name in seascape_types() if all(name in allowed for allowed in limits)]
+
+
+def common_needs(name: str) -> list[Ability]:
+    """The abilities that every implementation of a type of analysis needs."""
+    return [a for a in MEANINGS if all(a in spec.needs for spec in implementations(name))]
 
 
 def read_analysis(keys: Mapping[str, Any], model: Model, folder: Path) -> Analysis:
-    modules = analysis_modules(model.family)
+    """A study's `analysis`, validated by the implementation that suits the model."""
     name = keys.get("type")
-    if not isinstance(name, str) or name not in modules:
-        fault = "is required" if name is None else f"'{name}' is no analysis of model {model.name}"
-        raise InputError(f"{fault}; {suggest(name or '', sorted(modules))}", key="type")
-    spec: type[Analysis] = spec_in(modules[name], Analysis)
-    return validate(spec, keys, folder)
+    if not isinstance(name, str) or name not in _modules():
+        fault = "is required" if name is None else f"unknown analysis '{name}'"
+        raise InputError(f"{fault}; {suggest(name or '', analyses_of(model))}", key="type")
+    spec = _implementation(name, model)
+    if spec is None:
+        raise InputError(_refusal(name, model), key="type")
+    analysis = validate(spec, keys, folder)
+    for key, ability in analysis.further_needs().items():
+        if ability not in abilities_of(model):
+            what = f"{name} with `{key}: {getattr(analysis, key)}`"
+            raise InputError(f"{_lack(what, [ability], model)}; choose another {key}", key=key)
+    return analysis
+
+
+def _lack(what: str, missing: list[Ability], model: Model) -> str:
+    needed = " and ".join(f"`{ability}` ({MEANINGS[ability]})" for ability in missing)
+    return f"{what} needs the ability {needed}, which model {model.name} lacks"
+
+
+def _refusal(name: str, model: Model) -> str:
+    offered = abilities_of(model)
+    lacking = [[a for a in spec.needs if a not in offered] for spec in implementations(name)]
+    missing = [a for a in common_needs(name) if a not in offered] or min(lacking, key=len)
+    able = [other for other in built_in_names() if _implementation(name, load_model(other))]
+    return (
+        f"{_lack(name, missing[:1], model)}; use another analysis "
+        f"({listing(analyses_of(model), 30)}), or a model such as {listing(able[:3])}"
+    )

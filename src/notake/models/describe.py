@@ -3,23 +3,15 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 
+from notake.models.abilities import abilities_of
 from notake.models.equation_model import EquationModel
 from notake.models.model import Model
 from notake.models.model_file import Cases, Expression
 from notake.models.parameters import Parameter
 
 
-def overview(models: Sequence[Model]) -> str:
-    width = max(len(model.name) for model in models) + 2
-    return "\n".join(
-        textwrap.fill(
-            model.about, 100, initial_indent=model.name.ljust(width), subsequent_indent=" " * width
-        )
-        for model in models
-    )
-
-
-def describe(model: Model, analyses: Sequence[str]) -> str:
+def describe(model: Model) -> str:
+    """The model's source, parameters, equations, default seascape and abilities."""
     lines = [model.name, textwrap.fill(model.about, 100)]
     if model.source:
         lines.append(f"Source: {model.source}")
@@ -31,7 +23,7 @@ def describe(model: Model, analyses: Sequence[str]) -> str:
     for title, keys in (("Seascape", model.seascape), ("Reserves", model.reserves)):
         if keys:
             lines.append(f"{title}: {_inline(keys)}")
-    return "\n".join([*lines, f"Analyses: {', '.join(analyses)}"])
+    return "\n".join([*lines, f"Abilities: {', '.join(abilities_of(model))}"])
 
 
 def _parameter(name: str, spec: Parameter) -> tuple[str, ...]:

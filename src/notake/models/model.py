@@ -11,10 +11,12 @@ from notake.models.parameters import Parameter, Value
 @dataclass(kw_only=True, eq=False)
 class Model:
     name: str
-    family: str  # the package under notake.analyses that holds its analyses
+    family: str  # recorded in results, where it tells figures what to expect
     parameters: Mapping[str, Parameter]
     about: str = ""
     source: str = ""
+    offers: tuple[str, ...] = ()  # abilities, if written in Python; see notake.models.abilities
+    seascapes: tuple[str, ...] = ()  # the types of seascape that it runs on, if not all
     seascape: Mapping[str, Any] = field(default_factory=dict)
     reserves: Mapping[str, Any] = field(default_factory=dict)
 

@@ -11,15 +11,14 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from notake.analyses.analysis import Analysis
-from notake.analyses.catalog import analysis_modules
+from notake.analyses.catalog import analysis_types, implementations
 from notake.findings.claims import Claim
 from notake.models.catalog import built_in_names, load_model
 from notake.models.model_file import ModelFile
 from notake.models.parameters import Parameter
 from notake.plots.figure import Figure, panel_specs
 from notake.seascapes.catalog import seascape_spec, seascape_types
-from notake.spec import OneOrMore, spec_in
+from notake.spec import OneOrMore
 from notake.studies.study_file import StudyFile
 
 Schema = dict[str, Any]
@@ -64,17 +63,6 @@ class _Generator(GenerateJsonSchema):
         return {"anyOf": [found, *spec.shorthands]} if spec.shorthands else found
 
 
-def analysis_specs() -> dict[str, dict[str, type[Analysis]]]:
-    """By family of models, and then by type."""
-    families = sorted({load_model(name).family for name in built_in_names()})
-    return {
-        family: {
-            name: spec_in(module, Analysis) for name, module in analysis_modules(family).items()
-        }
-        for family in families
-    }
-
-
 def model_schema() -> Schema:
     return {"$schema": _DIALECT, **ModelFile.model_json_schema(schema_generator=_Generator)}
 
@@ -84,7 +72,7 @@ def study_schema() -> Schema:
     alternatives: dict[str, list[Any]] = {
         "seascape": seascapes,
         "reserves": [spec.reserves_spec for spec in seascapes],
-        "analysis": [spec for family in analysis_specs().values() for spec in family.values()],
+        "analysis": [spec for name in analysis_types() for spec in implementations(name)],
     }
     panels = list(panel_specs().values())
     specs = [

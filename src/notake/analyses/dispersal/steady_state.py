@@ -17,6 +17,8 @@ from notake.systems.problem import Problem
 class SteadyState(Analysis):
     """Recruits, catch and persistence at the steady state reached from a full stock."""
 
+    needs = ("steady_state", "larval_dispersal")
+
     type: Literal["steady_state"]
     species: str | None = None
     """Which matrix of `seascape.species` to use, instead of `seascape.connectivity`."""

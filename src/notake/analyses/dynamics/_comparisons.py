@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from notake.analyses._comparisons import add_reference, recovery_time
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._long_run import mean_state, settle
 from notake.analyses.dynamics._species import introduced, protected_throughout
@@ -10,9 +11,6 @@ from notake.results import Array, Result, Variable
 from notake.solvers.cycles import Cycle
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
-
-_NO_GAP = 1e-6  # of the unfished density
-_OVER_TIME = ("time", "zone", "state")
 
 
 class Comparisons:
@@ -23,7 +21,6 @@ class Comparisons:
         self.times = result.coords["time"].data
         self.first = int(np.searchsorted(self.times, 0))
         self.solved = not np.isnan(states[-1]).any()
-        self.units = _measures.density_units(system)
 
     def with_fished(self, rtol: float) -> None:
         control = protected_throughout(self.system, 0)
@@ -35,7 +32,7 @@ class Comparisons:
         except UnsolvedError as error:
             self.result.warnings.append(f"no comparison with the fished state: {error}")
             states[after] = np.nan
-        self._add("fished", "without reserves", states)
+        self._add("fished", states)
         if "yield" in self.result.variables:
             own = self.result.variables["yield"]
             catch = own.data.copy()
@@ -46,26 +43,13 @@ class Comparisons:
     def with_unfished(self, floor: Array, recovered: float) -> None:
         start = introduced(np.maximum(self.system.initial, floor), range(len(floor)))
         unfished = self._long_run(protected_throughout(self.system, 1), start, "unfished state")
-        self._add("unfished", "without fishing", unfished)
-        seascape = self.system.seascape
-        weights = seascape.weights["reserve" if seascape.protected.any() else "mean"]
-        after = slice(self.first, None)
-        times = [
-            _time_to_close(self.times[after], series, target, recovered)
-            for series, target in zip(
-                (self.states[after] @ weights).T, unfished @ weights, strict=True
-            )
-        ]
-        self.result.variables["recovery_time"] = Variable.of(
-            ["state"], times, "time to recovery", self.system.model.file.time_units
+        self._add("unfished", unfished)
+        self.result.variables["recovery_time"] = recovery_time(
+            self.system.seascape, self.result.coords["time"], self.states, unfished, recovered
         )
 
     def with_equilibrium(self) -> None:
-        self._add(
-            "equilibrium",
-            "at equilibrium",
-            self._long_run(self.system, self.states[-1], "equilibrium"),
-        )
+        self._add("equilibrium", self._long_run(self.system, self.states[-1], "equilibrium"))
 
     def _long_run(self, system: System, start: Array, what: str) -> Array:
         try:
@@ -78,24 +62,5 @@ class Comparisons:
             self.result.warnings.append(f"no comparison with the {what}: {error}")
         return np.full(system.shape, np.nan)
 
-    def _add(self, name: str, words: str, states: Array) -> None:
-        means, variables = _measures.zone_means(self.system, states), self.result.variables
-        ratio = variables["mean_density"].data / np.where(means > 0, means, np.nan)
-        variables[f"mean_density_{name}"] = Variable(
-            _OVER_TIME[-means.ndim :], means, f"mean density {words}", self.units
-        )
-        variables[f"ratio_to_{name}"] = Variable(
-            _OVER_TIME, ratio, f"density relative to that {words}", "1"
-        )
-
-
-def _time_to_close(times: Array, series: Array, target: float, share: float) -> float:
-    """When the series has first gone `share` of the way from its start to the target."""
-    gap = target - series[0]
-    if abs(gap) <= _NO_GAP * target:
-        return 0.0
-    progress = (series - series[0]) / gap
-    if not (progress >= share).any():
-        return np.nan
-    last = int(np.argmax(progress >= share))
-    return float(np.interp(share, progress[last - 1 : last + 1], times[last - 1 : last + 1]))
+    def _add(self, name: str, states: Array) -> None:
+        add_reference(self.result, name, _measures.zone_means(self.system, states))

@@ -28,6 +28,8 @@ class MaximumSustainableYield(StockAnalysis):
     """The best fishing rate with the study's reserves, and the best rate and reserve together.
     Rates are those outside reserves, and are `inf` where no finite one reaches the mark."""
 
+    needs = ("steady_state", "yield", "per_recruit")
+
     type: Literal["msy"]
     F_limit: Positive | None = None
     """The greatest fishing rate (or harvested share) that the fleet can reach."""

@@ -19,6 +19,8 @@ class SteadyState(StockAnalysis):
     """Equilibrium recruitment and yield per unit of habitat, with Hart's (2006) condition and the
     best reserve at this fishing rate. A collapsed stock has no recruits and no yield."""
 
+    needs = ("steady_state", "per_recruit")
+
     type: Literal["steady_state"]
 
     def seconds(self, problem: Problem) -> float:

@@ -19,6 +19,8 @@ class YieldCriterion(StockAnalysis):
     """Kaplan's (2009) criterion. Where it is positive, more reserve with harder fishing outside
     gives more yield from the same recruitment."""
 
+    needs = ("per_recruit",)
+
     type: Literal["yield_criterion"]
 
     def seconds(self, problem: Problem) -> float:

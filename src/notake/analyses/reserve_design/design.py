@@ -26,6 +26,9 @@ class Design(Goal):
     Unless there are few enough plans to try them all, the answer is not proven optimal.
     """
 
+    needs = ("sites",)
+    seascapes = ("sites",)
+
     type: Literal["design"]
     budget: NonNegative = 0.3
     """The most that all reserves may take, those of the study and those locked in included."""

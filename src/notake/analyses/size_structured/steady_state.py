@@ -16,6 +16,8 @@ from notake.systems.problem import Problem
 class SteadyState(Analysis):
     """The equilibrium with fish wherever they can persist, and whether it is stable."""
 
+    needs = ("steady_state", "cohorts")
+
     type: Literal["steady_state"]
 
     def check(self, problem: Problem) -> list[str]:

@@ -6,6 +6,7 @@ from notake.models.per_recruit.model import FISHING_RATE, RECRUITMENT
 MODEL = Model(
     name="dispersal_per_recruit",
     family="dispersal",
+    offers=("steady_state", "growth_when_rare", "yield", "sites", "larval_dispersal"),
     about="One species' eggs and yield per recruit, at places joined by larval dispersal.",
     source="Kaplan, Botsford & Jorgensen (2006); Gruss, Kaplan & Hart (2011)",
     parameters={

@@ -39,6 +39,8 @@ def _parameter(value: float, units: str, about: str) -> Parameter:
 MODEL = SizeStructured(
     name="size_structured",
     family="size_structured",
+    offers=("steady_state", "growth_when_rare", "yield", "stepping", "cohorts"),
+    seascapes=("well_mixed", "zones"),
     about="Fish whose growth and fecundity depend on their food. Slow growth to maturity can make "
     "the reserve a larval sink.",
     source="Claessen, de Vos & de Roos (2009), Fig. 8",

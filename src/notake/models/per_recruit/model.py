@@ -31,6 +31,8 @@ RECRUITMENT = {
 @dataclass(kw_only=True, eq=False)
 class PerRecruitModel(Model):
     family: str = "per_recruit"
+    offers: tuple[str, ...] = ("steady_state", "growth_when_rare", "yield", "per_recruit")
+    seascapes: tuple[str, ...] = ("well_mixed", "zones")
     per_recruit: Callable[[Values, Array], PerRecruit]
     life_faults: Callable[[Values], Iterable[Flag]]
     doubts: Callable[[Values], Iterable[Flag]] = lambda _: ()

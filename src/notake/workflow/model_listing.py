@@ -1,0 +1,42 @@
+"""What `notake models` prints: the models, and the analyses and seascapes that each works with."""
+
+import textwrap
+
+from notake.analyses.catalog import analyses_of, seascapes_of
+from notake.models.catalog import built_in_names, load_model
+from notake.models.describe import describe
+from notake.models.model import Model
+from notake.seascapes.catalog import seascape_types
+
+_WIDTH = 100
+
+
+def list_models() -> str:
+    """Each built-in model in a few lines."""
+    names = built_in_names()
+    indent = " " * (max(map(len, names)) + 2)
+    entries = []
+    for name in names:
+        model = load_model(name)
+        lines = [_wrapped(line, indent, indent) for line in [model.about, *_works_with(model)]]
+        entries.append(name + "\n".join(lines)[len(name) :])
+    return "\n\n".join(entries)
+
+
+def describe_model(reference: str) -> str:
+    """One model in full, given its name or the path of its file."""
+    model = load_model(reference)
+    return "\n".join([describe(model), *(_wrapped(line, "", "  ") for line in _works_with(model))])
+
+
+def _works_with(model: Model) -> list[str]:
+    places, analyses = seascapes_of(model), []
+    for name, spec in analyses_of(model).items():
+        own = seascapes_of(model, spec)
+        analyses.append(name if own == places else f"{name} (on {' or '.join(own)})")
+    limited = [f"Runs on: {', '.join(places)}"] if places != seascape_types() else []
+    return [*limited, f"Analyses: {', '.join(analyses)}"]
+
+
+def _wrapped(text: str, first: str, later: str) -> str:
+    return textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=later)
