@@ -50,6 +50,7 @@ inline void check_signals() {
 void bind_operators(nb::module_& module);
 void bind_systems(nb::module_& module);
 void bind_solvers(nb::module_& module);
+void bind_stepping(nb::module_& module);
 void bind_branches(nb::module_& module);
 
 }  // namespace notake

@@ -106,7 +106,7 @@ public:
             higher_error = error_constant(order + 1) * control.norm(update.data());
         }
         record(table.data(), size, order, correction.data());
-        if (control.accept(row(0), step))
+        if (control.accept(time, row(0), step))
             for (Index i = 0; i < size; ++i)
                 if (row(0)[i] == 0)
                     for (int j = 1; j <= order + 1; ++j) row(j)[i] = 0;
@@ -127,7 +127,7 @@ private:
 
     void restart() {
         order = 1, equal_steps = 0;
-        control.rates(row(0), row(1));
+        control.rates(time, row(0), row(1));
         for (Index i = 0; i < size; ++i) row(1)[i] *= step;
     }
 
@@ -139,18 +139,18 @@ private:
     }
 
     void refactor() {
-        control.system.linearize(row(0), jacobian);
+        control.linearize(time, row(0), jacobian);
         solver.factor(factored = leading(order) / step);
         stale = 0;
         contraction = std::max(contraction, 0.05);
     }
 
-    // Newton's method on f(y) = slope + factored * (y - predicted).
+    // Newton's method on f(t, y) = slope + factored * (y - predicted).
     bool correct() {
         const Index cells = jacobian.cells;
         double previous = 0;
         for (int iteration = 0; iteration < 4; ++iteration) {
-            control.rates(y.data(), update.data());
+            control.rates(time + step, y.data(), update.data());
             add_multiple(-1, slope.data(), update.data(), size);
             if (iteration > 0) add_multiple(-factored, correction.data(), update.data(), size);
             // Rounding in the solve must not seed a state that is absent and has no inflow.

@@ -1,4 +1,5 @@
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/tuple.h>
@@ -42,18 +43,36 @@ void bind_systems(nb::module_& module) {
         .value("min", Op::min).value("max", Op::max).value("step", Op::step)
         .value("power", Op::power).value("abs", Op::abs).value("sqrt", Op::sqrt)
         .value("exp", Op::exp).value("log", Op::log).value("sin", Op::sin).value("cos", Op::cos)
-        .value("erf", Op::erf);
+        .value("erf", Op::erf).value("expm1", Op::expm1).value("log1p", Op::log1p)
+        .value("tanh", Op::tanh).value("logistic", Op::logistic).value("mod", Op::mod)
+        .value("less", Op::less).value("less_equal", Op::less_equal).value("equal", Op::equal)
+        .value("where", Op::where);
+
+    nb::class_<Forcing>(module, "Forcing")
+        .def("at", [](const Forcing& self, Input times) {
+            Output out = allocate({Index(times.size()), self.width});
+            for (std::size_t k = 0; k < times.size(); ++k) self.write(times.data()[k], out.data() + k * self.width);
+            return out;
+        }, "times"_a);
+    nb::class_<Series, Forcing>(module, "Series")
+        .def("__init__", [](Series* self, Input times, Input values, bool linear, double period) {
+            const auto copy = [](const Input& in) { return std::vector(in.data(), in.data() + in.size()); };
+            new (self) Series(copy(times), copy(values), linear, period);
+        }, "times"_a, "values"_a, "linear"_a, "period"_a);
 
     nb::class_<Program>(module, "Program")
         .def("__init__", [](Program* self, std::vector<double> scalars, int parameters, int fields,
                             int operators, int states, int outputs, int rows, int temporaries,
-                            const Code& scalar_code, const Stages& fixed_stages, const Stages& stages) {
+                            const Code& scalar_code, const Stages& fixed_stages, const Stages& stages,
+                            int time, const Code& timed_code) {
             const int n = int(scalars.size());
             new (self) Program{std::move(scalars), parameters, fields, operators, states, outputs,
                                rows, temporaries, instructions(scalar_code, n),
-                               stage_list(fixed_stages, n), stage_list(stages, n)};
+                               stage_list(fixed_stages, n), stage_list(stages, n), time,
+                               instructions(timed_code, n)};
         }, "scalars"_a, "parameters"_a, "fields"_a, "operators"_a, "states"_a, "outputs"_a, "rows"_a,
-           "temporaries"_a, "scalar_code"_a, "fixed_stages"_a, "stages"_a);
+           "temporaries"_a, "scalar_code"_a, "fixed_stages"_a, "stages"_a, "time"_a = -1,
+           "timed_code"_a = Code());
 
     nb::class_<Evaluator>(module, "Evaluator")
         .def("__init__", [](Evaluator* self, std::shared_ptr<Program> program, Index cells,
@@ -65,26 +84,29 @@ void bind_systems(nb::module_& module) {
             new (self) Evaluator(program, cells, sized(parameters, program->parameters),
                                  sized(fields, program->fields * cells), std::move(operators));
         }, "program"_a, "cells"_a, "parameters"_a, "fields"_a, "operators"_a)
-        .def("evaluate", [](Evaluator& self, Input states) {
+        .def("force_parameter", &Evaluator::force_parameter, "index"_a, "forcing"_a)
+        .def("force_field", &Evaluator::force_field, "index"_a, "forcing"_a)
+        .def("evaluate", [](Evaluator& self, Input states, double time) {
             Output out = allocate({self.program->outputs, self.cells});
             const double* in = sized(states, self.program->states * self.cells);
             Computing computing;
-            self.evaluate(in, out.data());
+            self.evaluate(time, in, out.data());
             return out;
-        }, "states"_a)
-        .def("weighted_sums", [](Evaluator& self, Input series, Input weights) {
+        }, "states"_a, "time"_a = 0.0)
+        .def("weighted_sums", [](Evaluator& self, Input series, Input weights, std::optional<Input> times) {
             const Index cells = self.cells, size = self.program->states * cells, outputs = self.program->outputs;
             const Index count = series.ndim() ? series.shape(0) : 0;
             const double *in = sized(series, count * size), *weight = sized(weights, cells);
+            const double* time = times ? sized(*times, count) : nullptr;
             Output out = allocate({count, outputs});
             Computing computing;
             Vector rows(outputs * cells);
             for (Index k = 0; k < count; ++k) {
-                self.evaluate(in + k * size, rows.data());
+                self.evaluate(time ? time[k] : 0, in + k * size, rows.data());
                 for (Index o = 0; o < outputs; ++o) out.data()[k * outputs + o] = dot(&rows[o * cells], weight, cells);
             }
             return out;
-        }, "series"_a, "weights"_a);
+        }, "series"_a, "weights"_a, "times"_a = nb::none());
 
     nb::class_<Jacobian>(module, "Jacobian")
         .def("__init__", [](Jacobian* self, Index cells, std::vector<std::array<int, 2>> entries,
@@ -119,28 +141,35 @@ void bind_systems(nb::module_& module) {
         });
 
     nb::class_<System>(module, "System")
-        .def(nb::init<std::shared_ptr<Evaluator>, std::shared_ptr<Evaluator>, const Jacobian&>(),
-             "rates"_a, "derivatives"_a, "pattern"_a)
-        .def("rates", [](System& self, Input y) {
+        .def(nb::init<std::shared_ptr<Evaluator>, std::shared_ptr<Evaluator>, const Jacobian&, bool>(),
+             "rates"_a, "derivatives"_a, "pattern"_a, "yearly"_a = false)
+        .def("rates", [](System& self, Input y, double time) {
             Output out = allocate({self.pattern.states, self.pattern.cells});
             const double* in = sized(y, self.size());
             Computing computing;
-            self.rates(in, out.data());
+            self.rates(time, in, out.data());
             return out;
-        }, "y"_a)
+        }, "y"_a, "time"_a = 0.0)
+        .def("next_year", [](System& self, Input y, double time) {
+            Output out = allocate({self.pattern.states, self.pattern.cells});
+            const double* in = sized(y, self.size());
+            Computing computing;
+            self.next_year(time, in, out.data());
+            return out;
+        }, "y"_a, "time"_a = 0.0)
         .def("rates_into", [](System& self, Input y, Target out) {
             const double* in = sized(y, self.size());
             double* target = sized(out, self.size());
             Computing computing;
             self.rates(in, target);
         }, "y"_a, "out"_a.noconvert())
-        .def("linearize", [](System& self, Input y) {
+        .def("linearize", [](System& self, Input y, double time) {
             const double* in = sized(y, self.size());
             Jacobian jacobian = self.pattern;
             Computing computing;
-            self.linearize(in, jacobian);
+            self.linearize(time, in, jacobian);
             return jacobian;
-        }, "y"_a);
+        }, "y"_a, "time"_a = 0.0);
 }
 
 }  // namespace notake

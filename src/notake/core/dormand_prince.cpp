@@ -16,6 +16,7 @@ constexpr double tableau[stages - 1][stages] = {
     {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
     {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
     {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}};
+constexpr double nodes[stages] = {0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1};
 constexpr double error_weights[stages] = {71. / 57600,      0,         -71. / 16695, 71. / 1920,
                                           -17253. / 339200, 22. / 525, -1. / 40};
 constexpr double dense_weights[stages] = {
@@ -26,19 +27,20 @@ constexpr double dense_weights[stages] = {
 
 class DormandPrince final : public Stepper {
 public:
-    DormandPrince(StepControl& control, const double* start)
-        : Stepper(control, 0, 0), y(start, start + size), other(size), stage(size), error(size),
+    DormandPrince(StepControl& control, const double* start, double time, double first_step)
+        : Stepper(control, time, first_step), y(start, start + size), other(size), stage(size), error(size),
           diffusion_speed(control.system.pattern.diffusion.speed()) {
         for (Vector& slope : slopes) slope.resize(size);
-        control.accept(y.data(), 0);
-        control.rates(y.data(), slopes[0].data());
+        control.accept(time, y.data(), 0);
+        control.rates(time, y.data(), slopes[0].data());
+        if (step > 0) return;
         step = std::clamp(0.01 / (control.tolerance * control.norm(slopes[0].data())), 1e-9, 1e-2);
         if (std::isnan(step)) step = 1e-9;
     }
 
     bool attempt(double longest) override {
         if (advanced) {
-            if (floored) control.rates(y.data(), slopes[0].data());
+            if (floored) control.rates(time, y.data(), slopes[0].data());
             else slopes[0].swap(slopes[stages - 1]);
             advanced = false;
         }
@@ -46,7 +48,7 @@ public:
         for (int s = 1; s < stages; ++s) {
             double* point = s < stages - 1 ? stage.data() : other.data();
             change(h, tableau[s - 1]).add(1, y.data()).write(point, size);
-            control.rates(point, slopes[s].data());
+            control.rates(time + nodes[s] * h, point, slopes[s].data());
         }
         change(h, error_weights).write(error.data(), size);
         const double excess = std::max(control.norm(error.data()), control.undershoot(other.data()));
@@ -62,7 +64,7 @@ public:
         last_excess = std::max(excess, 1e-4);
         y.swap(other);
         time += taken = h;
-        floored = control.accept(y.data(), h);
+        floored = control.accept(time, y.data(), h);
         advanced = true, rejected = false;
         return true;
     }
@@ -107,8 +109,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Stepper> dormand_prince(StepControl& control, const double* y) {
-    return std::make_unique<DormandPrince>(control, y);
+std::unique_ptr<Stepper> dormand_prince(StepControl& control, const double* y, double time, double step) {
+    return std::make_unique<DormandPrince>(control, y, time, step);
 }
 
 }  // namespace notake

@@ -78,6 +78,31 @@ inline void two_products(const Operands& v, F f) {
     }
 }
 
+// A NaN on either side of a test must come through.
+inline double truth(bool holds, double a, double b) { return (a != a) | (b != b) ? NAN : holds ? 1.0 : 0.0; }
+
+inline double logistic(double a) {
+    const double small = std::exp(-std::abs(a));
+    return (a < 0 ? small : 1) / (1 + small);
+}
+
+// Kept apart, so that these add no comparisons to the decoding of arithmetic.
+template <class Unary, class Binary, class Ternary>
+inline void decode_rare(Op op, Unary one, Binary two, Ternary three) {
+    switch (op) {
+        case Op::expm1: return one([](double a) { return std::expm1(a); });
+        case Op::log1p: return one([](double a) { return std::log1p(a); });
+        case Op::tanh: return one([](double a) { return std::tanh(a); });
+        case Op::logistic: return one([](double a) { return logistic(a); });
+        case Op::mod: return two([](double a, double b) { return a - b * std::floor(a / b); });
+        case Op::less: return two([](double a, double b) { return truth(a < b, a, b); });
+        case Op::less_equal: return two([](double a, double b) { return truth(a <= b, a, b); });
+        case Op::equal: return two([](double a, double b) { return truth(a == b, a, b); });
+        case Op::where: return three([](double a, double b, double c) { return a != a ? a : a != 0 ? b : c; });
+        default: return;
+    }
+}
+
 // Names each operation once, for both the loops over cells and the single-cell path.
 template <class Unary, class Binary, class Ternary, class Products>
 inline void decode(Op op, Unary one, Binary two, Ternary three, Products four) {
@@ -112,6 +137,7 @@ inline void decode(Op op, Unary one, Binary two, Ternary three, Products four) {
         case Op::sin: return one([](double a) { return std::sin(a); });
         case Op::cos: return one([](double a) { return std::cos(a); });
         case Op::erf: return one([](double a) { return std::erf(a); });
+        default: return decode_rare(op, one, two, three);
     }
 }
 
@@ -155,7 +181,7 @@ std::vector<Instruction> depending_on(int scalar, const Program& program) {
 
 Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const double* parameters,
                      const double* fields, std::vector<OperatorPtr> operators)
-    : program(std::move(program_)), cells(cells), operators(std::move(operators)) {
+    : program(std::move(program_)), cells(cells), operators(std::move(operators)), timed(program->time >= 0) {
     // With one cell, states and outputs are copied in and out, so that a slot's number is its place.
     const bool alone = cells == 1;
     const Index scalars = program->scalars.size(), passed = program->states + program->outputs;
@@ -191,11 +217,34 @@ void Evaluator::refresh() {
     if (!stale) return;
     execute_one(varied_code, values.data());
     run(program->fixed_stages);
-    stale = false;
+    stale = false, time = NAN;
 }
 
-void Evaluator::evaluate(const double* states, double* outputs) {
+void Evaluator::force_parameter(int index, ForcingPtr forcing) {
+    if (index < 0 || index >= program->parameters || forcing->width != 1)
+        throw std::invalid_argument("the forcing fits no parameter");
+    forcings.emplace_back(&values[index], std::move(forcing));
+    timed = true, time = NAN;
+}
+
+void Evaluator::force_field(int index, ForcingPtr forcing) {
+    if (index < 0 || index >= program->fields || forcing->width != cells)
+        throw std::invalid_argument("the forcing fits no field");
+    const Index first = program->scalars.size() + program->states + program->outputs;
+    forcings.emplace_back(slots[first + index].start, std::move(forcing));
+    timed = true, time = NAN;
+}
+
+void Evaluator::move_to(double new_time) {
+    time = new_time;
+    if (program->time >= 0) values[program->time] = time;
+    for (const auto& [place, forcing] : forcings) forcing->write(time, place);
+    execute_one(program->timed_code, values.data());
+}
+
+void Evaluator::evaluate(double when, const double* states, double* outputs) {
     refresh();
+    if (timed && when != time) move_to(when);
     Slot* slot = slots.data() + program->scalars.size();
     if (cells == 1) {
         for (int s = 0; s < program->states; ++s) *slot++->start = states[s];

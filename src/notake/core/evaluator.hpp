@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 
+#include "forcing.hpp"
 #include "operators.hpp"
 
 namespace notake {
@@ -19,6 +21,9 @@ enum class Op {
     add_products,       // a * b + c * d, where neither b nor d is a scalar
     subtract_products,  // a * b - c * d, likewise
     min, max, step, power, abs, sqrt, exp, log, sin, cos, erf,
+    expm1, log1p, tanh, logistic, mod,
+    less, less_equal, equal,  // 1 if so and 0 if not
+    where,                    // b if a is not 0, and else c
 };
 
 // Operands are slots, numbered in this order: scalars, states, outputs, rows, temporaries.
@@ -41,6 +46,10 @@ struct Program {
     std::vector<Instruction> scalar_code;  // depends on parameters alone
     std::vector<Stage> fixed_stages;       // depends on the place too, but on no state
     std::vector<Stage> stages;
+    // The parameter that holds the time, or -1; and the part of `scalar_code` that changes with it
+    // or with a forced parameter. What changes with both time and place is among `stages`.
+    int time;
+    std::vector<Instruction> timed_code;
 };
 
 class Evaluator {
@@ -50,8 +59,11 @@ public:
     Evaluator(const Evaluator&) = delete;
 
     void set_parameter(int index, double value);
+    // From now on the parameter, or the field, takes its values from `forcing`.
+    void force_parameter(int index, ForcingPtr forcing);
+    void force_field(int index, ForcingPtr forcing);
     // states and outputs hold one row of cells each.
-    void evaluate(const double* states, double* outputs);
+    void evaluate(double time, const double* states, double* outputs);
 
     const std::shared_ptr<const Program> program;
     const Index cells;
@@ -63,11 +75,15 @@ public:
 
 private:
     void refresh();
+    void move_to(double time);
     void run(const std::vector<Stage>& stages);
 
     std::vector<OperatorPtr> operators;
     Vector values;
     std::vector<Slot> slots;
+    std::vector<std::pair<double*, ForcingPtr>> forcings;  // each with the place that it writes to
+    bool timed;
+    double time = NAN;
     int varied = -1;  // the parameter last set
     std::vector<Instruction> varied_code;
     bool stale = false;  // that code has yet to run

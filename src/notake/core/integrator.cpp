@@ -1,42 +1,73 @@
 #include "integrator.hpp"
 
 #include <algorithm>
-#include <chrono>
+#include <cmath>
 
 namespace notake {
+namespace {
 
-Integrator::Integrator(std::shared_ptr<System> system_, const double* y, double tolerance,
-                       std::vector<double> depths, double longest_step)
+// Rates are read this far from a jump, so that rounding in a test such as t / 3 < 5 / 3 cannot put
+// them on its wrong side.
+double margin(double time) { return 4e-15 * std::max(std::abs(time), 1.0); }
+
+}  // namespace
+
+Integrator::Integrator(std::shared_ptr<System> system_, const double* y, double time, double tolerance,
+                       std::vector<double> depths, double longest_step, bool logging)
     : system(std::move(system_)),
       control(*system, y, tolerance, std::move(depths)),
       longest_step(longest_step),
-      stepper(dormand_prince(control, y)) {}
+      logging(logging) {
+    start(y, time, 0);
+}
 
-Outcome Integrator::advance(const double* times, Index count, double* out, long max_steps,
-                            const std::function<void()>& poll) {
-    using Clock = std::chrono::steady_clock;
+void Integrator::start(const double* y, double time, double step) {
+    control.earliest = time + margin(time), control.latest = INFINITY;
+    stepper = dormand_prince(control, y, time, step);
+    at_jump = implicit = false;
+}
+
+// Two equal steps reach a stop, rather than a full one and a sliver.
+double Integrator::longest_before(double stop) const {
+    const double left = stop - stepper->time, step = std::min(stepper->step, longest_step);
+    return left >= 2 * step ? longest_step : left > step ? left / 2 : left;
+}
+
+Outcome Integrator::advance(const double* times, Index count, const std::vector<Stop>& stops, double* out,
+                            long max_steps, const std::function<void()>& poll) {
     const Index size = system->size();
-    const long steps_per_look = 1 + 10000 / size;
-    auto polled = Clock::now();
+    Poller poller(poll, size);
+    auto stop = stops.begin(), jump = stops.begin();
     log.clear();
     for (Index k = 0; k < count; ++k, out += size) {
         while (stepper->time < times[k]) {
             if (steps >= max_steps) return Outcome::too_many_steps;
-            if (!(stepper->step > 4e-16 * stepper->time + 1e-100)) return Outcome::step_too_small;
-            if (++steps % steps_per_look == 0 && Clock::now() - polled > std::chrono::milliseconds(50)) {
-                poll();
-                polled = Clock::now();
-            }
+            ++steps, poller.step();
+            if (at_jump) start(stepper->state(), stepper->time, implicit ? 0 : stepper->step);
+            const double now = stepper->time;
+            if (!(stepper->step > 4e-16 * std::abs(now) + 1e-100)) return Outcome::step_too_small;
+            while (stop != stops.end() && stop->time <= now) ++stop;
+            while (jump != stops.end() && (jump->time <= now || !jump->jump)) ++jump;
+            const double smooth_until = jump == stops.end() ? INFINITY : jump->time;
+            control.latest = jump == stops.end() ? INFINITY : jump->time - margin(jump->time);
             // Starting the implicit method costs some dozens of steps.
-            if (stepper->stiff() && times[count - 1] - stepper->time > 50 * stepper->step) {
+            if (stepper->stiff() && std::min(times[count - 1], smooth_until) - now > 50 * stepper->step) {
                 stepper = backward_differences(control, *stepper);
                 implicit = true;
             }
-            if (!stepper->attempt(longest_step)) continue;
+            if (stop == stops.end()) {
+                if (!stepper->attempt(longest_step)) continue;
+            } else {
+                // Over a gap that is lost in rounding, nothing changes.
+                const auto arrived = [&] { return stop->time - stepper->time <= 4 * margin(stop->time); };
+                if (!arrived() && !stepper->attempt(longest_before(stop->time))) continue;
+                if (arrived()) stepper->time = stop->time, at_jump = stop->jump;
+            }
+            if (!logging) continue;
             log.push_back(stepper->time);
             log.insert(log.end(), control.means.begin(), control.means.end());
         }
-        if (stepper->time == times[k])
+        if (stepper->time == times[k] || stepper->taken == 0)
             std::copy_n(stepper->state(), size, out);
         else
             stepper->interpolate(times[k], out);

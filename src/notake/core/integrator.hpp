@@ -1,6 +1,7 @@
-// Adaptive time stepping from time 0. It starts explicit and turns implicit once that pays.
+// Adaptive time stepping of dy/dt = f(t, y). It starts explicit and turns implicit once that pays.
 #pragma once
 
+#include <chrono>
 #include <functional>
 
 #include "stepper.hpp"
@@ -9,15 +10,41 @@ namespace notake {
 
 enum class Outcome { reached, too_many_steps, step_too_small };
 
+// A time that no step crosses. If the rates jump there, stepping starts afresh after it.
+struct Stop {
+    double time;
+    bool jump;
+};
+
+// Calls `poll`, which may throw to interrupt, about every 50 ms of stepping.
+class Poller {
+public:
+    Poller(const std::function<void()>& poll, Index size) : poll(poll), steps_per_look(1 + 10000 / size) {}
+    void step() {
+        if (++steps < steps_per_look) return;
+        steps = 0;
+        if (Clock::now() - polled < std::chrono::milliseconds(50)) return;
+        poll();
+        polled = Clock::now();
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+    const std::function<void()>& poll;
+    const long steps_per_look;
+    long steps = 0;
+    Clock::time_point polled = Clock::now();
+};
+
 class Integrator {
 public:
-    Integrator(std::shared_ptr<System> system, const double* y, double tolerance,
-               std::vector<double> depths, double longest_step);
+    Integrator(std::shared_ptr<System> system, const double* y, double time, double tolerance,
+               std::vector<double> depths, double longest_step, bool logging);
 
-    // Writes the state at each of the rising `times`, none before the last one asked for.
-    // `poll` is called now and then, and may throw to interrupt.
-    Outcome advance(const double* times, Index count, double* out, long max_steps,
-                    const std::function<void()>& poll);
+    // Writes the state at each of the rising `times`, none before the last one asked for. A step
+    // may pass the last of them, unless that is among the rising `stops`.
+    Outcome advance(const double* times, Index count, const std::vector<Stop>& stops, double* out,
+                    long max_steps, const std::function<void()>& poll);
 
     double time() const { return stepper->time; }
 
@@ -25,11 +52,16 @@ public:
     StepControl control;
     long steps = 0;
     bool implicit = false;
-    // For each step of the last `advance`: its time, then every state's mean over cells.
+    // If `logging`, for each step of the last `advance`: its time, then every state's mean over cells.
     std::vector<double> log;
 
 private:
+    void start(const double* y, double time, double step);
+    double longest_before(double stop) const;
+
     const double longest_step;
+    const bool logging;
+    bool at_jump = false;
     std::unique_ptr<Stepper> stepper;
 };
 

@@ -6,5 +6,6 @@ NB_MODULE(_core, module) {
     notake::bind_operators(module);
     notake::bind_systems(module);
     notake::bind_solvers(module);
+    notake::bind_stepping(module);
     notake::bind_branches(module);
 }

@@ -84,9 +84,13 @@ bool StepControl::measure(const double* y) {
     return negative;
 }
 
-void StepControl::rates(const double* y, double* out) {
-    system.rates(y, out);
+void StepControl::rates(double time, const double* y, double* out) {
+    system.rates(within_jumps(time), y, out);
     for (Index i : held) out[i] = std::max(out[i], 0.0);
+}
+
+void StepControl::linearize(double time, const double* y, Jacobian& jacobian) {
+    system.linearize(within_jumps(time), y, jacobian);
 }
 
 double StepControl::norm(const double* error) const {
@@ -102,11 +106,11 @@ double StepControl::undershoot(const double* y) const {
     return worst;
 }
 
-bool StepControl::accept(double* y, double step) {
+bool StepControl::accept(double time, double* y, double step) {
     if (!measure(y) && held.empty()) return false;
     const Index size = system.size(), n = system.pattern.cells;
     for (Index i = 0; i < size; ++i) y[i] = std::max(y[i], 0.0);
-    system.rates(y, scratch.data());
+    system.rates(within_jumps(time), y, scratch.data());
     held.clear();
     for (Index i = 0; i < size; ++i) {
         if (y[i] > 0 || !(scratch[i] < 0)) continue;

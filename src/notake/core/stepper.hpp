@@ -1,6 +1,8 @@
 // What the explicit and the implicit method share: error weights and the floor at zero.
 #pragma once
 
+#include <algorithm>
+
 #include "system.hpp"
 
 namespace notake {
@@ -12,22 +14,25 @@ public:
     StepControl(System& system, const double* y, double tolerance, std::vector<double> depths);
 
     // The system's rates, except that a density held at zero cannot fall.
-    void rates(const double* y, double* out);
+    void rates(double time, const double* y, double* out);
+    void linearize(double time, const double* y, Jacobian& jacobian);
     // Weighted root mean square; 1 is the tolerance.
     double norm(const double* error) const;
     // How far the step to y ends below zero, on the same scale.
     double undershoot(const double* y) const;
     // Takes y as the new state, raising negative entries to zero. True if y or the rates changed.
-    bool accept(double* y, double step);
+    bool accept(double time, double* y, double step);
 
     System& system;
     const double tolerance;
+    double earliest = 0, latest = 0;  // the times between which the rates do not jump
     Vector weights;
     std::vector<double> sizes, peaks, means;  // per state: largest now, largest ever, mean now
     std::vector<bool> driven_negative;        // per state: its equation, not rounding, left zero
 
 private:
     bool measure(const double* y);
+    double within_jumps(double time) const { return std::max(earliest, std::min(time, latest)); }
 
     std::vector<double> depths, floors;
     std::vector<Index> held;
@@ -57,7 +62,8 @@ protected:
     const Index size;
 };
 
-std::unique_ptr<Stepper> dormand_prince(StepControl& control, const double* y);
+// A `step` of 0 leaves the first step to be guessed from the rates.
+std::unique_ptr<Stepper> dormand_prince(StepControl& control, const double* y, double time, double step);
 std::unique_ptr<Stepper> backward_differences(StepControl& control, const Stepper& from);
 
 }  // namespace notake

@@ -2,11 +2,14 @@
 
 #include <stdexcept>
 
+#include "vectors.hpp"
+
 namespace notake {
 
 System::System(std::shared_ptr<Evaluator> rates, std::shared_ptr<Evaluator> derivatives,
-               const Jacobian& pattern)
+               const Jacobian& pattern, bool yearly)
     : pattern(pattern),
+      yearly(yearly),
       rate_evaluator(std::move(rates)),
       derivative_evaluator(std::move(derivatives)),
       scratch(std::max(pattern.size(), pattern.cells)) {
@@ -25,15 +28,16 @@ void System::set_parameter(int index, double value) {
     derivative_evaluator->set_parameter(index, value);
 }
 
-void System::rates(const double* y, double* out) {
-    rate_evaluator->evaluate(y, out);
+void System::rates(double time, const double* y, double* out) {
+    rate_evaluator->evaluate(time, y, out);
+    if (yearly) add_multiple(-1, y, out, size());
     pattern.diffusion.accumulate(y, out, scratch.data());
 }
 
-void System::linearize(const double* y, Jacobian& jacobian) {
+void System::linearize(double time, const double* y, Jacobian& jacobian) {
     // At zero the derivative from above is the one that counts: max(0, r * n), sqrt(n), n / (n + p).
     for (Index i = 0; i < size(); ++i) scratch[i] = y[i] == 0 ? 1e-100 : y[i];
-    derivative_evaluator->evaluate(scratch.data(), jacobian.values.data());
+    derivative_evaluator->evaluate(time, scratch.data(), jacobian.values.data());
 }
 
 }  // namespace notake

@@ -1,4 +1,6 @@
-// dy/dt = f(y): a model's rates on a seascape. y holds one row of cells for each state.
+// dy/dt = f(t, y): a model's rates on a seascape. y holds one row of cells for each state.
+//
+// A yearly model, y(t + 1) = G(t, y(t)), has the rates f = G - y, whose zeros are its equilibria.
 #pragma once
 
 #include "evaluator.hpp"
@@ -8,17 +10,24 @@ namespace notake {
 
 class System {
 public:
-    // `derivatives` yields the values of the entries of `pattern`, in order.
+    // `derivatives` yields the values of the entries of `pattern`, in order. For a `yearly`
+    // system, `rates` yields G.
     System(std::shared_ptr<Evaluator> rates, std::shared_ptr<Evaluator> derivatives,
-           const Jacobian& pattern);
+           const Jacobian& pattern, bool yearly);
 
     Index size() const { return pattern.size(); }
     void set_parameter(int index, double value);
-    void rates(const double* y, double* out);
+    void rates(double time, const double* y, double* out);
     // Fills a copy of `pattern`.
-    void linearize(const double* y, Jacobian& jacobian);
+    void linearize(double time, const double* y, Jacobian& jacobian);
+    void next_year(double time, const double* y, double* out) { rate_evaluator->evaluate(time, y, out); }
+
+    // For systems that do not change with time.
+    void rates(const double* y, double* out) { rates(0, y, out); }
+    void linearize(const double* y, Jacobian& jacobian) { linearize(0, y, jacobian); }
 
     const Jacobian pattern;
+    const bool yearly;
 
 private:
     std::shared_ptr<Evaluator> rate_evaluator, derivative_evaluator;

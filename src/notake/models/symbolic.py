@@ -32,7 +32,18 @@ log: Any = _function("log", lambda a: 1 / a)
 sqrt: Any = _function("sqrt", lambda a: 0.5 / sqrt(a))
 sin: Any = _function("sin", lambda a: cos(a))
 cos: Any = _function("cos", lambda a: -sin(a))
+expm1: Any = _function("expm1", lambda a: exp(a))
+log1p: Any = _function("log1p", lambda a: 1 / (1 + a))
+logistic: Any = _function("logistic", lambda a: logistic(a) * logistic(-a))
+mod: Any = _function("mod", lambda a, b: sympy.S.One, lambda a, b: (mod(a, b) - a) / b)
 _FUNCTIONS = {
+    "expm1": expm1,
+    "log1p": log1p,
+    "log10": lambda a: log(a) / math.log(10),
+    "logistic": logistic,
+    # Unlike 1 - tanh(a)^2, this derivative keeps its digits far from 0.
+    "tanh": _function("tanh", lambda a: 4 * logistic(2 * a) * logistic(-2 * a)),
+    "mod": mod,
     "exp": exp,
     "log": log,
     "sqrt": sqrt,

@@ -12,13 +12,21 @@ from notake import limits
 from notake.errors import InputError, suggest
 
 # The least and the most arguments.
-FUNCTIONS = {
+_RESERVED_FUNCTIONS = {
     **dict.fromkeys(["exp", "log", "sqrt", "sin", "cos", "erf", "abs"], (1, 1)),
     "min": (2, 20),
     "max": (2, 20),
     "disperse": (1, 2),
     "mean": (1, 2),
 }
+# A model may use these names for something of its own too, since a call is told by its brackets.
+FUNCTIONS = {
+    **_RESERVED_FUNCTIONS,
+    **dict.fromkeys(["expm1", "log1p", "log10", "tanh", "logistic"], (1, 1)),
+    **dict.fromkeys(["mod", "sum", "cumsum", "previous"], (2, 2)),
+    "where": (3, 3),
+}
+CLASS_FUNCTIONS = ("sum", "cumsum", "previous")
 ZONES = ("reserve", "fished")
 FIELDS = ("fished", "protected", "habitat", "x", "reserve_ends")
 CONSTANTS = {"pi": math.pi}
@@ -28,7 +36,7 @@ _OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
 def check_name(name: str) -> None:
     if not name.isidentifier() or name.startswith("_"):
         raise InputError("a name is letters, digits and underscores, starting with a letter")
-    if keyword.iskeyword(name) or name in FUNCTIONS or name == "fished":
+    if keyword.iskeyword(name) or name in _RESERVED_FUNCTIONS or name == "fished":
         raise InputError(f"'{name}' is reserved; rename it, say to '{name}_'")
 
 

@@ -1,4 +1,8 @@
-"""Adaptive time stepping in the core: explicit at first, implicit once the system proves stiff."""
+"""Follows a system through time, in the core.
+
+Rates are stepped adaptively: explicitly at first, and implicitly once the system proves stiff. A
+yearly model is iterated.
+"""
 
 from collections.abc import Iterator
 
@@ -11,15 +15,20 @@ from notake.solvers.dynamics import Dynamics
 
 # Below this share of its peak, a state fed by others is lost in their rounding errors.
 _FED_DEPTH = 1e-7
-_VALUES_AT_ONCE = 4_000_000
+_VALUES_AT_ONCE = 1_000_000
 
 
 class Integration:
-    """A run from time 0.
+    """A run from the state `start`, shaped (states, cells), at `time`.
 
-    A state that has no inflow is followed to relative accuracy down to `depth` times its peak, so
-    that a rare population returns at the right time.
+    Args:
+        rtol: the relative error allowed in a step. Yearly steps have none.
+        depth: a state that has no inflow is followed to relative accuracy down to this share of
+            its peak, so that a rare population returns at the right time.
+        logging: whether `core.log()` lists the states' means at each step of the last `advance`.
     """
+
+    core: _core.Integrator | _core.YearlyIntegrator
 
     def __init__(
         self,
@@ -27,28 +36,69 @@ class Integration:
         start: Array,
         rtol: float,
         *,
+        time: float = 0.0,
         depth: float = 1e-200,
         longest_step: float = np.inf,
+        logging: bool = True,
     ) -> None:
         self.dynamics, self._size = dynamics, start.size
         self.max_steps = int(np.clip(1e9 / start.size, 100_000, 10_000_000))
-        rates = dynamics.rates(start)
+        self._settings = rtol, depth, longest_step, logging
+        self._reached, self._state = time, start
+        self._regime: float | None = None
+        self._held_earlier = [False] * len(start)
+        self._start(dynamics)
+
+    def _start(self, dynamics: Dynamics) -> None:
+        rtol, depth, longest_step, logging = self._settings
+        time, y = self._reached, self._state
+        rates = dynamics.rates(y, time)
         if not np.isfinite(rates).all():
             name = dynamics.names[np.argmin(np.isfinite(rates).all(axis=1))]
             raise UnsolvedError(
-                f"the rate of {name} is not finite at the start; look for a division by zero, "
-                "or a root or logarithm of a negative number"
+                f"the {'next value' if dynamics.yearly else 'rate'} of {name} is not finite at the "
+                "start; look for a division by zero, or a root or logarithm of a negative number"
             )
-        depths = [depth if alone else _FED_DEPTH for alone in dynamics.self_seeding]
-        self.core = _core.Integrator(dynamics.core, start, rtol, depths, longest_step)
+        if dynamics.yearly:
+            self.core = _core.YearlyIntegrator(dynamics.core, y, time, logging)
+        else:
+            depths = [depth if alone else _FED_DEPTH for alone in dynamics.self_seeding]
+            self.core = _core.Integrator(
+                dynamics.core, y, time, rtol, depths, longest_step, logging
+            )
 
     def advance(self, times: Array | list[float]) -> Array:
-        """The states at rising times, none before the last one asked for."""
-        outcome, states = self.core.advance(np.asarray(times, dtype=float), self.max_steps)
+        """The states, shaped (times, states, cells), at rising times from the last one asked for.
+
+        A yearly model keeps its state from one whole year after the start until the next.
+        """
+        times, schedule = np.asarray(times, dtype=float), self.dynamics.schedule
+        if schedule is None or not len(times):
+            return self._step(times, [])
+        if self.dynamics.yearly:
+            times = self._reached + np.floor(times - self._reached + 1e-9)
+        pieces, done = [], 0
+        for end, regime in schedule.regimes(self._reached, float(times[-1])):
+            if regime is not None and regime != self._regime:
+                self._regime, self._held_earlier = regime, self._held
+                self._start(schedule.dynamics_in(regime))
+            count = int(np.searchsorted(times, end, side="right"))
+            # What lies beyond the end is not known yet, so no step may pass it.
+            stops = [*schedule.stops(self._reached, end, self._state), (end, False)]
+            states = self._step(np.append(times[done:count], end), stops)
+            pieces.append(states[:-1])
+            self._reached, self._state, done = end, states[-1].copy(), count
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+    def _step(self, times: Array, stops: list[tuple[float, bool]]) -> Array:
+        if isinstance(self.core, _core.YearlyIntegrator):
+            outcome, states = self.core.advance(times, self.max_steps)
+        else:
+            outcome, states = self.core.advance(times, self.max_steps, stops)
         if outcome == _core.Outcome.too_many_steps:
             raise UnsolvedError(
                 f"gave up at time {self.core.time:.6g} after {self.max_steps:,} steps; "
-                "shorten the run or loosen rtol"
+                f"shorten the run{'' if self.dynamics.yearly else ' or loosen rtol'}"
             )
         if outcome == _core.Outcome.step_too_small:
             raise UnsolvedError(
@@ -64,7 +114,10 @@ class Integration:
             yield self.advance(times[first : first + length])
 
     @property
+    def _held(self) -> list[bool]:
+        return [a or b for a, b in zip(self._held_earlier, self.core.driven_negative, strict=True)]
+
+    @property
     def driven_negative(self) -> list[str]:
         """The states whose equations would have taken them below zero, where they were held."""
-        flags = self.core.driven_negative
-        return [name for name, flag in zip(self.dynamics.names, flags, strict=True) if flag]
+        return [name for name, held in zip(self.dynamics.names, self._held, strict=True) if held]
