@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from pydantic import BaseModel, model_validator
 
+from notake.io.notes import Notes, report, taking_notes
 from notake.spec import InputFile, Spec
 
 P = ParamSpec("P")
@@ -46,19 +47,33 @@ class TableSource(Source):
 
 
 def remembered(read: Callable[P, T]) -> Callable[P, T]:
-    """Reuses a result, which callers must not change, until a file among the arguments changes."""
-    results: dict[str, T] = {}
+    """Reuses a result, which callers must not change, until a file among the arguments changes.
+
+    The notes made while reading are reported again each time.
+    """
+    results: dict[str, tuple[T, Notes]] = {}
 
     @functools.wraps(read)
     def recall(*args: P.args, **kwargs: P.kwargs) -> T:
         stats = [path.stat() for path in _files([args, kwargs])]
         key = repr((args, kwargs, [(stat.st_ctime_ns, stat.st_size) for stat in stats]))
-        results[key] = result = results.pop(key) if key in results else read(*args, **kwargs)
+        if key in results:
+            result, notes = results.pop(key)
+            report(notes)
+        else:
+            with taking_notes() as notes:
+                result = read(*args, **kwargs)
+        results[key] = result, notes
         if len(results) > _REMEMBERED:
             del results[next(iter(results))]
         return result
 
     return recall
+
+
+def names_files(value: object) -> bool:
+    """Whether any key, however deeply nested, is the path of a file."""
+    return any(True for _ in _files(value))
 
 
 def _files(value: object) -> Iterator[Path]:

@@ -51,6 +51,7 @@ class Seascape:
 
     name = "seascape"
     dims: tuple[str, ...] = ("space",)
+    crs: str | None = None  # as pyproj reads it: of a grid's x and y, or of the sites' shapes
 
     def __init__(self, area: Array, protected: Array, reserves: Reserves) -> None:
         self.area, self.protected, self.reserves = area, protected, reserves
@@ -89,10 +90,21 @@ class Seascape:
             if self.reserves.displaced_effort == "moves" and open_share.any():
                 return open_share / float(self.weights["mean"] @ open_share)
             return open_share
-        remedy = "zones" if name == "reserve_ends" else "a coast"
+        remedy = {"reserve_ends": "zones", "y": "a grid"}.get(name, "a coast")
         raise InputError(
             f"the model uses '{name}', which a {self.name} lacks; use {remedy}", key="type"
         )
+
+    def positions(self) -> Array:
+        """Each cell's place on a plane, shape (cells, 2), in km or the coast's unit of length."""
+        try:
+            return np.column_stack([self.field("x"), np.zeros(self.cells)])
+        except InputError:
+            message = f"a {self.name} has no distances; use a coast, a grid or sites"
+            raise InputError(message, key="type") from None
+
+    def take_notes(self) -> None:
+        """Report the totals of a seascape that was read from files, with `notake.io.notes`."""
 
     def dispersal(self, use: Dispersal) -> Operator:
         """Maps larvae released per unit area to larvae arriving per unit area."""

@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,8 @@ from notake import limits
 from notake.analyses.analysis import Analysis
 from notake.analyses.catalog import read_analysis
 from notake.errors import InputError, listing, located
+from notake.io.notes import Notes, taking_notes, warnings_in
+from notake.io.sources import names_files
 from notake.io.yaml_files import read_yaml
 from notake.models.catalog import load_model
 from notake.results import Array, Indices
@@ -60,7 +62,7 @@ class Study:
         self.origin = str(path or "study")
         self.name = path.stem if path else "study"
         self.folder = path.resolve().parent if path else Path.cwd()
-        with located(file=self.origin):
+        with located(file=self.origin), taking_notes() as self._notes:
             self.file = validate(StudyFile, _plain(data), self.folder)
             with located(key="model"):
                 self.model = load_model(self.file.model, self.folder)
@@ -91,8 +93,9 @@ class Study:
                 for key in [*chosen, *axis.numbers]:
                     origins[key] = axis.origin(key, at[0])
             overrides |= {key: float(values[0]) for key, values in numbers.items()}
-            with self._blaming(origins):
+            with self._blaming(origins), taking_notes() as notes:
                 groups.append(Group(points, numbers, *self._read(overrides, origins), origins))
+            self._notes |= notes
         return groups
 
     def _read(
@@ -158,7 +161,20 @@ class Study:
             if at_end and not all(hasattr(group.analysis, "between") for group in self.groups):
                 message = "the analysis has no range `between`; give {result: number}"
                 raise InputError(message, key="sample.censor")
-        return warnings
+        return warnings_in(self.notes) + warnings
+
+    @cached_property
+    def notes(self) -> Notes:
+        """How the data files were read. They are the same whatever has been solved before."""
+        groups = self.groups[:_GROUPS_CHECKED_IN_FULL]
+        with taking_notes() as notes:
+            for group in groups:
+                if names_files([group.problem.sections(), group.analysis]):
+                    with self._blaming(group.origins):
+                        problem = replace(group.problem)  # builds its seascape anew
+                        group.analysis.check(problem)
+                        problem.seascape.take_notes()
+        return self._notes | notes
 
     def illustrative(self) -> list[str]:
         """The parameters whose values here are not published ones."""

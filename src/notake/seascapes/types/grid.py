@@ -108,13 +108,20 @@ class Grid(Seascape):
     def __init__(self, spec: GridSpec, reserves: MappedReserves) -> None:
         self.spec = spec
         self.map = _read_cells(spec.habitat, spec.full_habitat, spec.land, spec.cell_size)
+        frame = read_habitat(spec.habitat).frame
+        self.crs = frame.crs if frame else None
         protected = protected_cells(reserves, spec.habitat)[self.map.places]
         super().__init__(self.map.habitat, protected, reserves)
 
     def field(self, name: str) -> Array:
         if name == "x":
             return np.asarray((self.map.places[1] + 0.5) * self.map.width)
+        if name == "y":
+            return np.asarray((len(self.map.land) - self.map.places[0] - 0.5) * self.map.height)
         return self.map.share[self.map.places] if name == "habitat" else super().field(name)
+
+    def positions(self) -> Array:
+        return np.column_stack([self.field("x"), self.field("y")])
 
     def dispersal(self, use: Dispersal) -> Operator:
         spec = self.spec

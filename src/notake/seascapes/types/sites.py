@@ -6,7 +6,7 @@ released at density x arrive at density sum_j C[i, j] H[j] x[j] / H[i].
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from notake.io.site_tables import SiteTable, SiteTableSource, read_site_table
 from notake.io.sources import remembered
 from notake.results import Array, Indices, Variable
 from notake.seascapes.places.cover import MappedReserves, protected_cells
+from notake.seascapes.places.globe import flattened
 from notake.seascapes.places.masks import MaskSource, read_masks
 from notake.seascapes.places.network import NetworkFiles, read_network, site_values
 from notake.seascapes.seascape import Dispersal, Seascape, SeascapeSpec
@@ -76,7 +77,27 @@ class Sites(Seascape):
             self.geographic = table.crs is not None
         elif self.masks:
             self.coordinates, self.geographic = self.masks.coordinates, self.masks.geographic
+        self.crs = table.crs if table else None
+        self.locks = np.zeros(len(self.labels))  # 1 if locked in, -1 if locked out
         super().__init__(area, self.protection(reserves), reserves)
+
+    @property
+    def shapes(self) -> Any:
+        """A Shapely polygon or point for each site, in the system `crs`; None if there are none."""
+        table = self.network.table
+        if table is None or table.shapes is None:
+            return None
+        return table.shapes[self.network.table_rows]
+
+    def positions(self) -> Array:
+        if self.coordinates is None:
+            message = "needs the sites' coordinates, for distances; add longitude and latitude"
+            raise InputError(message, key="table")
+        return flattened(self.coordinates) if self.geographic else self.coordinates
+
+    def lock_warnings(self, locked_in: Any, locked_out: Any) -> list[str]:
+        """Warnings if the table seems to lock sites that these masks leave free."""
+        return []
 
     def index(self, labels: Sequence[object]) -> Indices:
         """The positions of sites named by numbers or text."""
