@@ -52,5 +52,6 @@ void bind_systems(nb::module_& module);
 void bind_solvers(nb::module_& module);
 void bind_stepping(nb::module_& module);
 void bind_branches(nb::module_& module);
+void bind_subsets(nb::module_& module);
 
 }  // namespace notake

@@ -8,4 +8,5 @@ NB_MODULE(_core, module) {
     notake::bind_solvers(module);
     notake::bind_stepping(module);
     notake::bind_branches(module);
+    notake::bind_subsets(module);
 }
