@@ -113,14 +113,21 @@ class Mean(Operator):
 
 
 class External(Operator):
-    """A map applied by a Python function. `resembles`, if given, preconditions solves with it."""
+    """A map applied by a Python function. `resembles`, if given, preconditions solves with it.
+
+    `transposed`, if given, applies its transpose, which marginal values need.
+    """
 
     exact = False
 
     def __init__(
-        self, cells: int, function: Callable[[Array], Array], resembles: Operator | None = None
+        self,
+        cells: int,
+        function: Callable[[Array], Array],
+        resembles: Operator | None = None,
+        transposed: Callable[[Array], Array] | None = None,
     ) -> None:
-        self.cells, self.resembles = cells, resembles
+        self.cells, self.resembles, self.transposed = cells, resembles, transposed
         self.core = _core.External(cells, function)
 
     def sparse_form(self) -> SparseForm:

@@ -131,7 +131,13 @@ class Cells:
             numbers[rows, columns] = released * self.habitat
             return np.asarray(convolve(numbers)[rows, columns] / self.area)
 
-        return operators.External(len(rows), disperse)
+        def transposed(values: Array) -> Array:
+            # Turning the map half round reverses every displacement.
+            turned = np.zeros(shape)
+            turned[::-1, ::-1][rows, columns] = values / self.area
+            return np.asarray(convolve(turned)[::-1, ::-1][rows, columns] * self.habitat)
+
+        return operators.External(len(rows), disperse, transposed=transposed)
 
     def _pairs(self, rows: Any, columns: Any, window: tuple[int, ...]) -> float:
         """How many pairs of cells lie within a window of one another."""

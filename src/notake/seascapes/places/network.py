@@ -12,6 +12,7 @@ from notake.io.arrays import read_array
 from notake.io.connectivity.links import MatrixSource, Rows
 from notake.io.connectivity.reader import Connectivity, read_connectivity
 from notake.io.labels import positions
+from notake.io.marxan import MarxanSource, read_marxan
 from notake.io.site_tables import SiteTable, SiteTableSource, read_site_table
 from notake.io.sources import ArraySource, remembered
 from notake.results import Array, Indices
@@ -33,6 +34,9 @@ class NetworkFiles(Spec):
     """Connectivity for each species, or each state that releases larvae, that has its own."""
     table: SiteTableSource | None = None
     """The site table, joined to the connectivity by label."""
+    marxan: MarxanSource | None = None
+    """A Marxan project's input.dat: its planning units are the sites, with their costs, locks,
+    features, targets and boundaries. `connectivity` and `table` are joined to it by label."""
     area: SiteValues = None
     """A column of the table (by default `area`), or `{file, variable}` for a vector in the
     matrix's order. By default polygons are measured, in km². Failing all, the habitat, or 1."""
@@ -52,7 +56,8 @@ class NetworkFiles(Spec):
 
     @model_validator(mode="after")
     def _has_connectivity(self) -> Self:
-        if self.connectivity is None and not self.species:
+        """Sites alone are enough for the cheapest plan that meets targets."""
+        if not (self.connectivity or self.species or self.table or self.marxan):
             raise InputError("is required; name a matrix or an edge list", key="connectivity")
         return self
 
@@ -74,6 +79,7 @@ class Network:
     table_rows: Indices  # where each site stands in the table
     listed: int  # the number of sites before any were dropped
     kept: Indices  # where each site stood among those
+    marxan_rows: Indices | None = None  # where each site stands in a Marxan project
 
     def in_order(self, values: Array, what: str, file: Path) -> Array:
         """Values listed in the order of the matrix, for the sites that are kept."""
@@ -89,6 +95,10 @@ def read_network(files: NetworkFiles) -> Network:
     found = {name: files.read(source) for name, source in named.items()}
     table = read_site_table(files.table) if files.table else None
     lists = [(named[name].file, c.labels, c.complete) for name, c in found.items()]
+    if files.marxan and (units := files.marxan.units):
+        lists.append((units, read_marxan(files.marxan).labels, True))
+        keys = {"file": units, "label": "id", "encoding": files.marxan.encoding}
+        table = table or read_site_table(SiteTableSource.model_validate(keys))
     if table:
         lists.append((table.table.path, table.labels, True))
     complete = [(file, labels) for file, labels, whole in lists if whole]
@@ -104,7 +114,8 @@ def read_network(files: NetworkFiles) -> Network:
         name: rearranged(connectivity.matrix, place[kept])
         for (name, connectivity), place in zip(found.items(), places, strict=False)
     }
-    return Network([labels[i] for i in kept], matrices, table, places[-1][kept], len(labels), kept)
+    names, in_marxan = [labels[i] for i in kept], places[len(found)][kept] if files.marxan else None
+    return Network(names, matrices, table, places[-1][kept], len(labels), kept, in_marxan)
 
 
 def _places(
@@ -154,6 +165,8 @@ def site_values(files: NetworkFiles, key: str) -> Array | None:
         if values.ndim != 1:
             raise InputError(f"the {key} should be a vector, with one value per site", file=file)
         values = network.in_order(values.astype(float), f"values of {key}", file)
+    elif files.marxan and key == "cost" and not given:
+        return read_marxan(files.marxan).cost[network.marxan_rows]
     elif table and table.areas is not None and key == "area" and not given:
         # A GIS file's own `area` is often stale, or in square degrees.
         return table.areas[network.table_rows]

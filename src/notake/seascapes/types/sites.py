@@ -13,6 +13,8 @@ import numpy as np
 from notake.errors import InputError, listing, suggest
 from notake.io.features import PolygonSource, covered_share
 from notake.io.labels import as_label, is_integer, positions
+from notake.io.marxan import read_marxan
+from notake.io.marxan_solutions import SolutionSource, read_solution
 from notake.io.site_tables import SiteTable, SiteTableSource, read_site_table
 from notake.io.sources import remembered
 from notake.results import Array, Indices, Variable
@@ -36,6 +38,8 @@ class SiteReserves(MappedReserves):
     """The labels of the protected sites."""
     column: str | None = None
     """A column of the site table that holds each site's protected share, or yes and no."""
+    solution: SolutionSource | None = None
+    """A solution that Marxan saved, such as output_best.csv."""
 
 
 class SitesSpec(NetworkFiles, SeascapeSpec):
@@ -79,6 +83,8 @@ class Sites(Seascape):
             self.coordinates, self.geographic = self.masks.coordinates, self.masks.geographic
         self.crs = table.crs if table else None
         self.locks = np.zeros(len(self.labels))  # 1 if locked in, -1 if locked out
+        if spec.marxan:
+            self.locks = read_marxan(spec.marxan).locks[self.network.marxan_rows]
         super().__init__(area, self.protection(reserves), reserves)
 
     @property
@@ -119,6 +125,8 @@ class Sites(Seascape):
             raise InputError(f"reserves.sites: {error.message}") from None
         table, rows = self.network.table, self.network.table_rows
         layers = [protected]
+        if reserves.solution:
+            layers.append(read_solution(reserves.solution, self.labels))
         if reserves.column:
             if table is None:
                 raise InputError("is required, since reserves.column names one", key="table")
@@ -140,6 +148,8 @@ class Sites(Seascape):
     def connectivity(self, species: str | None = None) -> "csr_array":
         """Entry [i, j] is the flow from site j to site i. It is shared: do not change it."""
         matrices = self.network.matrices
+        if not matrices:
+            raise InputError("is required; name a matrix or an edge list", key="connectivity")
         if species in matrices or None in matrices:
             return matrices[species if species in matrices else None]
         if species is None and len(matrices) == 1:

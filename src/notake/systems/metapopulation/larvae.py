@@ -23,7 +23,7 @@ def species_names(seascape: Seascape) -> list[str]:
 class BetweenSites:
     def __init__(self, sites: Sites, species: str | None) -> None:
         names = species_names(sites)
-        if species is None and sites.spec.connectivity is None:
+        if species is None and sites.spec.connectivity is None and sites.spec.species:
             if len(names) != 1:
                 message = (
                     f"is required unless `seascape.connectivity` is given; {suggest('', names)}"
