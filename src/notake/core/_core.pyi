@@ -13,6 +13,9 @@ _Stages = Sequence[tuple[_Code, Sequence[Sequence[int]]]]
 class Operator:
     def apply(self, values: _Numbers) -> Array: ...
 
+class Identity(Operator):
+    def __init__(self, cells: int) -> None: ...
+
 class Laplace(Operator):
     own: float
     decay: float

@@ -14,6 +14,8 @@ void bind_operators(nb::module_& module) {
             return out;
         }, "values"_a);
 
+    nb::class_<Identity, Operator>(module, "Identity").def(nb::init<Index>(), "cells"_a);
+
     nb::class_<Laplace, Operator>(module, "Laplace")
         .def(nb::init<Index, double>(), "cells"_a, "width_over_distance"_a)
         .def_ro("own", &Laplace::own)

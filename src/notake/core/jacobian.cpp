@@ -24,6 +24,8 @@ Jacobian::Jacobian(Index cells, int states, std::vector<std::array<int, 2>> entr
         fits = fits && std::min(row, column) >= 0 && std::max(row, column) < variables;
     for (const auto& coupling : couplings) fits = fits && coupling->cells == cells;
     if (!fits) throw std::invalid_argument("the parts of the Jacobian differ in size");
+    in_row.resize(variables);
+    for (std::size_t e = 0; e < entries.size(); ++e) in_row[entries[e][0]].push_back(int(e));
 }
 
 void Jacobian::apply(const double* in, double* out) const {
@@ -32,8 +34,7 @@ void Jacobian::apply(const double* in, double* out) const {
     };
     const auto sum_row = [&](int row, double* sum) {
         std::fill_n(sum, cells, 0.0);
-        for (std::size_t e = 0; e < entries.size(); ++e)
-            if (entries[e][0] == row) add_product(1, entry(e), variable(entries[e][1]), sum, cells);
+        for (const int e : in_row[row]) add_product(1, entry(e), variable(entries[e][1]), sum, cells);
     };
     for (std::size_t k = 0; k < couplings.size(); ++k) {
         sum_row(states + int(k), scratch.data());

@@ -25,6 +25,7 @@ struct Jacobian {
     Vector values;  // a row of cells for each entry
 
 private:
+    std::vector<std::vector<int>> in_row;  // the entries of each row
     mutable Vector coupled, scratch;
 };
 

@@ -18,6 +18,14 @@ struct Operator {
 };
 using OperatorPtr = std::shared_ptr<Operator>;
 
+// Leaves every cell as it is. As a coupling it names a local sum, such as one over age classes.
+struct Identity final : Operator {
+    using Operator::Operator;
+    void apply(const double* in, double* out, double scale) const override {
+        for (Index i = 0; i < cells; ++i) out[i] = scale * in[i];
+    }
+};
+
 // The Laplace kernel integrated over cells: A_ii = own, A_ij = next * decay^(|i-j| - 1).
 struct Laplace final : Operator {
     const double own, next, decay;

@@ -22,6 +22,7 @@ class Structure:
     couplings: Sequence[Operator]
     diffusion: Sequence[float]  # per state
     laplacian: Operator | None = None
+    yearly: bool = False  # the model is y -> G(y), and the Jacobian is that of G(y) - y
     pattern: _core.Jacobian = field(init=False)
 
     def __post_init__(self) -> None:
@@ -123,6 +124,7 @@ class Jacobian:
             [whole.couplings[k - whole.states] for k in kept],
             [whole.diffusion[state] for state in states],
             whole.laplacian,
+            whole.yearly,
         )
         part.pattern.values[:] = self.values[chosen]
         return Jacobian(part, part.pattern)

@@ -37,6 +37,18 @@ class Operator:
         raise NotImplementedError
 
 
+class Identity(Operator):
+    """Leaves every cell as it is. As a coupling it names a local sum, such as one over ages."""
+
+    def __init__(self, cells: int) -> None:
+        self.cells, self.core = cells, _core.Identity(cells)
+
+    def sparse_form(self) -> SparseForm:
+        from scipy.sparse import eye_array
+
+        return SparseForm(eye_array(self.cells, format="csr"))
+
+
 class Laplace(Operator):
     """The Laplace kernel on a line of equal cells, integrated over each cell."""
 
