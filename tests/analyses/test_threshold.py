@@ -144,7 +144,10 @@ def test_invasion_on_zones_matches_a_two_by_two_eigenvalue():
         ({"vary": "reserves.fraction"}, "analysis.between"),
         ({"between": [3, 1]}, "should rise"),
         ({"of": "j"}, "analysis.of.*did you mean 'J'"),
-        ({"of": None}, "analysis.of: is required"),
+        (
+            {"equations": model({"H": 1}, a="a * (H - a)", b="b * (H - b)"), "of": None},
+            "analysis.of: is required",
+        ),
         ({"event": "zero"}, "unknown output"),
         ({"equations": model({"H": 1}, J="1 - H * J")}, "never rare"),
     ],

@@ -17,6 +17,7 @@ class Model:
     source: str = ""
     offers: tuple[str, ...] = ()  # abilities, if written in Python; see notake.models.abilities
     seascapes: tuple[str, ...] = ()  # the types of seascape that it runs on, if not all
+    whole_parameters: tuple[str, ...] = ()  # those that searches must keep to whole numbers
     seascape: Mapping[str, Any] = field(default_factory=dict)
     reserves: Mapping[str, Any] = field(default_factory=dict)
 

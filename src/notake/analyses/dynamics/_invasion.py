@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from notake.analyses.dynamics._long_run import settle
-from notake.analyses.dynamics._search import IrregularError, Quantity
-from notake.analyses.dynamics._species import Community, species_name
+from notake.analyses.dynamics._search import IrregularError
+from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, listing
 from notake.results import Array
 from notake.solvers.cycles import Cycle
@@ -27,16 +26,6 @@ def invader_states(system: System, names: Sequence[str]) -> list[int]:
             "absent, so it is never rare; set its inflow to 0, or list the states that supply it"
         )
     return sorted(states)
-
-
-def invasion(system: System, invader: list[int]) -> Quantity:
-    def among_residents(system: System, warnings: list[str]) -> float:
-        return growth_when_rare(
-            system, invader, settle(system, system.initial, without=invader), warnings
-        )
-
-    name = f"the growth rate of {species_name(system, invader)} when rare"
-    return Quantity(name, among_residents, may_jump=True)
 
 
 def growth_when_rare(

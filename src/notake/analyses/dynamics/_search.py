@@ -1,31 +1,25 @@
 """The search along one key that thresholds share, and how its outcome is reported."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
+from notake.analyses._adapter import Quantity
 from notake.errors import InputError, UnsolvedError, listing
 from notake.results import Result, Status, Variable
 from notake.solvers.crossings import Scan
 from notake.systems.problem import Problem, split_key
-from notake.systems.system import System
 
 
 class IrregularError(UnsolvedError):
     """The system oscillates with no period, so there is nothing to take a mean over."""
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """Something whose change of sign is a threshold."""
-
-    name: str
-    measure: Callable[[System, list[str]], float]  # it may add to the warnings
-    may_jump: bool  # whether a jump over zero counts
-
-
 def takes_whole_numbers(problem: Problem, vary: str, between: tuple[float, float]) -> bool:
+    """Whether the key is a count, such as `reserves.count`."""
+    section, name = split_key(vary)
+    if section == "parameters" and name in problem.model.whole_parameters:
+        return True
     try:
         problem.changed({vary: between[0] + min(0.5, (between[1] - between[0]) / 2)})
     except InputError:
@@ -58,11 +52,13 @@ def scan(
     vary: str,
     between: tuple[float, float],
     points: int,
-    measure: Callable[[System], float],
+    measure: Callable[[Problem], float],
 ) -> Scan:
+    """Samples `measure` at `points` values of the key `vary`, ready to locate its zeros."""
+
     def at(value: float) -> float:
         try:
-            return measure(problem.changed({vary: value}).system)
+            return measure(problem.changed({vary: value}))
         except UnsolvedError as error:
             raise type(error)(f"at {vary} = {value:.6g}, {error}") from None
 
@@ -89,13 +85,17 @@ def find_sign_change(
     except UnsolvedError as error:
         at = sign = np.nan
         result.status, result.reason = status_of(error), str(error)
-    if np.isfinite(at):
-        result.warnings += problem.changed({vary: at}).system.warnings()
-    result.variables = {
+    result.variables = sign_change_variables(problem, vary, at, sign)
+    return result
+
+
+def sign_change_variables(
+    problem: Problem, vary: str, at: float, sign: float
+) -> dict[str, Variable]:
+    return {
         "threshold": threshold_variable(problem, vary, at),
         "sign_above": Variable.of((), sign, "sign above the threshold, or throughout", "1"),
     }
-    return result
 
 
 def _first_crossing(

@@ -69,7 +69,7 @@ class MaximumSustainableYield(StockAnalysis):
             "F_collapse": Variable((), collapse, "rate at which the stock collapses", rate),
             "optimal_yield": Variable((), joint.catch, "yield at the joint optimum", units),
             "optimal_F": Variable((), _shown(joint.rate), "rate at the joint optimum", rate),
-            "optimal_fraction": Variable((), joint.stock.fraction, "best share in reserves"),
+            "optimal_fraction": Variable((), joint.stock.fraction, "best share in reserves", "1"),
         }
         doomed = Flag(
             "slope",

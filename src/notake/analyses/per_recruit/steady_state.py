@@ -33,15 +33,17 @@ class SteadyState(StockAnalysis):
         variables = {
             "yield": Variable((), catch, "yield", units),
             "recruits": Variable((), stock.recruits(persistence), "recruitment", "1/yr"),
-            "persistence": Variable((), persistence, "recruits per recruit at low density"),
-            "hart_criterion": Variable((), stock.hart_criterion(persistence), "Hart's criterion"),
+            "persistence": Variable((), persistence, "recruits per recruit at low density", "1"),
+            "hart_criterion": Variable(
+                (), stock.hart_criterion(persistence), "Hart's criterion", "1"
+            ),
             "yield_gain": Variable(
                 (), stock.catch_gain(life), "change in yield per share in reserves", units
             ),
             "critical_fraction": Variable(
-                (), stock.fraction_for(life, 1), "least share in reserves for persistence"
+                (), stock.fraction_for(life, 1), "least share in reserves for persistence", "1"
             ),
-            "optimal_fraction": Variable((), best.fraction, "best share in reserves"),
+            "optimal_fraction": Variable((), best.fraction, "best share in reserves", "1"),
             "optimal_yield": Variable((), best.catch(life), "yield with the best reserve", units),
         }
         return Answers(variables, np.isfinite(catch + persistence))

@@ -36,6 +36,8 @@ class YieldCriterion(StockAnalysis):
             "lep": Variable(
                 (), life.lep_unfished * life.relative_lep, "lifetime egg production", "eggs"
             ),
-            "relative_lep": Variable((), life.relative_lep, "share of unfished egg production"),
+            "relative_lep": Variable(
+                (), life.relative_lep, "share of unfished egg production", "1"
+            ),
         }
         return Answers(variables, np.isfinite(life.criterion + life.ypr + life.lep_unfished))

@@ -82,3 +82,12 @@ class Place:
         disperse = seascape.dispersal(Dispersal(None, ("C",)))
         settlement = np.transpose([disperse(unit) for unit in np.eye(seascape.cells)])
         return cls(harvest, problem.number("mu") + harvest, settlement)
+
+
+def persistence(life: Life, place: Place) -> float:
+    """Offspring per fish, generation on generation, when fish are too rare to deplete their food.
+
+    It is the spectral radius of the next-generation matrix (Diekmann, Heesterbeek & Metz 1990).
+    """
+    offspring = [life.offspring(life.feeding(life.K), loss) for loss in place.mortality.tolist()]
+    return float(np.abs(np.linalg.eigvals(place.settlement * offspring)).max())

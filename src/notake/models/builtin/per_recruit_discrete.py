@@ -12,6 +12,7 @@ MODEL = PerRecruitModel(
         "k": yearly.MAXIMUM_AGE,
         **RECRUITMENT,
     },
+    whole_parameters=("k",),
     per_recruit=yearly.discrete,
     life_faults=yearly.discrete_faults,
     rate="h",

@@ -7,6 +7,7 @@ MODEL = PerRecruitModel(
     about="Yield and eggs per recruit, with mortality and fishing all year and yearly spawning.",
     source="Kaplan (2009), eqs 14-17",
     parameters={"M": LIFE_HISTORY["M"], "F": FISHING_RATE, "k": yearly.MAXIMUM_AGE, **RECRUITMENT},
+    whole_parameters=("k",),
     per_recruit=yearly.pulse,
     life_faults=yearly.pulse_faults,
 )

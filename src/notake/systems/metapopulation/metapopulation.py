@@ -124,6 +124,34 @@ class Metapopulation:
     def persistence(self, lep: Array) -> Array:
         return self.larvae.radii(self.slope * lep)
 
+    def persistence_when_rare(self, protected: Array) -> float:
+        """Persistence under one plan, shape (places,), while the stock is too rare to saturate.
+
+        A fleet that follows the catch depends on where the fish are but not on how many, so it is
+        settled together with their distribution, by a damped power iteration.
+        """
+        protected = protected[None]
+        even = self.even_effort(protected)
+        if self.gamma is None:
+            return float(self.persistence(self.under(protected, even).lep)[0])
+        for pace in _FLEET_PACES:
+            effort, recruits = even * (protected < 1), self.larvae.habitat[None]
+            for _ in range(_FLEET_STEPS):
+                fishery = self.under(protected, effort)
+                born = self.larvae.network(fishery.lep * recruits) * (self.larvae.habitat > 0)
+                if not born.any():
+                    return 0.0
+                wanted = self._wanted_effort(fishery, recruits, even)
+                shift = born / born.max() - recruits / recruits.max()
+                if (
+                    max(np.abs(shift).max(), np.abs(wanted - effort).max() / (even.max() or 1))
+                    < 1e-9
+                ):
+                    return float(self.persistence(fishery.lep)[0])
+                effort = effort + pace * (wanted - effort)
+                recruits = recruits / recruits.max() + _FLEET_PACES[0] * shift
+        raise UnsolvedError(_RESTLESS)
+
     def steady_state(self, protected: Array) -> tuple[Fishery, Array]:
         """Of one plan, given as one row. Places where the population dies out are exactly 0."""
         fishery, followed = self._settle_fleet(protected, 1e-13, _FLEET_STEPS)

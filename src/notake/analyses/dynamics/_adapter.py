@@ -1,0 +1,105 @@
+"""Model files, as searches see them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from notake.analyses._adapter import Catch, Measure, ModelAdapter, Quantity, Selection, Species
+from notake.analyses.analysis import Analysis
+from notake.analyses.dynamics import _catch, _measures, _zero
+from notake.analyses.dynamics._invasion import growth_when_rare, invader_states
+from notake.analyses.dynamics._long_run import mean_state, settle
+from notake.analyses.dynamics._species import (
+    Community,
+    introduced,
+    protected_throughout,
+    species_name,
+)
+from notake.analyses.dynamics.steady_state import SteadyState
+from notake.errors import InputError
+from notake.results import Result
+from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.systems.problem import Problem
+from notake.systems.system import System
+
+
+class EquationsAdapter(ModelAdapter):
+    species_interact = True
+
+    def analyses(self, problem: Problem) -> list[Analysis]:
+        return [SteadyState(type="steady_state")]
+
+    def check(self, problem: Problem) -> list[str]:
+        return _measures.check_system(problem.system)
+
+    def seconds(self, problem: Problem) -> float:
+        return 0.002 + 1e-5 * problem.seascape.work
+
+    def warnings(self, problem: Problem) -> list[str]:
+        return problem.system.warnings()
+
+    def states(self, problem: Problem) -> list[str]:
+        return list(problem.system.states)
+
+    def species(self, problem: Problem, names: Sequence[str]) -> Species:
+        system = problem.system
+        if names:
+            groups = [invader_states(system, [name]) for name in names]
+        else:
+            community = Community(system)
+            groups = [
+                g for g in community.species() if system.initial[g].any() or community.can_grow(g)
+            ]
+        if not groups:
+            raise InputError("no species can be lost, as every state is supplied from outside")
+        return {species_name(system, group): group for group in groups}
+
+    def invader(self, problem: Problem, names: Sequence[str]) -> tuple[str, list[int]]:
+        if not names and len(species := self.species(problem, [])) > 1:
+            raise InputError("is required; name the state that invades")
+        states = invader_states(problem.system, names) if names else next(iter(species.values()))
+        return species_name(problem.system, states), states
+
+    def growth(self, invader: list[int], present: Sequence[int] = ()) -> Measure:
+        def among_residents(problem: Problem, warnings: list[str]) -> float:
+            system = problem.system
+            residents = settle(system, introduced(system.initial, present), without=invader)
+            return growth_when_rare(system, invader, residents, warnings)
+
+        return among_residents
+
+    def growth_alone(self, problem: Problem, invader: list[int]) -> Measure:
+        """The invader keeps only the food that it cannot do without, at its unfished density."""
+        eaten = sorted(_food(problem.system, invader))
+
+        def on_its_food(problem: Problem, warnings: list[str]) -> float:
+            system = problem.system
+            densities = np.zeros(system.shape)
+            if eaten:
+                unfished = protected_throughout(system, 1)
+                others = {*range(len(densities))} - {*eaten}
+                settled = settle(unfished, introduced(system.initial, eaten), without=others)
+                densities[eaten] = mean_state(unfished, settled)[eaten]
+            return growth_when_rare(system, invader, densities, [])
+
+        return on_its_food
+
+    def result(self, problem: Problem, name: str, select: Selection, level: float) -> Quantity:
+        return _zero.steady_result(problem, name, select, level)
+
+    def fishing_rates(self, problem: Problem) -> list[str]:
+        return _catch.fishing_rates(problem)
+
+    def unknown_catch(self, problem: Problem, caught: Sequence[str]) -> Result:
+        return _catch.unknown_catch(problem.system, caught)
+
+    def catch_curve(self, unfished: Problem, caught: Sequence[str]) -> Callable[[Problem], Catch]:
+        return _catch.CatchCurve(unfished.system, caught)
+
+
+def _food(system: System, species: list[int]) -> set[int]:
+    """The states that a species is left with when alone: none, if it can grow on nothing."""
+    empty = protected_throughout(system, 1).dynamics.jacobian(np.zeros(system.shape))
+    own = empty.restricted(species)
+    self_sufficient = np.isfinite(own.speed) and leading_eigenvalue(own).real > 0
+    return set() if self_sufficient else Community(system).supporters(species)

@@ -1,0 +1,152 @@
+"""The catch that a model file sustains, and which of its parameters are fishing rates."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from notake.analyses._adapter import Catch
+from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics._long_run import settle
+from notake.analyses.dynamics._species import protected_throughout
+from notake.errors import InputError, UnsolvedError, listing
+from notake.results import Array, Result, Variable
+from notake.solvers.cycles import Cycle
+from notake.solvers.stepping import Integration
+from notake.systems.problem import Problem
+from notake.systems.system import System
+
+# Where a catch is a product such as q E n, these names tell the effort from the catchability.
+_USUAL_NAMES = re.compile(r"([EFHh]\d*|[Ee]ffort|harvest|fishing)(_\w+)?")
+_SAMPLES_OF_A_PERIOD, _SAMPLES_IF_IRREGULAR = 500, 10_000
+_TRACE = 1e-3  # of the initial density, for a species that only fishing lets in
+_LOST = 1e-12  # of the unfished density
+
+
+def fishing_rates(problem: Problem) -> list[str]:
+    """For each state that is caught, the parameter without which it is not."""
+    numbers = {name: v for name, v in problem.parameters.items() if isinstance(v, float)}
+    off = [name for name, value in numbers.items() if value == 0]
+    stopping: dict[int, list[str]] = {}
+    caught = np.flatnonzero(_probe(problem.system)).tolist()
+    # With no catch at the study's values, the rates are among the parameters that are zero.
+    if not caught:
+        for name in off:
+            with suppress(InputError):
+                problem = problem.changed({name: min(0.5, problem.model.parameter(name).bounds[1])})
+        caught = np.flatnonzero(_probe(problem.system)).tolist()
+    for name in numbers if caught else ():
+        with suppress(InputError):
+            left = _probe(problem.changed({name: 0.0}).system)
+            for state in caught:
+                stopping.setdefault(state, []).extend([name] if left[state] == 0 else [])
+    choices = [
+        [name for name in names if _USUAL_NAMES.fullmatch(name)] or names
+        for names in stopping.values()
+    ]
+    shared = [name for name in numbers if all(name in names for names in choices)]
+    if choices and len(shared) == 1:
+        return shared
+    if choices and all(len(names) == 1 for names in choices):
+        return list(dict.fromkeys(names[0] for names in choices))
+    likely = dict.fromkeys(name for names in choices for name in names)
+    raise InputError(
+        "is required, as the equations do not show which parameter is the fishing rate; name it"
+        + (f" ({listing(likely)}?)" if likely else ""),
+        key="analysis.vary",
+    )
+
+
+def _probe(system: System) -> Array:
+    """Each state's catch without reserves, at small densities that are all above zero."""
+    harvests, peaks = system.equations.harvests, system.initial.max(axis=1, keepdims=True)
+    if harvests is None:
+        return np.zeros(len(peaks))
+    densities = np.broadcast_to(0.37 * np.where(peaks > 0, peaks, 1), system.shape).copy()
+    return _measures.cell_means(protected_throughout(system, 0), harvests, densities[None]).ravel()
+
+
+def unknown_catch(system: System, caught: Sequence[str]) -> Result:
+    """The results at MSY, as NaN, once the states in `caught` are checked."""
+    for name in caught:
+        system.model.check_state(name)
+    if system.equations.harvests is None:
+        raise InputError(
+            "nothing is caught with these choices; multiply a loss by `fished`, or give a state "
+            "a `harvest`"
+        )
+    count = len(system.states)
+    return _details(system, np.full(count, np.nan), np.full(system.shape, np.nan))
+
+
+def _details(system: System, yields: Array, densities: Array) -> Result:
+    units, coords = _measures.density_units(system), _measures.coords(system)
+    name, means = "yield per unit of the whole seascape", _measures.zone_means(system, densities)
+    variables = {
+        "yield": Variable(("state",), yields, name, _measures.per_time(system, units)),
+        "mean_density": Variable(("zone", "state"), means, "mean density", units),
+    }
+    return Result(variables, {dim: coords[dim] for dim in ("state", "zone")})
+
+
+class CatchCurve:
+    """The long-run catch once fishing begins on the unfished community.
+
+    Starting there, and not from the initial state, finds the upper of two alternative states for
+    as long as it lasts. The catch on a cycle is its mean.
+    """
+
+    def __init__(self, unfished: System, caught: Sequence[str]) -> None:
+        self._counted = np.array([not caught or name in caught for name in unfished.states])
+        self._weights, self._start = unfished.seascape.weights["mean"], unfished.initial
+        self._unfished = np.zeros(len(self._counted))
+        # Some models have no steady state without fishing. They start from the initial one.
+        with suppress(UnsolvedError):
+            attractor = settle(unfished, unfished.initial)
+            state = attractor.state if isinstance(attractor, Cycle) else attractor
+            self._unfished = state @ self._weights
+            lasting = self._unfished > _LOST * (unfished.initial @ self._weights)
+            self._start = np.where(lasting[:, None], state, _TRACE * unfished.initial)
+        self._is_caught = np.zeros_like(self._counted)
+
+    def __call__(self, problem: Problem) -> Catch:
+        system, harvests = problem.system, problem.system.equations.harvests
+        assert harvests is not None
+        try:
+            attractor = settle(system, self._start)
+        except UnsolvedError as error:
+            if "below zero" not in str(error):
+                raise
+            # A fixed quota that takes more than is there sustains nothing.
+            return Catch(0.0, 0.0, unknown_catch(system, []))
+        count, yields, densities = 0, np.zeros(system.shape[0]), np.zeros(system.shape)
+        for states in _samples(system, attractor):
+            count += len(states)
+            yields += _measures.cell_means(system, harvests, states).sum(axis=0)
+            densities += states.sum(axis=0)
+        densities /= count
+        means = densities @ self._weights
+        lost = means <= _LOST * self._unfished
+        yields = np.where(lost, 0, yields / count)
+        if not np.isfinite(yields).all():
+            raise UnsolvedError("the catch is not finite; look for a division by zero")
+        self._is_caught |= self._counted & (yields > 0)
+        details = _details(system, yields, densities)
+        if isinstance(attractor, Cycle):
+            pace = "oscillates irregularly" if np.isnan(attractor.period) else "cycles"
+            details.warnings.append(f"the system {pace}, so its yield is a mean over time")
+        if (gone := np.flatnonzero(lost & (self._unfished > 0))).size:
+            details.warnings.append(f"fishing removes {listing(system.states[i] for i in gone)}")
+        stock = means[~lost & (self._is_caught if self._is_caught.any() else self._counted)].sum()
+        return Catch(float(yields[self._counted].sum()), float(stock), details)
+
+
+def _samples(system: System, attractor: Array | Cycle) -> Iterator[Array]:
+    """States evenly spaced in time, in pieces of shape (time, state, cell)."""
+    if not isinstance(attractor, Cycle):
+        yield attractor[None]
+        return
+    count = _SAMPLES_IF_IRREGULAR if np.isnan(attractor.period) else _SAMPLES_OF_A_PERIOD
+    times = np.linspace(0, attractor.window, count, endpoint=False)
+    yield from Integration(system.dynamics, attractor.state, 1e-9).sample(times)

@@ -1,0 +1,119 @@
+"""What is the least protection that keeps every species, and which species sets it?"""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from notake.analyses._adapter import Measure, Species
+from notake.analyses.analysis import Analysis
+from notake.analyses.dynamics import _search
+from notake.analyses.searches._adapters import adapter_for
+from notake.analyses.searches._protection import Protection, least_protection
+from notake.errors import located
+from notake.results import Result, Status, Variable
+from notake.solvers.crossings import Scan
+from notake.spec import Count, Interval
+from notake.systems.problem import Problem
+
+
+class LeastProtection(Analysis):
+    """The least protection at which every species grows when rare among the others."""
+
+    needs = ("growth_when_rare",)
+
+    type: Literal["least_protection"]
+    vary: str = "reserves.fraction"
+    """The parameter or dotted key that protection rises with."""
+    between: Interval = (0, 1)
+    """The lowest and the highest value to try."""
+    of: str | Annotated[list[str], Field(min_length=1)] | None = None
+    """A state of each species to keep. By default, every species that is not supplied from
+    outside. For dispersal_per_recruit, matrices of `seascape.species`."""
+    without_interactions: dict[str, Any] | None = None
+    """Values of parameters that switch interactions off. By default, each species is instead taken
+    alone, with only the food that it cannot do without, held at its unfished density."""
+    points: Annotated[Count, Field(ge=2, le=10_000)] = 9
+    """How many evenly spaced values are tried before closing in."""
+
+    def check(self, problem: Problem) -> list[str]:
+        for end in _search.check_range(problem, self.vary, self.between):
+            adapter_for(problem.model).check(end)
+        with located(key="analysis.without_interactions"):
+            problem.model.checked(self.without_interactions or {})
+        with located(key="analysis.of"):
+            self._species(_search.inside(problem, self.vary, self.between))
+        return []
+
+    def seconds(self, problem: Problem) -> float:
+        adapter = adapter_for(problem.model)
+        return len(adapter.states(problem)) * (self.points + 10) * adapter.seconds(problem)
+
+    def _species(self, problem: Problem) -> Species:
+        names = [self.of] if isinstance(self.of, str) else self.of or []
+        return adapter_for(problem.model).species(problem, names)
+
+    def solve(self, problem: Problem) -> Result:
+        adapter = adapter_for(problem.model)
+        # At an end of the range, a rate of zero may hide a link between states.
+        middle = _search.inside(problem, self.vary, self.between)
+        species, result = self._species(middle), self.outline(problem)
+        present = [state for own in species.values() for state in own]
+        growths = {name: adapter.growth(own, present) for name, own in species.items()}
+        together = alone = self._least(problem, growths, result.warnings)
+        if self.without_interactions is not None:
+            apart = {f"parameters.{name}": v for name, v in self.without_interactions.items()}
+            alone = self._least(problem.changed(apart), growths, result.warnings)
+        elif adapter.species_interact:
+            growths = {name: adapter.growth_alone(middle, own) for name, own in species.items()}
+            alone = self._least(problem, growths, [])
+
+        result.status, result.reason = together.status, together.reason
+        result.warnings += together.warnings
+        if together.status == Status.solved:
+            result.warnings += adapter.warnings(problem.changed({self.vary: together.threshold}))
+            if alone.reason:
+                result.warnings.append(f"with interactions ignored, {alone.reason}")
+        result.variables = self._compared(problem, species, together, alone)
+        return result
+
+    def outline(self, problem: Problem) -> Result:
+        unknown = Protection(np.empty(0))
+        states = adapter_for(problem.model).states(problem)
+        coords = {"state": Variable.of(["state"], states, "state")}
+        return Result(self._compared(problem, {}, unknown, unknown), coords)
+
+    def _compared(
+        self, problem: Problem, species: Species, together: Protection, alone: Protection
+    ) -> dict[str, Variable]:
+        ratio = together.threshold / (alone.threshold or np.nan)
+        return {
+            **self._variables(problem, species, together, "", ""),
+            **self._variables(problem, species, alone, "_alone", ", interactions ignored"),
+            "ratio": Variable.of((), ratio, "ratio to the answer without interactions", "1"),
+        }
+
+    def _least(
+        self, problem: Problem, growths: dict[str, Measure], warnings: list[str]
+    ) -> Protection:
+        def scan(growth: Measure) -> Scan:
+            return _search.scan(
+                problem, self.vary, self.between, self.points, lambda at: growth(at, warnings)
+            )
+
+        scans = {name: scan(growth) for name, growth in growths.items()}
+        return least_protection(scans, self.vary)
+
+    def _variables(
+        self, problem: Problem, species: Species, found: Protection, suffix: str, words: str
+    ) -> dict[str, Variable]:
+        name, units = problem.describe(self.vary)
+        needs = np.full(len(adapter_for(problem.model).states(problem)), np.nan)
+        for states, need in zip(species.values(), found.needs, strict=True):
+            needs[states] = need
+        variables = {
+            "threshold": Variable.of((), found.threshold, f"least {name}{words}", units),
+            "limiting_species": Variable.of((), found.limiting, f"limiting species{words}"),
+            "species_threshold": Variable.of(["state"], needs, f"{name} needed{words}", units),
+        }
+        return {key + suffix: variable for key, variable in variables.items()}

@@ -1,0 +1,184 @@
+"""What is the greatest sustainable yield, and does a reserve raise it?"""
+
+from dataclasses import replace
+from functools import cache
+from math import inf, nan
+from typing import Annotated, Literal
+
+from notake.analyses._adapter import Catch
+from notake.analyses.analysis import Analysis
+from notake.analyses.searches._adapters import adapter_for
+from notake.analyses.searches._yield_curve import Peak, YieldCurve
+from notake.errors import InputError, UnsolvedError, located
+from notake.results import Result, Status, Variable
+from notake.spec import OneOrMore, Positive
+from notake.systems.problem import Problem
+
+_FRACTION = "reserves.fraction"
+# Closer at the ends, where a reserve starts to pay and where little is left to fish.
+_FRACTIONS = (0, 0.002, 0.03, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97, 0.998)
+_FRACTION_RTOL = 1e-5
+_TIE = 1e-6  # a reserve must raise yield by more than this share, the error of a peak at a cliff
+_SOLVES_PER_PEAK = 30
+
+
+class MaximumSustainableYield(Analysis):
+    """The best fishing rate with the study's reserves, and the best rate and reserve together.
+    Rates are those outside reserves, and are `inf` where no finite one reaches the mark."""
+
+    needs = ("steady_state", "yield")
+
+    type: Literal["msy"]
+    F_limit: Positive | None = None
+    """The greatest fishing rate (or harvested share) that the fleet can reach."""
+    vary: Annotated[list[str], OneOrMore] = []
+    """The parameter that is the fishing rate or effort. Several keep the ratios that they have in
+    the study, and results give the greatest. By default, those without which nothing is caught."""
+    of: Annotated[list[str], OneOrMore] = []
+    """The states whose yields are added up, by default all. For dispersal_per_recruit, a matrix
+    of `seascape.species`."""
+    joint: bool = True
+    """Whether also to find the best `reserves.fraction`, which takes some 20 times as long."""
+
+    def _ratios(self, problem: Problem) -> dict[str, float]:
+        """Each varied parameter, as a share of the greatest."""
+        names = [name.removeprefix("parameters.") for name in self.vary]
+        for name in names:
+            with located(key="analysis.vary"):
+                problem.model.parameter(name)
+                if not isinstance(problem.parameters[name], float):
+                    raise InputError(f"{name} should be one number; give it one under `parameters`")
+        values = {
+            name: problem.number(name)
+            for name in names or adapter_for(problem.model).fishing_rates(problem)
+        }
+        most = max(values.values())
+        return {name: v / most if most > 0 else 1.0 for name, v in values.items() if v or not most}
+
+    def check(self, problem: Problem) -> list[str]:
+        adapter = adapter_for(problem.model)
+        warnings = adapter.check(problem)
+        with located(key="analysis.of"):
+            adapter.unknown_catch(problem, self.of)
+        ratios = self._ratios(problem)
+        adapter.check(problem.changed(dict.fromkeys(ratios, self._typical(problem, ratios))))
+        if self.F_limit and self.F_limit <= (least := _bounds(problem, ratios)[0]):
+            raise InputError(f"should be above the least rate, {least:g}", key="analysis.F_limit")
+        return warnings
+
+    def seconds(self, problem: Problem) -> float:
+        peaks = 2 + (len(_FRACTIONS) + 6) * self.joint
+        return peaks * _SOLVES_PER_PEAK * adapter_for(problem.model).seconds(problem)
+
+    def _typical(self, problem: Problem, ratios: dict[str, float]) -> float:
+        return max(map(problem.number, ratios)) or min(1.0, _bounds(problem, ratios)[1])
+
+    def _curve(self, problem: Problem, ratios: dict[str, float]) -> YieldCurve:
+        bounds = _bounds(problem, ratios)
+
+        def at(rate: float) -> Problem:
+            # Rounding must not take a parameter past its bound.
+            limits = {name: problem.model.parameter(name).bounds for name in ratios}
+            return problem.changed(
+                {n: min(max(rate * r, limits[n][0]), limits[n][1]) for n, r in ratios.items()}
+            )
+
+        catch = adapter_for(problem.model).catch_curve(at(bounds[0]), self.of)
+        name, typical = max(ratios, key=lambda n: ratios[n]), self._typical(problem, ratios)
+        return YieldCurve(lambda rate: catch(at(rate)), name, typical, bounds)
+
+    def solve(self, problem: Problem) -> Result:
+        # The rate is that outside reserves, wherever displaced effort goes.
+        problem = problem.changed({"reserves.displaced_effort": "vanishes"})
+        ratios = self._ratios(problem)
+        try:
+            curve = self._curve(problem, ratios)
+            best = curve.peak(self.F_limit or inf)
+        except UnsolvedError as error:
+            return replace(self.outline(problem), status=Status.failed, reason=str(error))
+        warnings = adapter_for(problem.model).warnings(problem) + _warnings(best, "at MSY")
+        fraction, joint = nan, self._unknown(problem)
+        if self.joint and _is_sized_by_fraction(problem):
+            try:
+                fraction, joint = self._joint(problem, ratios)
+                if fraction != getattr(problem.reserves, "fraction", None):
+                    warnings += _warnings(joint, "at the joint optimum")
+            except UnsolvedError as error:
+                warnings.append(f"no joint optimum: {error}")
+        result = self._report(problem, best, curve.collapse(), fraction, joint)
+        if best.rate == inf:
+            warnings.append(
+                "yield is greatest when every fish outside reserves is caught at once, so F_msy is "
+                "inf; set analysis.F_limit to the greatest rate that the fleet can reach"
+            )
+        elif not best.rate:
+            warnings.append("nothing is caught at any rate; the stock is lost or wholly protected")
+        return replace(result, warnings=warnings)
+
+    def _joint(self, problem: Problem, ratios: dict[str, float]) -> tuple[float, Peak]:
+        """The share in reserves with the greatest MSY. A tie goes to the smaller share."""
+        from scipy.optimize import minimize_scalar
+
+        @cache
+        def peak(fraction: float) -> Peak:
+            curve = self._curve(problem.changed({_FRACTION: fraction}), ratios)
+            try:
+                return curve.peak(self.F_limit or inf)
+            except UnsolvedError as error:
+                raise UnsolvedError(f"with {_FRACTION} = {fraction:.6g}, {error}") from None
+
+        def loss(fraction: float) -> float:
+            return -peak(float(fraction)).catch.total
+
+        losses = [loss(fraction) for fraction in _FRACTIONS]
+        k = next(k for k, own in enumerate(losses) if own <= min(losses) * (1 - _TIE))
+        fraction = float(_FRACTIONS[k])
+        if 0 < k < len(losses) - 1 and losses[k] < losses[k + 1]:
+            around = _FRACTIONS[k - 1 : k + 2]
+            fraction = float(minimize_scalar(loss, around, options={"xtol": _FRACTION_RTOL}).x)
+        return fraction, peak(fraction)
+
+    def _unknown(self, problem: Problem) -> Peak:
+        details = adapter_for(problem.model).unknown_catch(problem, self.of)
+        return Peak(nan, Catch(nan, nan, details), [])
+
+    def outline(self, problem: Problem) -> Result:
+        return self._report(problem, self._unknown(problem), nan, nan, self._unknown(problem))
+
+    def _report(
+        self, problem: Problem, best: Peak, collapse: float, fraction: float, joint: Peak
+    ) -> Result:
+        details, ratios = best.catch.details, self._ratios(problem)
+        units, rate = details.variables["yield"].units, problem.describe(next(iter(ratios)))[1]
+        variables = {
+            "msy": Variable.of((), best.catch.total, "maximum sustainable yield", units),
+            "F_msy": Variable.of((), best.rate, "fishing rate at MSY", rate),
+            "F_collapse": Variable.of((), collapse, "rate at which the stock collapses", rate),
+        }
+        for name, variable in details.variables.items():
+            variables[name] = replace(variable, long_name=f"{variable.long_name} at MSY")
+        if self.joint:
+            catch = joint.catch.total
+            variables |= {
+                "optimal_yield": Variable.of((), catch, "yield at the joint optimum", units),
+                "optimal_F": Variable.of((), joint.rate, "rate at the joint optimum", rate),
+                "optimal_fraction": Variable.of((), fraction, "best share in reserves", "1"),
+            }
+        return Result(variables, details.coords)
+
+
+def _bounds(problem: Problem, ratios: dict[str, float]) -> tuple[float, float]:
+    """Of the greatest varied parameter, such that all of them stay within their own."""
+    own = [(problem.model.parameter(name).bounds, ratio) for name, ratio in ratios.items()]
+    return max(0, *(low / r for (low, _), r in own)), min(high / r for (_, high), r in own)
+
+
+def _is_sized_by_fraction(problem: Problem) -> bool:
+    """False where reserves are laid out in another way, such as by intervals or on a map."""
+    reserves = problem.reserves.model_dump(exclude_defaults=True)
+    laid_out = reserves.keys() - {"fraction", "count", "displaced_effort"}
+    return problem.seascape_spec.type not in ("sites", "grid") and not laid_out
+
+
+def _warnings(peak: Peak, where: str) -> list[str]:
+    return [f"{where}, {line}" for line in [*peak.warnings, *peak.catch.details.warnings]]
