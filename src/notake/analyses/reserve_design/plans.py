@@ -54,7 +54,7 @@ class Plans(Goal):
         rows, places, failure, warnings = [], [], "", []
         for cases in self._each_plan(problem):
             each = [
-                own.measure(own.seascape.protected[None], "exact", persistence=True)[0]
+                scorer.measure_case(own, own.seascape.protected[None], "exact", persistence=True)[0]
                 for own in cases
             ]
             rows.append(np.concatenate(each))

@@ -86,7 +86,7 @@ class Designer:
         return lambda merits: self.scorer.combined(self._by_case(merits), measure)
 
     def _by_case(self, merits: Array) -> Array:
-        return merits.reshape(*merits.shape[:-1], len(self.scorer.names), 3)
+        return merits.reshape(*merits.shape[:-1], len(self.scorer.names), -1)
 
     def _mean_biomass(self, merits: Array) -> Array:
         return np.asarray(self._by_case(merits)[..., BIOMASS].mean(axis=-1))

@@ -9,7 +9,9 @@ from pydantic import AfterValidator, ValidationInfo
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.reserve_design.planning.evaluator import PlanEvaluator
+from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.errors import InputError
+from notake.models.abilities import Ability
 from notake.spec import OneOrMore, listed
 from notake.systems.problem import SECTIONS, Problem
 
@@ -42,6 +44,14 @@ class Goal(Analysis):
     like a study's scenario, and may have `species` of its own."""
     combine: Literal["worst", "mean"] = "worst"
     """How the objective of several species and cases becomes one number."""
+
+    def named_measures(self) -> list[str]:
+        """The entries of `MEASURES` that the study judges plans by, the objective first."""
+        return [name for name in [self.objective] if name in MEASURES]
+
+    def further_needs(self) -> dict[str, Ability]:
+        needs = MEASURES[self.objective].needs if self.objective in MEASURES else None
+        return {"objective": needs} if needs else {}
 
     def evaluators(self, problem: Problem, changes: Mapping[str, Any]) -> dict[str, PlanEvaluator]:
         """By case, with further `changes` to each."""

@@ -12,19 +12,28 @@ from notake.analyses.reserve_design.planning.evaluator import (
     PlanEvaluator,
 )
 from notake.analyses.reserve_design.planning.goal import Goal
+from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array, Variable
 from notake.systems.problem import Problem
 
-MEASURES = {"persistence": PERSISTENCE, "biomass": BIOMASS, "yield": YIELD}
 _EVEN_SHARES = np.arange(10) / 10
 
 
 class PlanScorer:
-    """Arrays of measures end in the axes (case, measure), with a case for each species too."""
+    """Arrays of measures end in the axes (case, measure), with a case for each species too.
+
+    The measures are persistence, biomass, yield, and then any others that the study names.
+    """
 
     def __init__(self, goal: Goal, problem: Problem) -> None:
-        self.goal, self.problem, self.objective = goal, problem, MEASURES[goal.objective]
+        self.goal, self.problem = goal, problem
+        named = goal.named_measures()
+        self.columns = [name for name, own in MEASURES.items() if not own.of or name in named]
+        self.kinds = [MEASURES[name] for name in self.columns]
+        self.signs = np.array([-1.0 if kind.lower_is_better else 1.0 for kind in self.kinds])
+        self.objective = self.columns.index(named[0]) if named else BIOMASS
+        self.needs_persistence = "persistence" in named
         by_case = goal.evaluators(problem, {})
         self.evaluators = list(by_case.values())
         self.names = [
@@ -38,46 +47,77 @@ class PlanScorer:
             raise InputError("lists a species twice; keep one", key="analysis.species")
         self.seconds = sum(own.seconds for own in self.evaluators)
 
+    @property
+    def trade_off(self) -> tuple[int, int]:
+        """The measures of conservation and of the fishery that the trade-off curve shows."""
+        if self.kinds[self.objective].economic:
+            return BIOMASS, self.objective
+        return self.objective, YIELD
+
     def check(self) -> list[str]:
-        persistence = self.objective == PERSISTENCE
+        persistence = self.needs_persistence
         return [line for own in self.evaluators for line in own.check(persistence=persistence)]
 
     @cached_property
     def reference_levels(self) -> Array:
-        """Unfished biomass, and the best yield with the same share of every place closed."""
+        """Unfished biomass, the best yield with the same share of every place closed, or 1."""
         plain = self.goal.evaluators(self.problem, {"reserves.displaced_effort": "vanishes"})
-        return np.concatenate([_reference_levels(own) for own in plain.values()])
+        levels = np.ones((len(self.names), len(self.columns)))
+        levels[:, [BIOMASS, YIELD]] = np.concatenate([*map(_reference_levels, plain.values())])
+        return levels
 
     def unknown(self, plans: int) -> Array:
         """Measures of plans that were not solved. The reference levels are then not sought."""
-        self.reference_levels = np.full((len(self.names), len(MEASURES)), np.nan)
+        self.reference_levels = np.full((len(self.names), len(self.columns)), np.nan)
         return np.full((plans, *self.reference_levels.shape), np.nan)
 
     def measure(self, closed: Array, accuracy: Accuracy, *, persistence: bool) -> Array:
-        """Of plans that close these places beside the study's own reserves."""
+        """Of plans (rows) that close these cells beside the study's own reserves."""
         found = [
-            own.measure(
-                np.maximum(closed, own.seascape.protected), accuracy, persistence=persistence
+            self.measure_case(
+                own, np.maximum(closed, own.seascape.protected), accuracy, persistence=persistence
             )
             for own in self.evaluators
         ]
         return np.concatenate(found, axis=1)
 
+    def measure_case(
+        self, evaluator: PlanEvaluator, protected: Array, accuracy: Accuracy, *, persistence: bool
+    ) -> Array:
+        """Over (plan, species, measure), for one case. NaN for what could not be solved."""
+        further = [(column, kind.of) for column, kind in enumerate(self.kinds) if kind.of]
+        if not further:
+            return evaluator.measure(protected, accuracy, persistence=persistence)
+        found = np.full((len(protected), len(evaluator.names), len(self.kinds)), np.nan)
+        for plan, own in zip(protected, found, strict=True):
+            own[:, : YIELD + 1] = evaluator.measure(plan[None], accuracy, persistence=persistence)[
+                0
+            ]
+            for column, compute in further:
+                try:
+                    own[:, column] = compute(self.goal, evaluator, plan, accuracy)
+                except UnsolvedError as error:
+                    evaluator.failure = str(error)
+        return found
+
     def merits(self, measures: Array) -> Array:
-        """Shares of the reference levels. For a species that dies out they go on below 0, by how
-        far it is from persisting, so that among plans that all fail the nearer miss is better."""
-        merits = self.shares(measures)
+        """Shares of the reference levels, signed so that more is better.
+
+        For a species that dies out, biomass and yield go on below 0, by how far it is from
+        persisting, so that among plans that all fail the nearer miss is better.
+        """
+        merits = self.shares(measures) * self.signs
         miss = np.fmin(measures[..., PERSISTENCE] - self.evaluators[0].persists_above, 0)
-        merits[..., BIOMASS:] += np.where(measures[..., BIOMASS] == 0, miss, 0)[..., None]
-        return merits
+        merits[..., [BIOMASS, YIELD]] += np.where(measures[..., BIOMASS] == 0, miss, 0)[..., None]
+        return np.asarray(merits)
 
     def shares(self, measures: Array) -> Array:
         return measures / np.where(self.reference_levels > 0, self.reference_levels, 1)
 
-    def combined(self, values: Array, measure: int) -> Array:
+    def combined(self, merits: Array, measure: int) -> Array:
         """Over cases. Yield leaves out the species that are never caught."""
-        own = values[..., measure]
-        if (counted := self.reference_levels[:, measure] > 0).any() and measure == YIELD:
+        own = merits[..., measure]
+        if measure == YIELD and (counted := self.reference_levels[:, YIELD] > 0).any():
             own = own[..., counted]
         return np.asarray(own.min(axis=-1) if self.goal.combine == "worst" else own.mean(axis=-1))
 
@@ -88,44 +128,44 @@ class PlanScorer:
     def coord(self) -> Variable:
         return Variable.of(["case"], self.names, "species or case")
 
+    def about(self, measure: int) -> tuple[str, str]:
+        """A measure's long name and units."""
+        return self.kinds[measure].about(self.evaluators[0])
+
     def variable(self, dims: tuple[str, ...], measures: Array, measure: int) -> Variable:
         """One measure, combined over cases."""
-        about, units = self._described(measure)
+        about, units = self.about(measure)
         if len(self.names) > 1:
             about = f"{self.goal.combine} {about}"
-        return Variable.of(dims, self.combined(self.shares(measures), measure), about, units)
+        values = self.signs[measure] * self.combined(self.shares(measures) * self.signs, measure)
+        return Variable.of(dims, values, about, units)
 
     def variables(self, dims: tuple[str, ...], measures: Array) -> dict[str, Variable]:
+        """The objective, and every measure by case."""
         shares, each = self.shares(measures), (*dims, "case")
         shares[..., self.reference_levels[:, YIELD] == 0, YIELD] = np.nan
         catch = "yield per unit of habitat", self.evaluators[0].yield_units
         return {
             "objective": self.variable(dims, measures, self.objective),
-            "persistence": Variable(each, shares[..., PERSISTENCE], *self._described(PERSISTENCE)),
-            "biomass": Variable(each, shares[..., BIOMASS], *self._described(BIOMASS)),
-            "relative_yield": Variable(each, shares[..., YIELD], *self._described(YIELD)),
+            **{
+                kind.result: Variable(each, shares[..., column], *self.about(column))
+                for column, kind in enumerate(self.kinds)
+            },
             "yield": Variable(each, measures[..., YIELD], *catch),
         }
 
-    def _described(self, measure: int) -> tuple[str, str]:
-        return [
-            self.evaluators[0].persistence_about,
-            ("biomass, share of unfished", "1"),
-            ("yield, relative to even closure", "1"),
-        ][measure]
-
 
 def _reference_levels(evaluator: PlanEvaluator) -> Array:
+    """For each species, the biomass and the yield that count as 1."""
     ladder = evaluator.evenly_protected([*_EVEN_SHARES, 1], "rough")
+    if evaluator.has_rough:
+        best = np.unique(np.nan_to_num(ladder[:-1, :, YIELD]).argmax(axis=0))
+        ladder = evaluator.evenly_protected([*_EVEN_SHARES[best], 1], "exact")
     if np.isnan(ladder[-1, :, BIOMASS]).any():
         raise UnsolvedError(
             f"the unfished state, which biomass is measured by: {evaluator.failure}"
         )
-    if evaluator.has_rough:
-        best = np.unique(np.nan_to_num(ladder[:-1, :, YIELD]).argmax(axis=0))
-        ladder = evaluator.evenly_protected([*_EVEN_SHARES[best], 1], "exact")
     ladder = np.nan_to_num(ladder)
     # A species that only fishing of its enemies lets in has no unfished biomass.
     unfished, most = ladder[-1, :, BIOMASS], ladder.max(axis=0)
-    biomass = np.where(unfished > 0, unfished, most[:, BIOMASS])
-    return np.column_stack([np.ones(len(biomass)), biomass, most[:, YIELD]])
+    return np.column_stack([np.where(unfished > 0, unfished, most[:, BIOMASS]), most[:, YIELD]])

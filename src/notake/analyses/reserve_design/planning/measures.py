@@ -1,0 +1,38 @@
+"""What a plan can be judged by. Each entry is a value of `objective` and a key of `keep`.
+
+Every evaluator computes the first three. A further measure is an entry with a function `of`, and
+its name in `Goal.objective`; it is computed only in studies that name it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from notake.analyses.reserve_design.planning.evaluator import Accuracy, PlanEvaluator
+from notake.models.abilities import Ability
+from notake.results import Array
+
+if TYPE_CHECKING:
+    from notake.analyses.reserve_design.planning.goal import Goal
+
+
+@dataclass(frozen=True)
+class Measure:
+    result: str  # the name of its variable over cases
+    about: Callable[[PlanEvaluator], tuple[str, str]]  # its long name and units
+    # Its value for each of the evaluator's species (or one for all), given the study's keys and the
+    # protected share of each cell. It may raise UnsolvedError.
+    of: "Callable[[Goal, PlanEvaluator, Array, Accuracy], Array | float] | None" = None
+    needs: Ability | None = None
+    lower_is_better: bool = False
+    # Whether it stands for the fishery on the trade-off curve, and not for conservation.
+    economic: bool = False
+
+
+MEASURES = {
+    "persistence": Measure("persistence", lambda evaluator: evaluator.persistence_about),
+    "biomass": Measure("biomass", lambda _: ("biomass, share of unfished", "1")),
+    "yield": Measure(
+        "relative_yield", lambda _: ("yield, relative to even closure", "1"), economic=True
+    ),
+}
