@@ -55,6 +55,13 @@ EquilibriumCurve::Factor python_factor(const nb::object& factor) {
     };
 }
 
+// From a solvers.level_set.LevelSet, or None.
+LevelSet level_set(nb::handle level) {
+    if (level.is_none()) return {};
+    const auto rows = nb::cast<Input>(level.attr("table")());
+    return {values(rows, rows.size()), nb::cast<double>(level.attr("rate")), nb::cast<bool>(level.attr("yearly"))};
+}
+
 template <class Work>
 auto computed(Work work) {
     Computing computing;
@@ -66,11 +73,11 @@ auto computed(Work work) {
 void bind_branches(nb::module_& module) {
     using namespace nb::literals;
     module.def("find_roots", [](std::shared_ptr<System> system, Input typical, int starts, int most_roots,
-                                int most_faces, unsigned seed, bool twins) {
+                                int most_faces, unsigned seed, bool twins, nb::object level) {
         const Values sizes = values(typical, system->size());
-        const RootSearch search{starts, most_roots, most_faces, seed, twins};
+        const RootSearch search{starts, most_roots, most_faces, seed, twins, level_set(level)};
         return table(computed([&] { return find_roots(system, sizes, search, check_signals); }), system->size());
-    }, "system"_a, "typical"_a, "starts"_a, "most_roots"_a, "most_faces"_a, "seed"_a, "twins"_a);
+    }, "system"_a, "typical"_a, "starts"_a, "most_roots"_a, "most_faces"_a, "seed"_a, "twins"_a, "level"_a.none());
 
     nb::enum_<BranchEnd>(module, "BranchEnd")
         .value("range", BranchEnd::range).value("transcritical", BranchEnd::transcritical)
@@ -94,6 +101,19 @@ void bind_branches(nb::module_& module) {
             };
             return new EquilibriumCurve(build, python_factor(factor), low, high, rough);
         }, "system_at"_a, "factor"_a.none(), "low"_a, "high"_a, "rough"_a)
+        .def("keep_to_level", [](EquilibriumCurve& self, nb::callable level_at) {
+            self.level_at = [level_at](double p) {
+                nb::gil_scoped_acquire acquired;
+                return level_set(level_at(p));
+            };
+        }, "level_at"_a)
+        .def("restore_by", [](EquilibriumCurve& self, nb::callable restoring) {
+            self.restore = [restoring](const Values& point, Values& rates) {
+                nb::gil_scoped_acquire acquired;
+                const Values term = values(nb::cast<Input>(restoring(array(point))), rates.size());
+                rates = moved(std::move(rates), 1, term);
+            };
+        }, "restoring"_a)
         .def("move_to", [](EquilibriumCurve& self, double p) { self.at(p); }, "p"_a)
         .def("correct", [](EquilibriumCurve& self, Input guess, Input heading, Input floors) {
             const Values point = values(guess, self.n + 1), units = self.units(point, values(floors, self.groups));

@@ -28,6 +28,21 @@ const std::shared_ptr<System>& EquilibriumCurve::at(double p) {
     return system;
 }
 
+const LevelSet& EquilibriumCurve::level(double p) {
+    if (level_at && p != levelled_at) last_level = level_at(p), levelled_at = p;
+    return last_level;
+}
+
+void EquilibriumCurve::rates_at(const Values& point, double p, Values& out) {
+    at(p)->rates(point.data(), out.data());
+    const LevelSet& totals = level(p);
+    totals.restore(point, n, totals.rate, out.data(), nullptr, 0);
+    if (!restore) return;
+    Values there = point;
+    there[n] = p;
+    restore(there, out);
+}
+
 double EquilibriumCurve::coordinate(const Values& point, Index g) const {
     if (width == 1 || g == groups) return point[g * width];
     return std::accumulate(&point[g * width], &point[(g + 1) * width], 0.0) / width;
@@ -98,6 +113,11 @@ Values EquilibriumCurve::across(const Values& heading, const Values& units) cons
 
 void EquilibriumCurve::jacobian(const Values& point, double* out) {
     dense.value().fill(at(point[n]), point.data(), out, n);
+    const LevelSet& totals = level(point[n]);
+    // The leading eigenvalue is at least the mean of them all, which the diagonal gives.
+    double rate = totals.rate;
+    for (Index i = 0; i < n && !totals.yearly; ++i) rate += 2 * std::abs(out[i * n + i]);
+    totals.restore(point, n, rate, nullptr, out, n);
 }
 
 // No eigenvalue lies right of those of the matrix with its off-diagonal entries made positive, and
@@ -127,8 +147,8 @@ int EquilibriumCurve::solve(const Values& point, const Values& weights, const Va
     const bool p_moves = !settling || std::any_of(&weights[0], &weights[groups], [](double w) { return w != 0; });
     const double offset = std::max(1e-8 * units[groups], 1e-12 * std::abs(p));
     const double beside = p + offset <= high ? p + offset : p - offset;
-    if (p_moves) at(beside)->rates(point.data(), slope.data());
-    at(p)->rates(point.data(), rates.data());
+    if (p_moves) rates_at(point, beside, slope);
+    rates_at(point, p, rates);
     change.resize(n + 1);
     for (Index i = 0; i < n; ++i) {
         slope[i] = p_moves ? (slope[i] - rates[i]) / (beside - p) : 0;
@@ -146,6 +166,7 @@ int EquilibriumCurve::solve(const Values& point, const Values& weights, const Va
         return 0;
     }
     dense->fill(system, point.data(), matrix.data(), n + 1);
+    last_level.restore(point, n, last_level.rate, nullptr, matrix.data(), n + 1);
     for (Index i = 0; i < n; ++i) {
         held[i] = point[i] == 0 && rates[i] == 0 && slope[i] == 0;
         matrix[i * (n + 1) + n] = slope[i];

@@ -4,6 +4,7 @@
 // unknown of a small system or each state's mean of a large one, all relative to their own size.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <optional>
 
@@ -53,12 +54,19 @@ public:
     // True only if all that is absent from a small system would die out when rare.
     bool repels_invaders(const Values& point);
 
+    // For a system with conserved totals: of a small one, its level set at p; for a large one, a
+    // function that adds the restoring term to the rates at a point (see solvers/level_set.py).
+    std::function<LevelSet(double p)> level_at;
+    std::function<void(const Values& point, Values& rates)> restore;
+
     const double low, high;
     const bool rough;
     // The coordinates of y are the means of `groups` runs of `width` unknowns.
     Index n, groups, width;
 
 private:
+    const LevelSet& level(double p);
+    void rates_at(const Values& point, double p, Values& out);
     double parameter_unit(double p) const;
     double weighted_sum(const Values& weights, const Values& point) const;
     double inner_product(const Values& a, const Values& b, const Values& units) const;
@@ -73,6 +81,8 @@ private:
     const double log_span;
     std::shared_ptr<System> system;
     double built_at;
+    LevelSet last_level;
+    double levelled_at = NAN;
     std::optional<DenseJacobian> dense;
     Values rates, slope, matrix, sizes;
     std::vector<char> held;

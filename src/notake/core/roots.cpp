@@ -125,7 +125,6 @@ private:
         system->rates(y.data(), step.data());
         jacobian.fill(system, y.data(), matrix.data(), n);
         for (Index i = 0; i < n; ++i) {
-            held[i] = y[i] == 0 && step[i] == 0;
             sizes[i] = y[i] > 0 ? y[i] : typical[i];
             if (form != Form::plain && y[i] > 0) {
                 const Index count = form == Form::per_state ? cells : 1, first = i / count * count;
@@ -133,8 +132,9 @@ private:
                 for (Index j = first; j < first + count; ++j) total += y[j];
                 for (Index j = first; j < first + count; ++j) matrix[i * n + j] -= step[i] / total;
             }
-            step[i] = -step[i];
         }
+        settings.level.restore(y, n, settings.level.rate, step.data(), matrix.data(), n);
+        for (Index i = 0; i < n; ++i) held[i] = y[i] == 0 && step[i] == 0, step[i] = -step[i];
         hold_at_zero(held, matrix.data(), n);
     }
 
@@ -184,7 +184,7 @@ private:
 
     // Whether y is a new root.
     bool keep() {
-        if (is_known()) return false;
+        if (is_known() || !settings.level.contains(y, n)) return false;
         roots.push_back(y);
         return true;
     }

@@ -13,6 +13,7 @@ struct RootSearch {
     int most_faces;  // with more such sets than this, it throws std::length_error
     unsigned seed;
     bool twins;  // whether to look closely beside each root; a branch through it leads there anyway
+    LevelSet level;
 };
 
 // `typical` holds a positive size for each unknown, which may be off by many orders of magnitude.

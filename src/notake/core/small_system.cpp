@@ -70,6 +70,45 @@ void DenseJacobian::fill(const std::shared_ptr<System>& system, const double* y,
     }
 }
 
+void LevelSet::restore(const Values& y, Index n, double rate, double* rates, double* matrix, Index stride) const {
+    if (table.empty()) return;
+    // Gauss-Jordan elimination hands each total to the unknown that holds most of it.
+    Values rows = table;
+    const Index width = n + 1, count = rows.size() / width;
+    std::vector<Index> pivots(count);
+    for (Index k = 0; k < count; ++k) {
+        double* row = &rows[k * width];
+        const auto share = [&](Index j) { return std::abs(row[j]) * (y[j] + 1e-200); };
+        Index& pivot = pivots[k];
+        for (Index j = 1; j < n; ++j)
+            if (share(j) > share(pivot)) pivot = j;
+        const double leading = row[pivot];
+        for (Index j = 0; j < width && leading != 0; ++j) row[j] /= leading;
+        for (Index i = 0; i < count; ++i) {
+            double* other = &rows[i * width];
+            const double factor = other[pivot];
+            for (Index j = 0; j < width && i != k && factor != 0; ++j)
+                if (std::abs(other[j] -= factor * row[j]) < 1e-11 * std::abs(factor * row[j])) other[j] = 0;
+        }
+    }
+    for (Index k = 0; k < count; ++k) {
+        const double* row = &rows[k * width];
+        double excess = -row[n];
+        for (Index j = 0; j < n; ++j) excess += row[j] * y[j];
+        if (rates) rates[pivots[k]] -= rate * excess;
+        for (Index j = 0; j < n && matrix; ++j) matrix[pivots[k] * stride + j] -= rate * row[j];
+    }
+}
+
+bool LevelSet::contains(const Values& y, Index n) const {
+    for (const double* row = table.data(); row < table.data() + table.size(); row += n + 1) {
+        double excess = -row[n], size = 0;
+        for (Index j = 0; j < n; ++j) excess += row[j] * y[j], size += std::abs(row[j] * y[j]);
+        if (!(std::abs(excess) <= 1e-7 * size)) return false;
+    }
+    return true;
+}
+
 void hold_at_zero(std::vector<char>& held, double* matrix, Index stride) {
     // Derivatives at zero are taken just above it, which leaves traces where there should be zeros.
     constexpr double trace = 1e-40;

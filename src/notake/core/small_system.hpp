@@ -21,6 +21,18 @@ private:
     Vector unit, column;
 };
 
+// The conserved totals C y = c of a small system (see solvers/level_set.py). It may have none.
+struct LevelSet {
+    // Adds -rate * U (C y - c) to `rates` and -rate * U C to `matrix`; either may be null.
+    void restore(const Values& y, Index n, double rate, double* rates, double* matrix, Index stride) const;
+    // Whether y has these totals, to rounding.
+    bool contains(const Values& y, Index n) const;
+
+    Values table;  // a row of C and then c for each total
+    double rate = 0;
+    bool yearly = false;
+};
+
 // Of the unknowns marked as `held` at zero, lets go of those that another one feeds. The equation
 // of each that is left becomes "its step is zero", so that rounding cannot revive it.
 void hold_at_zero(std::vector<char>& held, double* matrix, Index stride);

@@ -5,20 +5,24 @@ is near enough to an equilibrium to behave linearly, and that equilibrium must t
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from notake.errors import UnsolvedError, listing
+from notake.errors import UnsolvedError
 from notake.results import Array
-from notake.solvers.cycles import Cycle, find_cycle
+from notake.solvers.cycles import Cycle, find_cycle, require_unclipped
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.invariants import find_level_set
 from notake.solvers.jacobian import Jacobian
+from notake.solvers.level_set import LevelSet
 from notake.solvers.newton import Root, distance, newton
 from notake.solvers.stepping import Integration
 
 _RTOL = 1e-6
-_DEPTH = 1e-30
+# A falling state is followed to this share of its peak; to the second, once one has come back.
+_DEPTH, _FULL_DEPTH = 1e-30, 1e-200
 _NEAR = 0.02
 _NEAR_IF_OSCILLATING = 1e-3  # a small unstable cycle may surround a stable focus
 _NEUTRAL = 1e-9  # of the fastest rate
@@ -36,13 +40,18 @@ class Equilibrium:
 def find_attractor(
     dynamics: Dynamics, start: Array, max_time: float = np.inf
 ) -> Equilibrium | Cycle:
-    """Raises UnsolvedError rather than return anything that is not an attractor."""
+    """The stable equilibrium or the oscillation that `start`, shaped (states, cells), leads to.
+
+    Whatever the system conserves keeps its value at the start, and stability is judged among the
+    states that share it. Raises UnsolvedError rather than return anything that is no attractor.
+    """
     return _Search(dynamics, start).finish(max_time)
 
 
 class _Search:
     def __init__(self, dynamics: Dynamics, start: Array) -> None:
-        self.dynamics, self.y = dynamics, start
+        self.dynamics, self.start, self.y = dynamics, start, start
+        self.depth = _DEPTH
         self.never_present = start == 0
         self.peaks = start.max(axis=1)
         self.time = 0.0
@@ -52,9 +61,13 @@ class _Search:
         self.examined: tuple[Array, np.ndarray, tuple[complex, list[str]]] | None = None
         self._restart(np.inf)
 
+    @cached_property
+    def level(self) -> LevelSet | None:
+        return find_level_set(self.dynamics, self.start, absent_stay_out=True)
+
     def _restart(self, longest_step: float) -> None:
         self.run = Integration(
-            self.dynamics, self.y, _RTOL, depth=_DEPTH, longest_step=longest_step
+            self.dynamics, self.y, _RTOL, depth=self.depth, longest_step=longest_step
         )
         self.started, self.longest_step = self.time, longest_step
 
@@ -69,21 +82,29 @@ class _Search:
             self.steps += self.run.core.steps - steps
             self.peaks = np.maximum(self.peaks, self.run.core.peaks)
             self.never_present &= self.y == 0
-            log, held = self.run.core.log(), self.run.driven_negative
+            log = self.run.core.log()
             if distance(self.y, before, self._scale(1.0)) < 0.2:
                 if found := self._equilibrium():
                     return found
-                if held and distance(self.y, before, self._scale(1e-6)) < 1e-9:
-                    raise UnsolvedError(
-                        f"the equation drives {listing(held)} below zero, so there is no steady "
-                        "state from here; make losses vanish as the density does"
-                    )
-            if cycle := find_cycle(self.dynamics, self.y, log):
+                if distance(self.y, before, self._scale(1e-6)) < 1e-9:
+                    require_unclipped(self.run, "so there is no steady state from here")
+            self._note_recoveries(log[:, 1:])
+            if cycle := find_cycle(self.dynamics, self.y, log, self.peaks):
                 return cycle
         raise UnsolvedError(
             f"still changing, or not isolated, at time {self.time:.3g}: the system may be at a "
             "threshold or grow without bound; look at a trajectory"
         )
+
+    def _note_recoveries(self, means: Array) -> None:
+        """A cycle may pass a saddle again and again, and take long to leave it from a trough."""
+        lowest = np.minimum.accumulate(means, axis=0)
+        if (means > 2 * lowest + self.depth * self.peaks).any():
+            self.lingering_since = None
+        was_deep = (lowest > 0) & (lowest < 1e6 * _DEPTH * self.peaks)
+        if self.depth == _DEPTH and (was_deep & (means > 1e12 * _DEPTH * self.peaks)).any():
+            self.depth = _FULL_DEPTH
+            self._restart(self.longest_step)
 
     def _scale(self, share_of_peak: float) -> Array:
         scale = np.maximum(self.y.max(axis=1), share_of_peak * self.peaks)
@@ -93,7 +114,7 @@ class _Search:
         # A state far below its peak may be dying out, and then has its whole size to go.
         scale = self._scale(1e-6)
         reach = np.where(scale <= 2 * _NEAR * self._scale(1.0), 1.5, 2 * _NEAR)
-        root = newton(self.dynamics, self.y, scale, reach)
+        root = newton(self.dynamics, self.y, scale, reach, self.level)
         if root is None or (gap := self._gap_if_linear(root)) > _NEAR:
             if self.longest_step < np.inf:
                 self._restart(np.inf)
@@ -137,7 +158,8 @@ class _Search:
             same = np.abs(state - last).max(axis=1) <= 1e-11 * state.max(axis=1)
             if same.all() and np.array_equal(absent, self.never_present):
                 return stability
-        stability = self._stability(jacobian)
+        deflated = self.level.deflated(jacobian, state) if self.level else jacobian
+        stability = self._stability(deflated)
         self.examined = state, self.never_present.copy(), stability
         return stability
 
@@ -155,14 +177,18 @@ class _Search:
         within = leading_eigenvalue(Jacobian(structure, jacobian.core).restricted(present))
         if within.real >= eigenvalue.real - _NEUTRAL * jacobian.speed:
             return eigenvalue, []
+        if eigenvalue.real <= _NEUTRAL * jacobian.speed:
+            return within, []  # what is absent would neither grow nor decline
         return within, [self.dynamics.names[s] for s in np.flatnonzero(absent.any(axis=1))]
 
     def _leave(self, unstable: Array, eigenvalue: complex, gap: float) -> None:
         """Let an instability grow: long implicit steps would damp it, and underflow may hide it."""
         invaders = ~unstable.any(axis=1) & ~self.never_present.all(axis=1)
-        vanished = invaders & (self.y.max(axis=1) < _DEPTH * self.peaks)
-        seed = (_DEPTH * self.peaks * vanished)[:, None] * ~self.never_present
+        vanished = invaders & (self.y.max(axis=1) < self.depth * self.peaks)
+        seed = (self.depth * self.peaks * vanished)[:, None] * ~self.never_present
         self.y = np.maximum(self.y, seed)
+        if vanished.any():
+            self.depth = _FULL_DEPTH
         if vanished.any() or self.longest_step == np.inf:
             self._restart(0.5 / abs(eigenvalue))
         if self.lingering_since is None or gap > 10 * _RTOL:

@@ -42,6 +42,9 @@ def stability(
     """The leading eigenvalue's real part at each point, the size below which it counts as zero, and
     the crossings other than folds among the species that are present."""
     leading, noises, found = np.full(len(points), -np.inf), np.zeros(len(points)), []
+    # On a line of equilibria an eigenvalue is zero throughout, and its sign is rounding.
+    flat = curve.flat_steps(points)
+    neutral = np.append(flat, False) | np.append(False, flat)
     for first, last, present in _stretches(curve, points):
         part = points[first:last]
         residents, absent = (np.flatnonzero(side).tolist() for side in (present, ~present))
@@ -53,12 +56,12 @@ def stability(
             if group is absent:
                 continue
             unstable = dict(enumerate((values.real > noise[:, None]).sum(axis=1).tolist(), first))
-            for a, b in pairwise(k for k in unstable if k not in folds):
+            for a, b in pairwise(k for k in unstable if k not in folds and not neutral[k]):
                 # A fold between the two accounts for one eigenvalue.
-                if abs(unstable[a] - unstable[b]) > b - a - 1:
+                if abs(unstable[a] - unstable[b]) > sum(a < k < b for k in folds):
                     rank = min(unstable[a], unstable[b])
                     found.append(_locate(curve, points, (a, b), group, rank, "branch_point"))
-    return leading, noises, found
+    return leading, np.where(neutral, np.inf, noises), found
 
 
 def _stretches(curve: EquilibriumCurve, points: Array) -> Iterator[tuple[int, int, np.ndarray]]:

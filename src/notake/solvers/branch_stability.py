@@ -25,7 +25,7 @@ def classify_branches(diagram: Diagram) -> list[ClassifiedBranch]:
 
 def _marked(diagram: Diagram, branch: Branch) -> ClassifiedBranch:
     curve, count = diagram.curve, len(branch.points)
-    leading, noise, crossings = stability(curve, branch.points, branch.folds)
+    leading, noise, crossings = stability(curve, branch.points, [*branch.folds, *branch.junctions])
     for crossing in crossings:
         if crossing.kind == "branch_point":
             diagram.switch(crossing)
@@ -33,6 +33,8 @@ def _marked(diagram: Diagram, branch: Branch) -> ClassifiedBranch:
     for k, end in zip((0, -1), branch.ends, strict=True):
         if end == End.transcritical:
             marks[k] = "transcritical"
+    for k in branch.junctions:
+        marks[k] = "transcritical"
     rows = {
         float(k): (branch.points[k], leading[k], leading[k] < -noise[k], marks[k], np.nan)
         for k in range(count)
@@ -52,16 +54,17 @@ def _marked(diagram: Diagram, branch: Branch) -> ClassifiedBranch:
 def distinct_bifurcations(branches: list[ClassifiedBranch], span: float) -> list[tuple[int, int]]:
     """The branch and step of each, in rising order of p. Where two branches meet, the first."""
 
+    peaks = np.max([branch.points[:, :-1].max(axis=0) for branch in branches] or [0], axis=0)
+
     def same(a: Array, b: Array) -> bool:
-        y, other = a[:-1], b[:-1]
-        alike = np.allclose(y, other, 1e-3, 1e-9 * y.max()) and abs(a[-1] - b[-1]) < 1e-5 * span
-        return bool(alike)
+        close = np.abs(a - b)[:-1] <= 1e-3 * b[:-1] + 1e-9 * peaks
+        return bool(close.all() and abs(a[-1] - b[-1]) < 1e-5 * span)
 
     found: list[tuple[int, int]] = []
     for b, branch in enumerate(branches):
         for k, mark in enumerate(branch.marks):
             earlier = (branches[c].points[j] for c, j in found if branches[c].marks[j] == mark)
-            shared = mark in ("transcritical", "branch_point")
+            shared = mark in ("transcritical", "branch_point", "kink")
             if mark and not (shared and any(same(point, branch.points[k]) for point in earlier)):
                 found.append((b, k))
     return sorted(found, key=lambda place: branches[place[0]].points[place[1], -1])

@@ -6,27 +6,34 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from notake.core import _core
-from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.bifurcations import Bifurcation, invasions
 from notake.solvers.equilibrium_curve import EquilibriumCurve
+from notake.solvers.roots import TooManyError
 
 End = _core.BranchEnd
 _MOST_BRANCHES = 500
-_BESIDE = 1e-5  # of the range
+BESIDE = 1e-5  # of the range
 
 
 @dataclass
 class Branch:
+    """A curve of equilibria, in order along it."""
+
     points: Array  # rows of a flat state and then p
     folds: list[int]  # among the points
     ends: tuple[End, End]
     invasions: list[Bifurcation] = field(default_factory=list)
+    junctions: list[int] = field(default_factory=list)  # points where a species enters or drops out
 
 
 class Diagram:
-    """`typical` has a rough size for each member, and `step` bounds the relative change between
-    neighbouring points."""
+    """A bifurcation diagram, by pseudo-arclength continuation (Keller 1977).
+
+    Args:
+        typical: a rough size for each member.
+        step: bounds the relative change between neighbouring points.
+    """
 
     def __init__(self, curve: EquilibriumCurve, typical: Array, step: float) -> None:
         self.curve, self.step = curve, step
@@ -60,7 +67,9 @@ class Diagram:
             if self._is_known(point) or (branch := self._follow(point, heading)) is None:
                 continue
             if len(self.branches) == _MOST_BRANCHES:
-                raise UnsolvedError(f"there are over {_MOST_BRANCHES} branches; use fewer states")
+                raise TooManyError(
+                    f"there are over {_MOST_BRANCHES} branches; use `follow: initial`"
+                )
             self.branches.append(branch)
             self._seen = np.maximum(self._seen, self.curve.sizes(branch.points).max(axis=0))
             branch.invasions = invasions(self.curve, branch.points)
@@ -72,24 +81,42 @@ class Diagram:
                 elif end == End.stalled:
                     self._report_gap("a branch could not be followed past", tip)
 
-    def _follow(self, point: Array, heading: Array) -> Branch | None:
+    def _walk(self, point: Array, heading: Array, sign: int) -> tuple[Array, list[int], End]:
+        """The branch from a point, along or against `heading`: its points, folds and end."""
         curve = self.curve
         typical = curve.sizes(point)
         typical = np.where(typical > 0, typical, self.typical)
         if heading is not self._rising:  # what has just branched off is still tiny
             typical = np.maximum(typical, 1e4 * np.abs(curve.sizes(heading)))
-        ahead, folds, last = curve.core.follow(point, heading, typical, self.step)
+        return curve.core.follow(point, sign * heading, typical, self.step)
+
+    def _follow(self, point: Array, heading: Array) -> Branch | None:
+        curve = self.curve
+        ahead, folds, last = self._walk(point, heading, 1)
         if last == End.closed:
             return Branch(ahead, folds, (last, last))
-        behind, earlier, first = curve.core.follow(point, -heading, typical, self.step)
+        behind, earlier, first = self._walk(point, heading, -1)
         if len(ahead) == len(behind) == 1 and point[-1] in (curve.low, curve.high):
             return None  # an equilibrium of one special value, such as a rate of zero
         start = len(behind) - 1
         folds = sorted({start - k for k in earlier} | {start + k for k in folds})
         points = np.concatenate([behind[:0:-1], ahead])
+        folds = self._true_folds(points, folds)
         if points[0, -1] > points[-1, -1]:
             return Branch(points[::-1].copy(), [len(points) - 1 - k for k in folds], (last, first))
         return Branch(points, folds, (first, last))
+
+    def _true_folds(self, points: Array, folds: list[int]) -> list[int]:
+        """Along a line of equilibria at one p, rounding makes folds. It holds one if the branch
+        leaves it on the side that it came from, and otherwise none."""
+        flat = np.concatenate([[False], self.curve.flat_steps(points), [False]])
+        steps = np.diff(points[:, -1])
+        for first, last in np.flatnonzero(flat[1:] != flat[:-1]).reshape(-1, 2).tolist():
+            if last - first > 2:
+                folds = [k for k in folds if not first - 1 <= k <= last + 1]
+                if first > 1 and last + 1 < len(steps) and steps[first - 2] * steps[last + 1] < 0:
+                    folds.append(first)
+        return sorted(folds)
 
     def _beside(self, crossing: Bifurcation) -> tuple[Array, Array] | None:
         """A point on the other branch, and the short way to it."""
@@ -109,14 +136,14 @@ class Diagram:
             point = curve.core.correct(crossing.point + heading, heading, reach * scale)
             if point is not None and abs(point[-1] - crossing.point[-1]) < 0.01 * span:
                 return point, heading
-        if min(crossing.point[-1] - curve.low, curve.high - crossing.point[-1]) > _BESIDE * span:
+        if min(crossing.point[-1] - curve.low, curve.high - crossing.point[-1]) > BESIDE * span:
             self._report_gap("no way was found onto the branch that crosses at", crossing.point)
         return None
 
     def _without_the_lost(self, tip: Array) -> list[tuple[Array, Array]]:
         """A point on the branch that goes on where another ends."""
         curve = self.curve
-        offset = _BESIDE * (curve.high - curve.low)
+        offset = BESIDE * (curve.high - curve.low)
         guess = tip + self._rising * (offset if tip[-1] + offset < curve.high else -offset)
         point = curve.core.correct(guess, self._rising, 1e-3 * self.typical)
         return [] if point is None else [(point, self._rising)]

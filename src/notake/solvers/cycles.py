@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from notake.errors import UnsolvedError, listing
 from notake.results import Array
 from notake.solvers.dynamics import Dynamics
+from notake.solvers.newton import without_extinct
 from notake.solvers.stepping import Integration
 
 _LEAST_AMPLITUDE = 1e-4
 _LONGEST_PATTERN = 8
 _CYCLES_CHECKED = 3 * _LONGEST_PATTERN
 _CYCLES_IF_IRREGULAR = 300
+_DYING = 1e-9  # of a state's own peak: below it, a falling state no longer acts on the others
 
 
 @dataclass(frozen=True)
@@ -21,8 +24,14 @@ class Cycle:
     window: float  # a time over which its mean and range are representative
 
 
-def find_cycle(dynamics: Dynamics, state: Array, log: Array) -> Cycle | None:
-    """`log` holds a time and the states' means for each step of the run that led to `state`."""
+def find_cycle(dynamics: Dynamics, state: Array, log: Array, peaks: Array) -> Cycle | None:
+    """The sustained oscillation that a run has reached, if any.
+
+    Args:
+        state: where the run is now, shape (states, cells).
+        log: a time and the states' means for each of its latest steps.
+        peaks: each state's greatest density so far.
+    """
     if len(log) < 40:
         return None
     times, means = log[:, 0], log[:, 1:]
@@ -32,14 +41,28 @@ def find_cycle(dynamics: Dynamics, state: Array, log: Array) -> Cycle | None:
     if swing[lead] < _LEAST_AMPLITUDE or len(rises) < 4:
         return None
     earlier, later = (np.array([h.min(axis=0), h.max(axis=0)]) for h in np.array_split(means, 2))
-    if not _same_range(earlier, later, lead, 0.05):
+    dying = (later[1] < earlier[1]) & (later[1] < _DYING * peaks)
+    if not (_same_range(earlier, later, 0.05) | dying).all():
         return None
     interval = (times[rises[-1]] - times[rises[0]]) / (len(rises) - 1)
-    if (cycle := _periodic(dynamics, state, interval, lead)) is not None:
+    if (cycle := _periodic(dynamics, state, interval, lead, peaks)) is not None:
         return cycle
     if len(rises) >= _CYCLES_IF_IRREGULAR and _is_irregular(means[:, lead], rises):
+        run = Integration(dynamics, state, 1e-6, logging=False)
+        run.advance([_CYCLES_CHECKED * interval])
+        require_unclipped(run, "again and again")
+        state = without_extinct(dynamics, state, dying & (later[1] < 1e-3 * earlier[1]))
         return Cycle(state, np.nan, _CYCLES_IF_IRREGULAR * interval)
     return None
+
+
+def require_unclipped(run: Integration, how: str) -> None:
+    """Raise UnsolvedError if the run had to hold a state at zero."""
+    if held := run.driven_negative:
+        raise UnsolvedError(
+            f"the equation drives {listing(held)} below zero, {how}; make losses vanish as the "
+            "density does"
+        )
 
 
 def _rises(series: Array) -> np.ndarray:
@@ -48,12 +71,21 @@ def _rises(series: Array) -> np.ndarray:
     return np.flatnonzero(~above[:-1] & above[1:])
 
 
-def _same_range(earlier: Array, later: Array, lead: int, tolerance: float) -> bool:
-    """Whether the least and the most of each state held still. A state may be dying out, though."""
+def _same_range(earlier: Array, later: Array, tolerance: float) -> np.ndarray:
+    """For each state, whether its least and its most held still."""
     change = np.abs(later - earlier).max(axis=0)
-    steady = change <= tolerance * (later[1] - later[0]) + 1e-8 * later[1]
-    dying = (later[1] < earlier[1]) & (later[1] < 1e-9 * later[1, lead])
-    return bool((steady | dying).all())
+    return np.asarray(change <= tolerance * (later[1] - later[0]) + 1e-8 * later[1])
+
+
+def dying_out(first: Array, middle: Array, last: Array, peaks: Array) -> np.ndarray:
+    """Which states head for zero, given the greatest of each in three evenly spaced cycles.
+
+    They fall by a constant factor, unlike a state that is settling far below its start.
+    """
+    with np.errstate(all="ignore"):
+        geometric = np.abs(np.log(last / middle) / np.log(middle / first) - 1) < 0.01
+    falling = (last < 1e-6 * first) | (geometric & (last < (1 - 1e-6) * first))
+    return np.asarray(falling & (last < _DYING * peaks))
 
 
 def _is_irregular(series: Array, rises: np.ndarray) -> bool:
@@ -63,11 +95,13 @@ def _is_irregular(series: Array, rises: np.ndarray) -> bool:
     )
 
 
-def _periodic(dynamics: Dynamics, state: Array, interval: float, lead: int) -> Cycle | None:
+def _periodic(
+    dynamics: Dynamics, state: Array, interval: float, lead: int, peaks: Array
+) -> Cycle | None:
     """Follow the orbit closely, and see whether it returns to the same place at the same pace."""
     from scipy.interpolate import CubicSpline
 
-    run = Integration(dynamics, state, 1e-9, depth=1e-30, longest_step=interval / 60)
+    run = Integration(dynamics, state, 1e-9, longest_step=interval / 60)
     (end,) = run.advance([(_CYCLES_CHECKED + 2) * interval])
     log = run.core.log()
     times, means = log[:, 0], log[:, 1:]
@@ -87,8 +121,15 @@ def _periodic(dynamics: Dynamics, state: Array, interval: float, lead: int) -> C
     for pattern in range(1, min(_LONGEST_PATTERN, len(crossings) // 2 - 1) + 1):
         periods = crossings[pattern:] - crossings[:-pattern]
         if np.ptp(periods) < 1e-4 * periods[-1]:
-            first = extremes(crossings[0], crossings[pattern])
-            last = extremes(crossings[-1 - pattern], crossings[-1])
-            settled = _same_range(first, last, lead, 3e-5)
-            return Cycle(end, float(periods[-1]), float(periods[-1])) if settled else None
+            half = max((len(periods) - 1) // (2 * pattern), 1) * pattern
+            starts = len(periods) - 1 - half * np.array([2, 1, 0])
+            first, middle, last = (
+                extremes(crossings[k], crossings[k + pattern]) for k in np.maximum(starts, 0)
+            )
+            dying = dying_out(first[1], middle[1], last[1], peaks)
+            if not (_same_range(first, last, 3e-5) | dying).all():
+                return None
+            require_unclipped(run, "in every cycle")
+            period = float(periods[-1])
+            return Cycle(without_extinct(dynamics, end, dying), period, period)
     return None

@@ -15,8 +15,12 @@ from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.jacobian import TRACE, Jacobian
+from notake.solvers.level_set import LevelSet
 from notake.solvers.linear import shifted_solver
 from notake.solvers.roots import MOST_UNKNOWNS
+
+# The conserved totals at each value of p.
+Levels = Callable[[float], LevelSet | None]
 
 
 class EquilibriumCurve:
@@ -25,8 +29,11 @@ class EquilibriumCurve:
     core: _core.EquilibriumCurve
     at: Callable[[float], Dynamics]  # valid until the curve is next used
 
-    def __init__(self, dynamics: Dynamics, name: str, between: tuple[float, float]) -> None:
+    def __init__(
+        self, dynamics: Dynamics, name: str, between: tuple[float, float], levels: Levels | None
+    ) -> None:
         self.name, (self.low, self.high) = name, between
+        self.levels, self.yearly = levels, dynamics.yearly
         self.shape = dynamics.structure.states, dynamics.structure.cells
         self.size = self.shape[0] * self.shape[1]
         self.small = self.size <= MOST_UNKNOWNS
@@ -34,12 +41,17 @@ class EquilibriumCurve:
 
     @classmethod
     def of_parameter(
-        cls, dynamics: Dynamics, index: int, name: str, between: tuple[float, float]
+        cls,
+        dynamics: Dynamics,
+        index: int,
+        name: str,
+        between: tuple[float, float],
+        levels: Levels | None = None,
     ) -> "EquilibriumCurve":
         """Takes over `dynamics`, and changes one of its parameter values in place."""
-        curve = cls(dynamics, name, between)
+        curve = cls(dynamics, name, between, levels)
         # The core has set p by the time that it asks for a factorization.
-        factor = None if curve.small else _factoring(lambda p: dynamics)
+        factor = None if curve.small else _factoring(lambda p: dynamics, levels)
         core = _core.EquilibriumCurve.of_parameter(dynamics.core, index, factor, *between)
 
         def at(p: float) -> Dynamics:
@@ -47,22 +59,46 @@ class EquilibriumCurve:
             return dynamics
 
         curve.core, curve.at = core, at
+        curve._keep_totals()
         return curve
 
     @classmethod
     def of_function(
-        cls, at: Callable[[float], Dynamics], name: str, between: tuple[float, float], rough: bool
+        cls,
+        at: Callable[[float], Dynamics],
+        name: str,
+        between: tuple[float, float],
+        rough: bool,
+        levels: Levels | None = None,
     ) -> "EquilibriumCurve":
         """`rough` if p moves an edge across the cells."""
         at = lru_cache(maxsize=4)(at)
-        curve = cls(at(sum(between) / 2), name, between)
-        factor = None if curve.small else _factoring(at)
+        curve = cls(at(sum(between) / 2), name, between, levels)
+        factor = None if curve.small else _factoring(at, levels)
         rough = rough and not curve.small
         curve.core = _core.EquilibriumCurve.of_function(
             lambda p: at(p).core, factor, *between, rough
         )
         curve.at = at
+        curve._keep_totals()
         return curve
+
+    def _keep_totals(self) -> None:
+        levels, shape = self.levels, self.shape
+        if levels is None:
+            return
+
+        def restoring(point: Array) -> Array:
+            y, level = point[:-1].reshape(shape), levels(float(point[-1]))
+            return level.restoring(y) if level else np.zeros(shape)
+
+        if self.small:
+            self.core.keep_to_level(levels)
+        else:
+            self.core.restore_by(restoring)
+
+    def level(self, p: float) -> LevelSet | None:
+        return self.levels(p) if self.levels else None
 
     def sizes(self, points: Array) -> Array:
         """The mean density of each member."""
@@ -70,7 +106,19 @@ class EquilibriumCurve:
         return y if self.small else y.reshape(*y.shape[:-1], *self.shape).mean(axis=-1)
 
     def jacobian(self, point: Array) -> Jacobian:
-        return self.at(float(point[-1])).jacobian(point[:-1])
+        """Without the zero eigenvalues of conserved totals."""
+        y, p = point[:-1].reshape(self.shape), float(point[-1])
+        jacobian, level = self.at(p).jacobian(y), self.level(p)
+        return level.deflated(jacobian, y) if level else jacobian
+
+    def flat_steps(self, points: Array) -> np.ndarray:
+        """For each step between the points, whether p stands still while densities change. That
+        is a line of equilibria, as a hockey-stick curve has at its threshold."""
+        sizes, p = self.sizes(points), points[:, -1]
+        larger = np.maximum(np.maximum(sizes[1:], sizes[:-1]), 0.02 * sizes.max(axis=0) + 1e-300)
+        change = (np.abs(np.diff(sizes, axis=0)) / larger).max(axis=1)
+        unit = np.minimum(self.high - self.low, p[1:] if self.low > 0 else np.inf)
+        return np.asarray(np.abs(np.diff(p)) < unit * (1e-9 * change + 1e-14))
 
     def feedback_groups(self, points: Array, members: Sequence[int]) -> list[list[int]]:
         """Sets of these members that act on one another somewhere among the points."""
@@ -113,15 +161,20 @@ class EquilibriumCurve:
         return np.append(vector / relative.flat[np.argmax(np.abs(relative))], 0.0)
 
 
-def _factoring(at: Callable[[float], Dynamics]) -> Callable[[Array], Callable[[Array], Array]]:
+def _factoring(
+    at: Callable[[float], Dynamics], levels: Levels | None
+) -> Callable[[Array], Callable[[Array], Array]]:
     """Absent states stay out of the linear system, so that rounding cannot revive them."""
 
     def factor(point: Array) -> Callable[[Array], Array]:
         dynamics = at(float(point[-1]))
         y = point[:-1].reshape(len(dynamics.names), -1)
-        moving = np.flatnonzero(y.any(axis=1) | dynamics.rates(y).any(axis=1)).tolist()
+        jacobian, rates = dynamics.jacobian(y), dynamics.rates(y)
+        if levels and (level := levels(float(point[-1]))):
+            jacobian = level.deflated(jacobian, y, for_newton=True)
+        moving = np.flatnonzero(y.any(axis=1) | rates.any(axis=1)).tolist()
         try:
-            inverse = shifted_solver(dynamics.jacobian(y).restricted(moving)) if moving else None
+            inverse = shifted_solver(jacobian.restricted(moving)) if moving else None
         except UnsolvedError:
             return lambda b: b * np.nan
 

@@ -6,6 +6,7 @@ from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.cycles import Cycle
 from notake.solvers.dynamics import Dynamics
+from notake.solvers.scales import state_scales
 from notake.solvers.stepping import Integration
 
 _RARE = 1e-30
@@ -20,12 +21,13 @@ def floquet_exponent(dynamics: Dynamics, cycle: Cycle, rare: list[int]) -> float
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
     size = cycle.state[rare].size
+    trace = _RARE * state_scales(dynamics, cycle.state)[rare, None]
 
     def after_a_period(densities: Array) -> Array:
         start = cycle.state.copy()
-        start[rare] = _RARE * densities.reshape(len(rare), -1)
+        start[rare] = trace * densities.reshape(len(rare), -1)
         (end,) = Integration(dynamics, start, 1e-9).advance([cycle.period])
-        return np.asarray(end[rare].ravel() / _RARE)
+        return np.asarray((end[rare] / trace).ravel())
 
     from_even = after_a_period(np.ones(size))
 

@@ -7,13 +7,14 @@ import numpy as np
 from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.dynamics import Dynamics
+from notake.solvers.level_set import LevelSet
 from notake.solvers.linear import shifted_solver
 
 
 @dataclass(frozen=True)
 class Root:
     state: Array
-    first_iterate: Array
+    first_iterate: Array  # near `state` if the system is nearly linear between it and the start
 
 
 def distance(a: Array, b: Array, scale: Array) -> float:
@@ -22,11 +23,19 @@ def distance(a: Array, b: Array, scale: Array) -> float:
 
 
 def newton(
-    dynamics: Dynamics, start: Array, scale: Array, reach: Array | float = np.inf
+    dynamics: Dynamics,
+    start: Array,
+    scale: Array,
+    reach: Array | float = np.inf,
+    level: LevelSet | None = None,
 ) -> Root | None:
     """A non-negative equilibrium, with extinct states exactly zero, or None.
 
-    `scale` is each state's typical size. A first step longer than `reach` scales ends the search.
+    Args:
+        start: shape (states, cells).
+        scale: each state's typical size.
+        reach: a first step longer than this many scales ends the search.
+        level: the conserved totals that the equilibrium must have.
     """
     still = dynamics.rates(start) == 0
     if still.all():
@@ -38,8 +47,12 @@ def newton(
     for iteration in range(30):
         try:
             if solve is None:
-                solve = shifted_solver(dynamics.jacobian(y).restricted(moving), tolerance=1e-8)
-            step = solve(dynamics.rates(y)[moving].ravel()).reshape(len(moving), -1)
+                jacobian = dynamics.jacobian(y)
+                if level:
+                    jacobian = level.deflated(jacobian, y, for_newton=True)
+                solve = shifted_solver(jacobian.restricted(moving), tolerance=1e-8)
+            rates = dynamics.rates(y) + level.restoring(y) if level else dynamics.rates(y)
+            step = solve(rates[moving].ravel()).reshape(len(moving), -1)
         except UnsolvedError:
             return None
         sizes = np.abs(step).max(axis=1) / scale[moving]
@@ -55,7 +68,8 @@ def newton(
         if size < 1e-13 or (size < 1e-8 and size > previous / 2):
             cleaned = _non_negative(dynamics, y, scale, empty)
             return None if cleaned is None else Root(cleaned, first)
-        if size > 1e-4 or size > 0.01 * previous:
+        # The state that restores a total may change from one step to the next.
+        if level or size > 1e-4 or size > 0.01 * previous:
             solve = None
         previous = size
     return None
@@ -66,11 +80,15 @@ def _non_negative(dynamics: Dynamics, y: Array, scale: Array, empty: np.ndarray)
     if (y < -negligible).any():
         return None
     y = np.where(empty & (y < negligible), 0.0, np.maximum(y, 0.0))
-    extinct = np.asarray((y < negligible).all(axis=1))
+    return without_extinct(dynamics, y, np.asarray((y < negligible).all(axis=1)))
+
+
+def without_extinct(dynamics: Dynamics, y: Array, extinct: np.ndarray) -> Array:
+    """y with the states marked in `extinct` at exactly zero, except those that others feed."""
     while extinct.any():
         without = np.where(extinct[:, None], 0.0, y)
         fed = extinct & dynamics.rates(without).any(axis=1)
         if not fed.any():
             return without
-        extinct &= ~fed
+        extinct = extinct & ~fed
     return y

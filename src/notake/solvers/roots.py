@@ -1,42 +1,49 @@
 """Every non-negative equilibrium of a small system (see core/roots.cpp)."""
 
-import numpy as np
-
 from notake.core import _core
 from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.dynamics import Dynamics
+from notake.solvers.level_set import LevelSet
 
 MOST_UNKNOWNS = 24
 _MOST_ROOTS = 1024
 _MOST_FACES = 4096
 
 
-def typical_sizes(y: Array) -> Array:
-    """A positive size for each unknown: the greatest of its state, or of any state."""
-    peaks = y.max(axis=1)
-    return np.repeat(np.where(peaks > 0, peaks, peaks.max() or 1.0), y.shape[1])
+class TooManyError(UnsolvedError):
+    """There are too many equilibria or branches to list them all."""
 
 
 def all_equilibria(
-    dynamics: Dynamics, typical: Array, starts: int, seed: int = 0, *, twins: bool = True
+    dynamics: Dynamics,
+    typical: Array,
+    starts: int,
+    seed: int = 0,
+    *,
+    twins: bool = True,
+    level: LevelSet | None = None,
 ) -> Array:
-    """A flat row for each. `starts` is the number of Newton runs for each unknown.
+    """The non-negative equilibria, shape (equilibria, states * cells).
 
-    Without `twins`, one of two equilibria that are about to meet in a fold may be left out.
+    Args:
+        typical: a rough positive size for each unknown.
+        starts: the number of Newton runs for each unknown of each set of species.
+        twins: if false, one of two equilibria that are about to meet in a fold may be left out.
+        level: the conserved totals that the equilibria must have.
     """
     try:
         roots = _core.find_roots(
-            dynamics.core, typical, starts, _MOST_ROOTS, _MOST_FACES, seed, twins
+            dynamics.core, typical, starts, _MOST_ROOTS, _MOST_FACES, seed, twins, level
         )
     except ValueError:
-        raise UnsolvedError(
+        raise TooManyError(
             f"over {_MOST_FACES} sets of species could live without the others; "
-            "use fewer states, or use steady_state"
+            "use steady_state, or continuation with `follow: initial`"
         ) from None
     if len(roots) > _MOST_ROOTS:
         raise UnsolvedError(
             f"there are over {_MOST_ROOTS} equilibria, so they are probably not isolated; look "
-            "for a conserved total, a state that never changes, or two identical species"
+            "for two identical species, or a value that is exactly at a threshold"
         )
     return roots

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 
 from notake.analyses.dynamics import _measures, _resting, _search
+from notake.analyses.dynamics._conserved import pools, with_totals_kept
 from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array
@@ -15,14 +17,21 @@ from notake.solvers.attractor import find_attractor
 from notake.solvers.continuation import Diagram
 from notake.solvers.cycles import Cycle
 from notake.solvers.dynamics import Dynamics
-from notake.solvers.equilibrium_curve import EquilibriumCurve
+from notake.solvers.equilibrium_curve import EquilibriumCurve, Levels
+from notake.solvers.invariants import find_level_set
+from notake.solvers.level_set import LevelSet
 from notake.solvers.newton import newton
-from notake.solvers.roots import all_equilibria, typical_sizes
+from notake.solvers.roots import TooManyError, all_equilibria
+from notake.solvers.scales import state_scales
+from notake.solvers.single_branch import SingleBranch
 from notake.solvers.stepping import Integration
 from notake.systems.problem import Problem, split_key
 from notake.systems.system import System
 
 _MOST_SPECIES_COMBINED = 4
+# Beyond this, the 2^n sets of species take minutes to search and give too many branches to read.
+_MOST_SPECIES = 10
+_NONE_REACHED = "no equilibrium was reached from the initial state; change `initial`"
 
 
 def check(problem: Problem, vary: str, between: tuple[float, float]) -> list[str]:
@@ -31,12 +40,54 @@ def check(problem: Problem, vary: str, between: tuple[float, float]) -> list[str
     if _search.takes_whole_numbers(problem, vary, between):
         message = f"{vary} takes whole numbers, so no branch runs along it; put it under `sweep`"
         raise InputError(message, key="analysis.vary")
-    if split_key(vary)[0] == "initial":
+    if split_key(vary)[0] == "initial" and not _levels(problem, vary, between):
         message = "equilibria do not depend on the initial state; use `basins` to vary it"
         raise InputError(message, key="analysis.vary")
     for end in ends:
         _measures.check_system(end.system)
     return []
+
+
+def explore_or_follow(
+    problem: Problem, vary: str, between: tuple[float, float], step: float, slices: int, starts: int
+) -> tuple[Diagram, str]:
+    """Every branch; or if those are too many, the one reached from the initial state, and why."""
+    system = problem.changed({vary: sum(between) / 2}).system
+    try:
+        many = system.shape[0] > _MOST_SPECIES
+        if many and (count := len(Community(system).species())) > _MOST_SPECIES:
+            raise TooManyError(f"{count} species can be combined in too many ways")
+        return explore(problem, vary, between, step, slices, starts), ""
+    except TooManyError as error:
+        why = str(error).partition(";")[0]
+        note = f"{why}, so only the state reached from `initial` was followed"
+        return follow_initial(problem, vary, between, step), note
+
+
+def follow_initial(
+    problem: Problem, vary: str, between: tuple[float, float], step: float
+) -> Diagram:
+    """The one branch through the equilibrium that the initial state reaches.
+
+    It starts at the problem's own value of `vary` if that is in the range, and else at the low end.
+    """
+    system = problem.changed({vary: sum(between) / 2}).system
+    curve = _curve(system, vary, between)
+    section, name = split_key(vary)
+    own = problem.sections()[section].get(name)
+    first = own if isinstance(own, float | int) and curve.low <= own <= curve.high else curve.low
+    # A round value may be special, such as a rate of zero, so values ever further off stand by.
+    further = curve.high if first - curve.low < curve.high - first else curve.low
+    for share in (0, 0.000938, 0.0938, 0.438, 0.938):
+        p = first + share * (further - first)
+        there = problem.changed({vary: p}).system
+        for state in _settled(there.dynamics, [there.initial], curve.level(p)):
+            absent = (there.initial + state).reshape(-1, curve.width).max(axis=1) == 0
+            diagram = SingleBranch(curve, _typical(there, curve), step, absent)
+            diagram.follow(state, p)
+            if diagram.branches:
+                return diagram
+    raise UnsolvedError(_NONE_REACHED)
 
 
 def explore(
@@ -48,35 +99,60 @@ def explore(
     """
     system = problem.changed({vary: sum(between) / 2}).system
     curve = _curve(system, vary, between)
-    typical = typical_sizes(system.initial)[:: curve.width]
-    diagram = Diagram(curve, typical, step)
+    diagram = Diagram(curve, _typical(system, curve), step)
     initial_states = [] if curve.small else list(_initial_states(system))
     for number, p in enumerate(_slices(curve, slices)):
         # Only at an end may two close equilibria meet in a fold that no branch reaches.
         at_end = p in (curve.low, curve.high)
+        level = curve.level(p)
         try:
             if curve.small:
                 found = list(
-                    all_equilibria(curve.at(p), diagram.typical, starts, number, twins=at_end)
+                    all_equilibria(
+                        curve.at(p), diagram.typical, starts, number, twins=at_end, level=level
+                    )
                 )
             else:
-                found = list(_settled(curve.at(p), initial_states))
+                on_level = list(_on_level(system, level, initial_states))
+                found = list(_settled(curve.at(p), on_level, level))
         except UnsolvedError as error:
             if not at_end:
-                raise UnsolvedError(f"at {vary} = {p:.6g}, {error}") from None
+                raise type(error)(f"at {vary} = {p:.6g}, {error}") from None
             continue  # an end is often special, such as a rate of zero
         diagram.add(found, p)
     if not diagram.branches and not curve.small:
-        raise UnsolvedError("no equilibrium was reached from the initial state; change `initial`")
+        raise UnsolvedError(_NONE_REACHED)
     return diagram
+
+
+def _typical(system: System, curve: EquilibriumCurve) -> Array:
+    scales = state_scales(system.dynamics, system.initial)
+    return np.repeat(scales, system.shape[1] // curve.width)
+
+
+def _levels(problem: Problem, vary: str, between: tuple[float, float]) -> Levels | None:
+    """The conserved totals as `vary` changes, or None if there are none inside the range."""
+
+    @lru_cache(maxsize=4)
+    def at(p: float) -> LevelSet | None:
+        system = problem.changed({vary: p}).system
+        return find_level_set(system.dynamics, system.initial)
+
+    low, high = between
+    one = at(low + 0.381966 * (high - low))
+    if one is None:
+        return None
+    other = at(low + 0.881966 * (high - low))
+    return (lambda p: one) if other and one.same_as(other) else at
 
 
 def _curve(system: System, vary: str, between: tuple[float, float]) -> EquilibriumCurve:
     section, name = split_key(vary)
     equations, problem = system.equations, system.problem
+    levels = _levels(problem, vary, between)
     if section == "parameters" and name not in equations.movement_parameters:
         index = equations.parameters.index(name)
-        return EquilibriumCurve.of_parameter(system.dynamics, index, vary, between)
+        return EquilibriumCurve.of_parameter(system.dynamics, index, vary, between, levels)
     # With no reserve, or nothing else, a seascape may have fewer cells.
     ends = np.array(between, dtype=float)
     special = [problem.changed({vary: end}).system.shape != system.shape for end in between]
@@ -86,6 +162,7 @@ def _curve(system: System, vary: str, between: tuple[float, float]) -> Equilibri
         vary,
         (low, high),
         rough=section == "reserves",
+        levels=levels,
     )
 
 
@@ -113,7 +190,17 @@ def _initial_states(system: System) -> Iterator[Array]:
             yield start
 
 
-def _settled(dynamics: Dynamics, starts: list[Array]) -> Iterator[Array]:
+def _on_level(system: System, level: LevelSet | None, starts: list[Array]) -> Iterator[Array]:
+    """Those of the states in which pools, or else the species present, can make up the totals."""
+    pooled = pools(system, level)
+    for start in starts:
+        absent = [state for state, row in enumerate(start) if state not in pooled and not row.any()]
+        start, kept = with_totals_kept(system, level, start, absent)
+        if kept:
+            yield start
+
+
+def _settled(dynamics: Dynamics, starts: list[Array], level: LevelSet | None) -> Iterator[Array]:
     """The equilibria that these states lead to, or that they come to circle."""
     for start in starts:
         if not dynamics.rates(start).any():
@@ -126,5 +213,5 @@ def _settled(dynamics: Dynamics, starts: list[Array]) -> Iterator[Array]:
                 continue
             run = Integration(dynamics, attractor.state, 1e-6)
             centre = run.advance(np.linspace(0, attractor.window, 50)).mean(axis=0)
-            if root := newton(dynamics, centre, typical_sizes(centre)[:: centre.shape[1]]):
+            if root := newton(dynamics, centre, state_scales(dynamics, centre), level=level):
                 yield root.state

@@ -17,7 +17,8 @@ def find_fold(problem: Problem, vary: str, between: tuple[float, float]) -> Resu
     """The lowest fold at which a stable state is lost, or failing that the lowest of all."""
     result, at = Result(), np.nan
     try:
-        diagram = _diagram.explore(problem, vary, between, _STEP, _SLICES, _STARTS)
+        diagram, note = _diagram.explore_or_follow(problem, vary, between, _STEP, _SLICES, _STARTS)
+        result.warnings += [note] if note else []
         if folds := _ranked_folds(diagram):
             at = folds[0]
             result.warnings += [f"a fold may have been missed: {gap}" for gap in diagram.gaps[:1]]

@@ -4,17 +4,25 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from notake.analyses.dynamics._conserved import with_totals_kept
 from notake.results import Array
 from notake.solvers.attractor import find_attractor
 from notake.solvers.cycles import Cycle
+from notake.solvers.invariants import find_level_set
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
 
 
 def settle(system: System, start: Array, without: Iterable[int] = ()) -> Array | Cycle:
-    """The attractor reached from `start`, with some states taken out."""
+    """The attractor reached from `start`, with some states taken out.
+
+    What those held of a conserved total, such as space or a nutrient, goes back to the pool.
+    """
+    taken = list(without)
+    level = find_level_set(system.dynamics, start) if start[taken].any() else None
     start = start.copy()
-    start[list(without)] = 0
+    start[taken] = 0
+    start, _ = with_totals_kept(system, level, start, taken)
     if not start.any() and not system.dynamics.rates(start).any():
         return start
     attractor = find_attractor(system.dynamics, start)

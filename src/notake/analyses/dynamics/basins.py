@@ -11,16 +11,22 @@ from pydantic import Field
 from notake import limits
 from notake.analyses.analysis import Analysis
 from notake.analyses.dynamics import _measures, _resting
+from notake.analyses.dynamics._conserved import pools, with_totals_kept
 from notake.analyses.dynamics._long_run import mean_state
 from notake.errors import InputError, UnsolvedError, located
 from notake.ranges import Range
 from notake.results import Array, Result, Status, Variable
 from notake.solvers.attractor import Equilibrium, find_attractor
+from notake.solvers.invariants import find_level_set
+from notake.solvers.level_set import LevelSet
+from notake.solvers.scales import state_scales
 from notake.spec import NonNegative
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
 _DIMS = ("attractor",)
+_NO_ATTRACTOR, _IMPOSSIBLE = -1, -2
+_EXCEEDS = "every point of the grid exceeds a total that the model conserves; lower `grid`"
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,7 @@ class _Attractor:
 
     def matches(self, other: "_Attractor") -> bool:
         sizes = np.maximum(self.state, other.state).max(axis=1, keepdims=True)
-        # On a cycle, a state that is dying out has not been set to zero.
-        allowed = max(self.tolerance, other.tolerance) * sizes + 1e-9 * sizes.max() * self.cycling
+        allowed = max(self.tolerance, other.tolerance) * sizes
         close = (np.abs(self.state - other.state) <= allowed).all()
         return self.cycling == other.cycling and bool(close)
 
@@ -50,17 +55,26 @@ class Basins(Analysis):
     type: Literal["basins"]
     grid: dict[str, Annotated[list[NonNegative], Field(min_length=1)] | Range] = {}
     """For each state to vary, its initial densities, the same in every place. By default the first
-    and the last state, from a hundredth to a hundred times their initial densities."""
+    and the last state, from a hundredth to a hundred times their initial densities. States
+    that share a conserved total run over what it allows instead, and its pool is left out."""
     same_as: dict[str, str] = {}
     """States that start at the same density as one in `grid`, such as juveniles with their adults.
-    The rest start as in `initial`."""
+    The rest start as in `initial`, but make up any conserved total."""
 
     def _axes(self, system: System) -> dict[str, Array]:
         if self.grid:
             listed = {n: v.values() if isinstance(v, Range) else v for n, v in self.grid.items()}
             return {name: np.unique(values) for name, values in listed.items()}
-        sizes = {system.states[k]: system.initial[k].max() or 1.0 for k in (0, -1)}
-        return {name: size * np.geomspace(0.01, 100, 17) for name, size in sizes.items()}
+        level = find_level_set(system.dynamics, system.initial)
+        scales, pooled = state_scales(system.dynamics, system.initial), pools(system, level)
+        varied = [k for k in range(len(scales)) if k not in pooled] or [0]
+        axes = {}
+        for k in (varied[0], varied[-1]):
+            most = level.capacity(k) if level else np.inf
+            shares = most * np.linspace(0, 1, 35)[1::2] if 0 < most < np.inf else None
+            wide = scales[k] * np.geomspace(0.01, 100, 17)
+            axes[system.states[k]] = wide if shares is None else shares
+        return axes
 
     def check(self, problem: Problem) -> list[str]:
         system = problem.system
@@ -86,16 +100,21 @@ class Basins(Analysis):
         system, axes = problem.system, self._axes(problem.system)
         found: list[_Attractor] = []
         reached, reasons = [], []
+        level = find_level_set(system.dynamics, system.initial)
+        fixed = [k for k, name in enumerate(system.states) if self.same_as.get(name, name) in axes]
         for densities in itertools.product(*axes.values()):
             chosen = dict(zip(axes, densities, strict=True))
             start = system.initial.copy()
             for row, name in zip(start, system.states, strict=True):
                 row[:] = chosen.get(self.same_as.get(name, name), row)
+            if (possible := _on_level(system, level, start, fixed)) is None:
+                reached.append(_IMPOSSIBLE)
+                continue
             try:
-                attractor = _reach(system, start)
+                attractor = _reach(system, possible)
             except UnsolvedError as error:
                 reasons.append(str(error))
-                reached.append(-1)
+                reached.append(_NO_ATTRACTOR)
                 continue
             reached.append(
                 next((k for k, a in enumerate(found) if a.matches(attractor)), len(found))
@@ -105,7 +124,7 @@ class Basins(Analysis):
 
         result = _described(system, axes, found, np.array(reached))
         if not found:
-            result.status, result.reason = Status.failed, reasons[0]
+            result.status, result.reason = Status.failed, reasons[0] if reasons else _EXCEEDS
         elif reasons:
             counted = f"{len(reasons)} of {len(reached)} initial states"
             result.warnings.append(f"{counted} reached no attractor; the first: {reasons[0]}")
@@ -114,6 +133,19 @@ class Basins(Analysis):
     def outline(self, problem: Problem) -> Result:
         axes = self._axes(problem.system)
         return _described(problem.system, axes, [], np.full(math.prod(map(len, axes.values())), -1))
+
+
+def _on_level(
+    system: System, level: LevelSet | None, start: Array, fixed: list[int]
+) -> Array | None:
+    """`start` with its conserved totals restored, or None if the states `fixed` exceed one.
+
+    A total of which the grid sets every part is left as the grid has it.
+    """
+    if level is None or not np.delete(level.weights_by_cell(), fixed, axis=2).any():
+        return start
+    start, kept = with_totals_kept(system, level, start, fixed)
+    return start if kept else None
 
 
 def _reach(system: System, start: Array) -> _Attractor:
@@ -133,6 +165,7 @@ def _described(
     attractors = [(found or [blank])[k] for k in order]
     states = np.array([attractor.state for attractor in attractors])
     overall = states @ system.seascape.weights["mean"]
+    possible, reached = reached != _IMPOSSIBLE, np.maximum(reached, _NO_ATTRACTOR)
     # The extra entry serves index -1, where no attractor was reached.
     basin = np.append(np.argsort(order), np.nan)[reached]
     final = np.vstack([overall[np.argsort(order)], np.full(len(system.states), np.nan)])[reached]
@@ -145,7 +178,7 @@ def _described(
         coords[dim] = Variable.of(
             [dim], values, f"initial {name}", system.model.file.states[name].units
         )
-    shares = [np.mean(basin == k) if found else np.nan for k in range(len(attractors))]
+    shares = [np.mean(basin[possible] == k) if found else np.nan for k in range(len(attractors))]
     variables = {
         "basin": Variable.of(dims, basin.reshape(shape), "attractor reached", "1"),
         "final_density": Variable.of(

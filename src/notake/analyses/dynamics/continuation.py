@@ -40,6 +40,10 @@ class Continuation(Analysis):
     searches: Annotated[Count, Field(le=1000)] | None = None
     """At how many values between the ends equilibria are sought to start branches from. By default
     11, or 1 for a system of more than 24 densities."""
+    follow: Literal["all", "initial"] | None = None
+    """`all`: every branch that can be found. `initial`: only the state reached from `initial`, as
+    one branch on which species drop out and enter. By default `all`, or `initial` with a warning if
+    there are over 10 species or too many branches."""
 
     def check(self, problem: Problem) -> list[str]:
         return _diagram.check(problem, self.vary, self.between)
@@ -54,7 +58,14 @@ class Continuation(Analysis):
         result = Result(coords=_measures.coords(system), warnings=system.warnings())
         branches = []
         try:
-            diagram = _diagram.explore(problem, self.vary, self.between, step, searches, _STARTS)
+            task = problem, self.vary, self.between, step
+            if self.follow == "initial":
+                diagram = _diagram.follow_initial(*task)
+            elif self.follow == "all":
+                diagram = _diagram.explore(*task, searches, _STARTS)
+            else:
+                diagram, note = _diagram.explore_or_follow(*task, searches, _STARTS)
+                result.warnings += [f"{note}; set `follow` to choose"] if note else []
             branches = classify_branches(diagram)
             result.warnings += [f"the diagram is incomplete: {gap}" for gap in diagram.gaps]
             if not branches:

@@ -9,7 +9,10 @@ from notake.analyses.analysis import Analysis
 from notake.analyses.dynamics import _measures, _resting
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array, Result, Status, Variable
-from notake.solvers.roots import MOST_UNKNOWNS, all_equilibria, typical_sizes
+from notake.solvers.invariants import find_level_set
+from notake.solvers.level_set import LevelSet
+from notake.solvers.roots import MOST_UNKNOWNS, all_equilibria
+from notake.solvers.scales import state_scales
 from notake.spec import Count
 from notake.systems.problem import Problem
 from notake.systems.system import System
@@ -44,10 +47,15 @@ class Equilibria(Analysis):
         system = problem.system
         result = Result(coords=_measures.coords(system), warnings=system.warnings())
         try:
-            roots = all_equilibria(system.dynamics, typical_sizes(system.initial), self.starts)
+            dynamics, start = system.dynamics, system.initial
+            level = find_level_set(dynamics, start)
+            typical = np.repeat(state_scales(dynamics, start), system.shape[1])
+            roots = all_equilibria(dynamics, typical, self.starts, level=level)
             states = roots.reshape(-1, *system.shape)
             states = states[_resting.order(system, states)]
-            leading, stable = np.array([_stability(system, y) for y in states]).reshape(-1, 2).T
+            leading, stable = (
+                np.array([_stability(system, y, level) for y in states]).reshape(-1, 2).T
+            )
             count = float(len(states))
         except UnsolvedError as error:
             result.status, result.reason = Status.failed, str(error)
@@ -84,8 +92,9 @@ def _listed(
     return result
 
 
-def _stability(system: System, y: Array) -> tuple[float, bool]:
-    matrix = system.dynamics.jacobian(y).dense()
+def _stability(system: System, y: Array, level: LevelSet | None) -> tuple[float, bool]:
+    jacobian = system.dynamics.jacobian(y)
+    matrix = (level.deflated(jacobian, y) if level else jacobian).dense()
     if not np.isfinite(matrix).all():
         raise UnsolvedError("the Jacobian is not finite; look for a division by zero")
     values = np.linalg.eigvals(matrix)

@@ -1,0 +1,201 @@
+"""Finds what a system conserves, from its rates at scattered states.
+
+A total w . y is conserved if w . f(y) = 0 for every y, so the weights w are the null space of a
+matrix whose rows are rates. Working from numbers finds totals that depend on parameter values or
+on place, such as one that fishing drains everywhere but in reserves.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from notake.results import Array, Indices
+from notake.solvers.dynamics import Dynamics
+from notake.solvers.level_set import LevelSet, Lockstep, Regions, Totals, row_reduce
+from notake.solvers.operators import Matrix, Mean
+from notake.solvers.scales import state_scales
+
+# A leak below this share of the flows is taken for rounding.
+_ROUNDING = 1e-11
+# A term such as max(0, n - K) leaks only at some densities, so far ones are tried too.
+_FAR = (1e-6, 1e-3, 0.03, 30.0, 1e3, 1e6)
+# The search costs states^3 x cells, and is left out beyond this.
+_MOST_WORK = 2e8
+
+
+def find_level_set(
+    dynamics: Dynamics, start: Array, *, absent_stay_out: bool = False
+) -> LevelSet | None:
+    """The states with the same conserved quantities as `start`, or None if it has none.
+
+    With `absent_stay_out`, states that are absent from the start and that nothing feeds are left
+    out, since the others may conserve more without them.
+    """
+    scales = state_scales(dynamics, start)
+    present = np.ones(len(start), dtype=bool)
+    if absent_stay_out:
+        present = _reached(dynamics, start.max(axis=1) > 0, scales)
+    if not present.any():
+        return None
+    scales = scales * present
+    with np.errstate(all="ignore"):
+        locksteps = _locksteps(dynamics, start, scales)
+        counted = present.copy()
+        for step in locksteps:
+            counted[step.state] &= step.per_capita  # a plain rate shared by cells is no flow
+        totals = _totals(dynamics, start, scales, np.flatnonzero(counted))
+    count = sum(int(t.weights.any(axis=2).sum()) for t in totals)
+    if not (totals or locksteps) or count >= present.sum() * start.shape[1]:
+        return None  # if nothing can change, there is no attractor to speak of
+    if dynamics.yearly:
+        return LevelSet(start, totals, locksteps, 1.0, yearly=True)
+    speed = dynamics.jacobian(scales[:, None] * np.ones_like(start)).speed
+    speed = speed or float(dynamics.structure.diffusion_speeds.max())
+    return LevelSet(start, totals, locksteps, 2 * speed if 0 < speed < np.inf else 1.0)
+
+
+@lru_cache(maxsize=16)
+def _factors(*shape: int) -> Array:
+    """Fixed random numbers from 1/3 to 3."""
+    return np.asarray(3 ** np.random.default_rng(0).uniform(-1, 1, shape))
+
+
+def _reached(dynamics: Dynamics, present: np.ndarray, scales: Array) -> np.ndarray:
+    """The states that are present, and all that they feed."""
+    even = np.ones(dynamics.structure.cells)
+    while not present.all():
+        rates = [dynamics.rates(np.outer(far * scales * present, even)) for far in (1, *_FAR)]
+        fed = (np.array(rates) > 0).any(axis=(0, 2))
+        if not (fed & ~present).any():
+            break
+        present = present | fed
+    return present
+
+
+def _locksteps(dynamics: Dynamics, start: Array, scales: Array) -> list[Lockstep]:
+    """The states whose rates, over the cells, are always a multiple of one pattern."""
+    structure = dynamics.structure
+    if structure.cells == 1 or not any(isinstance(c, Mean) for c in structure.couplings):
+        return []
+    sizes = np.array([1, 1, *_FAR])[:, None, None]
+    probes = sizes * scales[:, None] * _factors(len(sizes), *start.shape)
+    rates = np.array([dynamics.rates(y) for y in probes])
+    found = []
+    for state in np.flatnonzero(scales).tolist():
+        for per_capita in (True, False):
+            speeds = rates[:, state] / (probes[:, state] if per_capita else 1)
+            speeds = speeds[np.isfinite(speeds).all(axis=1) & speeds.any(axis=1)]
+            if len(speeds) < 2:
+                continue
+            # Where a state with a rate per capita starts at 0, it cannot lead.
+            leader = np.argmax(np.abs(speeds[0]) * (start[state] > 0 if per_capita else 1))
+            paces = speeds / speeds[:, [leader]]
+            pace = np.where(np.abs(paces[0] - 1) < 1e-9, 1, paces[0])
+            if per_capita and not start[state].any():
+                continue
+            if np.abs(paces - paces[0]).max() < 1e-9 and np.count_nonzero(pace) > 1:
+                found.append(Lockstep(state, int(leader), pace, per_capita))
+                break
+    return found
+
+
+def _totals(dynamics: Dynamics, start: Array, scales: Array, states: Indices) -> list[Totals]:
+    count, cells = len(states), start.shape[1]
+    if not count or count**3 * cells > _MOST_WORK:
+        return []
+
+    def rates(probes: Array) -> Array:
+        """From (probe, state, 1 or cell) to (cell, probe, state)."""
+        found = np.array([dynamics.rates(y * np.ones(cells))[states] for y in probes])
+        return np.where(np.isfinite(found).all(axis=1, keepdims=True), found, 0).transpose(2, 0, 1)
+
+    near = scales[:, None] * _factors(count + 3, len(start), 1)
+    flows = rates(near[:count])
+    overall = np.tensordot(_areas(dynamics), flows, 1)
+    if not _singular(np.concatenate([flows, overall[None]])):
+        return []
+    far = np.repeat(_FAR, 2)[:, None, None] * scales[:, None] * _factors(12, len(start), 1) ** 2
+    groups = [near, far]
+    if cells > 1:
+        uneven = np.random.default_rng(1).uniform(0.7, 1.4, (count + 2, *start.shape))
+        groups.append(near[1:] * uneven)
+    flows = np.concatenate([rates(group) for group in groups], axis=1)
+    # Diffusion cancels between cells only to within its own rounding.
+    densities = np.concatenate([group.mean(axis=2) for group in groups])
+    sizes = np.abs(flows) + 1e-3 * (densities * dynamics.structure.diffusion_speeds)[:, states]
+
+    def widened(weights: Array) -> Array:
+        whole = np.zeros((*weights.shape[:2], len(start)))
+        whole[..., states] = weights
+        return whole
+
+    local = widened(_null_space(flows, sizes))
+    found = [Totals(local)] if local.size else []
+    for regions in _partitions(dynamics) if cells > 1 else []:
+        if (pooled := _pooled(regions, flows, sizes)).size:
+            return [*found, Totals(widened(pooled), regions, np.asarray(local.any(axis=(0, 1))))]
+    return found
+
+
+def _singular(matrices: Array) -> bool:
+    """A quick test that errs towards yes: whether any of the square matrices is nearly singular."""
+    scaled = matrices / np.abs(matrices).max(axis=1, keepdims=True)
+    try:
+        solutions = np.linalg.solve(scaled, _factors(scaled.shape[1], 1))
+    except np.linalg.LinAlgError:
+        return True
+    return not np.abs(solutions).max() < 1e7
+
+
+def _null_space(flows: Array, sizes: Array, orthogonal_to: Array | None = None) -> Array:
+    """Rows w with flows @ w = 0, for each of many (probe, state) matrices.
+
+    `sizes` are the magnitudes to which the flows were rounded. Rows and columns are scaled by
+    them, so that neither units nor one extreme probe decide what counts as zero.
+    """
+    columns = np.median(sizes, axis=1, keepdims=True)
+    columns = np.where(columns > 0, columns, sizes.max(axis=1, keepdims=True))
+    columns[columns == 0] = 1
+    rows = (sizes / columns).max(axis=2, keepdims=True)
+    scaled = flows / columns / np.where(rows > 0, rows, 1)
+    if orthogonal_to is not None:
+        known = orthogonal_to * columns
+        known /= np.maximum(np.abs(known).max(axis=2, keepdims=True, initial=0.0), 1e-300)
+        scaled = np.concatenate([scaled, known], axis=1)
+    _, values, vectors = np.linalg.svd(scaled, full_matrices=False)
+    null = values < _ROUNDING
+    basis = (vectors * null[..., None])[:, null.any(axis=0)]
+    basis, _ = row_reduce(basis, np.ones(values.shape))
+    return np.asarray(np.where(np.abs(basis) > 100 * _ROUNDING, basis, 0) / columns)
+
+
+def _pooled(regions: Regions, flows: Array, sizes: Array) -> Array:
+    """The totals that each region conserves although its cells do not."""
+
+    def mean(values: Array) -> Array:
+        means = regions.gather @ values.reshape(len(values), -1)
+        return np.asarray(means.reshape(-1, *values.shape[1:]))
+
+    # A mean with random weights vanishes only if every cell's term does.
+    jumbled = mean(flows * np.random.default_rng(2).uniform(0.5, 1.5, (len(flows), 1, 1)))
+    return _null_space(mean(flows), mean(sizes), _null_space(jumbled, mean(sizes)))
+
+
+def _partitions(dynamics: Dynamics) -> list[Regions]:
+    """The seascape's unconnected parts if it has several, and then the whole of it."""
+    from scipy.sparse.csgraph import connected_components
+
+    structure = dynamics.structure
+    whole = Regions(np.zeros(structure.cells, dtype=int), _areas(dynamics))
+    links = [
+        abs(o.matrix) for o in (structure.laplacian, *structure.couplings) if isinstance(o, Matrix)
+    ]
+    if not links:
+        return [whole]
+    count, labels = connected_components(sum(links) > 0, directed=False)
+    return [Regions(labels, _areas(dynamics)), whole] if count > 1 else [whole]
+
+
+def _areas(dynamics: Dynamics) -> Array:
+    cells = dynamics.structure.cells
+    return np.asarray(getattr(dynamics, "areas", np.full(cells, 1 / cells)))

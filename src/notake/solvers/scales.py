@@ -1,0 +1,31 @@
+"""A size for each state in its own units, so that no state is measured against another."""
+
+import numpy as np
+
+from notake.results import Array
+from notake.solvers.dynamics import Dynamics
+
+
+def state_scales(dynamics: Dynamics, y: Array) -> Array:
+    """Each state's greatest density in y, shape (states,), and a positive stand-in where that is 0.
+
+    An absent state gets the density that its inflow builds up at the system's own pace, or else
+    the density at which it would change another state at that pace.
+    """
+    scales: Array = y.max(axis=1)
+    if scales.all():
+        return scales
+    jacobian = dynamics.jacobian(y)
+    if 0 < (speed := jacobian.speed) < np.inf:
+        inflow = np.nan_to_num(dynamics.rates(y), posinf=0).max(axis=1)
+        scales = np.where(scales > 0, scales, np.maximum(inflow, 0) / speed)
+        # Later rounds reach the later stages of a species, through those found before.
+        while not scales.all():
+            known = scales > 0
+            effect = (jacobian.strengths[known] / scales[known, None]).max(axis=0, initial=0.0)
+            found = np.divide(speed, effect, out=np.zeros_like(effect), where=effect > 0)
+            found = np.where(found > 0, found, jacobian.strengths @ scales / speed)
+            if not found[~known].any():
+                break
+            scales = np.where(known, scales, found)
+    return np.where(scales > 0, scales, 1.0)
