@@ -1,4 +1,4 @@
-"""Arrays by name from MATLAB and NetCDF files."""
+"""Arrays by name from MATLAB, R and NetCDF files."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,17 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notake.errors import InputError, listing, suggest
+from notake.io.matlab import matlab_arrays
 from notake.io.netcdf import read_raw
-from notake.io.sources import ArraySource, remembered
+from notake.io.notes import note
+from notake.io.r_data import holds_r_data, read_r_data
+from notake.io.sources import ArraySource
 
 _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
+_POSITION_NAMES = {"lon": "longitude", "long": "longitude", "lat": "latitude"}
 
 
 @dataclass(frozen=True)
 class Dimension:
+    """An axis, or a coordinate that lies along the axes named in `along`."""
+
     name: str = ""
     values: NDArray[Any] | None = None
     attributes: Mapping[str, Any] = field(default_factory=dict)
+    along: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -28,89 +35,67 @@ class Stored:
 
     values: Any  # a NumPy array, or a sparse one
     axes: tuple[Dimension, ...]
-    crs: str | None = None
+    grid_mapping: Mapping[str, Any] = field(default_factory=dict)  # CF attributes
+    auxiliary: tuple[Dimension, ...] = ()  # longitudes, latitudes and labels that are not axes
+    packing: tuple[float, float] = (1.0, 0.0)  # the scale and offset that have been applied
 
 
 def holds_arrays(path: Path) -> bool:
-    return path.suffix.lower() in (".mat", *_NETCDF)
+    return path.suffix.lower() in (".mat", *_NETCDF) or holds_r_data(path)
 
 
-def read_array(source: ArraySource, ndim: int) -> Stored:
-    """Without a name, the only array in the file that has `ndim` dimensions."""
+def read_array(source: ArraySource, *ndims: int) -> Stored:
+    """Without a name, the only array in the file that has one of these numbers of dimensions."""
     if not holds_arrays(source.file):
-        raise InputError("should be a MATLAB (.mat) or NetCDF (.nc) file", file=source.file)
+        message = "should be a NetCDF (.nc), MATLAB (.mat) or R (.rds, .RData) file"
+        raise InputError(message, file=source.file)
     if source.file.suffix.lower() == ".mat":
-        return _from_matlab(source, ndim)
+        arrays = matlab_arrays(source.file)
+        values = arrays[_chosen(source, {name: a.shape for name, a in arrays.items()}, ndims)]
+        return Stored(values, (Dimension(),) * values.ndim)
+    if holds_r_data(source.file):
+        return _from_r(source, ndims)
     try:
         with read_raw(source.file) as file:
-            return _from_netcdf(file, source, ndim)
-    except (OSError, RuntimeError) as error:
+            return _from_netcdf(file, source, ndims)
+    except InputError:
+        raise
+    except Exception as error:  # damage surfaces as almost any class
         message = f"is not readable as NetCDF ({getattr(error, 'strerror', error)}); save it again"
         raise InputError(message, file=source.file) from None
 
 
-def _chosen(source: ArraySource, shapes: Mapping[str, tuple[int, ...]], ndim: int) -> str:
-    fitting = [name for name, shape in shapes.items() if sum(n != 1 for n in shape) == ndim]
-    if source.variable is None:
-        if len(fitting) == 1:
-            return fitting[0]
+def _chosen(
+    source: ArraySource, shapes: Mapping[str, tuple[int, ...]], ndims: tuple[int, ...]
+) -> str:
+    name = source.variable
+    if name is None:
+        fitting = [name for name, shape in shapes.items() if sum(n != 1 for n in shape) in ndims]
         if not fitting:
-            message = f"holds no {ndim}-dimensional array of numbers; is this the right file?"
+            message = f"holds no {ndims[0]}-dimensional array of numbers; is this the right file?"
             raise InputError(message, file=source.file)
-        message = f"holds several arrays; name one with `variable`: {listing(fitting, 30)}"
-        raise InputError(message, file=source.file)
-    if source.variable not in shapes:
-        inside = [name for name in shapes if name.startswith(f"{source.variable}.")]
-        remedy = f"choose from {listing(inside)}" if inside else suggest(source.variable, shapes)
-        message = f"has no array of numbers '{source.variable}'; {remedy}"
-        raise InputError(message, file=source.file)
-    return source.variable
+        if len(fitting) > 1:
+            message = f"holds several arrays; name one with `variable`: {listing(fitting, 30)}"
+            raise InputError(message, file=source.file)
+        name = fitting[0]
+    elif name not in shapes:
+        inside = [other for other in shapes if other.startswith(f"{name}.")]
+        remedy = f"choose from {listing(inside)}" if inside else suggest(name, shapes)
+        raise InputError(f"has no array of numbers '{name}'; {remedy}", file=source.file)
+    note(source.file, f"variable {name}, of {' x '.join(map(str, shapes[name])) or 'one number'}")
+    return name
 
 
-def _from_matlab(source: ArraySource, ndim: int) -> Stored:
-    arrays = _matlab_arrays(source.file)
-    values = arrays[_chosen(source, {name: a.shape for name, a in arrays.items()}, ndim)]
-    return Stored(values, (Dimension(),) * values.ndim)
-
-
-@remembered
-def _matlab_arrays(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    try:
-        content = loadmat(path, simplify_cells=True)
-    except NotImplementedError:
-        message = "is in MATLAB's version 7.3 format; save it with save(..., '-v7')"
-        raise InputError(message, file=path) from None
-    except Exception as error:  # SciPy has no common class for a damaged file
-        message = f"is not readable as a MATLAB file ({error}); save it with save(..., '-v7')"
-        raise InputError(message, file=path) from None
-    return dict(_leaves({k: v for k, v in content.items() if not k.startswith("__")}, ""))
-
-
-def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
-    """A cell array of like arrays is stacked; other cells and struct arrays count from 1."""
-    from scipy.sparse import issparse
-
-    if isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
-        items = value if isinstance(value, list) else list(value.flat)
-        value = {str(number): item for number, item in enumerate(items, start=1)}
-        items = [item.toarray() if issparse(item) and len(items) > 20 else item for item in items]
-        if all(map(_is_numeric, items)) and len({np.shape(item) for item in items}) == 1:
-            yield path, np.array(items)
-            if len(items) > 20:  # too many to offer one by one
-                return
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield from _leaves(inner, f"{path}.{key}" if path else key)
-    elif issparse(value):
-        yield path, value if min(value.shape) > 1 else value.toarray().squeeze()
-    elif _is_numeric(value):
-        yield path, np.asarray(value)
-
-
-def _is_numeric(value: Any) -> bool:
-    return isinstance(value, np.ndarray | float | int) and np.asarray(value).dtype.kind in "biuf"
+def _from_r(source: ArraySource, ndims: tuple[int, ...]) -> Stored:
+    arrays = read_r_data(source.file).arrays
+    array = arrays[_chosen(source, {name: a.values.shape for name, a in arrays.items()}, ndims)]
+    axes = tuple(
+        Dimension(name, None if labels is None else np.asarray(labels))
+        for name, labels, size in zip(array.names, array.labels, array.values.shape, strict=False)
+        if size != 1
+    )
+    dense = isinstance(array.values, np.ndarray)
+    return Stored(array.values.squeeze() if dense else array.values, axes)
 
 
 def _variables(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -121,26 +106,65 @@ def _variables(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield from _variables(inner, f"{path}{name}.")
 
 
-def _from_netcdf(file: Any, source: ArraySource, ndim: int) -> Stored:
+def _from_netcdf(file: Any, source: ArraySource, ndims: tuple[int, ...]) -> Stored:
     variables = dict(_variables(file))
     if source.variable is None:
         describing = {getattr(v, "bounds", "") for v in variables.values()} | set(file.dimensions)
-        variables = {name: v for name, v in variables.items() if name not in describing}
-    variable = variables[_chosen(source, {n: v.shape for n, v in variables.items()}, ndim)]
+        variables = {
+            name: v
+            for name, v in variables.items()
+            if name not in describing and not position_kind(name, _attributes(v))
+        }
+    variable = variables[_chosen(source, {n: v.shape for n, v in variables.items()}, ndims)]
     axes = tuple(_axis(dim) for dim in variable.get_dims() if len(dim) != 1)
     values: Any = np.ma.filled(np.ma.asarray(variable[...], dtype=float), np.nan).squeeze()
-    mapping = file.variables.get(getattr(variable, "grid_mapping", ""))
-    crs = getattr(mapping, "crs_wkt", None) or getattr(mapping, "spatial_ref", None)
-    return Stored(values, axes, crs)
+    # CF also allows `crs: x y`, which names the mapping first.
+    name = str(getattr(variable, "grid_mapping", "")).partition(":")[0].strip()
+    mapping = variable.group().variables.get(name, file.variables.get(name))
+    scale, offset = getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
+    return Stored(
+        values,
+        axes,
+        {} if mapping is None else _attributes(mapping),
+        tuple(_auxiliary(variable)),
+        (float(scale), float(offset)),
+    )
+
+
+def position_kind(name: str, attributes: Mapping[str, Any]) -> str:
+    """`longitude` or `latitude` if a NetCDF variable holds true ones, or else empty."""
+    units = str(attributes.get("units", "")).lower().replace("degrees", "degree")
+    for kind, side in (("longitude", "east"), ("latitude", "north")):
+        if units in (f"degree_{side}", f"degree_{side[0]}", f"degree{side[0]}"):
+            return kind
+    name = str(attributes.get("standard_name", name)).lower().removeprefix("nav_")
+    name = name.removesuffix("_rho")
+    return name if name in _POSITION_NAMES.values() else _POSITION_NAMES.get(name, "")
+
+
+def _attributes(variable: Any) -> dict[str, Any]:
+    return {key: variable.getncattr(key) for key in variable.ncattrs()}
+
+
+def _auxiliary(variable: Any) -> Iterator[Dimension]:
+    for name, other in variable.group().variables.items():
+        text = other.dtype is str or np.dtype(other.dtype).kind == "S"
+        along = other.dimensions[:1] if text else other.dimensions
+        beside = along and name not in along and set(along) <= set(variable.dimensions)
+        if beside and (text or position_kind(name, _attributes(other))):
+            along = tuple(dim for dim, size in zip(along, other.shape, strict=False) if size != 1)
+            yield Dimension(name, _coordinate(other).squeeze(), _attributes(other), along)
+
+
+def _coordinate(variable: Any) -> NDArray[Any]:
+    values = np.asarray(variable[...])
+    if values.dtype.kind == "S":
+        return np.array([row.tobytes().rstrip(b"\0").decode(errors="replace") for row in values])
+    return values
 
 
 def _axis(dimension: Any) -> Dimension:
     variable = dimension.group().variables.get(dimension.name)
     if variable is None:
         return Dimension(dimension.name)
-    values = np.asarray(variable[...])
-    if values.dtype.kind == "S":
-        values = np.array([row.tobytes().rstrip(b"\0").decode(errors="replace") for row in values])
-    return Dimension(
-        dimension.name, values, {key: variable.getncattr(key) for key in variable.ncattrs()}
-    )
+    return Dimension(dimension.name, _coordinate(variable), _attributes(variable))

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from notake.errors import InputError, listing, suggest
-from notake.io.gis import LONGITUDE_LATITUDE, coordinate_system, library, reprojected
-from notake.io.labels import as_label
+from notake.io.gis import LONGITUDE_LATITUDE, in_degrees, library, reprojected, system_name
+from notake.io.labels import visible
+from notake.io.notes import note
+from notake.io.polygons import joined_across_seam, repaired
 from notake.io.sources import Source, remembered
 from notake.io.tables import Table
 from notake.io.text import read_text
@@ -75,15 +77,19 @@ def read_features(source: FeatureSource) -> Features:
         message = f"features {listing(empty + 1)} have no valid shape; draw or delete them"
         raise InputError(message, file=file)
     crs = source.crs or about["crs"]
-    if crs == LONGITUDE_LATITUDE and (np.abs(shapely.get_coordinates(shapes)) > (360, 90)).any():
+    if not np.isfinite(points := shapely.get_coordinates(shapes)).all():
+        raise InputError("has positions that are not numbers; export it again", file=file)
+    if in_degrees(crs, file) and (np.abs(points) > (360, 90 + 1e-9)).any():
         raise InputError(
             "has positions that are not longitude and latitude, in that order; swap them, or name "
             "their coordinate system with `crs` beside `file`",
             file=file,
         )
-    cells = [["" if cell is None else str(cell).strip() for cell in column] for column in columns]
+    cells = [["" if cell is None else visible(str(cell)) for cell in column] for column in columns]
     rows = [list(about["fields"]), *([column[i] for column in cells] for i in range(len(shapes)))]
-    shapes = shapely.make_valid(shapes)
+    shapes = repaired(joined_across_seam(shapes, file) if in_degrees(crs, file) else shapes, file)
+    system = system_name(crs, file) if crs else "units that are not stated"
+    note(file, f"{len(shapes):,} shape(s), in {system}")
     return Features(Table(file, rows, list(range(len(rows)))), shapes, crs)
 
 
@@ -107,13 +113,9 @@ def _polygons_in(source: PolygonSource, crs: str | None) -> Any:
     shapely, shapes = library("shapely", file), features.shapes
     kept = np.ones(len(shapes), dtype=bool)
     for name, wanted in source.where.items():
-        column = features.attributes.column(name)
-        cells = [as_label(row[column]) for row in features.attributes.rows[1:]]
-        for value in (values := [as_label(value) for value in np.atleast_1d(wanted)]):
-            if value not in cells:
-                remedy = suggest(value, dict.fromkeys(cells))
-                raise InputError(f"has no polygon with {name} '{value}'; {remedy}", file=file)
-        kept &= np.isin(cells, values)
+        kept &= features.attributes.matching(name, wanted, "polygon")
+    if source.where:
+        note(file, f"{kept.sum():,} of them are chosen by `where`")
     if len(thin := np.flatnonzero(kept & (shapely.area(shapes) == 0))):
         message = f"features {listing(thin + 1)} have no area; draw reserves and land as polygons"
         raise InputError(message, file=file)
@@ -130,8 +132,8 @@ def _polygons_in(source: PolygonSource, crs: str | None) -> Any:
     if crs and features.crs and crs != features.crs:
         # An edge that is straight in one system is curved in another.
         shapes = shapely.segmentize(shapes, shapely.length(shapes) / 400)
-        shapes = shapely.make_valid(_moved(shapes, features.crs, crs, file))
-    if crs and coordinate_system(crs, file).is_geographic:
+        shapes = repaired(_moved(shapes, features.crs, crs, file), file)
+    if in_degrees(crs, file):
         turns = [
             shapely.transform(shapes, lambda p, x=x: p + np.array([x, 0])) for x in (-360, 360)
         ]
@@ -143,7 +145,7 @@ def _moved(shapes: Any, crs: str, target: str, file: Path) -> Any:
     shapely = library("shapely", file)
     points, owners = shapely.get_coordinates(shapes, return_index=True)
     points = reprojected(points, crs, target, file)
-    if coordinate_system(target, file).is_geographic:
+    if in_degrees(target, file):
         # A shape across the 180th meridian stays in one piece.
         first = points[np.searchsorted(owners, owners), 0]
         points = points + np.outer(np.round((first - points[:, 0]) / 360), [360, 0])

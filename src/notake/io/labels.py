@@ -1,6 +1,7 @@
 """Site labels, which one file may hold as numbers and another as text."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -15,9 +16,18 @@ _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+\d\d", re.IGNORECASE)
 _INTEGER = re.compile(r"-?\d{1,15}")
 
 
+def visible(text: str) -> str:
+    """Text in a form that is the same for all that look the same: any run of spaces is one plain
+    space, characters of no width go, and accents are composed."""
+    if text.isascii():
+        return text if text.isalnum() else " ".join(text.split())
+    shown = "".join(c for c in text if unicodedata.category(c) != "Cf").replace("\u2011", "-")
+    return " ".join(unicodedata.normalize("NFC", shown).split())
+
+
 def as_label(value: object) -> str:
-    """7, 7.0 and '7' are one label. Other text stays as it is."""
-    text = str(value).strip()
+    """7, 7.0 and '7' are one label. Other text stays as it looks."""
+    text = visible(str(value))
     if _SCIENTIFIC.fullmatch(text):  # as NumPy saves whole numbers, and R saves 100000
         text = str(float(text.replace(",", ".")))
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
@@ -31,11 +41,13 @@ def numbered(count: int) -> list[str]:
     return [str(number) for number in range(1, count + 1)]
 
 
-def check_labels(labels: Sequence[str], what: str, file: Path) -> None:
+def check_labels(
+    labels: Sequence[str], what: str, file: Path, remedy: str = "give each site its own"
+) -> None:
     if "" in labels:
         raise InputError(f"{what} lack number {labels.index('') + 1}; fill it in", file=file)
     if repeated := [label for label, count in Counter(labels).items() if count > 1]:
-        raise InputError(f"{what} repeat {listing(repeated)}; give each site its own", file=file)
+        raise InputError(f"{what} repeat {listing(repeated)}; {remedy}", file=file)
 
 
 def positions(wanted: Iterable[str], labels: Sequence[str]) -> Indices:
@@ -49,6 +61,19 @@ def positions(wanted: Iterable[str], labels: Sequence[str]) -> Indices:
             if ours[key := _unpadded(label)] == 1 and theirs[key] == 1:
                 place[label] = plain[key]
     return np.array([place.get(label, -1) for label in wanted], dtype=np.intp)
+
+
+def displaced(ours: Sequence[str], theirs: Sequence[str]) -> list[str]:
+    """The labels that two lists share but hold at different positions, which shows that their
+    orders differ. Lists that merely count the rows, from 0 or from 1, show nothing."""
+    counts = numbered(len(ours)), [str(number) for number in range(len(ours))]
+    if list(ours) in counts and list(theirs) in counts:
+        return []
+    plain = [[re.sub(r"[\W_]", "", a.casefold()) for a in labels] for labels in (ours, theirs)]
+    places = positions(ours, theirs)
+    if len(set(plain[1])) == len(theirs):
+        places = np.where(places < 0, positions(*plain), places)
+    return [label for i, label in enumerate(ours) if places[i] not in (-1, i)]
 
 
 def _unpadded(label: str) -> str:

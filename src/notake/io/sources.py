@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar
 
 from pydantic import BaseModel, model_validator
 
@@ -34,16 +34,32 @@ class ArraySource(Source):
     """An array in a file."""
 
     variable: str | None = None
-    """Its name in a NetCDF or MATLAB file that holds several. Dots lead into structs and groups."""
+    """Its name in a NetCDF, MATLAB or R file with several. Dots lead into structs and lists."""
 
 
-class TableSource(Source):
-    """A table in a file."""
+class TableOptions(Spec):
+    """How to read a table. Most are needed only where a message asks for them."""
 
     sheet: str | None = None
     """Its sheet, in a workbook that has several."""
+    variable: str | None = None
+    """Its name in a NetCDF, MATLAB or R file with several. Dots lead into structs and lists."""
     encoding: str | None = None
     """The code page of a text file that is not Unicode, such as `cp1252`."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark. The other mark then separates thousands."""
+    headings: list[str] | None = None
+    """A name for each column, if the file has no row of headings."""
+    row_names: bool | None = None
+    """With one heading too few: whether it is the first column that has none, as R writes it."""
+    comments: bool | None = None
+    """Whether lines that start with # and look like rows are comments."""
+    totals: bool | None = None
+    """Whether a row or column that looks like a total is one, and is left out."""
+
+
+class TableSource(TableOptions, Source):
+    """A table in a file."""
 
 
 def remembered(read: Callable[P, T]) -> Callable[P, T]:

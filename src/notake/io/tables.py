@@ -1,24 +1,31 @@
-"""Tables as people save them: CSV in any dialect, or a sheet of a workbook."""
+"""Tables as people save them: CSV in any dialect, a sheet of a workbook, or an R data frame."""
 
-import csv
-import io
 import math
 import re
-import zipfile
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
-from notake.errors import InputError, suggest
-from notake.io.text import read_text
+import numpy as np
+from numpy.typing import NDArray
 
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"}
+from notake.errors import InputError, listing, suggest
+from notake.io.delimited import Split, split_text
+from notake.io.hash_lines import MISSING, without_comments
+from notake.io.labels import as_label, visible
+from notake.io.notes import Note, note, report
+from notake.io.r_data import holds_r_data, read_r_data
+from notake.io.row_names import with_headings_aligned
+from notake.io.sources import TableOptions
+from notake.io.workbooks import UNCALCULATED, is_workbook, workbook_rows
+from notake.results import Array
+
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE)
 _COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-# A spreadsheet's errors start like comments, but are cells.
-_COMMENT = r"#(?!n/a|div/0!|value!|ref!|name\?|num!|null!|spill!|calc!|##+([,;\t]|\Z))"
+_COMMA_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_POINT_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 _ESCAPED_FORMULAS = {"'=", "'+", "'-", "'@"}
 
 
@@ -29,10 +36,15 @@ class Table:
     path: Path
     rows: list[list[str]]
     lines: list[int]  # where each row stands in the file
+    decimal: Literal["point", "comma"] | None = None  # if the user has said
+    delimiter: str = ""  # empty if the file is not text
+    remarks: list[str] = field(default_factory=list)  # its titles and comments
+    short_heading: bool = False  # the first line has fewer delimiters than all the others
+    quoted: bool = False  # every line starts with a quotation mark
 
     def column(self, name: str) -> int:
         """The position of a heading in the first row, ignoring case if that leaves no doubt."""
-        header = self.rows[0]
+        header, name = self.rows[0], visible(name)
         found = [i for i, heading in enumerate(header) if heading == name] or [
             i for i, heading in enumerate(header) if heading.casefold() == name.casefold()
         ]
@@ -42,27 +54,76 @@ class Table:
             )
         if not found:
             raise InputError(f"has no column '{name}'; {suggest(name, header)}", file=self.path)
-        return found[0]
+        return self.use(found[0])
+
+    def use(self, column: int) -> int:
+        """Record that a column under a heading is read, and return its position."""
+        names = [heading or f"(column {j + 1})" for j, heading in enumerate(self.rows[0])]
+        report(Note("heading", self.path, name) for name in names)
+        report([Note("used", self.path, names[column])])
+        self.require_calculated(row[column] for row in self.rows)
+        return column
+
+    def require_calculated(self, cells: Iterable[str]) -> None:
+        if not self.delimiter and (found := next((c for c in cells if UNCALCULATED in c), None)):
+            raise InputError(
+                f"cell {found.removeprefix(UNCALCULATED)} holds a formula that has never been "
+                "calculated; open the workbook in a spreadsheet program, and save it",
+                file=self.path,
+            )
+
+    def part(self, rows: Sequence[int], columns: slice = slice(None)) -> "Table":
+        kept = [self.rows[row][columns] for row in rows]
+        return replace(self, rows=kept, lines=[self.lines[row] for row in rows])
+
+    def cells(self, column: int) -> list[str]:
+        """A column below its heading."""
+        return [row[column] for row in self.rows[1:]]
+
+    def numbers(self, column: int, rows: Sequence[int] | None = None) -> Array:
+        """A column's numbers, by default below its heading. Each distinct cell is parsed once."""
+        rows = range(1, len(self.rows)) if rows is None else rows
+        cells = [self.rows[row][column] for row in rows]
+        first = dict(zip(reversed(cells), reversed(rows), strict=True))
+        parsed = {cell: self.number(first[cell], column) for cell in dict.fromkeys(cells)}
+        return np.array([parsed[cell] for cell in cells], dtype=float)
+
+    def matching(self, name: str, wanted: str | list[str], what: str) -> NDArray[np.bool_]:
+        """Which rows below the headings have one of the wanted values in a column."""
+        cells = [as_label(cell) for cell in self.cells(self.column(name))]
+        chosen = set()
+        for value in map(as_label, [wanted] if isinstance(wanted, str) else wanted):
+            number = self.parse(value)
+            same = {c for c in set(cells) if number is not None and self.parse(c) == number}
+            if not (same := {value} if value in cells else same):
+                remedy = suggest(value, dict.fromkeys(cells))
+                raise InputError(f"has no {what} with {name} '{value}'; {remedy}", file=self.path)
+            chosen |= same
+        return np.array([cell in chosen for cell in cells], dtype=bool)
 
     def number(self, row: int, column: int) -> float:
         """NaN for a missing value; an error naming the cell for anything else but a number."""
-        value = self.parse(self.rows[row][column])
+        cell = self.rows[row][column]
+        value = self.parse(cell)
         if value is None:
-            message = (
-                f"'{self.rows[row][column]}' is not a plain number; write it with a decimal point "
-                "and no thousands separator or unit"
-            )
-            raise self.error(row, column, message)
+            self.require_calculated([cell])
+            raise self.error(row, column, f"'{cell}' is not a plain number; {self._remedy(cell)}")
+        if cell[-4:-3] == "." and _POINT_GROUPS.fullmatch(cell) and column in self._unclear_points:
+            raise self.error(row, column, f"'{cell}' is in doubt; {self._remedy(cell)}")
         return value
 
     def parse(self, cell: str) -> float | None:
         """A cell's number, NaN if it marks a missing value, or None if it is text."""
         cell = cell.replace("\u2212", "-").replace(".inf", "inf")  # as YAML spells it
+        if self.decimal == "comma" and _POINT_GROUPS.fullmatch(cell):
+            return float(cell.replace(".", "").replace(",", "."))
         if _NUMBER.fullmatch(cell):
             return float(cell)
+        if self.decimal == "point" and _COMMA_GROUPS.fullmatch(cell):
+            return float(cell.replace(",", ""))
         if _COMMA_NUMBER.fullmatch(cell) and self._decimal_comma:
             return float(cell.replace(",", "."))
-        return math.nan if cell.lower() in _MISSING else None
+        return math.nan if cell.lower() in MISSING else None
 
     def error(self, row: int, column: int, message: str) -> InputError:
         heading = self.rows[0][column]
@@ -70,30 +131,115 @@ class Table:
         key = f"row {self.lines[row]}, column {repr(heading) if named else column + 1}"
         return InputError(message, file=self.path, key=key)
 
+    def _remedy(self, cell: str) -> str:
+        if not any(map(str.isdigit, cell)):
+            return "write a number, or leave the cell empty if it is not known"
+        meanings = [
+            f"`decimal: {mark}` if it means {value:.10g}"
+            for mark in ("point", "comma")
+            if (value := replace(self, decimal=mark).parse(cell)) is not None
+        ]
+        remedy = "write it with a decimal point and no thousands separator or unit"
+        return f"{remedy}, or beside `file` put {', or '.join(meanings)}" if meanings else remedy
+
+    @cached_property
+    def _marks(self) -> tuple[bool, bool, bool]:
+        """Whether some cell has a point that must be decimal, one that may be, a decimal comma."""
+        cells = {cell for row in self.rows for cell in row}
+        points = [cell for cell in cells if "." in cell and _NUMBER.fullmatch(cell)]
+        comma = any(_COMMA_NUMBER.fullmatch(c) and not _COMMA_GROUPS.fullmatch(c) for c in cells)
+        return not all(map(_POINT_GROUPS.fullmatch, points)), bool(points), comma
+
     @cached_property
     def _decimal_comma(self) -> bool:
-        """True only if some cell can mean nothing else, and no cell has a decimal point."""
-        cells = {cell for row in self.rows for cell in row}
-        if any("." in cell and _NUMBER.fullmatch(cell) for cell in cells):
-            return False
-        return any(_COMMA_NUMBER.fullmatch(c) and not _MAYBE_THOUSANDS.fullmatch(c) for c in cells)
+        """Unless the user says so, only if some cell can mean nothing else and none has a point."""
+        return self.decimal == "comma" if self.decimal else self._marks[2] and not self._marks[1]
+
+    @cached_property
+    def _unclear_points(self) -> set[int]:
+        """The columns in which 5.000 could be five thousand."""
+        certain, _, comma = self._marks
+        if self.decimal or certain:
+            return set()
+        unclear = set()
+        for j, cells in enumerate(zip(*self.rows, strict=True)):
+            # A program that pads 5 to 5.000 does not write 500 beside it.
+            mixed = any(cell.isdecimal() and cell.strip("0") for cell in cells[1:])
+            padded = any(_POINT_GROUPS.fullmatch(cell) and cell[-1] == "0" for cell in cells)
+            if (
+                self.delimiter == ";"
+                or (comma and self.delimiter)
+                or (mixed and (padded or self.delimiter == "\t"))
+            ):
+                unclear.add(j)
+        return unclear
 
 
-def read_table(path: Path, *, sheet: str | None = None, encoding: str | None = None) -> Table:
-    raw = _workbook_rows(path, sheet) if _is_workbook(path) else _text_rows(path, encoding)
-    rows = [(line, [_trim(cell) for cell in row]) for line, row in raw]
-    rows = [(line, row) for line, row in rows if any(row) and not _is_comment(row)]
+def read_table(path: Path, options: TableOptions | None = None, **keys: str | None) -> Table:
+    """A table whose first row, if it has headings, stands over the right columns.
+
+    `keys`, such as `sheet` and `encoding`, may be given in place of `options`.
+    """
+    options = options or TableOptions.model_validate(keys)
+    return with_headings_aligned(read_cells(path, options), options.row_names)
+
+
+def read_cells(path: Path, options: TableOptions) -> Table:
+    """As `read_table`, but the first row is left where it stands, as a matrix needs."""
+    split = _split(path, options)
+    rows = [(line, [_trim(cell) for cell in row]) for line, row in split.rows]
+    rows = [(line, row) for line, row in rows if any(row)]
+    rows, remarks = without_comments(rows, split, options.comments, path)
     if not rows:
         raise InputError("holds no table; is this the right file?", file=path)
     # A title fills one cell where the rows below fill several.
     if sum(_filled(row) > 1 for _, row in rows) > len(rows) / 2:
-        rows = rows[next(i for i, (_, row) in enumerate(rows) if _filled(row) > 1) :]
+        top = next(i for i, (_, row) in enumerate(rows) if _filled(row) > 1)
+        # But one heading, over row names and a column of values, is no title.
+        top -= top == 1 and split.delimiter != "" and _is_lone_heading(rows, split)
+        if titles := ["".join(row) for _, row in rows[:top]]:
+            note(path, f"left out as a title: {listing(f'{title:.60}' for title in titles)}")
+        rows, remarks = rows[top:], remarks + titles
     width = max(len(row) for _, row in rows)
+    short = bool(split.delimiter) and all(len(row) > len(rows[0][1]) for _, row in rows[1:])
     cells = [row + [""] * (width - len(row)) for _, row in rows]
     used = [j for j in range(width) if any(row[j] for row in cells)]
     if used[-1] - used[0] + 1 < width:
         cells = [row[used[0] : used[-1] + 1] for row in cells]
-    return Table(path, cells, [line for line, _ in rows])
+    lines = [line for line, _ in rows]
+    quoted = split.quoted.issuperset(lines)
+    if options.headings:
+        if len(options.headings) != len(cells[0]):
+            message = f"has {len(cells[0])} columns, but `headings` names {len(options.headings)}"
+            raise InputError(f"{message}; name each one", file=path)
+        cells, lines = [list(options.headings), *cells], [0, *lines]
+    table = Table(path, cells, lines, options.decimal, split.delimiter, remarks, short, quoted)
+    table.require_calculated(cells[0])
+    return table
+
+
+def _is_lone_heading(rows: list[tuple[int, list[str]]], split: Split) -> bool:
+    pairs = all(len(row) == 2 and line in split.quoted for line, row in rows[1:])
+    return (
+        pairs
+        and len(rows[0][1]) == 1
+        and rows[0][0] in split.quoted
+        and bool(_NUMBER.fullmatch(rows[1][1][1]))
+    )
+
+
+def _split(path: Path, options: TableOptions) -> Split:
+    if holds_r_data(path):
+        frames, name = read_r_data(path).frames, options.variable
+        name = next(iter(frames)) if name is None and len(frames) == 1 else name
+        if name not in frames:
+            message = f"needs a `variable` that names a data frame; {suggest(name, frames)}"
+            raise InputError(message, file=path)
+        note(path, f"data frame {name}")
+        return Split(list(enumerate(frames[name])))
+    if is_workbook(path):
+        return Split(list(enumerate(workbook_rows(path, options.sheet), start=1)))
+    return split_text(path, options.encoding)
 
 
 def _filled(row: list[str]) -> int:
@@ -101,58 +247,5 @@ def _filled(row: list[str]) -> int:
 
 
 def _trim(cell: str) -> str:
-    cell = cell.strip().strip("\u200b\ufeff")
+    cell = visible(cell)
     return cell[1:] if cell[:2] in _ESCAPED_FORMULAS else cell
-
-
-def _is_comment(row: list[str]) -> bool:
-    return row[0][:1] == "#" and bool(re.match(_COMMENT, row[0], re.IGNORECASE))
-
-
-def _is_workbook(path: Path) -> bool:
-    if path.suffix.lower() in (".xls", ".ods"):
-        raise InputError("this format cannot be read; save it as .xlsx or .csv", file=path)
-    return path.suffix.lower() in (".xlsx", ".xlsm") or zipfile.is_zipfile(path)
-
-
-def _text_rows(path: Path, encoding: str | None) -> list[tuple[int, list[str]]]:
-    text = read_text(path, encoding, remedy=", or name its code page, as in `encoding: cp1252`")
-    # Blanking keeps the line numbers, and a stray quote in a comment from opening a cell.
-    text = re.sub(rf"(?im)\A\"?sep=.\"?$|^[ \t]*{_COMMENT}.*$", "", text)
-    delimiter = _delimiter(text)
-    if delimiter == " ":
-        text = re.sub(r"(?m)^ +| +$", "", text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        return [(reader.line_num, row) for row in reader]
-    except csv.Error as error:
-        message = f"line {reader.line_num} is not CSV ({error}); check its quotes"
-        raise InputError(message, file=path) from None
-
-
-def _delimiter(text: str) -> str:
-    """The first delimiter, in order of how rarely cells contain it, that splits most lines."""
-    lines = [re.sub(r'"[^"]*"', "_", line) for line in text.split("\n", 60)[:60] if line.strip()]
-    counts = Counter(mark for line in lines for mark in "\t;|, " if mark in line)
-    return next((mark for mark in "\t;|, " if counts[mark] > len(lines) / 2), ",")
-
-
-def _workbook_rows(path: Path, sheet: str | None) -> list[tuple[int, list[str]]]:
-    import openpyxl
-
-    try:
-        book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
-        sheets = {
-            page.title: [["" if cell is None else str(cell) for cell in row] for row in page.values]
-            for page in book.worksheets
-            if sheet in (None, page.title)
-        }
-    except Exception as error:  # openpyxl has no common class for a damaged file
-        message = f"is not a readable workbook ({error}); save it again as .xlsx or .csv"
-        raise InputError(message, file=path) from None
-    if not sheets:
-        raise InputError(f"has no sheet '{sheet}'; {suggest(sheet, book.sheetnames)}", file=path)
-    used = [title for title, rows in sheets.items() if any(any(row) for row in rows)]
-    if len(used) > 1:
-        raise InputError(f"has several sheets; name one, as in `sheet: {used[0]}`", file=path)
-    return list(enumerate(sheets[used[0]], start=1)) if used else []

@@ -1,6 +1,8 @@
 """YAML with the scalars of version 1.2 (1e-8 is a number, `no` is a word) and no duplicate keys."""
 
 import re
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,9 @@ _SCALARS = {
     r"|[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)",
     "merge": r"<<",
 }
+# Under these keys, 1.10 and 007 are names and keep their spelling.
+_NAMING_KEYS = {"sites", "locked_in", "locked_out", "only", "label", "sheet", "layer", "column"}
+_NAMING_SECTIONS = {"plans", "where", "columns"}
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -73,7 +78,9 @@ def _check_nodes(root: yaml.Node) -> None:
         seen += 1
         if seen > limits.YAML_VALUES or len(keys) > limits.YAML_DEPTH:
             raise InputError(f"expands to over {limits.YAML_VALUES:,} values; use fewer aliases")
-        if isinstance(node, yaml.SequenceNode):
+        if isinstance(node, yaml.ScalarNode) and _is_respelled(node) and names_something(keys):
+            node.tag = _TAG + "str"
+        elif isinstance(node, yaml.SequenceNode):
             pending += [(item, (*keys, str(i))) for i, item in enumerate(node.value)]
         elif isinstance(node, yaml.MappingNode):
             lines: dict[str, int] = {}
@@ -84,7 +91,33 @@ def _check_nodes(root: yaml.Node) -> None:
                     message = f"duplicate key, on lines {lines[name]} and {line}; keep one"
                     raise InputError(message, key=".".join((*keys, name)))
                 lines[name] = line
+                if isinstance(key, yaml.ScalarNode) and _is_respelled(key):
+                    key.tag = _TAG + "str"
                 pending.append((value, (*keys, name)))
+
+
+def names_something(keys: Sequence[str]) -> bool:
+    """Whether the value under these nested or dotted keys is a label, and so never a number."""
+    words = [word for key in keys for word in key.split(".")]
+    if {"parameters", "initial", "states", "define"} & set(words) or len(words) < 2:
+        return False
+    # A plan may be named by a number, but all else in digits is a position in a list.
+    words = [w for before, w in pairwise(["", *words]) if before == "plans" or not w.isdigit()]
+    if words[:1] in (["sweep"], ["scenarios"]) and not any("." in key for key in keys):
+        return False  # a parameter
+    in_list = keys[-1].isdigit() or "plans" not in words
+    return bool(
+        _NAMING_KEYS & set(words[-1:]) or (in_list and _NAMING_SECTIONS & set(words[-2:-1]))
+    )
+
+
+def _is_respelled(node: yaml.ScalarNode) -> bool:
+    """Whether a number would not print as it was written."""
+    kind = {_TAG + "int": int, _TAG + "float": float}.get(node.tag)
+    try:
+        return kind is not None and str(kind(node.value.replace("_", ""))) != node.value
+    except ValueError:
+        return False
 
 
 def _describe(error: yaml.YAMLError, text: str) -> str:

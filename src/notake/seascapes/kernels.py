@@ -9,22 +9,20 @@ import numpy as np
 from pydantic import ValidationInfo, model_validator
 
 from notake.errors import InputError
+from notake.io.sources import TableSource
 from notake.io.tables import read_table
 from notake.results import Array
-from notake.spec import InputFile, NonNegative, Number, Spec, validate
+from notake.spec import NonNegative, Number, Spec, validate
 
 
-class _TableFile(Spec):
-    file: InputFile
-    sheet: str | None = None
-    encoding: str | None = None
+class _TableFile(TableSource):
     stretch: bool = True
 
 
 class TabulatedKernel(Spec):
     """Linear between its points, zero beyond them, and scaled so that it integrates to 1.
 
-    `file` (with `sheet` and `encoding`) may replace the lists: a table of two columns.
+    `file` (with options such as `sheet`) may replace the lists: a table of two columns.
     """
 
     shorthands = ({"type": "object", "required": ["file"]},)
@@ -42,7 +40,7 @@ class TabulatedKernel(Spec):
         if not isinstance(data, Mapping) or "file" not in data:
             return data
         source = validate(_TableFile, data, (info.context or {}).get("folder", "."))
-        table = read_table(source.file, sheet=source.sheet, encoding=source.encoding)
+        table = read_table(source.file, source)
         header = [cell.casefold() for cell in table.rows[0]]
         named = {"distance", "density"} <= set(header)
         if not named and len(header) != 2:

@@ -10,9 +10,14 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from notake.errors import InputError, listing, located, suggest
+from notake.io.labels import visible
+from notake.io.notes import note
+from notake.io.sources import TableOptions
 from notake.io.tables import Table, read_table
+from notake.io.totals import without_total_rows
+from notake.io.yaml_files import names_something
 from notake.models.model import Model
-from notake.spec import InputFile, Spec
+from notake.spec import InputFile
 from notake.systems.problem import full_key, split_key
 
 
@@ -35,17 +40,13 @@ def naming(row: Row | None) -> Iterator[None]:
         raise
 
 
-class RowTable(Spec):
+class RowTable(TableOptions):
     """Each row sets some parameters, or other keys. A bare path stands for `{file: path}`."""
 
     shorthands = ({"type": "string"},)
 
     file: InputFile | None = None
-    """A CSV or xlsx file with a heading above each column, relative to the study file."""
-    sheet: str | None = None
-    """Its sheet, in a workbook that has several."""
-    encoding: str | None = None
-    """The code page of a text file that is not Unicode, such as `cp1252`."""
+    """A CSV, xlsx or R file with a heading above each column, relative to the study file."""
     dimension: str = "species"
     """The name of the dimension that the rows form."""
     label: str | None = None
@@ -80,10 +81,12 @@ class RowTable(Spec):
         """The rows, and warnings about columns that were passed over."""
         if self.file is None:
             return [_written_row(label, values) for label, values in (self.rows or {}).items()], []
-        table = read_table(self.file, sheet=self.sheet, encoding=self.encoding)
+        table = read_table(self.file, self)
         if len(table.rows) < 2:
             raise InputError("has no rows below its headings; add some", file=self.file)
         labels = self._label_column(table)
+        if self.only is None:
+            table = without_total_rows(table, labels, self.totals)
         columns = self._columns(table, model)
         with located(key="optional"):
             optional = {full_key(key) for key in self.optional}
@@ -95,7 +98,7 @@ class RowTable(Spec):
         for label, number in self._chosen(table, labels).items():
             row = Row(label, f"{table.path.name}, row {table.lines[number]} ({label})")
             for key, column in columns.items():
-                value = _value(table, number, column, key, model)
+                value = _value(table, number, column, key, model, optional=key in optional)
                 if value is not None:
                     row.values[key] = value
                     row.cells[key] = f"{row.place}, column {table.rows[0][column]!r}"
@@ -107,12 +110,15 @@ class RowTable(Spec):
                     )
                     raise table.error(number, column, message)
             rows.append(row)
+        note(self.file, f"{len(rows)} of its rows: {listing(row.label for row in rows)}")
         used = {labels, *columns.values()}
         return rows, self._passed_over(table, model, used, {*columns, *set_elsewhere})
 
     def _label_column(self, table: Table) -> int:
         headed = self.dimension.casefold() in (heading.casefold() for heading in table.rows[0])
-        return table.column(self.label or self.dimension) if self.label or headed else 0
+        if self.label or headed:
+            return table.column(self.label or self.dimension)
+        return table.use(0)
 
     def _columns(self, table: Table, model: Model) -> dict[str, int]:
         if self.columns is None:
@@ -138,16 +144,17 @@ class RowTable(Spec):
 
     def _chosen(self, table: Table, column: int) -> dict[str, int]:
         numbers: dict[str, int] = {}
+        only = self.only and list(map(visible, self.only))
         for number in range(1, len(table.rows)):
             label = table.rows[number][column]
-            if self.only is not None and label not in self.only:
+            if only and label not in only:
                 continue
             if not label:
                 raise table.error(number, column, "has no label; name the row, or remove it")
             if numbers.setdefault(label, number) != number:
                 message = f"'{label}' also labels row {table.lines[numbers[label]]}; rename one"
                 raise table.error(number, column, message)
-        for label in self.only or ():
+        for label in only or ():
             if label not in numbers:
                 remedy = suggest(label, [row[column] for row in table.rows[1:]])
                 raise InputError(f"no row is labelled '{label}'; {remedy}", key="only")
@@ -181,14 +188,22 @@ def _written_row(label: str, values: Mapping[str, Any]) -> Row:
     return row
 
 
-def _value(table: Table, row: int, column: int, key: str, model: Model) -> float | str | None:
+def _value(
+    table: Table, row: int, column: int, key: str, model: Model, *, optional: bool
+) -> float | str | None:
     """None for a missing value. Whether a value is allowed is checked with the rest of a point."""
     section, name = split_key(key)
     parameter = model.parameters[name] if section == "parameters" else None
     cell = table.rows[row][column]
     if parameter and parameter.choices is None:
+        if table.parse(cell) is None and not any(map(str.isdigit, cell)):
+            remedy = "empty the cell to use the study's own value" if optional else "write one"
+            remedy += ", or leave the row out with `only`"
+            raise table.error(row, column, f"'{cell}' is not a plain number; {remedy}")
         number: float | None = table.number(row, column)
-    elif parameter and cell in (parameter.choices or ()):
+    elif (cell and not parameter and names_something([key])) or (
+        parameter and cell in (parameter.choices or ())
+    ):
         return cell
     else:
         number = table.parse(cell)

@@ -1,31 +1,27 @@
 """Edge lists: a row for each link, with its source, destination and value."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from notake.errors import InputError, listing
-from notake.io.connectivity.links import Links, MatrixSource, Rows, numbers_in
+from notake.io.connectivity.direction import DESTINATION, SOURCE, Rows, ends_in, words_in
+from notake.io.connectivity.links import Links, MatrixSource
 from notake.io.labels import as_label, is_integer
+from notake.io.notes import doubt, note
 from notake.io.tables import Table
 
-_SOURCE = {"source", "src", "from", "origin", "release", "donor", "natal", "start"}
-_DESTINATION = {
-    *("destination", "dest", "dst", "to", "target", "sink", "recipient", "receiver"),
-    *("settlement", "settle", "arrival", "end"),
-}
 _VALUE = {"value", "probability", "prob", "p", "weight", "flow", "connectivity"}
 
 
 def _having(header: list[str], words: set[str]) -> list[int]:
-    spaced = [re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower() for heading in header]
-    found = [{word.removesuffix("s") for word in re.findall("[a-z]+", h)} for h in spaced]
-    return [i for i, heading in enumerate(found) if heading & words]
+    return [i for i, heading in enumerate(header) if words & set(words_in(heading))]
 
 
 def named_ends(header: list[str]) -> tuple[int, int] | None:
     """The columns of sources and destinations, if their headings say which is which."""
-    sources, destinations = _having(header, _SOURCE), _having(header, _DESTINATION)
+    sources, destinations = _having(header, SOURCE), _having(header, DESTINATION)
     if len(sources) == len(destinations) == 1 and sources != destinations:
         return sources[0], destinations[0]
     return None
@@ -41,15 +37,19 @@ def _columns(table: Table, source: MatrixSource, rows: Rows | None) -> tuple[int
     if source.columns:
         return tuple(table.column(name) for name in source.columns)
     ends = named_ends(header)
+    # Columns that merely number the rows, as R and pandas save them, have no heading.
+    start = int(len(header) == 4 and not header[0] and all(header[1:]))
     if ends is None:
-        if rows is None and _having(header[:1], {"row", "i"} | _DESTINATION):
-            raise InputError(
-                f"its first column, '{header[0]}', may not be the source; say which with "
-                "`rows: sources` or `rows: destinations`",
-                file=table.path,
-            )
-        ends = marxan_ends(header) or ((0, 1) if len(header) == 3 else None)
+        if rows is None:
+            _require_source_first(table, header[start], header[min(start + 1, len(header) - 1)])
+        ends = marxan_ends(header) or ((start, start + 1) if len(header) == start + 3 else None)
         ends = ends[::-1] if ends and rows == "destinations" else ends
+    elif rows and (ends[0] < ends[1]) != (rows == "sources"):
+        doubt(
+            table.path,
+            f"its headings say that larvae go from '{header[ends[0]]}' to '{header[ends[1]]}', and "
+            f"it is read so, though `rows` says {rows}; remove `rows`, or correct the headings",
+        )
     others = [i for i, heading in enumerate(header) if heading and i not in (ends or ())]
     values = others if len(others) == 1 else [i for i in _having(header, _VALUE) if i in others]
     if ends and len(header) == 3:
@@ -64,15 +64,29 @@ def _columns(table: Table, source: MatrixSource, rows: Rows | None) -> tuple[int
     return (*ends, values[0])
 
 
+def _require_source_first(table: Table, first: str, second: str) -> None:
+    """Sources come first by default, but not if the file's own words hint otherwise."""
+    hints = [f"its first column, '{first}',"] * bool(_having([first], {"row", "i"} | DESTINATION))
+    hints += [f"its second column is '{second}', so its first"] * (
+        ends_in(second) == ["sources"] and ends_in(first) != ["sources"]
+    )
+    hints += [
+        f"it says '{remark:.60}', so its first column"
+        for remark in table.remarks
+        if ends_in(remark) == ["destinations", "sources"]
+    ]
+    if hints:
+        message = "may not be the source; say which with `rows: sources` or `rows: destinations`"
+        raise InputError(f"{hints[0]} {message}", file=table.path)
+
+
 def _kept_rows(table: Table, source: MatrixSource, has_header: bool) -> list[int]:
     kept = list(range(has_header, len(table.rows)))
     for name, wanted in source.where.items():
-        column = table.column(name)
-        cells = [as_label(table.rows[row][column]) for row in kept]
-        kept = [row for row, cell in zip(kept, cells, strict=True) if cell == as_label(wanted)]
-        if not kept:
-            message = f"has no edge with {name} '{wanted}'; choose from "
-            raise InputError(message + listing(dict.fromkeys(cells)), file=table.path)
+        matching = table.matching(name, wanted, "edge")
+        if not (kept := [row for row in kept if row and matching[row - 1]]):
+            message = "has no edge that meets all of `where`; check its values"
+            raise InputError(message, file=table.path)
     if not kept:
         raise InputError("has headings but no edges; is this the right file?", file=table.path)
     return kept
@@ -85,6 +99,12 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
         table.parse(first[value]) is None and not all(table.parse(first[i]) for i in ends)
     )
     kept = _kept_rows(table, source, has_header)
+    names = [f"'{first[j]}'" if has_header else f"column {j + 1}" for j in (*ends, value)]
+    note(table.path, f"an edge list: larvae go from {names[0]} to {names[1]}, in shares {names[2]}")
+    for column in (*ends, value):
+        table.require_calculated(row[column] for row in table.rows)
+        if has_header:
+            table.use(column)
     cells = [table.rows[row][column] for row in kept for column in ends]
     if "" in cells:
         row, end = divmod(cells.index(""), 2)
@@ -98,10 +118,20 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
             file=table.path,
         )
     labels.sort(key=int if all(map(is_integer, labels)) else _natural_order)
+    spellings = Counter(map(_loosely, labels))
+    if alike := [label for label in labels if spellings[_loosely(label)] > 1]:
+        message = f"{listing(map(repr, alike))} are read as different sites"
+        doubt(table.path, f"{message}; if some are the same site, spell them alike")
     place = {label: i for i, label in enumerate(labels)}
     place = {cell: place[label] for cell, label in label_of.items()}
     sites = np.array([place[cell] for cell in cells], dtype=np.intp)
-    return Links(labels, sites[::2], sites[1::2], numbers_in(table, kept, value), complete=False)
+    return Links(labels, sites[::2], sites[1::2], table.numbers(value, kept), complete=False)
+
+
+def _loosely(label: str) -> str:
+    """A label without its case, its leading zeros, or the spaces beside its letters."""
+    spaces = r"(?<=[^\W\d_])[ _]|[ _](?=[^\W\d_])"
+    return str(int(label)) if is_integer(label) else re.sub(spaces, "", label.casefold())
 
 
 def _natural_order(label: str) -> list[str]:

@@ -3,18 +3,28 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
+from notake.errors import InputError, listing
+from notake.io.arrays import holds_arrays
+from notake.io.connectivity.direction import Rows
+from notake.io.r_data import holds_r_data, read_r_data
 from notake.io.sources import ArraySource, TableSource
-from notake.io.tables import Table
 from notake.results import Array, Indices
 from notake.spec import Positive
 
-Rows = Literal["sources", "destinations"]
+
+class ReleaseSource(ArraySource, TableSource):
+    """The number released at each site: a table of labels and numbers, or a vector."""
+
+    label: str | None = None
+    """The column of labels. By default `site`, `label`, `id` or `pu_id`, or else the first."""
+    column: str | None = None
+    """The column of numbers, in a table that has several."""
+    times: Positive = 1
+    """A factor for every number, such as the days of release if the file gives numbers per day."""
 
 
 class MatrixSource(ArraySource, TableSource):
-    """A square matrix or an edge list: CSV, xlsx, MATLAB or NetCDF."""
+    """A square matrix or an edge list: CSV, xlsx, NetCDF, MATLAB or R."""
 
     rows: Rows | None = None
     """What this file's rows are, if not what `seascape.rows` says."""
@@ -30,6 +40,11 @@ class MatrixSource(ArraySource, TableSource):
     """What to do with an edge that is listed more than once."""
     scale: Positive = 1
     """A factor for every entry, such as 0.01 for percentages."""
+    released: Positive | ReleaseSource | None = None
+    """If the entries are counts: the number released at every source, or a file with the number
+    for each. A source's counts are divided by it."""
+    extra_rows: Literal["error", "drop"] = "error"
+    """With `drop`, a matrix with labels only along its top loses the rows beyond their number."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +57,13 @@ class Links:
     labelled: bool = True
 
 
-def numbers_in(table: Table, rows: range | list[int], column: int) -> Array:
-    """Each distinct cell is parsed once, since matrices repeat a few values many times."""
-    cells = [table.rows[row][column] for row in rows]
-    parsed = {cell: table.parse(cell) for cell in set(cells)}
-    if None in parsed.values():
-        table.number(next(r for r, c in zip(rows, cells, strict=True) if parsed[c] is None), column)
-    return np.array([parsed[cell] for cell in cells], dtype=float)
+def holds_table(source: ArraySource) -> bool:
+    """Whether a source is read as rows of cells rather than as an array."""
+    if not holds_r_data(source.file):
+        return not holds_arrays(source.file)
+    content = read_r_data(source.file)
+    if source.variable is None and content.frames and content.arrays:
+        names = listing([*content.arrays, *content.frames], 30)
+        message = f"holds several objects; name one with `variable`: {names}"
+        raise InputError(message, file=source.file)
+    return source.variable in content.frames or not content.arrays

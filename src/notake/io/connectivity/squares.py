@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from notake.errors import InputError, listing
-from notake.io.connectivity.links import Links, Rows, numbers_in
-from notake.io.labels import as_label, check_labels, is_integer, numbered, positions
+from notake.io.connectivity.direction import Rows
+from notake.io.connectivity.links import Links
+from notake.io.labels import as_label, check_labels, displaced, is_integer, numbered, positions
+from notake.io.notes import doubt, note
 from notake.io.tables import Table
 
 Labels = list[str] | None
@@ -22,6 +24,24 @@ def could_be_square(table: Table) -> bool:
     if extra_rows == -1:
         return _are_labels(table, [row[0] for row in table.rows])
     return extra_rows == 0
+
+
+def surplus_rows(table: Table) -> int:
+    """How many more rows than columns a matrix has whose only labels are along its top."""
+    top, side = table.rows[0], table.cells(0)
+    bare = all(top) and _are_labels(table, top) and None not in map(table.parse, side)
+    return max(len(side) - len(top), 0) if bare else 0
+
+
+def without_pivot_heading(table: Table) -> Table:
+    """Above its labels, a pivot table has a row such as `Sum of p, Column Labels`."""
+    first = table.rows[0]
+    if len(table.rows) > 2 and len(first) > 2 and not any(first[2:]) and all(table.rows[1][1:]):
+        labels = set(table.rows[1][1:]) & {row[0] for row in table.rows[2:]}
+        if table.parse(first[1]) is None and len(labels) > (len(first) - 1) / 2:
+            note(table.path, f"left out as a title: {first[0]} {first[1]}")
+            return table.part(range(1, len(table.rows)))
+    return table
 
 
 def _are_labels(table: Table, cells: list[str]) -> bool:
@@ -38,10 +58,23 @@ def _has_both_labels(table: Table) -> bool:
         return bool(top)
     if any(all(table.parse(cell) is None for cell in cells) for cells in (top, side)):
         return True
-    if math.isnan(value) or not top[-1]:
-        either = _are_labels(table, top) or _are_labels(table, side)
-        return either and len(top) > 1
-    if len(top) > 1 and top == side and _are_labels(table, top):
+    if len(top) < 2:
+        return False
+    # R's write.table leaves no cell for the corner.
+    blank, top = math.isnan(value) or not top[-1], top if top[-1] else [corner, *top[:-1]]
+    if blank and (_are_labels(table, top) or _are_labels(table, side)):
+        return True
+    # Labels such as 34.1 show by being the same on both sides, as entries are only by symmetry.
+    alike = len(set(top)) == len(top) and set(map(as_label, top)) == set(map(as_label, side))
+    inner = [row[1:] for row in table.rows[1:]] if alike else []
+    symmetric = inner == [list(column) for column in zip(*inner, strict=True)]
+    gaps = sum(math.isnan(table.parse(row[i]) or 0) for i, row in enumerate(table.rows) if i)
+    if blank and alike and not symmetric:
+        return True
+    large = any(abs(table.parse(cell) or 0) > 1 for cell in top)
+    if (blank and not gaps and (alike or large)) or (
+        alike and (_are_labels(table, top) or (large and not symmetric))
+    ):
         raise InputError(
             "its first row and column could be labels or entries; say which with "
             "`labelled: true` or `labelled: false` beside `file`",
@@ -71,7 +104,7 @@ def square_in(table: Table, labelled: bool | None) -> tuple[Any, Labels, Labels]
     top = top[:-1] if both and top[0] and not top[-1] else top[across:]
     rows, values = [], []
     for column in range(across, width):
-        entries = numbers_in(table, range(down, height), column)
+        entries = table.numbers(column, range(down, height))
         rows.append(np.flatnonzero(entries))
         values.append(entries[rows[-1]])
     starts = np.cumsum([0, *map(len, rows)])
@@ -97,6 +130,8 @@ def links_of(
             key="rows",
         )
     count = matrix.shape[0]
+    kind = "labelled" if side or top else "without labels, so sites are numbered from 1"
+    note(file, f"a square matrix, {kind}; its rows are {rows}")
     if top == [f"V{n}" for n in numbered(count)] and side != top:
         top = None  # R's names for unnamed columns
     labels = side or top or numbered(count)
@@ -105,8 +140,17 @@ def links_of(
     first, second = entries.row.astype(np.intp), entries.col.astype(np.intp)
     if side and top and not by_position:
         second = _column_places(side, top, file)[second]
+    elif side and top and (moved := displaced(top, side)):
+        doubt(file, out_of_order(moved, "its rows and its columns"))
     ends = (first, second) if rows == "sources" else (second, first)
     return Links(labels, *ends, entries.data.astype(float), True, labelled=bool(side or top))
+
+
+def out_of_order(labels: list[str], between: str) -> str:
+    return (
+        f"{listing(labels)} stand at different positions in {between}, so `match: position` joins "
+        "sites that have different labels; remove it, to match them by label"
+    )
 
 
 def _column_places(side: list[str], top: list[str], file: Path) -> Any:
@@ -118,9 +162,13 @@ def _column_places(side: list[str], top: list[str], file: Path) -> Any:
             return positions(top, as_r_names)
         only_top = [label for label, place in zip(top, places, strict=True) if place < 0]
         only_side = [side[i] for i in np.setdiff1d(np.arange(len(side)), places)]
-        raise InputError(
-            f"columns {listing(only_top)} have no row, and rows {listing(only_side)} no column; "
-            "correct the labels, or set `seascape.match: position` if both are in the same order",
-            file=file,
+        remedy = "correct the labels"
+        if any(re.fullmatch(r"0?[.,]\d+(e-\d+)?", label) for label in only_side + only_top):
+            remedy += ", or add what is missing if these are entries"
+        elif not displaced(top, side):
+            remedy += ", or set `seascape.match: position` if both are in the same order"
+        message = (
+            f"columns {listing(only_top)} have no row, and rows {listing(only_side)} no column"
         )
+        raise InputError(f"{message}; {remedy}", file=file)
     return places

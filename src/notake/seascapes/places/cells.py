@@ -9,26 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notake.errors import InputError
-from notake.io.gis import LONGITUDE_LATITUDE, coordinate_system, reprojected
+from notake.io.gis import LONGITUDE_LATITUDE, coordinate_system, in_degrees, reprojected
+from notake.io.notes import doubt
 from notake.io.rasters import Raster
 from notake.results import Array
 from notake.seascapes.kernels import Kernel
 from notake.seascapes.places import movement
+from notake.seascapes.places.globe import EARTH_KM
 from notake.solvers import operators
 
-_EARTH_KM = 6371.0088
 # A projection's own lengths are taken as true unless they are off by more, as Mercator's can be.
 _DISTORTION = 0.01
+_MOST_UNEVEN = 1.2  # the ratio of true areas of cells that may be taken as equal without a warning
 # A sparse product beats the FFT up to about this many entries for each cell transformed.
 _ENTRIES_PER_FFT_CELL = 25
 
 
 def is_geographic(raster: Raster) -> bool:
-    frame = raster.frame
-    if frame is None or frame.crs is None or frame.km_per_unit:
-        return False
-    crs = frame.crs
-    return crs == LONGITUDE_LATITUDE or bool(coordinate_system(crs, raster.file).is_geographic)
+    return raster.frame is not None and in_degrees(raster.frame.crs, raster.file)
 
 
 def cell_sizes(raster: Raster, given: float | None) -> tuple[Array, float]:
@@ -44,19 +42,36 @@ def cell_sizes(raster: Raster, given: float | None) -> tuple[Array, float]:
         if np.abs(y).max() >= 90:
             message = "has latitudes beyond a pole; name its true `crs` beside `file`"
             raise InputError(message, file=raster.file)
-        degree = math.radians(_EARTH_KM)
+        degree = math.radians(EARTH_KM)
         return frame.width * degree * np.cos(np.radians(y)), frame.height * degree
     size = np.array([frame.width, frame.height])
-    if frame.km_per_unit:
-        size *= frame.km_per_unit
-    elif frame.crs:
-        system = coordinate_system(frame.crs, raster.file)
-        corners = np.array([x.mean(), y.mean()]) + np.array([[0, 0], *np.diag(size)])
-        start, *ends = reprojected(corners, frame.crs, LONGITUDE_LATITUDE, raster.file)
-        true = np.array([system.get_geod().inv(*start, *end)[2] for end in ends]) / 1000
-        size *= system.axis_info[0].unit_conversion_factor / 1000
-        size = true if np.abs(size / true - 1).max() > _DISTORTION else size
+    if not frame.crs:
+        size *= frame.km_per_unit or 1
+        return np.full(rows, size[0]), float(size[1])
+    true = _true_size(raster, x.mean(), y.mean())
+    system = coordinate_system(frame.crs, raster.file)
+    size *= frame.km_per_unit or system.axis_info[0].unit_conversion_factor / 1000
+    size = true if np.abs(size / true - 1).max() > _DISTORTION else size
+    north, south = np.argwhere(raster.values > 0)[[0, -1]]
+    areas = [_true_size(raster, x[column], y[row]).prod() for row, column in (north, south)]
+    if max(areas) > _MOST_UNEVEN * min(areas):
+        doubt(
+            raster.file,
+            f"its cells cover {min(areas):.3g} to {max(areas):.3g} km², but are all taken as "
+            f"{size.prod():.3g}; project it to equal areas",
+        )
     return np.full(rows, size[0]), float(size[1])
+
+
+def _true_size(raster: Raster, x: float, y: float) -> Array:
+    """The width and height on the ground, in km, of a projected raster's cell at a place."""
+    frame = raster.frame
+    assert frame
+    assert frame.crs
+    corners = np.array([[x, y], [x + frame.width, y], [x, y + frame.height]])
+    start, *ends = reprojected(corners, frame.crs, LONGITUDE_LATITUDE, raster.file)
+    ellipsoid = coordinate_system(LONGITUDE_LATITUDE, raster.file).get_geod()
+    return np.array([ellipsoid.inv(*start, *end)[2] for end in ends]) / 1000
 
 
 @dataclass(frozen=True, eq=False)

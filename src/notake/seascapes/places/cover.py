@@ -8,11 +8,17 @@ import numpy as np
 from notake.errors import InputError
 from notake.io.features import PolygonSource, covered_share
 from notake.io.gis import library
-from notake.io.rasters import Raster, Rasters, RasterSource, laid_over, read_raster
+from notake.io.notes import doubt
+from notake.io.rasters import Raster, Rasters, RasterSource, read_raster
+from notake.io.regridding import laid_over
 from notake.io.sources import remembered
 from notake.results import Array
 from notake.seascapes.seascape import Reserves
 from notake.spec import OneOrMore
+
+# What GIS programs write for no data: the largest integer of each size, or a row of nines.
+_BACKGROUNDS = (127, 255, 999, 9999, 32767, 65535, 99999, 999999, 2**31 - 1, 2**32 - 1)
+_FILL_VALUE = 1e19  # floats above this are fill values, such as 1e20 and NetCDF's 9.97e36
 
 
 class MappedReserves(Reserves):
@@ -31,7 +37,8 @@ def read_habitat(source: RasterSource) -> Raster:
         (row, column), value = wrong[0] + 1, values[tuple(wrong[0])]
         raise InputError(
             f"has {len(wrong):,} negative or infinite cells, the first in row {row} from the north "
-            f"and column {column}; if that value marks land, put `nodata: {value:g}` beside `file`",
+            f"and column {column}; if that value marks land, put `nodata: {value:.10g}` "
+            "beside `file`",
             file=source.file,
         )
     if not (values > 0).any():
@@ -39,9 +46,37 @@ def read_habitat(source: RasterSource) -> Raster:
     return raster
 
 
+def likely_background(values: Array) -> float | None:
+    """A raster's largest value, if it is a usual mark of no data and stands apart from the rest."""
+    top = np.nanmax(values, initial=0)
+    apart = np.max(values[values < top], initial=0) < 0.9 * top
+    return float(top) if top > _FILL_VALUE or (top in _BACKGROUNDS and apart) else None
+
+
+def doubt_background(source: RasterSource, meaning: str) -> None:
+    """Warn if cells that seem to mark no data would count as `meaning`."""
+    values = read_raster(source).values
+    if (top := likely_background(values)) and source.nodata != 0:
+        doubt(
+            source.file,
+            f"{np.count_nonzero(values == top):,} of {values.size:,} cells hold {top:.10g} and "
+            f"count as {meaning}; if that value marks the background, put `nodata: {top:.10g}` "
+            "beside `file`, and if it does not, `nodata: 0`",
+        )
+
+
 @remembered
 def raster_cover(source: RasterSource, base: RasterSource) -> Array:
+    """The share of each cell of `base` that a raster of shares or ids covers."""
     raster = read_raster(source)
+    doubt_background(source, "covered")
+    above = raster.values[(raster.values > 1.001) & (raster.values <= 100)]
+    if (above % 1).any() and not likely_background(raster.values):
+        doubt(
+            source.file,
+            f"has fractions up to {above.max():g}, and all cells of 1 or more count as wholly "
+            "covered; if these are percentages, divide them by 100",
+        )
     shares = np.clip(np.nan_to_num(raster.values), 0, 1)
     return laid_over(replace(raster, values=shares), read_raster(base))
 

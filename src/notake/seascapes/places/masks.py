@@ -7,12 +7,15 @@ import numpy as np
 
 from notake.errors import InputError, listing
 from notake.io.arrays import holds_arrays, read_array
+from notake.io.frames import Frame
 from notake.io.gis import LONGITUDE_LATITUDE, reprojected
 from notake.io.labels import as_label, positions
-from notake.io.rasters import Frame, RasterSource, laid_over, read_raster
+from notake.io.notes import note
+from notake.io.rasters import RasterSource, read_raster
+from notake.io.regridding import same_cells
 from notake.io.sources import remembered
 from notake.results import Array
-from notake.seascapes.places.cover import read_habitat
+from notake.seascapes.places.cover import doubt_background, read_habitat
 from notake.seascapes.places.network import Network, NetworkFiles, read_network
 
 if TYPE_CHECKING:
@@ -32,6 +35,7 @@ class Masks:
     shares: "csr_array"  # [site, cell]: of the site's habitat, or of its cells if it has none
     coordinates: Array
     geographic: bool
+    km_per_unit: float | None = None  # of coordinates on a plane, if the raster says so
 
 
 @remembered
@@ -39,6 +43,7 @@ def read_masks(source: MaskSource, files: NetworkFiles) -> Masks:
     from scipy.sparse import csr_array, diags_array
 
     network, raster = read_network(files), read_habitat(source.habitat)
+    doubt_background(source.habitat, "habitat")
     members, cells = _members(source, network), np.nan_to_num(raster.values).ravel()
     if len(empty := np.flatnonzero(members.sum(axis=1) == 0)):
         sites = listing(network.labels[i] for i in empty)
@@ -50,7 +55,7 @@ def read_masks(source: MaskSource, files: NetworkFiles) -> Masks:
     centres = np.meshgrid(*frame.centres(raster.values.shape))
     points = np.column_stack([shares @ along.ravel() for along in centres])
     if frame.crs is None:
-        return Masks(habitat, shares, points, geographic=False)
+        return Masks(habitat, shares, points, geographic=False, km_per_unit=frame.km_per_unit)
     points = reprojected(points, frame.crs, LONGITUDE_LATITUDE, raster.file)
     return Masks(habitat, shares, points, geographic=True)
 
@@ -76,9 +81,11 @@ def _members(source: MaskSource, network: Network) -> "csr_array":
         stack = network.in_order(stack, "masks", source.file)
         return csr_array(stack.reshape(count, -1) > 0).astype(float)
     raster = read_raster(source)
-    if laid_over(raster, base) is not raster.values:
+    if not same_cells(raster, base):
         raise InputError("should have the same cells as its habitat raster", file=source.file)
     ids, kinds = np.unique(np.nan_to_num(raster.values).ravel(), return_inverse=True)
     sites = positions(map(as_label, ids), network.labels)[kinds]
+    if strays := [as_label(i) for i in ids[np.unique(kinds[sites < 0])] if i > 0]:
+        note(source.file, f"cells marked {listing(strays)} belong to no site")
     inside = np.flatnonzero((sites >= 0) & ~np.isnan(raster.values).ravel())
     return csr_array((np.ones(len(inside)), (sites[inside], inside)), (count, raster.values.size))

@@ -1,5 +1,6 @@
-"""Joins connectivity files, a site table and vectors of site values into one set of sites."""
+"""Joins connectivity files, a site table and a Marxan project into one set of sites."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self
@@ -8,14 +9,17 @@ import numpy as np
 from pydantic import model_validator
 
 from notake.errors import InputError, listing
-from notake.io.arrays import read_array
-from notake.io.connectivity.links import MatrixSource, Rows
+from notake.io.arrays import Dimension
+from notake.io.connectivity.direction import Rows
+from notake.io.connectivity.links import MatrixSource
 from notake.io.connectivity.reader import Connectivity, read_connectivity
-from notake.io.labels import positions
+from notake.io.labels import as_label, is_integer, positions
 from notake.io.marxan import MarxanSource, read_marxan
+from notake.io.notes import note
 from notake.io.site_tables import SiteTable, SiteTableSource, read_site_table
 from notake.io.sources import ArraySource, remembered
 from notake.results import Array, Indices
+from notake.seascapes.places.matching import Listed, places_in
 from notake.spec import Spec
 
 if TYPE_CHECKING:
@@ -52,7 +56,8 @@ class NetworkFiles(Spec):
     """With `position`, a matrix's rows and columns and the table's rows are taken to be in the same
     order, whatever their labels."""
     unmatched: Literal["error", "drop"] = "error"
-    """With `drop`, sites that some file lacks are left out, and larvae sent to them are lost."""
+    """With `drop`, sites that some file lacks are left out, and larvae sent to them are lost.
+    Of several edge lists, it is enough that one names a site."""
 
     @model_validator(mode="after")
     def _has_connectivity(self) -> Self:
@@ -88,60 +93,67 @@ class Network:
             raise InputError(message, file=file)
         return values[self.kept]
 
+    def joined(
+        self,
+        values: Array,
+        axis: Dimension | None,
+        auxiliary: Sequence[Dimension],
+        what: str,
+        file: Path,
+    ) -> Array:
+        """An array's first axis in the order of the sites: by label where the file's labels are
+        the sites', and else in the order of the matrix. NaN for a site that it lacks."""
+        names = [other for other in auxiliary if axis and other.along == (axis.name,)]
+        for named in [*names, axis] if axis else []:
+            if named.values is None or named.values.shape != values.shape[:1]:
+                continue
+            labels = list(map(as_label, named.values))
+            places = positions(self.labels, labels)
+            # Numbers may merely count the rows, so they are labels only if they are all there.
+            words = named.values.dtype.kind in "UO" and not all(map(is_integer, labels))
+            found = (places >= 0).any() if words else (places >= 0).all()
+            if found and len(set(labels)) == len(labels):
+                note(file, "joined to the sites by label")
+                return np.concatenate([values, np.full_like(values[:1], np.nan)])[places]
+        note(file, "taken in the order of the matrix")
+        return self.in_order(values, what, file)
+
 
 @remembered
 def read_network(files: NetworkFiles) -> Network:
     named = {name: s for name, s in [(None, files.connectivity), *files.species.items()] if s}
     found = {name: files.read(source) for name, source in named.items()}
     table = read_site_table(files.table) if files.table else None
-    lists = [(named[name].file, c.labels, c.complete) for name, c in found.items()]
+    lists = [Listed(named[n].file, c.labels, c.complete, c.labelled) for n, c in found.items()]
     if files.marxan and (units := files.marxan.units):
-        lists.append((units, read_marxan(files.marxan).labels, True))
+        lists.append(Listed(units, read_marxan(files.marxan).labels))
         keys = {"file": units, "label": "id", "encoding": files.marxan.encoding}
         table = table or read_site_table(SiteTableSource.model_validate(keys))
     if table:
-        lists.append((table.table.path, table.labels, True))
-    complete = [(file, labels) for file, labels, whole in lists if whole]
+        lists.append(Listed(table.table.path, table.labels, table=table.table))
+    complete = [listed for listed in lists if listed.complete]
     if not complete:
-        complete = [(lists[0][0], list(dict.fromkeys(a for _, some, _ in lists for a in some)))]
-    origin, labels = complete[0]
-    if table and files.match == "position":
-        origin, labels = complete[-1]
-    places = [_places(files, labels, origin, *listed) for listed in lists]
-    present = [place >= 0 for place, (*_, whole) in zip(places, lists, strict=True) if whole]
+        every = dict.fromkeys(label for listed in lists for label in listed.labels)
+        complete = [Listed(lists[0].file, list(every))]
+    by_position, drop = files.match == "position", files.unmatched == "drop"
+    base = complete[-1 if table and by_position else 0]
+    labels = base.labels
+    places = [places_in(listed, base, by_position=by_position, drop=drop) for listed in lists]
+    present = [place >= 0 for place, listed in zip(places, lists, strict=True) if listed.complete]
+    if found and not (linked := np.any(np.array(places[: len(found)]) >= 0, axis=0)).all():
+        unlinked = listing(labels[i] for i in np.flatnonzero(~linked))
+        fate = "left out" if drop else "kept, without links"
+        note(base.file, f"{(~linked).sum():,} sites are in no edge list ({unlinked}): {fate}")
+        present += [linked] * drop
     kept = np.flatnonzero(np.all([np.ones(len(labels)), *present], axis=0))
+    if not len(kept):
+        raise InputError("no site is in every file; correct their labels", key="unmatched")
     matrices = {
         name: rearranged(connectivity.matrix, place[kept])
         for (name, connectivity), place in zip(found.items(), places, strict=False)
     }
     names, in_marxan = [labels[i] for i in kept], places[len(found)][kept] if files.marxan else None
     return Network(names, matrices, table, places[-1][kept], len(labels), kept, in_marxan)
-
-
-def _places(
-    files: NetworkFiles, labels: list[str], origin: Path, file: Path, own: list[str], whole: bool
-) -> Indices:
-    """Where each site stands among a file's own labels, or -1."""
-    if files.match == "position" and whole:
-        if len(own) != len(labels):
-            message = f"has {len(own)} sites, but {origin.name} has {len(labels)}, so they cannot"
-            raise InputError(f"{message} be matched by position; match them by label", file=file)
-        return np.arange(len(labels))
-    places = positions(labels, own)
-    if files.match == "position" and (places >= 0).sum() < len(own):
-        places = positions(map(str, range(1, len(labels) + 1)), own)
-    extra = [own[i] for i in np.setdiff1d(np.arange(len(own)), places)]
-    lacking = [labels[i] for i in np.flatnonzero(places < 0)] if whole else []
-    if (extra or lacking) and (files.unmatched == "error" or len(extra) == len(own)):
-        problems = [f"has sites that {origin.name} lacks ({listing(extra)})"] * bool(extra)
-        problems += [f"lacks sites that {origin.name} has ({listing(lacking)})"] * bool(lacking)
-        options = ["`seascape.unmatched: drop` to leave them out"] * (len(extra) < len(own))
-        options += ["`seascape.match: position` if the order is the same"] * (
-            len(own) == len(labels)
-        )
-        remedy = ", or set ".join(["correct the labels", *options])
-        raise InputError(f"{' and '.join(problems)}; {remedy}", file=file)
-    return places
 
 
 def rearranged(matrix: "csr_array", places: Indices) -> "csr_array":
@@ -153,41 +165,3 @@ def rearranged(matrix: "csr_array", places: Indices) -> "csr_array":
     new = np.flatnonzero(places >= 0)
     pick = csr_array((np.ones(len(new)), (new, places[new])), (len(places), matrix.shape[0]))
     return csr_array(pick @ matrix @ pick.T).sorted_indices()
-
-
-@remembered
-def site_values(files: NetworkFiles, key: str) -> Array | None:
-    """The area, habitat or cost of each site, if the files give it."""
-    network, given = read_network(files), getattr(files, key)
-    table = network.table
-    if isinstance(given, ArraySource):
-        file, values = given.file, np.atleast_1d(read_array(given, 1).values)
-        if values.ndim != 1:
-            raise InputError(f"the {key} should be a vector, with one value per site", file=file)
-        values = network.in_order(values.astype(float), f"values of {key}", file)
-    elif files.marxan and key == "cost" and not given:
-        return read_marxan(files.marxan).cost[network.marxan_rows]
-    elif table and table.areas is not None and key == "area" and not given:
-        # A GIS file's own `area` is often stale, or in square degrees.
-        return table.areas[network.table_rows]
-    elif table and (given or table.has(key)):
-        file, values = table.table.path, table.numbers(given or key)[network.table_rows]
-    elif given:
-        raise InputError(
-            f"names the column '{given}', but there is no site table; add `table`, or write "
-            "{file: ..., variable: ...} for a vector",
-            key=key,
-        )
-    else:
-        return None
-    faults = {
-        "missing": (np.isnan(values) & (files.missing == "error"), "`seascape.missing: zero`"),
-        "negative": ((values < 0) & (files.negative == "error"), "`seascape.negative: zero`"),
-        "infinite": (np.isinf(values), ""),
-    }
-    for fault, (wrong, option) in faults.items():
-        if wrong.any():
-            sites = listing(network.labels[i] for i in np.flatnonzero(wrong))
-            remedy = f"correct it, or set {option}" if option else "correct it"
-            raise InputError(f"the {key} of sites {sites} is {fault}; {remedy}", file=file)
-    return np.where(values > 0, values, 0.0)

@@ -4,6 +4,7 @@ Larvae spread from each cell by a radial kernel, and those that come down off th
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,18 +14,24 @@ from pydantic import field_validator
 from notake import limits
 from notake.errors import InputError
 from notake.io.features import PolygonSource, holds_features
-from notake.io.rasters import Frame, RasterSource
+from notake.io.frames import Frame
+from notake.io.gis import LONGITUDE_LATITUDE, is_rotated, reprojected
+from notake.io.maps import Map, MapSource
+from notake.io.notes import note
+from notake.io.rasters import RasterSource
 from notake.io.sources import Source, remembered
 from notake.results import Array, Variable
 from notake.seascapes.kernels import Kernel, TabulatedKernel, mean_distance
 from notake.seascapes.places.cells import Cells, cell_sizes, is_geographic
 from notake.seascapes.places.cover import (
     MappedReserves,
+    likely_background,
     polygon_cover,
     protected_cells,
     raster_cover,
     read_habitat,
 )
+from notake.seascapes.places.maps import completed, map_on_grid
 from notake.seascapes.seascape import Dispersal, Seascape, SeascapeSpec
 from notake.solvers.operators import Operator
 from notake.spec import Number, Positive, validate
@@ -89,11 +96,15 @@ def _read_cells(
         dry |= raster_cover(land, habitat) >= 0.5
     share = np.where(dry, 0, raster.values) / full
     if share.max() > 1 + 1e-6:
-        raise InputError(
-            f"has values up to {share.max() * full:g}, but a cell holds at most {full:g}; set "
-            "`seascape.full_habitat` to the value of a full cell, or name a `nodata` value",
-            file=habitat.file,
-        )
+        top = share.max() * full
+        remedy = "set `seascape.full_habitat` to the value of a full cell, or name a `nodata` value"
+        if likely_background(raster.values):
+            remedy = (
+                f"if that value marks land, put `nodata: {top:.10g}` beside `file`; if it is a "
+                "full cell, set `seascape.full_habitat` to it"
+            )
+        message = f"has values up to {top:g}, but a cell holds at most {full:g}; {remedy}"
+        raise InputError(message, file=habitat.file)
     if not share.any():
         raise InputError("covers all the habitat; it should be 1 on land and 0 at sea", key="land")
     if share.size > limits.CELLS * 10 or np.count_nonzero(share) > limits.CELLS:
@@ -123,6 +134,22 @@ class Grid(Seascape):
     def positions(self) -> Array:
         return np.column_stack([self.field("x"), self.field("y")])
 
+    def read_map(self, source: MapSource) -> Map:
+        whole = map_on_grid(source, self.spec.habitat)
+        cells = np.ravel_multi_index(self.map.places, self.map.land.shape)
+        found = replace(whole, values=whole.values[..., cells])
+        return completed(found, source, source.file or Path(), None, self.positions)
+
+    def take_notes(self) -> None:
+        cells, totals = self.map, Path()
+        sizes = f"{cells.width:.4g} by {cells.height:.4g} km"
+        note(
+            totals,
+            f"{self.cells:,} cells with habitat and {cells.land.sum():,} of land, of {sizes}",
+        )
+        note(totals, f"total habitat: {self.area.sum():.6g} km²")
+        note(totals, f"protected: {self.weights['mean'] @ self.protected:.1%} of the habitat")
+
     def dispersal(self, use: Dispersal) -> Operator:
         spec = self.spec
         distance = mean_distance(spec.kernel, use.distance)
@@ -150,19 +177,31 @@ class Grid(Seascape):
     def coords(self) -> dict[str, Variable]:
         cells, frame = self.map, read_habitat(self.spec.habitat).frame
         names = [("distance east", "km"), ("distance north", "km")]
+        rotated = is_rotated(self.crs, self.spec.habitat.file)
         if frame is None:
             frame = Frame(0, len(cells.land) * cells.height, cells.width, cells.height)
+        elif rotated:
+            names = [("rotated longitude", "degrees"), ("rotated latitude", "degrees")]
         elif cells.geographic:
             names = [("longitude", "degrees_east"), ("latitude", "degrees_north")]
         else:
             units = {1: "km", 1e-3: "m"}.get(frame.km_per_unit or 0, "map units")
             names = [("easting", units), ("northing", units)]
         x, y = frame.centres(cells.land.shape)
-        return {
+        coords = {
             "x": Variable.of(["x"], x, *names[0]),
             "y": Variable.of(["y"], y, *names[1]),
             "land": Variable(self.dims, cells.land.astype(np.int8), "1 on land", "1"),
         }
+        if rotated and self.crs:
+            points = np.column_stack([along.ravel() for along in np.meshgrid(x, y)])
+            true = reprojected(points, self.crs, LONGITUDE_LATITUDE, self.spec.habitat.file)
+            for name, side, values in zip(
+                ("longitude", "latitude"), ("east", "north"), true.T, strict=True
+            ):
+                values = values.reshape(cells.land.shape)
+                coords[name] = Variable.of(self.dims, values, name, f"degrees_{side}")
+        return coords
 
     def spread(self, values: Array) -> Array:
         raster = np.full((*values.shape[:-1], *self.map.land.shape), np.nan)

@@ -6,6 +6,7 @@ released at density x arrive at density sum_j C[i, j] H[j] x[j] / H[i].
 
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -13,22 +14,38 @@ import numpy as np
 from notake.errors import InputError, listing, suggest
 from notake.io.features import PolygonSource, covered_share
 from notake.io.labels import as_label, is_integer, positions
+from notake.io.maps import Map, MapSource
 from notake.io.marxan import read_marxan
 from notake.io.marxan_solutions import SolutionSource, read_solution
-from notake.io.site_tables import SiteTable, SiteTableSource, read_site_table
+from notake.io.notes import doubt, note
+from notake.io.site_tables import SiteTableSource, read_site_table
 from notake.io.sources import remembered
 from notake.results import Array, Indices, Variable
 from notake.seascapes.places.cover import MappedReserves, protected_cells
 from notake.seascapes.places.globe import flattened
+from notake.seascapes.places.maps import completed, map_on_sites
 from notake.seascapes.places.masks import MaskSource, read_masks
-from notake.seascapes.places.network import NetworkFiles, read_network, site_values
+from notake.seascapes.places.network import NetworkFiles, read_network
+from notake.seascapes.places.site_values import (
+    doubt_unread,
+    patch_means,
+    patch_weights,
+    site_values,
+)
+from notake.seascapes.places.status import (
+    LockColumns,
+    doubt_unread_reserves,
+    read_locks,
+    shares_in,
+    unread_locks,
+)
 from notake.seascapes.seascape import Dispersal, Seascape, SeascapeSpec
 from notake.solvers.operators import Matrix, Operator
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_WORDS = dict.fromkeys(("yes", "y", "true"), 1.0) | dict.fromkeys(("no", "n", "false", ""), 0.0)
+_MOST_SHARES = 1.1  # what the shares of one source may sum to before rounding cannot explain it
 
 
 class SiteReserves(MappedReserves):
@@ -50,6 +67,9 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
     type: Literal["sites"]
     masks: MaskSource | None = None
     """The cells of a habitat raster that each site holds, for reserves given as rasters."""
+    locks: str | LockColumns | None = None
+    """Sites that a design must protect or leave: a column of the table with Marxan's status (2 is
+    locked in, 3 out) or the words in and out; or `{in: COLUMN, out: COLUMN}` with yes and no."""
 
     def build(self, reserves: SiteReserves) -> "Sites":
         return Sites(self, reserves)
@@ -69,23 +89,35 @@ class Sites(Seascape):
         if area is None:
             area = np.ones(len(self.labels)) if habitat is None else habitat
         self.habitat = area if habitat is None else habitat
-        self.cost = area if cost is None else cost
+        self._cost = cost
         if not self.habitat.any():
             raise InputError("is 0 at every site; give some site an amount above 0", key="habitat")
         table = self.network.table
         # A row for each site: longitude and latitude if `geographic`, or else x and y on a plane.
         self.coordinates: Array | None = None
         self.geographic = False
-        if table and table.coordinates is not None:
-            self.coordinates = table.coordinates[self.network.table_rows]
-            self.geographic = table.crs is not None
+        self._km_per_unit: float | None = None
+        if table and (centres := table.centres(patch_weights(spec))) is not None:
+            self.coordinates = table.on_globe(centres[self.network.table_rows])
+            self.geographic, self._km_per_unit = table.crs is not None, table.km_per_unit
         elif self.masks:
             self.coordinates, self.geographic = self.masks.coordinates, self.masks.geographic
+            self._km_per_unit = self.masks.km_per_unit
         self.crs = table.crs if table else None
         self.locks = np.zeros(len(self.labels))  # 1 if locked in, -1 if locked out
         if spec.marxan:
             self.locks = read_marxan(spec.marxan).locks[self.network.marxan_rows]
+        if spec.locks:
+            if table is None:
+                raise InputError("is required, since seascape.locks names a column", key="table")
+            self.locks = read_locks(table, spec.locks)[self.network.table_rows]
         super().__init__(area, self.protection(reserves), reserves)
+
+    @property
+    def cost(self) -> Array:
+        if self._cost is None:
+            doubt_unread(self.network.table, "cost", "its area")
+        return self.area if self._cost is None else self._cost
 
     @property
     def shapes(self) -> Any:
@@ -99,11 +131,58 @@ class Sites(Seascape):
         if self.coordinates is None:
             message = "needs the sites' coordinates, for distances; add longitude and latitude"
             raise InputError(message, key="table")
-        return flattened(self.coordinates) if self.geographic else self.coordinates
+        if self.geographic:
+            return flattened(self.coordinates)
+        table = self.network.table
+        if table and table.patch_points is not None and not self._km_per_unit:
+            degrees = (np.abs(self.coordinates) <= (360, 90)).all()
+            crs = "`crs: EPSG:4326` if they are degrees" if degrees else "their `crs`"
+            doubt(
+                table.table.path,
+                "its positions have no stated units, and are taken as km; beside `file` put "
+                f"{crs}, or else `units: km` or `units: m`",
+            )
+        return self.coordinates * (self._km_per_unit or 1)
+
+    def read_map(self, source: MapSource) -> Map:
+        found, table = map_on_sites(source, self.spec, self.spec.masks), self.network.table
+        file = source.file or (table.table.path if table else Path())
+        return completed(found, source, file, self.labels, self.positions)
 
     def lock_warnings(self, locked_in: Any, locked_out: Any) -> list[str]:
         """Warnings if the table seems to lock sites that these masks leave free."""
-        return []
+        if (table := self.network.table) is None:
+            return []
+        applied = np.full(len(table.labels), np.nan)
+        applied[self.network.table_rows] = 1.0 * locked_in - locked_out
+        # A reserve of the study is as good as locked in.
+        applied[self.network.table_rows[(self.protected == 1) & ~locked_out]] = 1
+        return unread_locks(table, applied)
+
+    def take_notes(self) -> None:
+        spec, table, totals = self.spec, self.network.table, Path()
+        area, habitat = (site_values(spec, key) for key in ("area", "habitat"))
+        note(totals, f"{self.cells:,} sites")
+        if self.coordinates is not None:
+            (west, south), (east, north) = self.coordinates.min(0), self.coordinates.max(0)
+            if self.geographic and np.ptp(turned := self.coordinates[:, 0] % 360) < east - west - 1:
+                west, east = turned.min(), turned.max()
+            x, y = ("longitude", "latitude") if self.geographic else ("x", "y")
+            units = {1: "km", 1e-3: "m"}.get(self._km_per_unit or 0, "units that are not stated")
+            extent = f"{x} from {west:.7g} to {east:.7g} and {y} from {south:.7g} to {north:.7g}"
+            note(totals, f"{extent}, in {'degrees' if self.geographic else units}")
+        if area is None and habitat is None and not self.masks:
+            note(totals, "no areas are given, so every site counts as 1")
+            doubt_unread(table, "area", "1")
+        if habitat is None and not self.masks:
+            doubt_unread(table, "habitat", "its area")
+        note(totals, f"total area: {self.area.sum():.6g}; total habitat: {self.habitat.sum():.6g}")
+        share, count = self.weights["mean"] @ self.protected, np.count_nonzero(self.protected)
+        note(totals, f"protected: {share:.1%} of the habitat, at {count:,} site(s)")
+        if self.locks.any():
+            note(totals, f"locked: {(self.locks > 0).sum():,} in, {(self.locks < 0).sum():,} out")
+        if table and not self.reserves.model_fields_set - {"displaced_effort"}:
+            doubt_unread_reserves(table)
 
     def index(self, labels: Sequence[object]) -> Indices:
         """The positions of sites named by numbers or text."""
@@ -123,14 +202,14 @@ class Sites(Seascape):
             protected[self.index(reserves.sites)] = 1
         except InputError as error:
             raise InputError(f"reserves.sites: {error.message}") from None
-        table, rows = self.network.table, self.network.table_rows
+        table = self.network.table
         layers = [protected]
         if reserves.solution:
             layers.append(read_solution(reserves.solution, self.labels))
         if reserves.column:
             if table is None:
                 raise InputError("is required, since reserves.column names one", key="table")
-            layers.append(_shares_in(table, reserves.column)[rows])
+            layers.append(patch_means(self.spec, shares_in(table, reserves.column)))
         if self.masks and self.spec.masks and (reserves.raster or reserves.polygons):
             cells = protected_cells(reserves, self.spec.masks.habitat).ravel()
             inside, outside = self.masks.shares @ cells, self.masks.shares @ (1 - cells)
@@ -142,7 +221,7 @@ class Sites(Seascape):
             if self.spec.table is None or self.coordinates is None:
                 message = "needs coordinates or shapes, since reserves are given as polygons"
                 raise InputError(message, key="table")
-            layers.append(_covered(self.spec.table, reserves.polygons)[rows])
+            layers.append(patch_means(self.spec, _covered(self.spec.table, reserves.polygons)))
         return np.asarray(np.max(layers, axis=0))
 
     def connectivity(self, species: str | None = None) -> "csr_array":
@@ -179,7 +258,10 @@ class Sites(Seascape):
             )
         if not own and not self.spec.connectivity:
             self.connectivity(" or ".join(use.states) or "larvae from outside")
-        return Matrix(self.connectivity(own[0] if own else None), self.habitat)
+        return Matrix(self.connectivity(self._carrier(use)), self.habitat)
+
+    def _carrier(self, use: Dispersal) -> str | None:
+        return next((state for state in use.states if state in self.spec.species), None)
 
     def laplacian(self) -> Operator:
         raise InputError(
@@ -195,7 +277,28 @@ class Sites(Seascape):
             f"{suggest(name, releasing)}"
             for name in self.spec.species
             if name not in releasing
-        ]
+        ] + self.count_warnings([self._carrier(use) for use in dispersals])
+
+    def count_warnings(self, species: Sequence[str | None], *, whole: bool = False) -> list[str]:
+        """Warnings for these species' matrices, if their entries cannot be shares of the larvae
+        released. With `whole`, only if they are whole numbers too."""
+        found = []
+        for name in dict.fromkeys(name if name in self.spec.species else None for name in species):
+            source = self.spec.species[name] if name else self.spec.connectivity
+            if source is None or source.released or source.scale != 1:
+                continue
+            matrix = self.network.matrices[name]
+            sent = matrix.sum(axis=0)
+            if sent.max() <= _MOST_SHARES or (whole and (matrix.data % 1).any()):
+                continue
+            remedy = "beside `file`, give `released` for counts, or `scale: 0.01` for percentages"
+            if matrix.sum(axis=1).max() <= 1 + 1e-3:
+                remedy = f"those of each destination sum to 1 at most, so check `rows`; {remedy}"
+            found.append(
+                f"{source.file.name}: the entries of source {self.labels[int(sent.argmax())]} sum "
+                f"to {sent.max():.4g}, but are used as shares of its larvae; {remedy}"
+            )
+        return found
 
     def coords(self) -> dict[str, Variable]:
         whole = all(is_integer(label) and label == str(int(label)) for label in self.labels)
@@ -209,20 +312,7 @@ class Sites(Seascape):
         return coords
 
 
-def _shares_in(table: SiteTable, column: str) -> Array:
-    cells = table.cells(column)
-    parsed = (_WORDS.get(cell.lower(), table.table.parse(cell)) for cell in cells)
-    shares = np.array([np.nan if share is None else share for share in parsed])
-    if len(wrong := np.flatnonzero(~((shares >= 0) & (shares <= 1)))):
-        raise InputError(
-            f"column '{column}' holds {listing(dict.fromkeys(cells[i] for i in wrong))} for sites "
-            f"{listing(table.labels[i] for i in wrong)}; write a share from 0 to 1, or yes or no",
-            file=table.table.path,
-        )
-    return shares
-
-
 @remembered
 def _covered(source: SiteTableSource, polygons: list[PolygonSource]) -> Array:
     table = read_site_table(source)
-    return covered_share(table.shapes, polygons, table.crs)
+    return covered_share(table.patch_shapes, polygons, table.crs)

@@ -9,6 +9,7 @@ import numpy as np
 from notake import limits
 from notake.errors import InputError, listing
 from notake.results import Array
+from notake.seascapes.places.globe import EARTH_KM, directions
 from notake.seascapes.seascape import Seascape
 from notake.seascapes.types.coast import Coast
 from notake.seascapes.types.grid import Grid
@@ -19,7 +20,6 @@ from notake.systems.metapopulation.larvae import ADULTS
 
 _KEY = "parameters.home_range"
 _REACH = 14  # home ranges, beyond which less than a millionth is left
-_EARTH_RADIUS = 6371.0088  # km
 _ROUNDING = 1e-3
 
 
@@ -101,19 +101,13 @@ def _shares_by_distance(sites: Sites, distance: float) -> Any:
             f"time as a matrix under seascape.species.{ADULTS}",
             key=_KEY,
         )
-    tree = KDTree(_in_kilometres(sites, sites.coordinates))
+    # On the globe, chords stand for arcs.
+    tree = KDTree(
+        EARTH_KM * directions(sites.coordinates) if sites.geographic else sites.positions()
+    )
     if tree.count_neighbors(tree, _REACH * distance) > limits.VALUES_PER_POINT // 10:
         raise InputError("joins too many pairs of sites; use a shorter one", key=_KEY)
     pairs = tree.sparse_distance_matrix(tree, _REACH * distance, output_type="ndarray")
     weights = sites.habitat[pairs["i"]] * np.exp(-pairs["v"] / distance)
     weights /= np.maximum(np.bincount(pairs["j"], weights), 1e-300)[pairs["j"]]
     return csr_array((weights, (pairs["i"], pairs["j"])), shape=(sites.cells, sites.cells))
-
-
-def _in_kilometres(sites: Sites, points: Array) -> Array:
-    """On the globe, chords stand for arcs. A plane is taken to be in km."""
-    if not sites.geographic:
-        return points
-    east, north = np.radians(points.T)
-    unit = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-    return _EARTH_RADIUS * np.column_stack(unit)

@@ -1,0 +1,149 @@
+"""Gives each cell of a grid, or each site, its value from a map."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from notake.errors import InputError, listing
+from notake.io.arrays import Stored, holds_arrays, read_array
+from notake.io.labels import as_label, check_labels, positions
+from notake.io.maps import Map, MapSource, years_of
+from notake.io.notes import note
+from notake.io.rasters import Raster, RasterSource, is_time, read_layers, read_raster
+from notake.io.regridding import values_at_points, values_on_cells
+from notake.io.site_tables import label_column
+from notake.io.sources import ArraySource, remembered
+from notake.io.tables import read_table
+from notake.results import Array
+from notake.seascapes.places.masks import MaskSource, read_masks
+from notake.seascapes.places.network import Network, NetworkFiles, read_network
+from notake.seascapes.places.site_values import patch_means
+
+
+@remembered
+def map_on_grid(source: MapSource, habitat: RasterSource) -> Map:
+    """Over all the cells of the habitat raster, in reading order. NaN where there is no value."""
+    if source.file is None or source.column:
+        message = "a grid has no table of sites; give a raster, as {file: ..., variable: ...}"
+        raise InputError(message, key="column")
+    raster = _raster(source)
+    values = values_on_cells(raster, read_raster(habitat))
+    return _timed(values.reshape(*values.shape[:-2], -1), raster, source.file)
+
+
+@remembered
+def map_on_sites(source: MapSource, files: NetworkFiles, masks: MaskSource | None) -> Map:
+    """Over the sites. NaN where there is no value."""
+    network, file = read_network(files), source.file
+    if file is None:
+        if network.table is None:
+            message = "names a column, but there is no site table; add seascape.table, or a `file`"
+            raise InputError(message, key="column")
+        table = network.table.table
+        return Map(patch_means(files, table.numbers(table.column(source.column or ""))))
+    if source.column or not (holds_arrays(file) or file.suffix.lower() in (".tif", ".tiff")):
+        return _from_table(source, file, network)
+    if holds_arrays(file):
+        stored = read_array(ArraySource(file=file, variable=source.variable), 1, 2, 3)
+        if stored.values.ndim - sum(map(is_time, stored.axes)) == 1:
+            return _from_vectors(stored, source, file, files)
+    raster = _raster(source)
+    if masks:
+        cells = values_on_cells(raster, read_raster(masks.habitat))
+        cells, shares = cells.reshape(*cells.shape[:-2], -1).T, read_masks(masks, files).shares
+        known = shares @ (1.0 * ~np.isnan(cells))
+        return _timed(
+            (shares @ np.nan_to_num(cells) / np.where(known, known, np.nan)).T, raster, file
+        )
+    if network.table is None or network.table.patch_points is None:
+        message = "is a raster, but the sites have no coordinates; add them to seascape.table"
+        raise InputError(message, file=file)
+    at = values_at_points(raster, network.table.patch_points, network.table.crs)
+    return _timed(np.apply_along_axis(lambda row: patch_means(files, row), -1, at), raster, file)
+
+
+def completed(
+    found: Map, source: MapSource, file: Path, labels: list[str] | None, places: Callable[[], Array]
+) -> Map:
+    """A map with a value everywhere, or an error. `places` gives the positions of its cells."""
+    from scipy.spatial import KDTree
+
+    values = np.atleast_2d(found.values).copy()
+    gaps = ~np.isfinite(values)
+    lacking = np.flatnonzero(gaps.any(axis=0))
+    empty = gaps.all(axis=1).any()
+    if empty or (len(lacking) and source.fill is None):
+        where = f"{len(lacking):,} of the {values.shape[1]:,} cells with habitat"
+        where = f"sites {listing(labels[i] for i in lacking)}" if labels else where
+        remedy = "give a map that covers the seascape"
+        remedy += "" if empty else ", or set `fill` to `nearest` or a number"
+        when = "" if found.times is None else " at some time"
+        raise InputError(f"has no value for {where}{when}; {remedy}", file=file)
+    if len(lacking) and source.fill == "nearest":
+        points = places()
+        for row, gap in zip(values, gaps, strict=True):
+            row[gap] = row[~gap][KDTree(points[~gap]).query(points[gap])[1]]
+    elif len(lacking):
+        values[gaps] = source.fill
+    name, times = source.column or source.variable or "a map", found.times
+    span = "" if times is None else f", at {len(times)} times from {times[0]:g} to {times[-1]:g}"
+    filled = f"; {len(lacking):,} places filled with {source.fill}" if len(lacking) else ""
+    note(file, f"{name}: values from {values.min():.4g} to {values.max():.4g}{span}{filled}")
+    return replace(found, values=values.reshape(found.values.shape))
+
+
+def _raster(source: MapSource) -> Raster:
+    return read_layers(RasterSource(**source.model_dump(include=set(RasterSource.model_fields))))
+
+
+def _timed(values: Array, raster: Raster, file: Path) -> Map:
+    return (
+        Map(values)
+        if raster.time is None
+        else _in_order(values, *years_of(raster.time, file), file)
+    )
+
+
+def _in_order(values: Array, times: Array, dated: bool, file: Path) -> Map:
+    order = np.argsort(times)
+    if (np.diff(times[order]) == 0).any():
+        raise InputError("lists a time twice; keep one of each", file=file)
+    return Map(values[order], times[order], dated)
+
+
+def _from_vectors(stored: Stored, source: MapSource, file: Path, files: NetworkFiles) -> Map:
+    """An array over sites, joined by label if it has any, and else in the matrix's order."""
+    network = read_network(files)
+    (along,) = (i for i, axis in enumerate(stored.axes) if not is_time(axis))
+    values, axis = np.moveaxis(stored.values, along, 0).astype(float), stored.axes[along]
+    if source.nodata is not None:
+        values[np.isclose(values, source.nodata, rtol=1e-6, atol=0)] = np.nan
+    values = network.joined(values, axis, stored.auxiliary, "values", file).T
+    if values.ndim == 1:
+        return Map(values)
+    return _in_order(values, *years_of(stored.axes[1 - along], file), file)
+
+
+def _from_table(source: MapSource, file: Path, network: Network) -> Map:
+    table = read_table(file, source)
+    if source.column is None:
+        message = f"is required, since {file.name} is a table; choose from {listing(table.rows[0])}"
+        raise InputError(message, key="column")
+    values = np.append(table.numbers(table.column(source.column)), np.nan)
+    if source.nodata is not None:
+        values[values == source.nodata] = np.nan
+    labels = list(map(as_label, table.cells(label_column(table, source.label))))
+    years = table.numbers(table.column(source.time)) if source.time else np.zeros(len(labels))
+    if not np.isfinite(years).all():
+        row = int(np.argmin(np.isfinite(years))) + 1
+        raise table.error(row, table.column(source.time or ""), "has no time; fill it in")
+    layers = []
+    for year in (times := np.unique(years)):
+        rows = np.flatnonzero(years == year)
+        own = [labels[row] for row in rows]
+        remedy = "keep one row for each site, or name the column of years with `time`"
+        check_labels(own, "its labels", file, remedy)
+        layers.append(values[np.append(rows, -1)[positions(network.labels, own)]])
+    return Map(np.array(layers), times) if source.time else Map(layers[0])
