@@ -44,3 +44,16 @@ def load(path: str | os.PathLike[str]) -> "xr.Dataset":
 
     with open_result(Path(path)) as dataset:
         return dataset.load()
+
+
+def write_geopackage(
+    result: "xr.Dataset | str | os.PathLike[str]", path: str | os.PathLike[str]
+) -> None:
+    """Write a result's values at each site to a GeoPackage, on the sites' own shapes.
+
+    `result` is a Dataset, any selection from one, or the path of a data.nc. The shapes are read
+    from the study's site table. This needs the optional GIS libraries.
+    """
+    from notake.studies.site_layers import write_sites
+
+    write_sites(load(result) if isinstance(result, str | os.PathLike) else result, Path(path))

@@ -93,6 +93,7 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> None:
+    from notake.studies.understood import understood
     from notake.workflow.checked import check_study
 
     for path in options.studies:
@@ -101,6 +102,8 @@ def _check(options: argparse.Namespace) -> None:
         warn(path, checked.warnings)
         kind = study.groups[0].analysis.type
         print(f"{path}: ok: {kind} of {study.model.name} at {study.size:,} point(s)")
+        for line in understood(study):
+            print(f"  {line}")
 
 
 def _models(options: argparse.Namespace) -> None:

@@ -91,7 +91,7 @@ def test_the_file_describes_itself(tmp_path):
     assert result.status.flag_meanings == "solved cycling no_threshold_in_range failed"
     for variable in result.variables.values():
         assert variable.attrs["long_name"]
-        assert variable.dtype.kind in "UO" or variable.attrs["units"]
+    assert result.leading_eigenvalue.units == "1/yr"
 
 
 def test_a_result_can_be_run_again_without_its_files(tmp_path):

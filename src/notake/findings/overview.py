@@ -54,7 +54,7 @@ def _key_numbers(dataset: xr.Dataset) -> list[dict[str, Any]]:
                     {
                         "name": heading,
                         "meaning": variable.attrs["long_name"] + (", at the end" if last else ""),
-                        "units": variable.attrs["units"],
+                        "units": variable.attrs.get("units", ""),
                         "values": [f"{v:.5g}" for v in np.sort(known)[[0, known.size // 2, -1]]],
                     }
                 )

@@ -44,5 +44,7 @@ def units_of_state(units: str, states: xr.DataArray, state: str) -> str:
     by_state = json.loads(states.attrs.get("state_units", "{}"))
     if len(by_state) < 2:
         return units
-    listed = "; ".join(f"{name}: {own}" for name, own in by_state.items())
+    listed = "; ".join(f"{name}: {own or 'not stated'}" for name, own in by_state.items())
+    if listed in units and not by_state[state]:
+        return ""
     return units.replace(f"({listed})", listed).replace(listed, by_state[state])

@@ -14,10 +14,12 @@ import xarray as xr
 from notake.errors import InputError
 from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
 from notake.results import Block, Indices, Placed, Status, Variable
+from notake.studies.conventions import conventions, mapping_attribute, standard_units, standardized
 from notake.studies.labels import add_labels
 from notake.studies.layout import Layout
 from notake.studies.sensitivity import add_indices
 from notake.studies.study import Study
+from notake.studies.understood import understood
 from notake.systems.problem import split_key
 from notake.version import __version__
 
@@ -25,6 +27,7 @@ _MOST_VALUES_IN_MEMORY = 8_000_000
 
 
 def to_dataset(study: Study, placed: list[Placed]) -> xr.Dataset:
+    """The whole result, in memory, from the answers at every point."""
     layout = Layout(placed)
     return _assemble(study, layout, placed, list(layout.variables))
 
@@ -62,7 +65,7 @@ def _without_values(block: Block, most: float) -> Block:
 
 
 def _attributes(variable: Variable) -> dict[str, str]:
-    units = {} if variable.is_text else {"units": variable.units or "1"}
+    units = {"units": variable.units} if variable.units and not variable.is_text else {}
     return {"long_name": variable.long_name, **units}
 
 
@@ -126,7 +129,13 @@ def _assemble(
         {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
         _provenance(study),
     )
-    return add_labels(add_indices(dataset, study) if study.file.sample else dataset, study.model)
+    dataset = add_indices(dataset, study) if study.file.sample else dataset
+    dataset = standardized(add_labels(dataset, study.model), study)
+    later = {
+        n: standard_units(_attributes(v)) for n, v in layout.variables.items() if n not in names
+    }
+    dataset.attrs["Conventions"] = conventions(dataset, later)
+    return dataset
 
 
 def _axis_coords(study: Study) -> dict[str, Variable]:
@@ -156,7 +165,6 @@ def _table_coords(study: Study) -> dict[str, Variable]:
 def _provenance(study: Study) -> dict[str, Any]:
     analysis = study.groups[0].analysis
     return {
-        "Conventions": "CF-1.11",
         "title": f"{analysis.type} of {study.model.name}",
         "source": f"notake {__version__}",
         "references": study.model.source,
@@ -168,7 +176,7 @@ def _provenance(study: Study) -> dict[str, Any]:
         "analysis": analysis.type,
         "summary_dimensions": " ".join(analysis.summary_dims),
         "illustrative_parameters": " ".join(study.illustrative()),
-    }
+    } | ({"inputs": "\n".join(inputs)} if (inputs := understood(study)) else {})
 
 
 def _append(
@@ -187,7 +195,7 @@ def _append(
         dims = (*(axis.name for axis in study.axes), *variable.dims)
         stored = file.createVariable(name, "f8", dims, fill_value=np.nan, contiguous=True)
         stored.set_auto_maskandscale(False)
-        stored.setncatts(_attributes(variable))
+        stored.setncatts(standard_units(_attributes(variable)) | mapping_attribute(rest, dims))
         auxiliary = [
             str(n)
             for n, c in rest.coords.items()

@@ -51,7 +51,7 @@ def _states(model: Model) -> tuple[Mapping[str, str], Mapping[str, str]]:
     """What the model says of each state, and each state's units."""
     if file := getattr(model, "file", None):
         states = file.states.items()
-        return {n: s.about for n, s in states}, {n: s.units or "1" for n, s in states}
+        return {n: s.about for n, s in states}, {n: s.units for n, s in states}
     return getattr(model, "state_words", {}), {}
 
 

@@ -68,7 +68,7 @@ def add_indices(dataset: xr.Dataset, study: Study) -> xr.Dataset:
                 np.array([row[index] for row in rows]).reshape(*ordered.shape[:-1], -1),
                 {
                     "long_name": f"{meaning} of {name}",
-                    "units": "1" if sample.method == "sobol" else dataset[name].attrs["units"],
+                    "units": "1" if sample.method == "sobol" else values.attrs.get("units", ""),
                     "treatment": treatment,
                 },
             )

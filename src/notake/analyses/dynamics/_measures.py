@@ -28,14 +28,18 @@ def check_system(system: System) -> list[str]:
 
 
 def density_units(system: System) -> str:
+    """The units of the states, by name if they differ. Empty if the model states none."""
     units = {name: state.units for name, state in system.model.file.states.items()}
     if len(set(units.values())) > 1:
-        return "; ".join(f"{name}: {unit or '1'}" for name, unit in units.items())
-    return next(iter(units.values()), "") or "1"
+        return "; ".join(f"{name}: {unit or 'not stated'}" for name, unit in units.items())
+    return next(iter(units.values()), "")
 
 
 def per_time(system: System, units: str = "1") -> str:
+    """The units of a rate of something in `units`. Empty if those are unknown."""
     time = system.model.file.time_units
+    if not (units and time):
+        return ""
     return f"{units}/{time}" if ";" not in units else f"({units})/{time}"
 
 

@@ -42,6 +42,6 @@ def measures(
             (*dims, "state"), catch, "yield per unit of the whole seascape", "g/L/day"
         ),
         "adult_biomass": Variable(space, seascape.spread(adults), "adult biomass", "g/L"),
-        "births": Variable(space, seascape.spread(births), "birth rate", "1/L/day"),
+        "births": Variable(space, seascape.spread(births), "birth rate", "1/litre/day"),
         "larval_flow": Variable.of(dims, flow, "larval flow out of the reserve", "g/L/day"),
     }
