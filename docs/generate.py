@@ -14,7 +14,7 @@ from notake.plots.figure import Figure, panel_specs
 from notake.plots.panel import Panel
 from notake.seascapes.catalog import seascape_spec, seascape_types
 from notake.studies.study_file import StudyFile
-from notake.workflow.plan import Config
+from notake.workflow.config import Config
 from notake.workflow.schemas import key_descriptions, model_schema, study_schema
 
 ROOT = Path(__file__).parents[1]

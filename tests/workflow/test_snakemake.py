@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
 
 import pytest
 import xarray as xr
@@ -39,6 +40,7 @@ class Project:
         )
         self.data = folder / "results/mine/data.nc"
         self.study.write_text(STUDY)
+        (folder / "config/config.yaml").write_text("verbose: true")  # names each job's rule
 
     def run(self, *arguments, check=True):
         """The rules that ran."""
@@ -48,6 +50,9 @@ class Project:
         assert (done.returncode == 0) == check, done.stderr
         self.output = done.stdout + done.stderr
         return set(re.findall(r"(?m)^(?:local)?rule (\w+):", self.output)) - {"all"}
+
+    def files(self):
+        return {path: path.stat().st_mtime_ns for path in (self.folder / "results").rglob("*")}
 
 
 def edit(path, old, new):
@@ -107,12 +112,12 @@ def test_users_text_stays_text_and_bad_input_touches_nothing(project):
     assert page.count("data:image/png;base64,") == 1
     assert "mine,'=SUM(A1),holds,most = 0.21," in (results / "claims.csv").read_text()
 
-    before = {path: path.stat().st_mtime_ns for path in results.rglob("*")}
+    before = project.files()
     edit(project.study, "0.3]", "0.3], G: [1]")
     assert project.run(check=False) == set()
     assert "error: config/studies/mine.yaml: sweep.G: unknown parameter" in project.output
     assert "Traceback" not in project.output
-    assert {path: path.stat().st_mtime_ns for path in results.rglob("*")} == before
+    assert project.files() == before
 
 
 def test_damaged_outputs_are_made_again_without_solving(project):
@@ -159,3 +164,45 @@ def test_a_killed_run_is_resumed(project):
     project.run(*shards)
     assert int(re.search(r"mine: \d+ points solved, (\d+) reused", project.output)[1]) >= 30
     xr.testing.assert_identical(notake.load(project.data), notake.run(project.study))
+
+
+def test_a_dry_run_foresees_the_jobs_and_changes_nothing(project):
+    everything = {"solve", "aggregate", "plot", "report"}
+    assert project.run("-n") == everything
+    assert not (project.folder / "results").exists()
+    project.run()
+    project.data.write_bytes(project.data.read_bytes()[:1000])
+    before = project.files()
+    assert project.run("-n", "--config", "points_per_job=1") == everything - {"solve"}
+    edit(project.study, "0.1, ", "0.1, 0.15, ")
+    assert project.run("-n") == everything
+    project.run("--summary")
+    assert project.files() == before
+
+
+def test_a_run_is_brief_and_snakemakes_report_holds_the_figures(project):
+    assert project.run("--config", "verbose=false") == set()
+    assert "4 of 5 steps" in project.output
+    assert "localrule solve:" in (project.folder / "results/logs/snakemake.log").read_text()
+    project.run("--report", "snakemake.zip")
+    with zipfile.ZipFile(project.folder / "snakemake.zip") as archive:
+        figures = [archive.read(n) for n in archive.namelist() if n.endswith("/catch.png")]
+    assert (project.data.parent / "catch.png").read_bytes() in figures
+
+
+def test_a_failed_job_says_why(project):
+    edit(project.study, "y: yield", "y: yeild")
+    project.run("--config", "verbose=false", check=False)
+    assert "figures.catch.panels.0: no result is called 'yeild'" in project.output
+    assert "Traceback" not in project.output
+
+
+def test_mistakes_are_blamed_on_their_origin(project):
+    project.run("-n", "--config", "points_per_jb=1", check=False)
+    assert "error: --config: points_per_jb: unknown key" in project.output
+    project.run("-n", "--config", "studies=yours_*", check=False)
+    assert "error: --config: studies: leaves no study" in project.output
+    assert "Traceback" not in project.output
+    project.study.unlink()
+    project.run(check=False)
+    assert "error: config/studies: has no study files" in project.output

@@ -1,15 +1,16 @@
 rule plot:
-    """Draw a study's figures and test its claims."""
+    """Draw a study's figures, write its answer and test its claims."""
     input:
-        FILES.presentation("{study}"),
-        lambda wildcards: PLAN.results_shown(wildcards.study),
+        lambda wildcards: PLAN.plot_inputs(wildcards.study),
     output:
         FILES.findings("{study}"),
+        report(
+            directory(FILES.drawn("{study}")),
+            patterns=["{figure}.png"],
+            category="{study}",
+            labels={"figure": "{figure}"},
+        ),
     log:
         FILES.log("{study}/plot"),
-    conda:
-        ENVIRONMENT
-    params:
-        job=JOB,
-    shell:
-        "{params.job:q} plot {wildcards.study} > {log} 2>&1"
+    run:
+        CONSOLE.run("plot", log, wildcards.study)

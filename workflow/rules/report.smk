@@ -1,16 +1,13 @@
 rule report:
-    """Gather the claims, figures and numbers of the default run."""
+    """Gather the answers, claims and figures of the default run."""
     input:
-        [FILES.findings(study) for study in PLAN.default],
+        lambda wildcards: PLAN.report_inputs(),
     output:
         FILES.claims,
         FILES.report,
     log:
         FILES.log("report"),
-    conda:
-        ENVIRONMENT
     params:
-        job=JOB,
         studies=PLAN.default,
-    shell:
-        "{params.job:q} report {params.studies} > {log} 2>&1"
+    run:
+        CONSOLE.run("report", log, *params.studies)

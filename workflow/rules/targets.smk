@@ -1,18 +1,28 @@
-import sys
+from notake.workflow.console import Console
+from notake.workflow.plan import Plan, executes
 
-from notake.workflow.plan import plan
-
-# Only a cluster has a number of jobs apart from its cores.
 GIVEN = workflow.resource_settings
-CORES = None if GIVEN.nodes else GIVEN.cores or 1
-PLAN = plan(config, cores=CORES, is_main_process=workflow.is_main_process)
+FLAGS = workflow.config_settings.config
+PLAN = Plan(
+    {
+        "--configfile": {key: value for key, value in config.items() if key not in FLAGS},
+        "--config": {key: config[key] for key in FLAGS},
+    },
+    # Only a cluster has a number of jobs apart from its cores.
+    cores=None if GIVEN.nodes else GIVEN.cores or 1,
+    is_main_process=workflow.is_main_process,
+    executes=lambda: executes(workflow),
+)
 FILES = PLAN.files
-JOB = [sys.executable, "-m", "notake.workflow.jobs"]
-ENVIRONMENT = "../../environment.yml"
+CONSOLE = Console(PLAN)
+
+# A job only waits for a worker process. Without this, each would start another Snakemake first.
+if workflow.execution_settings:
+    workflow.execution_settings.use_threads = True
 
 
 wildcard_constraints:
-    study=r"[\w-]+",
+    study="|".join(PLAN.names),
     shard=r"\d+",
 
 
@@ -31,12 +41,13 @@ for name in PLAN.names:
 
 
 onstart:
-    PLAN.start()
+    ASKED = workflow.output_settings
+    CONSOLE.start(logger, verbose=ASKED.verbose or ASKED.printshellcmds)
 
 
 onsuccess:
-    PLAN.account()
+    CONSOLE.account(log)
 
 
 onerror:
-    PLAN.show_errors()
+    CONSOLE.show_errors(log)

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from notake.errors import InputError
-from notake.plots import FORMATS
 
 CONFIG = Path("config/config.yaml")
 STUDIES = Path("config/studies")
@@ -36,6 +35,10 @@ class Files:
 
     def summary(self, study: str) -> str:
         return f"{self.root}/{study}/summary.csv"
+
+    def drawn(self, study: str) -> str:
+        """A folder of links to what the `plot` job wrote, whose names depend on the results."""
+        return f"{self.work(study)}/drawn"
 
     def findings(self, study: str) -> str:
         return f"{self.root}/{study}/{FINDINGS}"
@@ -75,17 +78,18 @@ def study_files(folder: Path) -> dict[str, Path]:
     return found
 
 
-def discard_damaged(files: Files, name: str) -> None:
-    """Snakemake judges by dates. Remove what would hide a truncated or deleted file from it."""
+def damaged_results(files: Files, name: str) -> list[Path]:
+    """Those of data.nc and summary.csv that are missing, or no longer of the size written."""
     sizes = read_json(files.receipt(name, "aggregate")).get("sizes", {})
-    broken = [
+    return [
         path
         for path in map(Path, (files.data(name), files.summary(name)))
         if not path.exists() or path.stat().st_size != sizes.get(str(path), path.stat().st_size)
     ]
+
+
+def lacks_figures(files: Files, name: str) -> bool:
+    """Whether anything that the `plot` job wrote has gone."""
     findings = Path(files.findings(name))
-    stems = read_json(findings).get("figures")
-    drawn = (findings.with_name(f"{stem}.{suffix}") for stem in stems or () for suffix in FORMATS)
-    if broken or stems is None or not all(path.exists() for path in drawn):
-        for path in (*broken, findings):
-            path.unlink(missing_ok=True)
+    written = read_json(findings).get("files")
+    return written is None or not all(findings.with_name(file).exists() for file in written)

@@ -1,16 +1,17 @@
-"""What each Snakemake rule runs: python -m notake.workflow.jobs JOB [STUDY [SHARD]]."""
+"""What each Snakemake rule has a worker process do."""
 
-import gc
 import json
 import os
+import shutil
 import sys
+import traceback
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from notake.errors import InputError, located
 from notake.io.atomic import write_text
 from notake.workflow.files import Files, read_json
-from notake.workflow.reporting import plain_errors, tally, warn
+from notake.workflow.reporting import SYSTEM_FAULT, plain_errors, tally, warn
 
 if TYPE_CHECKING:
     from notake.studies.study import Study
@@ -19,10 +20,16 @@ FILES = Files()
 
 
 def _study(name: str) -> tuple["Study", dict[str, Any]]:
+    """The study as it was planned, whatever has been done to its file since."""
+    from notake.studies.fingerprints import study_digest
     from notake.studies.study import Study
 
     grid = read_json(FILES.grid(name))
-    return Study(grid["study"], Path(grid["origin"])), grid
+    study = Study(grid["study"], Path(grid["origin"]))
+    if study_digest(study) != grid["digest"]:
+        message = "an input file or notake changed during the run; run again"
+        raise InputError(message, file=study.origin)
+    return study, grid
 
 
 def solve(name: str, shard: str) -> None:
@@ -38,13 +45,8 @@ def solve(name: str, shard: str) -> None:
 
 def aggregate(name: str) -> None:
     from notake.studies.batch import write_results
-    from notake.studies.fingerprints import study_digest
 
-    study, grid = _study(name)
-    if study_digest(study) != grid["digest"]:
-        raise InputError(
-            "an input file or notake changed during the run; run again", file=study.origin
-        )
+    study, _ = _study(name)
     outcome = write_results(study, FILES.cache, Path(FILES.data(name)).parent, retry=False)
     if outcome.solved:
         print(f"{outcome.solved} points were missing from the cache, and were solved again")
@@ -62,6 +64,13 @@ def plot(name: str) -> None:
     results = {study: Path(FILES.data(study)) for study in (name, *keys["others"])}
     with located(file=keys["origin"]):
         findings = validate(Presentation, keys["presentation"]).present(name, results)
+    drawn = Path(FILES.drawn(name))
+    drawn.mkdir(parents=True, exist_ok=True)
+    for file in findings["files"]:
+        try:
+            os.link(results[name].with_name(file), drawn / file)
+        except OSError:  # a file system without hard links
+            shutil.copyfile(results[name].with_name(file), drawn / file)
     print(f"drew {len(findings['figures'])} figure(s), tested {len(findings['claims'])} claim(s)")
 
 
@@ -74,15 +83,27 @@ def report(*names: str) -> None:
     write_report(findings, Path(FILES.report))
 
 
-def main(job: str, *arguments: str) -> None:
-    # A job has one core, and libraries size their thread pools when they load.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
-    gc.set_threshold(100_000)  # collections during imports are a tenth of a short job
-    with plain_errors():
-        {"solve": solve, "aggregate": aggregate, "plot": plot, "report": report}[job](*arguments)  # type: ignore[operator]
-    gc.freeze()
+def logged(job: str, log: str, *arguments: str) -> int:
+    """Do a job with all its output in the file `log`, and return its exit code."""
+    jobs: dict[str, Any] = {"solve": solve, "aggregate": aggregate, "plot": plot, "report": report}
+    own = os.dup(2)
+    with Path(log).open("w") as file:
+        _send_output_to(file.fileno())
+    try:
+        with plain_errors():
+            jobs[job](*arguments)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except Exception:
+        traceback.print_exc()
+        return SYSTEM_FAULT
+    finally:
+        _send_output_to(own)
+        os.close(own)
+    return 0
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def _send_output_to(descriptor: int) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.flush()
+        os.dup2(descriptor, stream.fileno())

@@ -1,185 +1,192 @@
 """What Snakemake needs to know before it starts any job.
 
-Each study gets two small files, rewritten only when their content changes: the grid (all that
+Each study has two small files, rewritten only when their content changes: the grid (all that
 solving depends on) and the presentation (all that drawing depends on). Jobs read these, not the
 study file, so an edit reruns just the jobs whose slice it touches.
+
+Only a run that will execute jobs writes them. A dry run, a lint or a summary is shown new files in
+a temporary folder instead, so that it finds the same jobs out of date and changes nothing.
 """
 
+import atexit
 import json
 import math
-import re
 import shutil
-import sys
-from collections.abc import Mapping
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+import tempfile
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from notake.errors import InputError, located, suggest
-from notake.input_files import content_digest, recording_inputs
+from notake.errors import InputError
+from notake.input_files import content_digest
 from notake.io.atomic import write_text
-from notake.spec import Count, Spec, validate
 from notake.studies.shards import shard_count
-from notake.workflow.files import CONFIG, STUDIES, Files, discard_damaged, read_json, study_files
-from notake.workflow.reporting import plain_errors, tally, warn
+from notake.studies.workers import Workers
+from notake.workflow.config import project_studies, read_config
+from notake.workflow.files import CONFIG, Files, damaged_results, lacks_figures, read_json
+from notake.workflow.reporting import plain_errors, warn
 
-_TAKEN_NAMES = ("all", "solve", "aggregate", "plot", "report", "logs", "cache")
-
-
-class Config(Spec):
-    studies: list[str] = ["*"]
-    """The studies of the default run, by file name without `.yaml`. `*` matches anything."""
-    on_request: list[str] = []
-    """Studies left out of the default run. Any study runs with `snakemake NAME`."""
-    points_per_job: Count | None = None
-    """By default, a study is shared evenly among the cores, or on a cluster among up to 64 jobs."""
+_MOST_CHECKS_AT_ONCE = 4  # starting more workers costs more than it saves
 
 
-@dataclass
+def executes(workflow: Any) -> bool:
+    """Whether Snakemake will run jobs. If so, it is told that files may change as it plans."""
+    if workflow.executor_plugin is None or workflow.dryrun:
+        return False
+    workflow.iocache.deactivate()
+    return True
+
+
 class Plan:
-    names: list[str]
-    default: list[str]
-    files: Files
+    """The studies of the project in the current folder, and the inputs of their jobs.
+
+    Args:
+        overrides: keys that replace those of config.yaml, under their origin.
+        cores: those of the run, or None on a cluster.
+        is_main_process: false in a cluster job, which must see the plan that it was sent with.
+        executes: whether jobs will be run. Snakemake knows only once it asks for their inputs.
+    """
+
+    def __init__(
+        self,
+        overrides: Mapping[str, Mapping[str, Any]],
+        *,
+        cores: int | None,
+        is_main_process: bool,
+        executes: Callable[[], bool],
+    ) -> None:
+        self.files, self.workers = Files(), Workers()
+        atexit.register(self.workers.close)
+        self._is_main, self._executes = is_main_process, executes
+        with plain_errors():
+            paths = project_studies()
+            self.names = list(paths)
+            self.config, self._origins = read_config(overrides, self.names)
+            self.default = self.config.default_run(self.names)
+            self._checked = self._check(paths, cores or 1) if is_main_process else {}
+        self._grids = {
+            name: checked["grid"] | {"shards": self._shards(name, checked["grid"], cores)}
+            for name, checked in self._checked.items()
+        }
 
     def grid(self, name: str) -> dict[str, Any]:
-        return read_json(self.files.grid(name))
+        return self._grids[name] if self._is_main else read_json(self.files.grid(name))
 
-    def receipts(self, name: str) -> list[str]:
-        return [self.files.receipt(name, shard) for shard in range(self.grid(name)["shards"])]
+    def solve_inputs(self, name: str) -> list[str]:
+        path = self.files.grid(name)
+        if self._differs(path, self.grid(name)) and self._writes():
+            shutil.rmtree(Path(self.files.receipt(name, 0)).parent, ignore_errors=True)
+        return [self._holding(path, self.grid(name))]
 
-    def results_shown(self, name: str) -> list[str]:
-        others = read_json(self.files.presentation(name))["others"]
-        return [self.files.data(study) for study in (name, *others)]
+    def aggregate_inputs(self, name: str) -> list[str]:
+        receipts = [self.files.receipt(name, shard) for shard in range(self.grid(name)["shards"])]
+        broken = damaged_results(self.files, name)
+        stale = [*broken, Path(self.files.findings(name))] if broken else []
+        return [*self.solve_inputs(name), *receipts, *self._discard(stale)]
+
+    def plot_inputs(self, name: str) -> list[str]:
+        path = self.files.presentation(name)
+        keys = self._checked[name]["presentation"] if self._is_main else read_json(path)
+        results = [self.files.data(study) for study in (name, *keys["others"])]
+        stale = [Path(self.files.findings(name))] if lacks_figures(self.files, name) else []
+        return [self._holding(path, keys), *results, *self._discard(stale)]
+
+    def report_inputs(self) -> list[str]:
+        if not self.default:
+            origin = self._origins.get("studies") or self._origins.get("on_request", CONFIG)
+            message = "leaves no study in the default run; name some, or run `snakemake NAME`"
+            with plain_errors():
+                raise InputError(message, key="studies", file=origin)
+        return [self.files.findings(name) for name in self.default]
 
     def minutes(self, name: str, attempt: int) -> int:
         """A solver job's time limit: several times the estimate, and more at each retry."""
         grid = self.grid(name)
         return int((15 + grid["seconds"] / grid["shards"] / 10) * 3 ** (attempt - 1))
 
-    def _job_files(self) -> dict[Path, int]:
-        receipts = Path(self.files.work("")).glob("*/receipts/*.json")
-        logs = Path(self.files.log("run")).parent.rglob("*.log")
-        return {path: path.stat().st_mtime_ns for path in (*receipts, *logs)}
+    def _check(self, paths: Mapping[str, Path], cores: int) -> dict[str, dict[str, Any]]:
+        """Each study's slices: the last ones, if nothing that they rest on has changed."""
+        from notake.studies.fingerprints import installation_digest
 
-    def start(self) -> None:
-        self._before = self._job_files()
+        installed = [installation_digest(), str(Path.cwd())]
 
-    def _written(self, suffix: str) -> list[Path]:
-        times = self._job_files().items()
-        return [p for p, time in times if p.suffix == suffix and self._before.get(p) != time]
+        def check(name: str) -> dict[str, Any]:
+            setting, last = [*installed, str(paths[name])], read_json(self.files.checked(name))
+            if (
+                last.get("setting") == setting
+                and all(content_digest(Path(path)) == old for path, old in last["read"].items())
+                and set(last["presentation"]["others"]) <= set(paths)
+            ):
+                return last
+            found = self.workers.call("notake.workflow.slices:sliced", paths[name])
+            return {"setting": setting, **json.loads(_text(found))}
 
-    def show_errors(self) -> None:
-        """Snakemake only points to the logs of failed jobs."""
-        for path in self._written(".log"):
-            lines = path.read_text(errors="replace").splitlines()
-            if lines and lines[-1].startswith("error: "):
-                print(lines[-1], file=sys.stderr)
+        with ThreadPoolExecutor(min(cores, _MOST_CHECKS_AT_ONCE)) as pool:
+            every = dict(zip(paths, pool.map(check, paths), strict=True))
+        for name, checked in every.items():
+            warn(paths[name], checked["warnings"])
+        return every
 
-    def account(self) -> None:
-        """Say how many points this run solved and reused, and what went wrong at any."""
-        fresh = self._written(".json")
-        lines = []
-        for name in self.names:
-            if receipts := [read_json(path) for path in fresh if path.parents[1].name == name]:
-                solved = sum(receipt.get("solved", 0) for receipt in receipts)
-                lines.append(tally(name, solved, self.grid(name)["points"]))
-                warn(name, [concern for r in receipts for concern in r.get("concerns", [])])
-        text = "\n".join(lines or ["0 points solved: every result was up to date"]) + "\n"
-        print(text, end="", file=sys.stderr)
-        write_text(Path(self.files.log("run")), text)
+    def _shards(self, name: str, grid: dict[str, Any], cores: int | None) -> int:
+        """The number of solver jobs. A finished study keeps its own, so as not to be redone."""
+        last = read_json(self.files.grid(name))
+        shards: int = last.pop("shards", 1)
+        if last == grid and Path(self.files.receipt(name, "aggregate")).exists():
+            return shards
+        if self.config.points_per_job:
+            return math.ceil(int(grid["points"]) / self.config.points_per_job)
+        wanted = shard_count(grid["points"], grid["seconds"], cores)
+        return max(shards, wanted) if last == grid else wanted
 
+    def _writes(self) -> bool:
+        """Whether the project may be changed. The first time it may, the checks are saved."""
+        if not (self._is_main and self._executes()):
+            return False
+        return self._checks_saved
 
-def plan(overrides: Mapping[str, Any], *, cores: int | None, is_main_process: bool) -> Plan:
-    """Check every study and bring its two files up to date.
+    @cached_property
+    def _checks_saved(self) -> bool:
+        with plain_errors():
+            for name, checked in self._checked.items():
+                if self._differs(self.files.checked(name), checked):
+                    write_text(Path(self.files.checked(name)), _text(checked))
+        return True
 
-    `overrides` come from `--config`, and `cores` is None on a cluster.
-    """
-    from notake.io.yaml_files import read_yaml
+    def _differs(self, path: str, content: Mapping[str, Any]) -> bool:
+        return self._is_main and _text(read_json(path)) != _text(content)
 
-    with plain_errors():
-        with located(file=CONFIG):
-            config = validate(
-                Config, {**(read_yaml(CONFIG) if CONFIG.exists() else {}), **overrides}
-            )
-            paths = study_files(STUDIES)
-            chosen = _matching(config.studies, paths, "studies")
-            by_request = set(_matching(config.on_request, paths, "on_request")) - set(
-                config.studies
-            )
-        found = Plan(list(paths), [name for name in chosen if name not in by_request], Files())
-        # A cluster job reads the Snakefile again, and must see the plan that it was sent with.
-        if is_main_process:
-            _refresh(paths, config, cores, found.files)
-        return found
+    def _holding(self, path: str, content: Mapping[str, Any]) -> str:
+        """`path` brought up to date, or else a new file that stands in for it."""
+        writes = self._writes()
+        if not self._differs(path, content):
+            return path
+        if not writes:
+            return self._stand_in(path)
+        with plain_errors():
+            write_text(Path(path), _text(content))
+        return path
 
+    def _discard(self, outputs: list[Path]) -> list[str]:
+        """Snakemake judges by dates, so damaged outputs must go, or else seem older than inputs."""
+        present = [path for path in outputs if self._is_main and path.exists()]
+        if not self._writes():
+            return [self._stand_in(f"{path}.damaged") for path in present]
+        for path in present:
+            path.unlink()
+        return []
 
-def _matching(patterns: list[str], paths: Mapping[str, Path], key: str) -> list[str]:
-    for pattern in patterns:
-        if "*" not in pattern and pattern not in paths:
-            raise InputError(
-                f"there is no {STUDIES / pattern}.yaml; {suggest(pattern, paths)}", key=key
-            )
-    return [name for name in paths if any(fnmatchcase(name, pattern) for pattern in patterns)]
+    @cached_property
+    def _scratch(self) -> tempfile.TemporaryDirectory[str]:
+        return tempfile.TemporaryDirectory(prefix="notake-plan-")
 
-
-def _refresh(paths: Mapping[str, Path], config: Config, cores: int | None, files: Files) -> None:
-    from notake.studies.fingerprints import installation_digest
-
-    for name, path in paths.items():
-        if name in _TAKEN_NAMES or not re.fullmatch(r"\w[\w-]*", name):
-            message = f"rename it, with letters, digits, _ and -, and not {', '.join(_TAKEN_NAMES)}"
-            raise InputError(message, file=path)
-    setting = [installation_digest(), str(Path.cwd())]
-    every = {name: _checked(name, paths, [*setting, str(p)], files) for name, p in paths.items()}
-    for name, checked in every.items():
-        warn(paths[name], checked["warnings"])
-        discard_damaged(files, name)
-        shards = _shards(name, checked["grid"], config, cores, files)
-        if _update(files.grid(name), checked["grid"] | {"shards": shards}):
-            shutil.rmtree(Path(files.receipt(name, 0)).parent, ignore_errors=True)
-        _update(files.presentation(name), checked["presentation"])
-        _update(files.checked(name), checked)
+    def _stand_in(self, path: str) -> str:
+        file = Path(self._scratch.name, path)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.touch()
+        return str(file)
 
 
-def _shards(
-    name: str, grid: dict[str, Any], config: Config, cores: int | None, files: Files
-) -> int:
-    """Other cores must not redo a finished study, nor a dry run on one core upset a running one."""
-    if config.points_per_job:
-        return math.ceil(int(grid["points"]) / config.points_per_job)
-    wanted = shard_count(grid["points"], grid["seconds"], cores)
-    last = read_json(files.grid(name))
-    shards: int = last.pop("shards", wanted)
-    if last != grid:
-        return wanted
-    return shards if Path(files.receipt(name, "aggregate")).exists() else max(shards, wanted)
-
-
-def _checked(
-    name: str, paths: Mapping[str, Path], setting: list[object], files: Files
-) -> dict[str, Any]:
-    """The outcome of checking a study: the last one, if nothing that it rests on has changed."""
-    last = read_json(files.checked(name))
-    if (
-        last.get("setting") == setting
-        and all(content_digest(Path(path)) == digest for path, digest in last["read"].items())
-        and set(last["presentation"]["others"]) <= set(paths)
-    ):
-        return last
-    from notake.workflow.checked import check_study
-    from notake.workflow.slices import grid_slice, presentation_slice
-
-    with recording_inputs() as read:
-        checked = check_study(paths[name])
-        grid = grid_slice(checked.study)
-    found = {"setting": setting, "read": read, "warnings": checked.warnings}
-    return found | {"grid": grid, "presentation": presentation_slice(checked)}
-
-
-def _update(name: str, content: Mapping[str, Any]) -> bool:
-    path, text = Path(name), json.dumps(content, indent=1, default=str)
-    changed = not path.exists() or path.read_bytes() != text.encode()
-    if changed:
-        write_text(path, text)
-    return changed
+def _text(content: Mapping[str, Any]) -> str:
+    return json.dumps(content, indent=1, default=str)

@@ -1,6 +1,7 @@
 """A study's figures and claims: checked before any solving, and drawn from its results after."""
 
 import importlib
+import importlib.util
 import json
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -19,7 +20,11 @@ from notake.io.netcdf import open_result
 from notake.plots import FORMATS, defaults
 from notake.plots.figure import Figure, check_figure_name
 from notake.spec import Spec, module_names, validate
+from notake.studies.conventions import with_model_units
+from notake.studies.site_layers import has_placed_sites, write_sites
 from notake.workflow.files import FINDINGS, read_json
+
+_MOST_GIS_ROWS = 100_000  # each row repeats its site's shape
 
 
 class Presentation(Spec):
@@ -46,7 +51,11 @@ class Presentation(Spec):
         folder = results[name].parent
         with ExitStack() as stack:
             scope = Scope(
-                {n: stack.enter_context(open_result(p)) for n, p in results.items()}, name
+                {
+                    n: with_model_units(stack.enter_context(open_result(p)))
+                    for n, p in results.items()
+                },
+                name,
             )
             verdicts = []
             for number, claim in enumerate(self.claims):
@@ -56,8 +65,7 @@ class Presentation(Spec):
             for stem, figure in figures.items():
                 with located(key=f"figures.{stem}"):
                     figure.save(scope, folder / stem)
-            if export := getattr(_defaults(scope.dataset.attrs["analysis"]), "export", None):
-                export(scope.dataset, folder)
+            exported = _export(scope.dataset, folder)
             described = overview(scope.dataset)
         # Snakemake removes the findings before a job, so a copy remembers what was drawn.
         for stem in read_json(folder / f".{FINDINGS}").get("figures", {}).keys() - figures.keys():
@@ -69,12 +77,28 @@ class Presentation(Spec):
             "figures": {
                 stem: {"title": f.title, "caption": f.caption} for stem, f in figures.items()
             },
+            "files": [*(f"{stem}.{suffix}" for stem in figures for suffix in FORMATS), *exported],
             "claims": verdicts,
             **described,
         }
         for path in (folder / FINDINGS, folder / f".{FINDINGS}"):
             write_text(path, json.dumps(findings, indent=1))
         return findings
+
+
+def _export(dataset: xr.Dataset, folder: Path) -> list[str]:
+    """Write the tables and GIS files that go with a result, and return their names."""
+
+    def stamps() -> dict[str, tuple[int, int]]:
+        return {p.name: (p.stat().st_ino, p.stat().st_mtime_ns) for p in folder.glob("[!.]*.*")}
+
+    (folder / "sites.gpkg").unlink(missing_ok=True)
+    before = stamps()
+    if has_placed_sites(dataset) and importlib.util.find_spec("pyogrio"):
+        write_sites(dataset, folder / "sites.gpkg", _MOST_GIS_ROWS)
+    if export := getattr(_defaults(dataset.attrs["analysis"]), "export", None):
+        export(dataset, folder)
+    return sorted(name for name, stamp in stamps().items() if before.get(name) != stamp)
 
 
 def _defaults(kind: str) -> ModuleType | None:

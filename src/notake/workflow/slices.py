@@ -1,15 +1,17 @@
 """The part of a study that each kind of job depends on."""
 
 import json
+from pathlib import Path
 from typing import Any
 
+from notake.input_files import recording_inputs
 from notake.plots import defaults, report
 from notake.plots.figure import panel_specs
 from notake.spec import module_names
 from notake.studies.fingerprints import code_digest, digest, study_digest
 from notake.studies.shards import estimated_seconds
 from notake.studies.study import Study
-from notake.workflow.checked import CheckedStudy
+from notake.workflow.checked import CheckedStudy, check_study
 
 
 def grid_slice(study: Study) -> dict[str, Any]:
@@ -36,3 +38,12 @@ def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
         "others": list(checked.others),
         "code": [code_digest(modules), digest(report.TEMPLATE)],
     }
+
+
+def sliced(path: Path) -> dict[str, Any]:
+    """Check a study file. Returns its two slices, its warnings, and digests of the files read."""
+    with recording_inputs() as read:
+        checked = check_study(path)
+        grid = grid_slice(checked.study)
+    found = {"read": read, "warnings": checked.warnings}
+    return found | {"grid": grid, "presentation": presentation_slice(checked)}
