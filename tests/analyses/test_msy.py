@@ -61,6 +61,7 @@ def test_several_rates_keep_their_ratio():
     )
     found = msy(pair)  # H (1 - H) + H/2 (1 - H/2)
     assert [found.F_msy, found.msy, found.F_collapse] == pytest.approx([0.6, 0.45, 2], rel=1e-5)
+    assert found.rate_parameters == "H1, H2"
     assert msy(pair, {"vary": "H1"}).msy == pytest.approx(0.25 + 0.16)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from notake import analyses
 from notake.analyses.analysis import Analysis
 from notake.errors import InputError, listing, suggest
-from notake.models.abilities import MEANINGS, Ability, abilities_of
+from notake.models.abilities import MEANINGS, Ability, abilities_of, seascape_conditions
 from notake.models.catalog import built_in_names, load_model
 from notake.models.model import Model
 from notake.seascapes.catalog import seascape_types
@@ -47,15 +47,16 @@ def _implementation(name: str, model: Model) -> type[Analysis] | None:
     return next((spec for spec in implementations(name) if offered.issuperset(spec.needs)), None)
 
 
+def seascapes_of(model: Model, spec: type[Analysis] = Analysis) -> dict[str, str]:
+    """The types of seascape that the model runs on, or runs this analysis on, with conditions."""
+    types = [name for name in seascape_types() if not spec.seascapes or name in spec.seascapes]
+    return seascape_conditions(model, types)
+
+
 def analyses_of(model: Model) -> dict[str, type[Analysis]]:
-    """Every analysis that works for the model, by type."""
-    return {name: spec for name in analysis_types() if (spec := _implementation(name, model))}
-
-
-def seascapes_of(model: Model, spec: type[Analysis] = Analysis) -> list[str]:
-    """The types of seascape on which the model runs, or on which it runs this analysis."""
-    limits = [allowed for allowed in (model.seascapes, spec.seascapes) if allowed]
-    return [name for name in seascape_types() if all(name in allowed for allowed in limits)]
+    """Every analysis that works for the model on some seascape, by type."""
+    able = {name: spec for name in analysis_types() if (spec := _implementation(name, model))}
+    return {name: spec for name, spec in able.items() if seascapes_of(model, spec)}
 
 
 def common_needs(name: str) -> list[Ability]:
@@ -72,6 +73,12 @@ def read_analysis(keys: Mapping[str, Any], model: Model, folder: Path) -> Analys
     spec = _implementation(name, model)
     if spec is None:
         raise InputError(_refusal(name, model), key="type")
+    if spec.seascapes and not seascapes_of(model, spec):
+        raise InputError(
+            f"{name} needs a seascape of type {' or '.join(spec.seascapes)}, but the equations of "
+            f"model {model.name} run only on {listing(seascapes_of(model))}; use another analysis",
+            key="type",
+        )
     analysis = validate(spec, keys, folder)
     for key, ability in analysis.further_needs().items():
         if ability not in abilities_of(model):

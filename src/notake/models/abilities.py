@@ -1,11 +1,15 @@
 """What a model can do. An analysis lists the abilities that it needs, and works for every model
 that has them all."""
 
+import ast
 import re
+from collections.abc import Iterator
 from typing import Literal
 
+from notake.models import syntax
 from notake.models.equation_model import EquationModel
 from notake.models.model import Model
+from notake.models.model_file import Cases
 
 Ability = Literal[
     "steady_state",
@@ -34,6 +38,8 @@ MEANINGS: dict[Ability, str] = {
     "larval_dispersal": "yield and eggs per recruit, at places joined by larvae",
     "cohorts": "cohorts that grow on a shared food",
 }
+# Names in equations that only some types of seascape supply.
+_SUPPLIED_BY = {"reserve_ends": {"zones"}, "x": {"coast", "grid"}, "y": {"grid"}}
 
 
 def abilities_of(model: Model) -> list[Ability]:
@@ -53,3 +59,32 @@ def _of_file(model: EquationModel) -> set[Ability]:
         ):
             found.add("yield")
     return found
+
+
+def seascape_conditions(model: Model, types: list[str]) -> dict[str, str]:
+    """Those of `types` that the model runs on, each with any condition in words.
+
+    A model file is judged with its default choices.
+    """
+    found = {name: "" for name in types if not model.seascapes or name in model.seascapes}
+    if not isinstance(model, EquationModel):
+        return found
+    file = model.file
+    own = {*file.parameters, *file.define, *file.states, *file.outputs}
+    conditions = {}
+    if any(state.diffusion for state in file.states.values()):
+        conditions["sites"] = "with diffusion set to 0"
+    for node in _nodes(model):
+        match node:
+            case ast.Name(id=name) if name in _SUPPLIED_BY and name not in own:
+                found = {kind: "" for kind in found if kind in _SUPPLIED_BY[name]}
+            case ast.Call(func=ast.Name(id="disperse"), args=[_]):
+                conditions |= dict.fromkeys(("coast", "grid"), "with a table as the kernel")
+    return {name: conditions.get(name, "") for name in found}
+
+
+def _nodes(model: EquationModel) -> Iterator[ast.AST]:
+    for _, expression in model.file.expressions():
+        while isinstance(expression, Cases):
+            expression = expression.cases[str(model.values({})[expression.by])]
+        yield from ast.walk(syntax.parse(expression))

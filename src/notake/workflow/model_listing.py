@@ -29,13 +29,24 @@ def describe_model(reference: str) -> str:
     return "\n".join([describe(model), *(_wrapped(line, "", "  ") for line in _works_with(model))])
 
 
+def seascapes_in_words(model: Model) -> str:
+    """Such as "coast, grid; sites with diffusion set to 0"."""
+    places = seascapes_of(model)
+    if places == dict.fromkeys(seascape_types(), ""):
+        return "any seascape"
+    groups = (
+        f"{', '.join(name for name in places if places[name] == condition)} {condition}".rstrip()
+        for condition in sorted(set(places.values()))
+    )
+    return "; ".join(groups)
+
+
 def _works_with(model: Model) -> list[str]:
-    places, analyses = seascapes_of(model), []
-    for name, spec in analyses_of(model).items():
-        own = seascapes_of(model, spec)
-        analyses.append(name if own == places else f"{name} (on {' or '.join(own)})")
-    limited = [f"Runs on: {', '.join(places)}"] if places != seascape_types() else []
-    return [*limited, f"Analyses: {', '.join(analyses)}"]
+    analyses = [
+        f"{name} (on {' or '.join(seascapes_of(model, spec))})" if spec.seascapes else name
+        for name, spec in analyses_of(model).items()
+    ]
+    return [f"Runs on: {seascapes_in_words(model)}", f"Analyses: {', '.join(analyses)}"]
 
 
 def _wrapped(text: str, first: str, later: str) -> str:

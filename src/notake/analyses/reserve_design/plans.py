@@ -24,7 +24,7 @@ def _as_reserves(value: Any) -> Any:
 class Plans(Goal):
     """Named reserve plans side by side, ranked by the objective."""
 
-    needs = ("sites",)
+    needs = ("steady_state", "growth_when_rare")
     summary_dims = ("plan",)
 
     type: Literal["plans"]

@@ -154,6 +154,7 @@ class MaximumSustainableYield(Analysis):
             "msy": Variable.of((), best.catch.total, "maximum sustainable yield", units),
             "F_msy": Variable.of((), best.rate, "fishing rate at MSY", rate),
             "F_collapse": Variable.of((), collapse, "rate at which the stock collapses", rate),
+            "rate_parameters": Variable.of((), ", ".join(ratios), "parameters that were varied"),
         }
         for name, variable in details.variables.items():
             variables[name] = replace(variable, long_name=f"{variable.long_name} at MSY")

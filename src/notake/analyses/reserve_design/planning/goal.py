@@ -11,7 +11,7 @@ from notake.analyses.analysis import Analysis
 from notake.analyses.reserve_design.planning.evaluator import PlanEvaluator
 from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.errors import InputError
-from notake.models.abilities import Ability
+from notake.models.abilities import Ability, abilities_of
 from notake.spec import OneOrMore, listed
 from notake.systems.problem import SECTIONS, Problem
 
@@ -88,16 +88,18 @@ def _flattened(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def _subjects_of(problem: Problem) -> type[PlanEvaluator]:
-    if problem.model.family == "dispersal":
+    abilities = abilities_of(problem.model)
+    if "larval_dispersal" in abilities:
         from notake.analyses.reserve_design.planning.stocks import MetapopulationEvaluator
 
         return MetapopulationEvaluator
-    if problem.model.family == "rates":
+    if "equations" in abilities:
         from notake.analyses.reserve_design.planning.communities import CommunityEvaluator
 
         return CommunityEvaluator
-    raise InputError(
-        f"model {problem.model.name} has no places to protect; use dispersal_per_recruit or a "
-        "model file",
-        key="analysis.type",
+    from notake.analyses.reserve_design.planning.unmapped import (
+        CohortsEvaluator,
+        PerRecruitEvaluator,
     )
+
+    return CohortsEvaluator if "cohorts" in abilities else PerRecruitEvaluator
