@@ -118,7 +118,7 @@ def test_equation_mistakes(tmp_path, rate, remedy):
         ("define: {lambda: 1}", "define.lambda: 'lambda' is reserved"),
         ("outputs: {density: n}", "outputs.density: results already use"),
         ("define: {a: {by: r, cases: {}}}", "define.a: `by` should name"),
-        ("  m: {rate: -m, initial: 1, diffusion: n}", "states.m.diffusion: should be built"),
+        ("  m: {rate: -m, initial: 1, diffusion: n}", "states.m.diffusion: cannot depend"),
         ("  m: {rate: -m}", "states.m.initial: is required"),
         (
             "define: {a0: n, " + ", ".join(f"a{i + 1}: a{i} * (1 - a{i})" for i in range(40)) + "}",

@@ -3,7 +3,6 @@
 import numpy as np
 
 from notake.results import Array, Result, Variable
-from notake.seascapes.seascape import Seascape
 
 _WORDS = {
     "fished": "without reserves",
@@ -31,23 +30,19 @@ def add_reference(result: Result, name: str, means: Array) -> None:
     )
 
 
-def recovery_time(
-    seascape: Seascape, time: Variable, densities: Array, unfished: Array, share: float
-) -> Variable:
-    """When each state's mean in reserves has first gone `share` of the way to the unfished one.
-
-    Args:
-        time: the times of the records. The way is measured from time 0.
-        densities: shape (time, state, cell).
-        unfished: shape (state, cell).
-    """
-    weights = seascape.weights["reserve" if seascape.protected.any() else "mean"]
-    after = time.data >= 0
+def add_recovery_time(result: Result, share: float) -> None:
+    """Add when each state's mean in reserves has first gone `share` of the way from its value at
+    time 0 to `mean_density_unfished`. Without reserves, the mean is that of the fished zone."""
+    time, own = result.coords["time"], result.variables["mean_density"].data
+    zone, after = int(np.isnan(own[:, 0]).all()), time.data >= 0
+    unfished = result.variables["mean_density_unfished"].data[zone]
     times = [
         _time_to_close(time.data[after], series, target, share)
-        for series, target in zip((densities[after] @ weights).T, unfished @ weights, strict=True)
+        for series, target in zip(own[after, zone].T, unfished, strict=True)
     ]
-    return Variable.of(["state"], times, "time to recovery", time.units)
+    result.variables["recovery_time"] = Variable.of(
+        ["state"], times, "time to recovery", time.units
+    )
 
 
 def _time_to_close(times: Array, series: Array, target: float, share: float) -> float:

@@ -23,7 +23,7 @@ class TrajectoryKeys(Analysis):
     """How long to follow the system after establishment. For size_structured the default is 10."""
     every: Positive | None = None
     """The time between records. By default, a hundredth of `years`; for size_structured, a
-    five-hundredth."""
+    five-hundredth. For a yearly model it is a whole number."""
     years_before: NonNegative = 0
     """How long the whole seascape is fished first, starting from the initial state."""
     before: dict[str, Any] = {}
@@ -31,7 +31,7 @@ class TrajectoryKeys(Analysis):
     record_before: NonNegative = 0
     """How many of `years_before` to record as well, at negative times."""
     floor: dict[str, NonNegative] = {}
-    """For each state, its least density at establishment."""
+    """For each state, its least density at establishment; with classes, that of each class."""
     compare: list[Literal["fished", "unfished", "equilibrium"]] = []
     """Further runs to compare with. `fished`: the same years without reserves. `unfished`: the
     steady state without fishing, which also gives `recovery_time`. `equilibrium`: the steady state
@@ -43,6 +43,10 @@ class TrajectoryKeys(Analysis):
     """Also report averages over this many years at the end, which should span several cycles."""
     rtol: Annotated[Positive, Field(ge=1e-13, le=1e-2)] = 1e-8
     """The relative error allowed in each time step of a model file."""
+    max_step: Positive | None = None
+    """The longest time step of a model file with rates. Steps land on every listed time, and on
+    the jumps and peaks that the equations show. For a model with `t` or a clock state, the default
+    is also a two-hundredth of the run."""
     cohort_days: Positive | None = None
     """The time step of size_structured, and so the span of birth dates in a cohort. Halving it
     quarters the error. By default it is a tenth of the population's fastest time scale."""

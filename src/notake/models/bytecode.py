@@ -4,56 +4,50 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sympy import Expr, Symbol
-
 from notake.core import _core
 from notake.models.operations import Graph, Node, Varies
-from notake.models.symbolic import Coupling
+from notake.models.signature import Instance, Signature
+from notake.models.symbolic import TIME
 
 
 @dataclass(frozen=True)
 class Program:
     core: _core.Program
-    fields: list[str]
-    couplings: list[Coupling]  # the evaluator takes an operator for each
+    fields: list[str]  # the evaluator takes a row of cells for each
+    couplings: list[Instance]  # and an operator for each of these
+    forced: list[tuple[int, str]]  # the place and name of each parameter that follows a series
 
 
-def compile_program(
-    outputs: Sequence[Expr],
-    parameters: Sequence[Symbol],
-    fields: Sequence[Symbol],
-    states: Sequence[Symbol],
-) -> Program:
-    graph = Graph(
-        dict.fromkeys(parameters, Varies.WITH_PARAMETERS)
-        | dict.fromkeys(fields, Varies.WITH_PLACE)
-        | dict.fromkeys(states, Varies.WITH_STATE)
-    )
-    results = _own_results([graph.of(output) for output in outputs])
+def compile_program(signature: Signature, outputs: Sequence[Instance]) -> Program:
+    """A program that gives a row of cells for each of `outputs`."""
+    graph = Graph(signature)
+    return compile_nodes(graph, [graph.instance(output) for output in outputs])
+
+
+def compile_nodes(graph: Graph, outputs: list[Node]) -> Program:
+    """As `compile_program`. It uses up the graph, whose nodes it rearranges."""
+    results = _own_results(outputs)
     _fuse_sums(results)
     _fuse_products(results)
     _postpone(results)
     order = _in_order(results)
-    used_fields = [graph.known[field] for field in fields if graph.known[field] in order]
-    layout = _Layout(
-        order,
-        [graph.known[parameter] for parameter in parameters],
-        used_fields,
-        [graph.known[state] for state in states],
-        results,
-    )
-    return Program(layout.program(), [str(node.payload) for node in used_fields], layout.couplings)
+    fields = [field for field in graph.fields if field in order]
+    timed = {n.payload: k for k, n in enumerate(graph.parameters) if n.timed and n in order}
+    layout = _Layout(order, graph.parameters, fields, graph.states, results)
+    core = layout.program(time=timed.pop(TIME, -1))
+    forced = [(index, str(symbol)) for symbol, index in timed.items()]
+    return Program(core, [str(field.payload) for field in fields], layout.couplings, forced)
 
 
 def _own_results(nodes: list[Node]) -> list[Node]:
     """Give each output an instruction of its own, which runs at every evaluation."""
-    results: list[Node] = []
+    results: dict[Node, None] = {}
     for node in nodes:
         per_state = node.varies == Varies.WITH_STATE
         if not per_state or node.op in ("input", "couple") or node in results:
             node = Node("copy", (node,), Varies.WITH_STATE, node.stage if per_state else 0)
-        results.append(node)
-    return results
+        results[node] = None
+    return list(results)
 
 
 def _in_order(results: list[Node]) -> dict[Node, None]:
@@ -158,11 +152,11 @@ class _Layout:
         self.slots = {node: slot for slot, node in enumerate(named)}
         self.first_temporary = len(self.slots)
         self.temporaries = 0
-        self.couplings: list[Coupling] = []
+        self.couplings: list[Instance] = []
 
-    def program(self) -> _core.Program:
+    def program(self, time: int) -> _core.Program:
         parameters, fields, states, outputs = self.sizes
-        scalar_code = self._code([n for n in self.order if n.varies == Varies.WITH_PARAMETERS])
+        scalars = [n for n in self.order if n.varies == Varies.WITH_PARAMETERS]
         fixed_stages, stages = self._stages(Varies.WITH_PLACE), self._stages(Varies.WITH_STATE)
         return _core.Program(
             scalars=[n.payload if isinstance(n.payload, float) else 0.0 for n in self.scalars],
@@ -173,9 +167,11 @@ class _Layout:
             outputs=outputs,
             rows=self.first_temporary - len(self.scalars) - states - outputs,
             temporaries=self.temporaries,
-            scalar_code=scalar_code,
+            scalar_code=self._code(scalars),
             fixed_stages=fixed_stages,
             stages=stages,
+            time=time,
+            timed_code=self._code([n for n in scalars if n.timed]),
         )
 
     def _stages(self, varies: Varies) -> list[tuple[_Code, list[list[int]]]]:
@@ -188,7 +184,7 @@ class _Layout:
         return stages
 
     def _coupling(self, node: Node) -> list[int]:
-        assert isinstance(node.payload, Coupling)
+        assert isinstance(node.payload, Instance)
         self.couplings.append(node.payload)
         source, factor = (self.slots[operand] for operand in node.operands)
         return [len(self.couplings) - 1, source, self.slots[node], factor]

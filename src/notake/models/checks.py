@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from notake import limits
 from notake.errors import InputError, located, suggest
 from notake.models import syntax
+from notake.models.classes import ClassRange
 from notake.models.model_file import Cases, Expression, ModelFile
 
 
@@ -34,21 +35,31 @@ class Checker:
         self._uses: dict[str, Uses] = {}
         self._open: list[str] = []
         numeric = [name for name, spec in file.parameters.items() if spec.choices is None]
-        self._known = [*numeric, *file.define, *file.states, *syntax.FIELDS, *syntax.CONSTANTS]
+        self._known = [*numeric, *file.define, *file.states, *file.classes]
+        built_in = (*syntax.FIELDS, *syntax.CONSTANTS, "t")
+        self._built_in = [name for name in built_in if name not in file.own_names]
+        self._known += self._built_in
 
     def check_file(self) -> None:
         file = self.file
         if not file.states and not file.outputs:
             raise InputError("is required: a model needs states or outputs", key="states")
         self._check_names()
+        self._check_one_kind()
+        self._check_classes()
         for key, expression in file.expressions():
             uses = self._uses_at(key, expression)
             part = key.rpartition(".")[2] if key.startswith("states.") else ""
-            if part == "diffusion" and (uses.states or uses.place):
-                raise InputError("should be built from parameters and numbers alone", key=key)
+            if part == "diffusion" and uses.states:
+                message = "cannot depend on a state; build it from parameters and the place"
+                raise InputError(message, key=key)
             if part == "initial":
                 with located(key=key):
                     self.check_initial(expression)
+
+    def check_expression(self, expression: Expression) -> Uses:
+        """For an expression from a study, which may use the model's names and its outputs."""
+        return self._expression(expression, [*self._known, *self.file.outputs])
 
     def check_initial(self, expression: Expression) -> None:
         if self._expression(expression, self._known).states:
@@ -56,7 +67,7 @@ class Checker:
 
     def _check_names(self) -> None:
         sections: dict[str, str] = {}
-        for section in ("parameters", "define", "states"):
+        for section in ("parameters", "classes", "define", "states"):
             for name in getattr(self.file, section):
                 with located(key=f"{section}.{name}"):
                     syntax.check_name(name)
@@ -69,8 +80,40 @@ class Checker:
                 message = "a name is letters, digits and underscores, starting with a letter"
                 raise InputError(message, key=f"outputs.{name}")
         for name, spec in self.file.parameters.items():
-            if spec.value is None:
+            if spec.default is None:
                 raise InputError("needs a default value", key=f"parameters.{name}")
+
+    def _check_one_kind(self) -> None:
+        for name, state in self.file.states.items():
+            if self.file.yearly and state.rate is not None:
+                yearly = next(n for n, other in self.file.states.items() if other.next is not None)
+                raise InputError(
+                    f"cannot be mixed with the `next` of {yearly}; give every state a `rate`, or "
+                    "every state a `next`",
+                    key=f"states.{name}.rate",
+                )
+
+    def _check_classes(self) -> None:
+        file = self.file
+        numeric = [name for name, spec in file.parameters.items() if spec.choices is None]
+        for name, spec in file.classes.items():
+            if name in file.outputs:
+                raise InputError("is already used under outputs; rename one", key=f"classes.{name}")
+            for end in spec.parameters() if isinstance(spec, ClassRange) else []:
+                if end not in numeric:
+                    message = f"'{end}' should be a number or a parameter; {suggest(end, numeric)}"
+                    raise InputError(message, key=f"classes.{name}")
+        for name, state in file.states.items():
+            with located(key=f"states.{name}.over"):
+                for over in state.over:
+                    self.check_class(over)
+                if len(set(state.over)) < len(state.over):
+                    raise InputError("lists a class twice; keep one")
+
+    def check_class(self, name: str) -> None:
+        if name not in (classes := self.file.classes):
+            remedy = suggest(name, classes) if classes else "declare it under `classes`"
+            raise InputError(f"unknown class '{name}'; {remedy}")
 
     def _uses_at(self, key: str, expression: Expression) -> Uses:
         if key in self._open:
@@ -93,7 +136,7 @@ class Checker:
         if isinstance(expression, Cases):
             self._check_cases(expression)
             return sum((self._expression(e, known) for e in expression.cases.values()), Uses())
-        tree = syntax.parse(expression)
+        tree = self.file.parse(expression)
         for name in syntax.names_in(tree):
             if name in self.file.parameters and self.file.parameters[name].choices:
                 raise InputError(f"'{name}' is a choice; use {{by: {name}, cases: ...}}")
@@ -121,6 +164,8 @@ class Checker:
         function = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
         if function == "disperse" and len(parts) == 2 and (parts[1].states or parts[1].place):
             raise InputError("a dispersal distance should be built from parameters and numbers")
+        if isinstance(node, ast.Call) and function in syntax.CLASS_FUNCTIONS:
+            self.check_class(ast.unparse(node.args[1]))
         inner = sum(parts, Uses())
         place = inner.place or function in ("disperse", "mean")
         return Uses(inner.states, place, inner.terms + 1, inner.depth + 1)
@@ -129,8 +174,8 @@ class Checker:
         file = self.file
         if name in file.define:
             return self._uses_at(f"define.{name}", file.define[name])
-        if name in file.parameters or name in file.states:
+        if name in file.parameters or name in file.states or name in file.classes:
             return Uses(states=name in file.states, terms=1)
-        if name in syntax.FIELDS or name in syntax.CONSTANTS:
+        if name in self._built_in:
             return Uses(place=name in syntax.FIELDS, terms=1)
         return self._uses_at(f"outputs.{name}", file.outputs[name].value)

@@ -1,17 +1,23 @@
 """A model written in the model language."""
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from notake.errors import InputError, located, suggest
 from notake.models import syntax
 from notake.models.checks import Checker
+from notake.models.classes import Labels, class_labels
+from notake.models.forms import Form
 from notake.models.model import Model
 from notake.models.model_file import Cases, Expression, ModelFile
 from notake.models.parameters import Value
+from notake.models.varying import ByClass, FromFile, read_varying
 from notake.spec import validate
 
 if TYPE_CHECKING:
@@ -23,7 +29,7 @@ class EquationModel(Model):
     file: ModelFile
     origin: str  # for messages
     built_in: bool
-    _compiled: dict[tuple[Value, ...], "Equations"] = field(default_factory=dict)
+    _compiled: dict[Form, "Equations"] = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -32,7 +38,7 @@ class EquationModel(Model):
         with located(file=origin):
             file = validate(ModelFile, data)
             Checker(file).check_file()
-        return cls(
+        model = cls(
             name=file.name or name,
             family="rates",
             parameters=file.parameters,
@@ -44,22 +50,82 @@ class EquationModel(Model):
             origin=origin,
             built_in=built_in,
         )
+        with located(file=origin, key="parameters"):
+            model.classes(model._defaults)
+        return model
 
     @cached_property
     def _choice_names(self) -> list[str]:
         return [name for name, spec in self.parameters.items() if spec.choices]
 
-    def equations(self, values: Mapping[str, Value]) -> "Equations":
-        """The equations for the choices among `values`, compiled once."""
-        key = tuple(values[name] for name in self._choice_names)
-        if key not in self._compiled:
+    @cached_property
+    def _defaults(self) -> dict[str, Value]:
+        return {
+            name: spec.default if spec.over else spec.checked(spec.value)
+            for name, spec in self.parameters.items()
+        }
+
+    def values(self, overrides: Mapping[str, object]) -> dict[str, Value]:
+        return self._defaults | self.checked(overrides)
+
+    def checked(self, overrides: Mapping[str, object], folder: Path = Path()) -> dict[str, Value]:
+        """A parameter may also vary by class, time or place. Paths are relative to `folder`."""
+        values: dict[str, Value] = {}
+        for name, value in overrides.items():
+            with located(key=name):
+                parameter = self.parameter(name)
+                if not isinstance(value, Mapping) or parameter.choices:
+                    values[name] = parameter.checked(value)
+                    continue
+                values[name] = varying = read_varying(value, folder)
+                if not isinstance(varying, FromFile):
+                    parameter.check_listed(varying)
+        return values
+
+    def classes(self, values: Mapping[str, Value]) -> dict[str, Labels]:
+        """The classes that these values give. Raises InputError if a value does not fit them."""
+        classes = {name: class_labels(spec, values) for name, spec in self.file.classes.items()}
+        for name, value in values.items():
+            if isinstance(value, ByClass):
+                with located(key=f"{name}.over"):
+                    for over in value.over:
+                        Checker(self.file).check_class(over)
+                given, needed = np.shape(value.values), [len(classes[own]) for own in value.over]
+                if list(given) != needed:
+                    raise InputError(
+                        f"lists {' by '.join(map(str, given))} values, but there are "
+                        f"{' by '.join(map(str, needed))} classes of {' and '.join(value.over)}; "
+                        "give one for each",
+                        key=f"{name}.values",
+                    )
+        return classes
+
+    def equations(
+        self,
+        values: Mapping[str, Value],
+        by_place: Sequence[str] = (),
+        by_time: Sequence[str] = (),
+        time_is_fixed: bool = False,
+    ) -> "Equations":
+        """The equations for the choices and classes that `values` give, compiled once for each.
+
+        The other arguments are those of `Form`.
+        """
+        form = Form(
+            tuple((name, str(values[name])) for name in self._choice_names),
+            tuple(self.classes(values).items()) if self.file.classes else (),
+            tuple((n, tuple(v.over)) for n, v in values.items() if isinstance(v, ByClass)),
+            tuple(by_place),
+            tuple(by_time),
+            time_is_fixed,
+        )
+        if form not in self._compiled:
             # SymPy is slow to import, and jobs that only read results do not need it.
             from notake.models.equations import Equations
 
-            choices = {name: str(values[name]) for name in self._choice_names}
             with located(file=self.origin):
-                self._compiled[key] = Equations(self.file, choices)
-        return self._compiled[key]
+                self._compiled[form] = Equations(self.file, form)
+        return self._compiled[form]
 
     def check_state(self, name: str) -> None:
         if name not in self.file.states:
@@ -92,6 +158,8 @@ class EquationModel(Model):
         file = self.file
         return {
             "expressions": [(key, _canonical(value)) for key, value in file.expressions()],
+            "classes": file.model_dump(include={"classes"}),
+            "states": [(state.over, state.scope) for state in file.states.values()],
             "units": [file.time_units, *(state.units for state in file.states.values())],
             "outputs": [(output.units, output.about) for output in file.outputs.values()],
             "parameters": {name: (p.units, p.min, p.max) for name, p in file.parameters.items()},

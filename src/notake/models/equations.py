@@ -1,174 +1,385 @@
-"""A model file with its choices made: compiled rates, exact derivatives and outputs."""
+"""A model file in one form, as compiled programs: rates, exact derivatives, movement and outputs.
 
-from collections.abc import Mapping, Sequence
+A system has a row for each class of each state. Expressions are kept general over the classes, and
+are written out for each only as they are compiled.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 
 import sympy
 from sympy import Expr, Symbol
 
-from notake.errors import located
-from notake.models import syntax
+from notake import limits
+from notake.errors import InputError, listing, located
+from notake.models import flows, syntax
 from notake.models.bytecode import Program, compile_program
+from notake.models.classes import StateRows, class_values
+from notake.models.derivatives import Derivatives, differentiate
+from notake.models.forms import Form
 from notake.models.model_file import Cases, Expression, ModelFile
-from notake.models.symbolic import NO_DISTANCE, Coupling, couplings_in, number, translate
+from notake.models.signature import Input, Instance, Signature, class_symbol, columns_of
+from notake.models.symbolic import (
+    NO_DISTANCE,
+    TIME,
+    ClassMap,
+    Coupling,
+    mean_of,
+    number,
+    parts_in,
+    stand_ins,
+    translate,
+)
+from notake.models.time_dependence import Switches, find_switches, frequencies_of
+
+# The rate at which a state that is one number for the seascape would even out, were it uneven.
+EVENING_RATE = Symbol("evening rate")
+
+
+def parameter_symbol(name: str) -> Symbol:
+    return Symbol(f"parameter {name}")
 
 
 class Equations:
-    def __init__(self, file: ModelFile, choices: Mapping[str, str]) -> None:
-        self.file, self._choices = file, choices
-        self.parameters = [name for name in file.parameters if name not in choices]
-        self.states = list(file.states)
-        self._parameters = [Symbol(f"parameter {name}") for name in self.parameters]
-        self._states = [Symbol(f"state {name}") for name in self.states]
-        self._fields = [Symbol(name) for name in syntax.FIELDS]
-        self._names: dict[str, Expr] = {
-            **{name: number(value) for name, value in syntax.CONSTANTS.items()},
-            **dict(zip(syntax.FIELDS, self._fields, strict=True)),
-            **dict(zip(self.parameters, self._parameters, strict=True)),
-            **dict(zip(self.states, self._states, strict=True)),
-        }
-        for name in file.define:
-            self._names.pop(name, None)
+    """
+    Attributes:
+        rows: where each state lies among the rows. `states` names every row.
+        parameters: a name for each number that an evaluator takes; one for each class of a
+            parameter over classes. The evening rate and the time follow them.
+        local: for each state, its rate or next value as written.
+        parts: every expression of the file, by its key.
+    """
+
+    def __init__(self, file: ModelFile, form: Form) -> None:
+        self.file, self.form, self.yearly = file, form, file.yearly
+        self._choices = dict(form.choices)
+        self.rows = StateRows(
+            {n: tuple(s.over) for n, s in file.states.items()}, dict(form.classes)
+        )
+        if self.rows.starts[-1] > limits.ROWS:
+            message = f"give the states over {limits.ROWS:,} classes in all; use fewer"
+            raise InputError(message, key="classes")
+        self.states = self.rows.names
+        self.symbols = {name: Symbol(f"state {name}") for name in file.states}
+        self.signature = self._signature()
+        self.parameters = [
+            str(own.symbol).removeprefix("parameter ") + (str([*at.values()]) if at else "")
+            for own in self.signature.parameters[:-2]
+            for at in self.signature.places(own.axes)
+        ]
+        self._names = self._declared_names()
         self.program = cache(self._program)
+        self.initial = cache(self._initial)
         self.states_in = cache(self._states_in)
-        self._parts = {}
+        self.parts: dict[str, Expr] = {}
         for key, expression in file.expressions():
             with located(key=key):
-                self._parts[key] = self._translate(expression)
-        self._rates = [self._parts[f"states.{name}.rate"] for name in self.states]
+                self.parts[key] = self.translate(expression)
+                self._check_part(key)
+        kind = "next" if self.yearly else "rate"
+        self.local = {name: self.parts[f"states.{name}.{kind}"] for name in file.states}
+        self._rates = {name: self._completed(name) for name in file.states}
 
-    def _translate(self, expression: Expression) -> Expr:
+    def _signature(self) -> Signature:
+        form, by_class = self.form, dict(self.form.by_class)
+        classes = {name: class_values(labels) for name, labels in form.classes}
+        parameters: list[Input] = []
+        fields: list[Input] = []
+        for name in self.file.parameters:
+            axes = by_class.get(name, ())
+            if len(set(axes)) < len(axes):
+                axes = axes[0], columns_of(axes[0])
+                classes[axes[1]] = classes[axes[0]]
+            own = Input(parameter_symbol(name), axes, name in form.by_time)
+            if name not in self._choices:
+                (fields if name in form.by_place else parameters).append(own)
+        parameters += [Input(EVENING_RATE), Input(TIME, timed=not form.time_is_fixed)]
+        phased = ("fished", "protected") if "reserves.phases" in form.by_time else ()
+        fields += [Input(Symbol(name), timed=name in phased) for name in syntax.FIELDS]
+        states = [Input(self.symbols[name], over) for name, over in self.rows.over.items()]
+        return Signature(classes, parameters, fields, states)
+
+    def _declared_names(self) -> dict[str, Expr]:
+        file = self.file
+        built_in = {
+            **{name: number(value) for name, value in syntax.CONSTANTS.items()},
+            **{name: Symbol(name) for name in syntax.FIELDS},
+            "t": TIME,
+        }
+        return {
+            **{name: value for name, value in built_in.items() if name not in file.own_names},
+            **{name: parameter_symbol(name) for name in file.parameters},
+            **{name: class_symbol(name) for name in file.classes},
+            **{
+                name: mean_of(symbol) if file.states[name].scope == "seascape" else symbol
+                for name, symbol in self.symbols.items()
+            },
+        }
+
+    def translate(self, expression: Expression) -> Expr:
+        """A checked expression in the model's names, for SymPy."""
         while isinstance(expression, Cases):
             expression = expression.cases[self._choices[expression.by]]
-        return translate(syntax.parse(expression), self._name)
+        return translate(self.file.parse(expression), self)
 
-    def _name(self, name: str) -> Expr:
+    def name(self, name: str) -> Expr:
         if name not in self._names:
             defined = self.file.define
             expression = defined[name] if name in defined else self.file.outputs[name].value
-            self._names[name] = self._translate(expression)
+            self._names[name] = self.translate(expression)
         return self._names[name]
 
-    def _compile(self, outputs: Sequence[Expr]) -> Program:
-        return compile_program(outputs, self._parameters, self._fields, self._states)
+    def matrix_product(self, left: Expr, right: Expr) -> Expr:
+        return self.signature.matrix_product(left, right)
 
-    def _program(self, *expressions: Expression) -> Program:
-        """Compile further expressions in the model's names."""
-        return self._compile([self._translate(expression) for expression in expressions])
+    def _check_part(self, key: str) -> None:
+        section, name, *_ = key.split(".")
+        if section != "define":
+            allowed = self.rows.over[name] if section == "states" else list(self.file.classes)
+            self.signature.check_axes(self.parts[key], allowed)
+
+    def _completed(self, name: str) -> Expr:
+        """With what the state's other keys add to its equation."""
+        equation, symbol = self.local[name], self.symbols[name]
+        if self.file.states[name].scope == "seascape":
+            evening = 0 if self.yearly else EVENING_RATE * (mean_of(symbol) - symbol)
+            return mean_of(equation) + evening
+        return self.diffused(name, equation) if self.yearly else equation
+
+    def diffused(self, name: str, densities: Expr) -> Expr:
+        """After a year of the state's diffusion."""
+        if (coefficient := self._diffusion[name]) == 0:
+            return densities
+        return Coupling(densities, Symbol("diffuse"), coefficient)
+
+    def compile(self, expressions: Iterable[Expr]) -> Program:
+        """A program with an output for each expression, in each class that it varies over."""
+        instances = [own for e in expressions for own in self.signature.instances(e)]
+        return compile_program(self.signature, instances)
+
+    def _program(self, *expressions: str) -> Program:
+        """As `compile`, for further expressions in the model's names."""
+        return self.compile(map(self.translate, expressions))
+
+    def by_row(self, expressions: Iterable[Expr]) -> list[Instance]:
+        """From an expression for each state, one for each row."""
+        pairs = zip(expressions, self.rows.over.values(), strict=True)
+        return [own for e, over in pairs for own in self.signature.instances(e, over)]
+
+    def _by_row_unless_zero(self, expressions: Sequence[Expr]) -> Program | None:
+        if all(expression == 0 for expression in expressions):
+            return None
+        return compile_program(self.signature, self.by_row(expressions))
+
+    def _initial(self, *written: str | None) -> Program:
+        """The density in each row, from an expression for each state, or None for the model's."""
+        expressions = []
+        for (name, state), text in zip(self.file.states.items(), written, strict=True):
+            with located(key=f"initial.{name}"):
+                self.signature.check_axes(own := self.translate(text or state.initial), state.over)
+            expressions.append(mean_of(own) if state.scope == "seascape" else own)
+        return compile_program(self.signature, self.by_row(expressions))
 
     @cached_property
     def rates(self) -> Program:
-        return self._compile(self._rates)
+        """Each row's rate less its diffusion; or in a yearly model, its next value."""
+        return compile_program(self.signature, self.by_row(self._rates.values()))
 
     @cached_property
-    def couplings(self) -> list[Coupling]:
+    def derivatives(self) -> Derivatives:
+        return differentiate(self.signature, self.by_row(self._rates.values()), yearly=self.yearly)
+
+    @property
+    def couplings(self) -> list[Instance]:
         """The couplings through which states act on the rates, inner ones first."""
-        return [coupling for coupling in couplings_in(self._rates) if self.states_in(coupling)]
+        return self.derivatives.couplings
 
     @cached_property
     def sources(self) -> Program:
         """What goes into each of `couplings`."""
-        return self._compile([coupling.args[0] for coupling in self.couplings])
+        sources = [
+            own if own.kind == "sum" else self.signature.instance(own.expression.args[0], own.at)
+            for own in self.couplings
+        ]
+        return compile_program(self.signature, sources)
 
     def _states_in(self, expression: Expr) -> tuple[str, ...]:
         symbols = expression.free_symbols
-        return tuple(n for n, s in zip(self.states, self._states, strict=True) if s in symbols)
-
-    @cached_property
-    def derivatives(self) -> tuple[list[tuple[int, int]], Program]:
-        """The non-zero derivatives of the rates and then the couplings' sources, by the states and
-        then the couplings: their (row, column), and a program for their values."""
-        hide, show = self._stand_ins
-        variables = [*self._states, *(hide[coupling] for coupling in self.couplings)]
-        entries = {}
-        for row, function in enumerate([*self._rates, *(c.args[0] for c in self.couplings)]):
-            local = function.xreplace(hide)
-            present = local.free_symbols
-            for column, variable in enumerate(variables):
-                if variable in present and (derivative := local.diff(variable)) != 0:
-                    entries[row, column] = derivative.xreplace(show)
-        return list(entries), self._compile(list(entries.values()))
-
-    @cached_property
-    def _stand_ins(self) -> tuple[dict[Expr, Expr], dict[Expr, Expr]]:
-        hide = {c: Symbol(f"coupling {i}") for i, c in enumerate(couplings_in(self._rates))}
-        return hide, {symbol: coupling for coupling, symbol in hide.items()}
+        return tuple(name for name, symbol in self.symbols.items() if symbol in symbols)
 
     @cached_property
     def self_seeding(self) -> list[bool]:
-        """For each state, whether it plainly has no inflow when it is absent."""
-        zero = sympy.S.Zero
-        return [r.xreplace({s: zero}) == 0 for r, s in zip(self._rates, self._states, strict=True)]
+        """For each row, whether it plainly has no inflow when it is absent."""
+        hide, _ = stand_ins(self._rates.values(), ClassMap)
+        alone = [
+            rate.xreplace(hide).xreplace({self.symbols[name]: sympy.S.Zero}) == 0
+            for name, rate in self._rates.items()
+        ]
+        return [alone[owner] for owner in self.rows.owners]
+
+    @cached_property
+    def chained(self) -> dict[str, set[str]]:
+        """For each state, the classes along which individuals move, as they do through ages."""
+        return {
+            name: {
+                part.axis
+                for part in parts_in([rate], ClassMap)
+                if part.kind == "previous" and part.has(self.symbols[name])
+            }
+            for name, rate in self.local.items()
+        }
 
     @cached_property
     def harvests(self) -> Program | None:
-        """Each state's catch per unit area, or None if nothing is fished."""
-        catches = [
-            self._parts.get(f"states.{name}.harvest", self._taken_by_fishing(rate))
-            for name, rate in zip(self.states, self._rates, strict=True)
-        ]
-        return self._compile(catches) if any(catch != 0 for catch in catches) else None
-
-    def _taken_by_fishing(self, rate: Expr) -> Expr:
-        hide, show = self._stand_ins
-        local, fished = rate.xreplace(hide), Symbol("fished")
-        slope = local.diff(fished)
-        # Where the rate is linear in `fished`, this form spares a difference its rounding.
-        if not slope.has(fished):
-            return -fished * slope.xreplace(show)
-        taken = (local.xreplace({fished: sympy.S.Zero}) - local).xreplace(show)
-        return sympy.S.Zero if taken.has(sympy.zoo, sympy.nan) else taken
+        """Each row's catch per unit area, or None if nothing is fished."""
+        return self._by_row_unless_zero(flows.catches(self))
 
     @cached_property
     def larval_exports(self) -> Program | None:
-        """For each state, the recruits in a cell that came from reserves, less all the recruits of
+        """For each row, the recruits in a cell that came from reserves, less all the recruits of
         the cell's protected part. None if no state is recruited through disperse()."""
-        hide, show = self._stand_ins
-        zero, protected = sympy.S.Zero, Symbol("protected")
-        exports = [zero] * len(self.states)
-        for larvae in (coupling for coupling in self.couplings if coupling.kind == "disperse"):
-            source, *how = larvae.args
-            from_reserves = Coupling(protected * source, *how) / (larvae + number(1e-300))
-            for row, (rate, state) in enumerate(zip(self._rates, self._states, strict=True)):
-                local = rate.xreplace(hide)
-                # Larvae that only displace or feed a state do nothing for it when it is absent.
-                if local.diff(hide[larvae]).xreplace({state: zero}) != 0:
-                    recruits = (local - local.xreplace({hide[larvae]: zero})).xreplace(show)
-                    exports[row] += recruits * (from_reserves - protected)
-        exports = [zero if export.has(sympy.zoo, sympy.nan) else export for export in exports]
-        return self._compile(exports) if any(export != 0 for export in exports) else None
+        return self._by_row_unless_zero(flows.larval_exports(self))
+
+    @cached_property
+    def adult_exports(self) -> Program | None:
+        """Likewise for the adults of a yearly model that diffuse. None if there are none."""
+        return self._by_row_unless_zero(flows.adult_exports(self) if self.yearly else [])
+
+    @cached_property
+    def _outputs(self) -> dict[str, Expr]:
+        return {name: self.parts[f"outputs.{name}"] for name in self.file.outputs}
 
     @cached_property
     def outputs(self) -> Program:
-        return self._compile([self._parts[f"outputs.{name}"] for name in self.file.outputs])
+        return self.compile(self._outputs.values())
+
+    @cached_property
+    def output_rows(self) -> dict[str, tuple[slice, tuple[str, ...]]]:
+        """For each output, its rows among those of `outputs`, and its classes."""
+        found, first = {}, 0
+        for name, expression in self._outputs.items():
+            over = self.signature.axes(expression)
+            count = math.prod(len(self.signature.classes[axis]) for axis in over)
+            found[name], first = (slice(first, first + count), over), first + count
+        return found
+
+    def varies_by_place(self, expression: Expr) -> bool:
+        if isinstance(expression, Coupling):
+            return expression.kind in ("disperse", "diffuse")
+        if expression.is_Symbol:
+            signature = self.signature
+            return any(own.symbol == expression for own in (*signature.fields, *signature.states))
+        return any(map(self.varies_by_place, expression.args))
 
     @cached_property
     def spatial_outputs(self) -> set[str]:
         """The outputs that have a value for each place."""
-
-        def spatial(expression: Expr) -> bool:
-            if isinstance(expression, Coupling):
-                return expression.kind == "disperse"
-            if expression.is_Symbol:
-                return expression not in self._parameters
-            return any(map(spatial, expression.args))
-
-        return {name for name in self.file.outputs if spatial(self._parts[f"outputs.{name}"])}
+        return {name for name, output in self._outputs.items() if self.varies_by_place(output)}
 
     @cached_property
-    def distances(self) -> list[Expr]:
-        found = (coupling.args[2] for coupling in couplings_in(list(self._parts.values())))
+    def _diffusion(self) -> dict[str, Expr]:
+        return {n: self.parts.get(f"states.{n}.diffusion", sympy.S.Zero) for n in self.file.states}
+
+    @cached_property
+    def _distances(self) -> list[Expr]:
+        found = (coupling.args[2] for coupling in parts_in(self.parts.values(), Coupling))
         return [distance for distance in dict.fromkeys(found) if distance != NO_DISTANCE]
 
     @cached_property
+    def diffusion(self) -> list[Instance]:
+        """Each row's diffusion coefficient."""
+        return self.by_row(self._diffusion.values())
+
+    @cached_property
+    def distances(self) -> list[Instance]:
+        """Every mean distance of dispersal."""
+        return [own for e in self._distances for own in self.signature.instances(e)]
+
+    @cached_property
     def movement(self) -> Program:
-        """Each state's diffusion coefficient, then each of `distances`."""
-        diffusion = [self._parts.get(f"states.{n}.diffusion", sympy.S.Zero) for n in self.states]
-        return self._compile([*diffusion, *self.distances])
+        """`diffusion`, and then `distances`. It has fields only if diffusion varies by place."""
+        return compile_program(self.signature, [*self.diffusion, *self.distances])
 
     @cached_property
     def movement_parameters(self) -> set[str]:
         """The parameters that dispersal and diffusion operators are built from."""
-        diffusion = [self._parts.get(f"states.{n}.diffusion", sympy.S.Zero) for n in self.states]
-        used = set().union(*(e.free_symbols for e in [*diffusion, *self.distances]))
-        return {n for n, s in zip(self.parameters, self._parameters, strict=True) if s in used}
+        used = _symbols([*self._diffusion.values(), *self._distances])
+        return {name for name in self.file.parameters if parameter_symbol(name) in used}
+
+    @cached_property
+    def distance_parameters(self) -> set[str]:
+        used = _symbols(self._distances)
+        return {name for name in self.file.parameters if parameter_symbol(name) in used}
+
+    @cached_property
+    def diffusion_rows(self) -> dict[Instance, int]:
+        """For each diffusion coefficient, a row that has it."""
+        return {coefficient: row for row, coefficient in enumerate(self.diffusion)}
+
+    @cached_property
+    def evens_out(self) -> bool:
+        """Whether the rates use EVENING_RATE."""
+        return EVENING_RATE in _symbols(self._rates.values())
+
+    def _timed_in(self, expressions: Iterable[Expr]) -> list[str]:
+        used, signature = _symbols(expressions), self.signature
+        timed = [i.symbol for i in (*signature.parameters, *signature.fields) if i.timed]
+        names = {parameter_symbol(name): name for name in self.file.parameters} | {TIME: "t"}
+        return list(dict.fromkeys(names.get(s, "reserves.phases") for s in timed if s in used))
+
+    @cached_property
+    def _followed(self) -> list[Expr]:
+        """The expressions that apply throughout a run."""
+        kept = ("rate", "next", "diffusion", "harvest")
+        keys = (k for k in self.parts if k.startswith("states.") and k.split(".")[2] in kept)
+        return [*(self.parts[key] for key in keys), *self._outputs.values()]
+
+    @cached_property
+    def timed(self) -> list[str]:
+        """What makes the equations change with time: `t`, parameters, or `reserves.phases`."""
+        return self._timed_in(self._followed)
+
+    @cached_property
+    def movement_is_timed(self) -> bool:
+        return bool(self._timed_in([*self._diffusion.values(), *self._distances]))
+
+    @cached_property
+    def clocks(self) -> dict[str, Expr]:
+        """The states that keep time, since their rate is a constant; each with that rate."""
+        constant = {i.symbol for i in self.signature.parameters if not (i.timed or i.axes)}
+        return {
+            name: rate
+            for name, rate in self._rates.items()
+            if not (self.yearly or self.rows.over[name] or rate == 0 or rate.has(Coupling))
+            and rate.free_symbols <= constant
+        }
+
+    @cached_property
+    def clock_rates(self) -> Program:
+        return self.compile(self.clocks.values())
+
+    @cached_property
+    def switches(self) -> Switches | None:
+        """Where rates jump or turn as time passes. None if there is no such place to look for."""
+        if self.yearly or not (self.timed or self.clocks):
+            return None
+        clocks = {self.symbols[name]: rate for name, rate in self.clocks.items()}
+        equations = [*self._rates.values(), *self._diffusion.values(), *self._distances]
+        return find_switches(self.signature, equations, clocks)
+
+    @cached_property
+    def frequencies(self) -> Program | None:
+        """Those of the cycles in `t`, in cycles per unit of time. None if `t` does not repeat."""
+        found = frequencies_of(self.signature, self._followed)
+        return None if found is None else self.compile(found)
+
+    def describe_timed(self) -> str:
+        others = [name for name in self.timed if name != "t"]
+        parts = ["the model uses `t`"] if "t" in self.timed else []
+        verb = "varies" if len(others) == 1 else "vary"
+        return " and ".join([*parts, *([f"{listing(others)} {verb} in time"] if others else [])])
+
+
+def _symbols(expressions: Iterable[Expr]) -> set[Symbol]:
+    return set().union(*(expression.free_symbols for expression in expressions))

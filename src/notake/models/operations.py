@@ -1,79 +1,146 @@
 """Expressions as a graph in which each distinct operation occurs once, and as early as its inputs
-allow: per parameter set, per seascape, or per state."""
+allow: per parameter set, per seascape, or per state.
 
-from collections.abc import Sequence
+An expression over classes is written out for each class. What the class alone decides, such as
+`age == 1`, is decided here, so that it costs nothing and leaves no entry in the Jacobian.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import reduce
+from functools import lru_cache, reduce
 
-from sympy import Expr, Symbol
+from sympy import Expr
 
-from notake.models.symbolic import Coupling, power
+from notake.models.signature import At, Input, Instance, Signature, class_symbol
+from notake.models.symbolic import ClassMap, Coupling, power, where
+
+_ON_CONSTANTS: dict[str, Callable[[float, float], float]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "min": min,
+    "max": max,
+    "less": operator.lt,
+    "less_equal": operator.le,
+    "equal": operator.eq,
+}
 
 
 class Varies(IntEnum):
     WITH_PARAMETERS = 0
     WITH_PLACE = 1
-    WITH_STATE = 2
+    WITH_STATE = 2  # or with both time and place
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Node:
     op: str  # of the core, or: input, constant, couple
     operands: tuple["Node", ...]
     varies: Varies
     stage: int = 0  # how many couplings must come first
     payload: object = None
+    timed: bool = False  # whether it changes with time
 
 
 class Graph:
-    def __init__(self, inputs: dict[Symbol, Varies]) -> None:
+    """`parameters`, `fields` and `states` hold the input nodes, one for each class."""
+
+    def __init__(self, signature: Signature) -> None:
+        self.signature = signature
         self.nodes: dict[object, Node] = {}
-        self.known: dict[Expr, Node] = {
-            symbol: Node("input", (), varies, payload=symbol) for symbol, varies in inputs.items()
-        }
+        self._known: dict[tuple[object, ...], Node] = {}
+        self.zero, self.one = self.constant(0.0), self.constant(1.0)
+        for name, values in signature.classes.items():
+            symbol = class_symbol(name)
+            self._known |= {(symbol, k): self.constant(value) for k, value in enumerate(values)}
+        self.parameters = self._inputs(signature.parameters, Varies.WITH_PARAMETERS)
+        self.fields = self._inputs(signature.fields, Varies.WITH_PLACE)
+        self.states = self._inputs(signature.states, Varies.WITH_STATE)
+
+    def _inputs(self, inputs: Sequence[Input], varies: Varies) -> list[Node]:
+        nodes = []
+        for own in inputs:
+            for at in self.signature.places(own.axes):
+                nodes.append(Node("input", (), _given(varies, own.timed), 0, own.symbol, own.timed))
+                self._known[own.symbol, *at.values()] = nodes[-1]
+        return nodes
 
     def constant(self, value: float) -> Node:
-        node = Node("constant", (), Varies.WITH_PARAMETERS, payload=value)
-        return self.nodes.setdefault(value, node)
+        if value not in self.nodes:
+            self.nodes[value] = Node("constant", (), Varies.WITH_PARAMETERS, payload=value)
+        return self.nodes[value]
 
     def apply(self, op: str, *operands: Node, payload: object = None) -> Node:
-        varies = max(operand.varies for operand in operands)
-        if op == "couple":
-            varies = max(varies, Varies.WITH_PLACE)
-        stage = max((o.stage for o in operands if o.varies == varies), default=0) + (op == "couple")
+        """The node for an operation of the core on these operands."""
+        if len(operands) == 2 and (simpler := self._folded(op, *operands)) is not None:
+            return simpler
         key = (op, frozenset(operands) if op in ("add", "multiply") else operands, payload)
-        return self.nodes.setdefault(key, Node(op, operands, varies, stage, payload))
+        if (node := self.nodes.get(key)) is None:
+            coupled, timed = op == "couple", any(operand.timed for operand in operands)
+            least = Varies.WITH_PLACE if coupled else Varies.WITH_PARAMETERS
+            varies = _given(max(least, *(operand.varies for operand in operands)), timed)
+            stage = max((o.stage for o in operands if o.varies == varies), default=0) + coupled
+            node = self.nodes[key] = Node(op, operands, varies, stage, payload, timed)
+        return node
 
-    def of(self, expression: Expr) -> Node:
-        if expression not in self.known:
-            self.known[expression] = self._build(expression)
-        return self.known[expression]
+    def _folded(self, op: str, a: Node, b: Node) -> Node | None:
+        if isinstance(a.payload, float) and isinstance(b.payload, float) and op in _ON_CONSTANTS:
+            return self.constant(float(_ON_CONSTANTS[op](a.payload, b.payload)))
+        if op in ("multiply", "couple") and self.zero in (a, b):
+            return self.zero
+        if op == "multiply":
+            return b if a is self.one else a if b is self.one else None
+        if op == "divide":
+            return a if a is self.zero or b is self.one else None
+        if op in ("add", "subtract") and b is self.zero:
+            return a
+        return b if op == "add" and a is self.zero else None
 
-    def _build(self, expression: Expr) -> Node:
+    def instance(self, instance: Instance) -> Node:
+        return self.of(instance.expression, instance.at)
+
+    def of(self, expression: Expr, at: At) -> Node:
+        """The node for an expression in the classes `at`."""
+        key = (expression, *[at[axis] for axis in self.signature.axes(expression)])
+        if (node := self._known.get(key)) is None:
+            node = self._known[key] = self._build(expression, at)
+        return node
+
+    def _build(self, expression: Expr, at: At) -> Node:
         if expression.is_Number:
             return self.constant(float(expression))
         if expression.is_Add:
-            return self._sum(expression.args)
+            return self._sum(expression, at)
         if expression.is_Mul or expression.is_Pow:
-            return self._product(expression.args if expression.is_Mul else [expression])
+            return self._product(expression.args if expression.is_Mul else [expression], at)
+        if isinstance(expression, ClassMap):
+            return self._over_classes(expression, at)
         if isinstance(expression, Coupling):
             # The operator multiplies by a scalar at no cost.
             source = expression.args[0]
             factors = source.args if source.is_Mul else [source]
-            scalar = [f for f in factors if self._varies(f) == Varies.WITH_PARAMETERS]
+            scalar = [f for f in factors if self.of(f, at).varies == Varies.WITH_PARAMETERS]
             rest = [f for f in factors if f not in scalar]
-            return self.apply(
-                "couple", self._product(rest), self._product(scalar), payload=expression
-            )
+            operands = self._product(rest, at), self._product(scalar, at)
+            return self.apply("couple", *operands, payload=self.signature.instance(expression, at))
+        if isinstance(expression, where):
+            if (test := self.of(expression.args[0], at)).op == "constant":
+                return self.of(expression.args[2 if test is self.zero else 1], at)
+            yes, no = (self.of(branch, at) for branch in expression.args[1:])
+            return yes if yes is no else self.apply("where", test, yes, no)
         if isinstance(expression, power) and expression.args[1].is_Number:
             exponent = float(expression.args[1])
             if exponent.is_integer() and 1 <= exponent <= 16:
-                return self._integer_power(self.of(expression.args[0]), int(exponent))
-        return self.apply(expression.op, *map(self.of, expression.args))
+                return self._integer_power(self.of(expression.args[0], at), int(exponent))
+        return self.apply(expression.op, *(self.of(part, at) for part in expression.args))
 
-    def _varies(self, expression: Expr) -> Varies:
-        return self.of(expression).varies
+    def _over_classes(self, expression: ClassMap, at: At) -> Node:
+        total = self.zero
+        for place in expression.reads(at, len(self.signature.classes[expression.axis])):
+            total = self.apply("add", total, self.of(expression.args[0], place))
+        return total
 
     def _integer_power(self, base: Node, exponent: int) -> Node:
         if exponent == 1:
@@ -82,29 +149,26 @@ class Graph:
         square = self.apply("multiply", half, half)
         return self.apply("multiply", square, base) if exponent % 2 else square
 
-    def _product(self, factors: Sequence[Expr]) -> Node:
+    def _product(self, factors: Sequence[Expr], at: At) -> Node:
         above, below = [], []
         for factor in factors:
             base, exponent = factor.args if factor.is_Pow else (factor, 1)
-            node = self._integer_power(self.of(base), abs(int(exponent)))
-            if exponent > 0:
+            node = self._integer_power(self.of(base, at), abs(int(exponent)))
+            if int(exponent) > 0:
                 above.append(node)
             elif node.varies == Varies.WITH_STATE:
                 below.append(node)
             else:
-                above.append(self.apply("divide", self.constant(1.0), node))
-        product = self._chain("multiply", above) if above else self.constant(1.0)
+                above.append(self.apply("divide", self.one, node))
+        product = self._chain("multiply", above) if above else self.one
         return self.apply("divide", product, self._chain("multiply", below)) if below else product
 
     def _chain(self, op: str, nodes: list[Node]) -> Node:
-        ordered = sorted(nodes, key=lambda node: (node.varies, node.stage))
+        ordered = sorted(nodes, key=lambda node: (node.varies, node.timed, node.stage))
         return reduce(lambda a, b: self.apply(op, a, b), ordered)
 
-    def _sum(self, terms: Sequence[Expr]) -> Node:
-        signed = []
-        for term in terms:
-            negative = not term.is_Number and term.as_coeff_Mul()[0] == -1
-            signed.append((self.of(-term if negative else term), negative))
+    def _sum(self, expression: Expr, at: At) -> Node:
+        signed = [(self.of(term, at), negative) for term, negative in _signed_terms(expression)]
         signed.sort(key=lambda item: (item[0].varies, item[1]))
         total, total_negative = signed[0]
         for node, negative in signed[1:]:
@@ -114,3 +178,15 @@ class Graph:
                 total = self.apply("subtract", *((total, node) if negative else (node, total)))
                 total_negative = False
         return self.apply("multiply", self.constant(-1.0), total) if total_negative else total
+
+
+def _given(varies: Varies, timed: bool) -> Varies:
+    """What changes with both time and place is computed anew at each evaluation."""
+    return Varies.WITH_STATE if timed and varies == Varies.WITH_PLACE else varies
+
+
+@lru_cache(maxsize=1024)
+def _signed_terms(expression: Expr) -> list[tuple[Expr, bool]]:
+    """The terms of a sum without a leading minus, and whether each had one."""
+    negative = [not t.is_Number and t.as_coeff_Mul()[0] == -1 for t in expression.args]
+    return [(-t if minus else t, minus) for t, minus in zip(expression.args, negative, strict=True)]

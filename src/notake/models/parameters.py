@@ -5,14 +5,16 @@ import re
 from collections.abc import Mapping
 from functools import cached_property
 from numbers import Real
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from notake.errors import InputError, located, suggest
-from notake.spec import Number, Spec, Unbounded
+from notake.models.varying import ByClass, ListedSeries, Varying
+from notake.spec import Number, OneOrMore, Spec, Unbounded, validate
 
-Value = float | str | None
+Value = float | str | Varying | None
 _NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _TIME = r"(y|yr|years?|months?|weeks?|d|days?|h|hr|hours?|s)"
 _PER_TIME = re.compile(rf"(/|\bper )\s*{_TIME}\b|\b{_TIME}\^?-1")
@@ -25,6 +27,10 @@ class Parameter(Spec):
 
     value: Unbounded | str | None
     """The default: a number, one of `choices`, or null if the parameter is optional."""
+    over: Annotated[list[str], OneOrMore] = []
+    """With `values`: a class, or for a matrix the class of its rows and that of its columns."""
+    values: list[Any] | None = None
+    """Instead of `value`: a number for each class, or for a matrix a list of them for each row."""
     units: str = ""
     """A parameter with units per time is a rate, and cannot be negative unless `min` says so."""
     about: str = ""
@@ -36,23 +42,52 @@ class Parameter(Spec):
     """The greatest value allowed. `.inf` allows an infinite one."""
     choices: list[str] | None = None
     """Names of alternatives, which an expression tells apart with `by` and `cases`."""
+    choice_labels: dict[str, str] = {}
+    """For figures: words for each of `choices`."""
     illustrative: bool = False
     """The default is not a published value. Figures and the report say so."""
 
     @model_validator(mode="before")
     @classmethod
     def _bare_value(cls, data: Any) -> Any:
-        return data if isinstance(data, Mapping) else {"value": data}
+        if not isinstance(data, Mapping):
+            return {"value": data}
+        return {"value": None, **data} if "values" in data else data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        with located(key="value"):
-            self.checked(self.value)
+        if isinstance(default := self.default, ByClass):
+            if self.value is not None:
+                raise InputError("replaces `value`; keep one of the two", key="values")
+            self.check_listed(default)
+        else:
+            with located(key="value"):
+                self.checked(self.value)
+        for choice in self.choice_labels:
+            if choice not in (self.choices or []):
+                message = f"unknown choice '{choice}'; {suggest(choice, self.choices or [])}"
+                raise InputError(message, key="choice_labels")
         if self.range is not None:
             with located(key="range"):
                 if not self.checked(self.range[0]) < self.checked(self.range[1]):  # type: ignore[operator]
                     raise InputError("should rise, as in [0.1, 0.5]")
         return self
+
+    @cached_property
+    def default(self) -> Value:
+        if self.values is None and not self.over:
+            return self.value
+        given = {"over": self.over, "values": self.values}
+        return validate(ByClass, {key: value for key, value in given.items() if value})
+
+    def check_listed(self, listed: ByClass | ListedSeries) -> None:
+        with located(key="values"):
+            self.check_all(np.array(listed.values, dtype=float))
+
+    def check_all(self, numbers: np.ndarray) -> None:
+        """Raise InputError unless this parameter may take each of the numbers."""
+        self.checked(float(numbers.min()))
+        self.checked(float(numbers.max()))
 
     @cached_property
     def is_rate(self) -> bool:
@@ -71,10 +106,12 @@ class Parameter(Spec):
             if name not in self.choices:
                 raise InputError(f"unknown choice '{name}'; {suggest(name, self.choices)}")
             return name
-        if value is None and self.value is None:
+        if value is None and self.default is None:
             return None
         if isinstance(value, str) and _NUMERAL.fullmatch(value):
             value = float(value)  # as YAML 1.1 loaders leave 1e-8
+        if isinstance(value, Mapping):
+            raise InputError("can vary by time, place or class only in a model file; give a number")
         if isinstance(value, bool) or not isinstance(value, float | Real):
             raise InputError(f"should be a number such as 0.5 or 1e-8; got {value!r:.80}")
         number = float(value)

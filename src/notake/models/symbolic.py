@@ -6,14 +6,16 @@ powers to arbitrary precision, nor rewrites a real expression as a complex one.
 
 import ast
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
-from typing import Any
+from itertools import pairwise
+from typing import Any, Protocol
 
 import sympy
 from sympy import Expr, Function
 
 from notake.errors import InputError
+from notake.models.syntax import CLASS_FUNCTIONS
 
 
 def _function(name: str, *derivatives: Callable[..., Expr]) -> type[Function]:
@@ -36,7 +38,37 @@ expm1: Any = _function("expm1", lambda a: exp(a))
 log1p: Any = _function("log1p", lambda a: 1 / (1 + a))
 logistic: Any = _function("logistic", lambda a: logistic(a) * logistic(-a))
 mod: Any = _function("mod", lambda a, b: sympy.S.One, lambda a, b: (mod(a, b) - a) / b)
+less: Any = _function("less", lambda a, b: sympy.S.Zero, lambda a, b: sympy.S.Zero)
+less_equal: Any = _function("less_equal", lambda a, b: sympy.S.Zero, lambda a, b: sympy.S.Zero)
+equal: Any = _function("equal", lambda a, b: sympy.S.Zero, lambda a, b: sympy.S.Zero)
+TESTS = (less, less_equal, equal)  # each is 1 if it holds, and else 0
+_COMPARISONS: dict[type, Callable[[Expr, Expr], Expr]] = {
+    ast.Lt: less,
+    ast.LtE: less_equal,
+    ast.Gt: lambda a, b: less(b, a),
+    ast.GtE: lambda a, b: less_equal(b, a),
+    ast.Eq: equal,
+    ast.NotEq: lambda a, b: 1 - equal(a, b),
+}
+
+
+class where(Function):  # type: ignore[misc]
+    """where(test, a, b) is a if the test is not 0, and else b, even if the other is NaN."""
+
+    op = "where"
+
+    @classmethod
+    def eval(cls, test: Expr, a: Expr, b: Expr) -> Expr | None:
+        if test.is_Number:
+            return a if float(test) else b
+        return a if a == b else None
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        return where(self.args[0], self.args[1].diff(symbol), self.args[2].diff(symbol))
+
+
 _FUNCTIONS = {
+    "where": where,
     "expm1": expm1,
     "log1p": log1p,
     "log10": lambda a: log(a) / math.log(10),
@@ -59,8 +91,8 @@ _FUNCTIONS = {
 class Coupling(Function):  # type: ignore[misc]
     """Coupling(source, Symbol(kind), distance): a linear map over cells.
 
-    The kind is `disperse`, `mean`, or the zone to take a mean over. The distance is NO_DISTANCE
-    where there is none.
+    The kind is `disperse`, `mean`, the zone to take a mean over, or `diffuse` for a year of
+    diffusion, whose coefficient stands for the distance. That is NO_DISTANCE where there is none.
     """
 
     @classmethod
@@ -72,7 +104,55 @@ class Coupling(Function):  # type: ignore[misc]
         return str(self.args[1])
 
 
+class ClassMap(Function):  # type: ignore[misc]
+    """A linear map over the classes of one axis.
+
+    The kind is `sum`, `cumsum` or `previous`; or `rename`, which moves them to another axis.
+    """
+
+    @classmethod
+    def of(cls, source: Expr, kind: str, axis: str, new_axis: str = "") -> Expr:
+        return cls(source, sympy.Symbol(f"{kind} {axis} {new_axis or axis}"))
+
+    @classmethod
+    def eval(cls, source: Expr, how: Expr) -> Expr | None:
+        return sympy.S.Zero if source == 0 else None
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        """Right only by a symbol that is the same in every class."""
+        return ClassMap(self.args[0].diff(symbol), self.args[1])
+
+    @property
+    def kind(self) -> str:
+        return str(self.args[1].name.split()[0])
+
+    @property
+    def axis(self) -> str:
+        return str(self.args[1].name.split()[1])
+
+    def axes(self, of_source: Iterable[str]) -> set[str]:
+        """The axes over which the result varies."""
+        kind, axis, new_axis = self.args[1].name.split()
+        return {*of_source} - {axis} | (set() if kind == "sum" else {new_axis})
+
+    def reads(self, at: Mapping[str, int], count: int) -> list[dict[str, int]]:
+        """The classes of the source that add up to the result `at`. The axis has `count`."""
+        kind, axis, new_axis = self.args[1].name.split()
+        last = count - 1 if kind == "sum" else at[new_axis] - (kind == "previous")
+        first = 0 if kind in ("sum", "cumsum") else max(last, 0)
+        return [{**at, axis: k} for k in range(first, last + 1)]
+
+
+class Scope(Protocol):
+    """What a model makes of the parts of an expression that depend on its declarations."""
+
+    def name(self, name: str) -> Expr: ...
+
+    def matrix_product(self, left: Expr, right: Expr) -> Expr: ...
+
+
 NO_DISTANCE = sympy.Symbol("no distance")
+TIME = sympy.Symbol("time")
 
 
 def number(value: float) -> Expr:
@@ -85,27 +165,51 @@ def raised(base: Expr, exponent: Expr) -> Expr:
     return power(base, exponent)
 
 
-def translate(node: ast.expr, name: Callable[[str], Expr]) -> Expr:
+def translate(node: ast.expr, scope: Scope) -> Expr:
+    """The SymPy expression for a syntax tree that has passed the model's checks."""
     match node:
         case ast.Constant(value=int() | float() as value):
             return number(value)
         case ast.Name():
-            return name(node.id)
+            return scope.name(node.id)
+        case ast.UnaryOp(op=ast.Not()):
+            return 1 - _test(node.operand, scope)
         case ast.UnaryOp():
-            operand = translate(node.operand, name)
+            operand = translate(node.operand, scope)
             return -operand if isinstance(node.op, ast.USub) else operand
+        case ast.BinOp(op=ast.MatMult()):
+            return scope.matrix_product(translate(node.left, scope), translate(node.right, scope))
         case ast.BinOp():
-            return _arithmetic(node.op, translate(node.left, name), translate(node.right, name))
+            return _arithmetic(node.op, translate(node.left, scope), translate(node.right, scope))
+        case ast.Compare():
+            sides = pairwise(translate(side, scope) for side in (node.left, *node.comparators))
+            tests = zip(node.ops, sides, strict=True)
+            return sympy.Mul(*(_COMPARISONS[type(op)](*pair) for op, pair in tests))
+        case ast.BoolOp(op=ast.And()):
+            return sympy.Mul(*(_test(value, scope) for value in node.values))
+        case ast.BoolOp():
+            return 1 - sympy.Mul(*(1 - _test(value, scope) for value in node.values))
         case ast.Call(func=ast.Name(id="mean"), args=[source, *zone]):
-            kind = ast.unparse(zone[0]) if zone else "mean"
-            return Coupling(translate(source, name), sympy.Symbol(kind), NO_DISTANCE)
+            return mean_of(translate(source, scope), ast.unparse(zone[0]) if zone else "mean")
         case ast.Call(func=ast.Name(id="disperse"), args=[source, *distance]):
-            mean_distance = translate(distance[0], name) if distance else NO_DISTANCE
-            return Coupling(translate(source, name), sympy.Symbol("disperse"), mean_distance)
+            mean_distance = translate(distance[0], scope) if distance else NO_DISTANCE
+            return Coupling(translate(source, scope), sympy.Symbol("disperse"), mean_distance)
+        case ast.Call(func=ast.Name(id=kind), args=[source, axis]) if kind in CLASS_FUNCTIONS:
+            return ClassMap.of(translate(source, scope), kind, ast.unparse(axis))
     assert isinstance(node, ast.Call)
-    function = _FUNCTIONS[ast.unparse(node.func)]
-    arguments = [translate(argument, name) for argument in node.args]
-    return function(*arguments) if len(arguments) == 1 else reduce(function, arguments)
+    name = ast.unparse(node.func)
+    function, arguments = _FUNCTIONS[name], [translate(part, scope) for part in node.args]
+    return reduce(function, arguments) if name in ("min", "max") else function(*arguments)
+
+
+def mean_of(source: Expr, zone: str = "mean") -> Expr:
+    return Coupling(source, sympy.Symbol(zone), NO_DISTANCE)
+
+
+def _test(node: ast.expr, scope: Scope) -> Expr:
+    """1 or 0. Any number but 0 counts as true."""
+    value = translate(node, scope)
+    return value if isinstance(node, ast.Compare | ast.BoolOp) else 1 - equal(value, 0)
 
 
 def _arithmetic(operator: ast.operator, left: Expr, right: Expr) -> Expr:
@@ -123,7 +227,15 @@ def _arithmetic(operator: ast.operator, left: Expr, right: Expr) -> Expr:
     return raised(left, right)
 
 
-def couplings_in(expressions: list[Expr]) -> list[Coupling]:
-    """Each coupling once, inner ones first."""
+def parts_in(expressions: Iterable[Expr], kinds: type | tuple[type, ...]) -> list[Expr]:
+    """Each part of these kinds once, inner ones first."""
     found = (node for e in expressions for node in sympy.postorder_traversal(e))
-    return list(dict.fromkeys(node for node in found if isinstance(node, Coupling)))
+    return list(dict.fromkeys(node for node in found if isinstance(node, kinds)))
+
+
+def stand_ins(
+    expressions: Iterable[Expr], kinds: type | tuple[type, ...]
+) -> tuple[dict[Expr, Expr], dict[Expr, Expr]]:
+    """Replacements that hide each part of these kinds behind a symbol, and that show it again."""
+    hide = {part: sympy.Symbol(f"part {k}") for k, part in enumerate(parts_in(expressions, kinds))}
+    return hide, {symbol: part for part, symbol in hide.items()}

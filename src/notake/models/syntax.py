@@ -1,11 +1,12 @@
 """The grammar of equations: a whitelist over Python's syntax tree. Nothing is ever executed."""
 
 import ast
+import copy
 import keyword
 import math
 import re
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from notake import limits
@@ -28,9 +29,12 @@ FUNCTIONS = {
 }
 CLASS_FUNCTIONS = ("sum", "cumsum", "previous")
 ZONES = ("reserve", "fished")
-FIELDS = ("fished", "protected", "habitat", "x", "reserve_ends")
+FIELDS = ("fished", "protected", "habitat", "x", "y", "reserve_ends")
+# Unlike the other built-in names, these also give way to an output that is so named.
+YIELDING_NAMES = ("t", "y")
 CONSTANTS = {"pi": math.pi}
-_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
+_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.MatMult)
+_COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
 
 
 def check_name(name: str) -> None:
@@ -68,19 +72,51 @@ def parse_python(text: str) -> ast.expr:
 @lru_cache(maxsize=4096)
 def parse(text: str) -> ast.expr:
     tree = parse_python(text)
+    compared = {id(side) for n in walk(tree) if isinstance(n, ast.Compare) for side in operands(n)}
     for node in walk(tree):
-        _check_node(node)
+        _check_node(node, id(node) in compared)
+    return tree
+
+
+def with_labels_numbered(
+    tree: ast.expr, labels: Mapping[str, Sequence[str]], own_names: Collection[str]
+) -> ast.expr:
+    """With each label that a class is compared with, as in `stage == 'adult'`, as its place from 1.
+
+    The quotes may be left out, unless the label is among the model's `own_names`.
+    """
+    if not any(isinstance(node, ast.Compare) for node in walk(tree)):
+        return tree
+    tree = copy.deepcopy(tree)
+    for test in [node for node in walk(tree) if isinstance(node, ast.Compare)]:
+        sides = operands(test)
+        known = next(
+            (labels[s.id] for s in sides if isinstance(s, ast.Name) and s.id in labels), ()
+        )
+        for k, side in enumerate(sides):
+            if isinstance(side, ast.Name) and side.id in known and side.id not in own_names:
+                sides[k] = ast.Constant(known.index(side.id) + 1)
+            elif isinstance(side, ast.Constant) and isinstance(side.value, str):
+                if side.value not in known:
+                    remedy = suggest(side.value, known) if known else "compare it with its class"
+                    raise InputError(f"{side.value!r:.80} is not a label of a class; {remedy}")
+                sides[k] = ast.Constant(known.index(side.value) + 1)
+        test.left, *test.comparators = sides
     return tree
 
 
 def operands(node: ast.expr) -> list[ast.expr]:
-    """The values that a node combines; the names of functions and zones are not values."""
+    """The values that a node combines; the names of functions, zones and classes are not values."""
     match node:
         case ast.BinOp():
             return [node.left, node.right]
         case ast.UnaryOp():
             return [node.operand]
-        case ast.Call(func=ast.Name(id="mean")):
+        case ast.Compare():
+            return [node.left, *node.comparators]
+        case ast.BoolOp():
+            return node.values
+        case ast.Call(func=ast.Name(id=name)) if name in ("mean", *CLASS_FUNCTIONS):
             return node.args[:1]
         case ast.Call():
             return node.args
@@ -106,9 +142,13 @@ def check_defined(tree: ast.expr, known: Collection[str]) -> None:
             raise InputError(f"undefined name '{name}'; {remedy}")
 
 
-def _check_node(node: ast.expr) -> None:
+def _check_node(node: ast.expr, in_comparison: bool) -> None:
     match node:
-        case ast.Name() | ast.UnaryOp(op=ast.USub() | ast.UAdd()):
+        case ast.Name() | ast.BoolOp() | ast.UnaryOp(op=ast.USub() | ast.UAdd() | ast.Not()):
+            pass
+        case ast.Compare() if all(isinstance(op, _COMPARISONS) for op in node.ops):
+            pass
+        case ast.Constant(value=str()) if in_comparison:
             pass
         case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
             if value > 1e300:
@@ -122,7 +162,7 @@ def _check_node(node: ast.expr) -> None:
         case _:
             raise InputError(
                 f"{ast.unparse(node)!r:.80} is not allowed: an equation is not Python code. "
-                f"Use numbers, names, + - * / ** and {', '.join(FUNCTIONS)}"
+                f"Use numbers, names, + - * / **, comparisons and {', '.join(FUNCTIONS)}"
             )
 
 

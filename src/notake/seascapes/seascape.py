@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from notake.errors import InputError
+from notake.io.maps import Map, MapSource
 from notake.results import Array, Variable
 from notake.solvers.operators import Operator
 from notake.spec import Spec
@@ -19,6 +20,9 @@ class Reserves(Spec):
 
     displaced_effort: Literal["vanishes", "moves"] = "vanishes"
     """With `moves`, the effort that reserves displace spreads over the open area."""
+    phases: list[dict[str, Any]] = []
+    """Later layouts, for reserves that are phased in: each has a `time`, and the keys of `reserves`
+    that change then. Results report the zones of the largest layout."""
 
     @classmethod
     def merge(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -79,6 +83,11 @@ class Seascape:
         }
         return {zone: area / (area.sum() or np.nan) for zone, area in areas.items()}
 
+    @property
+    def protected_share(self) -> float:
+        """The share of the whole area that is in reserves."""
+        return float(self.weights["mean"] @ self.protected)
+
     def field(self, name: str) -> Array:
         """The value in each cell of a name that equations may use."""
         if name == "protected":
@@ -102,6 +111,10 @@ class Seascape:
         except InputError:
             message = f"a {self.name} has no distances; use a coast, a grid or sites"
             raise InputError(message, key="type") from None
+
+    def read_map(self, source: MapSource) -> Map:
+        """A number for each cell from a user's file, and for each time if the file has times."""
+        raise InputError(f"a {self.name} has no map to place values on; use a grid or sites")
 
     def take_notes(self) -> None:
         """Report the totals of a seascape that was read from files, with `notake.io.notes`."""

@@ -35,8 +35,13 @@ class Dynamics:
     structure: Structure
     names: list[str]  # for messages
     self_seeding: list[bool]  # which states have no inflow when absent
-    yearly: bool = False
+    areas: Array  # each cell's share of the seascape
+    owners: list[int]  # for each row, the number of the state that it is a class of
     schedule: Schedule | None = None  # None if nothing changes with time
+
+    @property
+    def yearly(self) -> bool:
+        return self.structure.yearly
 
     @property
     def period(self) -> float | None:

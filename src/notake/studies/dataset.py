@@ -157,7 +157,9 @@ def _table_coords(study: Study) -> dict[str, Variable]:
     problems = [group.problem for group in study.groups[:: len(study.groups) // len(axis.rows)]]
     for section, name in map(split_key, axis.origins):
         if section == "parameters":
-            values = [np.nan if (v := p.parameters[name]) is None else v for p in problems]
+            values = [
+                v if isinstance(v := p.parameters[name], float | str) else np.nan for p in problems
+            ]
             coords[name] = Variable.of((axis.name,), values, *problems[0].describe(name))
     return coords
 

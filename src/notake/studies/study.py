@@ -24,7 +24,7 @@ from notake.io.yaml_files import read_yaml
 from notake.models.catalog import load_model
 from notake.results import Array, Indices
 from notake.seascapes.catalog import seascape_spec
-from notake.spec import validate
+from notake.spec import Spec, validate
 from notake.studies.axes import read_axes
 from notake.studies.row_table import Row, naming
 from notake.studies.study_file import StudyFile
@@ -184,7 +184,7 @@ class Study:
             if name in self.file.illustrative
             or (
                 spec.illustrative
-                and any(g.problem.parameters[name] == spec.value for g in self.groups)
+                and any(g.problem.parameters[name] == spec.default for g in self.groups)
             )
         ]
 
@@ -192,7 +192,8 @@ class Study:
         """JSON that gives the same results from any folder, whatever the defaults become."""
         data = self.file.model_dump(exclude={"title", "question", "figures", "claims"})
         data["model"] = self.model.definition()
-        data["parameters"] = self.model.values({}) | self.file.parameters
+        defaults = {n: v for n, v in self.model.values({}).items() if not isinstance(v, Spec)}
+        data["parameters"] = defaults | self.file.parameters
         if self.file.sample:
             data["sample"]["ranges"] = self.file.sample.bounds(self.model)
         if self.file.table:
@@ -204,7 +205,7 @@ class Study:
             with suppress(InputError):
                 problem, analysis, _ = self._read({}, {})
                 data |= problem.sections() | {"analysis": analysis.model_dump()}
-        for section in ("seascape", "reserves", "analysis", "table", "scenarios", "sweep"):
+        for section in (*SECTIONS, "analysis", "table", "scenarios", "sweep"):
             data[section] = self._with_whole_paths(data[section])
         return json.dumps(data, default=str, ensure_ascii=False).replace(": Infinity", ": 1e999")
 

@@ -17,11 +17,13 @@ class StudyFile(Spec):
     model: str | dict[str, Any]
     """A built-in model's name, the path of a model file, or that file's content."""
     parameters: dict[str, Any] = {}
-    """Values that replace the model's defaults."""
+    """Values that replace the model's defaults. For a model file, each may be a series, a map, or
+    a value for each class."""
     initial: dict[str, Any] = {}
     """For each state, a density or an expression that replaces the model's."""
     seascape: dict[str, Any] = {}
     reserves: dict[str, Any] = {}
+    time: dict[str, Any] = {}
     analysis: dict[str, Any]
     table: RowTable | None = None
     """A table of species, or of anything else, whose rows form a dimension."""

@@ -1,22 +1,22 @@
 """One point of a study: a model with its values, on a seascape with its reserves."""
 
 from collections.abc import Mapping
-from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from notake.errors import InputError, located, suggest
+from notake.models.equation_model import EquationModel
 from notake.models.model import Model
 from notake.models.parameters import Value
 from notake.seascapes.catalog import read_seascape
 from notake.seascapes.seascape import Reserves, Seascape, SeascapeSpec
+from notake.spec import Spec, validate
+from notake.systems.system import System
+from notake.systems.timing import Phases, Timing, read_phases
 
-if TYPE_CHECKING:
-    from notake.systems.system import System
-
-SECTIONS = ("parameters", "initial", "seascape", "reserves")
+SECTIONS = ("parameters", "initial", "seascape", "reserves", "time")
 
 
 def split_key(key: str) -> tuple[str, str]:
@@ -50,18 +50,29 @@ class Problem:
     reserves: Reserves
     written: tuple[Mapping[str, Any], Mapping[str, Any]]  # the study's seascape and reserves
     folder: Path
+    timing: Timing = field(default_factory=Timing)
 
     @classmethod
     def read(
         cls, model: Model, sections: Mapping[str, Mapping[str, Any]], folder: Path
     ) -> "Problem":
-        parameters, initial, seascape, reserves = (sections.get(name, {}) for name in SECTIONS)
+        parameters, initial, seascape, reserves, time = (sections.get(n, {}) for n in SECTIONS)
         with located(key="parameters"):
-            values = model.values(parameters)
+            values = _fitting(model, model.values({}) | _checked(model, parameters, folder))
         with located(key="initial"):
             start = model.checked_initial(initial)
         place = read_seascape(seascape, reserves, (model.seascape, model.reserves), folder)
-        return cls(model, values, start, *place, (seascape, reserves), folder)
+        with located(key="time"):
+            timing = validate(Timing, time)
+        problem = cls(model, values, start, *place, (seascape, reserves), folder, timing)
+        if (problem.phases or time) and not isinstance(model, EquationModel):
+            message = f"does not apply to model {model.name}, which has no time; remove it"
+            raise InputError(message, key="time" if time else "reserves.phases")
+        return problem
+
+    def checked_parameters(self, values: Mapping[str, object]) -> dict[str, Value]:
+        """Raises InputError unless the model's parameters may take these values."""
+        return _checked(self.model, values, self.folder)
 
     def changed(self, values: Mapping[str, object]) -> "Problem":
         """A copy with new, checked values under keys such as `H1` or `reserves.fraction`."""
@@ -74,28 +85,50 @@ class Problem:
                 )
             changes[section][name] = value
         with located(key="parameters"):
-            parameters = self.parameters | self.model.checked(changes["parameters"])
+            parameters = self.parameters | self.checked_parameters(changes["parameters"])
+            _fitting(self.model, parameters)
         with located(key="initial"):
             initial = self.initial | self.model.checked_initial(changes["initial"])
-        if not changes["seascape"] and not changes["reserves"]:
+        if not (changes["seascape"] or changes["reserves"] or changes["time"]):
             other = replace(self, parameters=parameters, initial=initial)
-            vars(other)["seascape"] = self.seascape
+            vars(other).update(seascape=self.seascape, _layouts=self._layouts)
             return other
         seascape, reserves = self.written
         for name, value in changes["seascape"].items():
             seascape = with_value(seascape, name, value)
         reserves = {**reserves, **changes["reserves"]}
         defaults = self.model.seascape, self.model.reserves
-        place = read_seascape(seascape, reserves, defaults, self.folder)
-        return Problem(self.model, parameters, initial, *place, (seascape, reserves), self.folder)
+        spec, layout = read_seascape(seascape, reserves, defaults, self.folder)
+        with located(key="time"):
+            timing = validate(Timing, changes["time"]) if changes["time"] else self.timing
+        return replace(
+            self,
+            parameters=parameters,
+            initial=initial,
+            seascape_spec=spec,
+            reserves=layout,
+            written=(seascape, reserves),
+            timing=timing,
+        )
 
     def sections(self) -> dict[str, dict[str, Any]]:
         """The problem as a study file would state it, with every default filled in."""
+        parameters = {
+            name: value.model_dump(exclude_none=True) if isinstance(value, Spec) else value
+            for name, value in self.parameters.items()
+        }
+        reserves = self.reserves.model_dump(exclude={"phases"})
+        if self.phases:
+            reserves["phases"] = [
+                {"time": time, **own.model_dump(exclude={"phases"}, exclude_unset=True)}
+                for time, own in self.phases
+            ]
         return {
-            "parameters": dict(self.parameters),
+            "parameters": parameters,
             "initial": dict(self.initial),
             "seascape": self.seascape_spec.model_dump(),
-            "reserves": self.reserves.model_dump(),
+            "reserves": reserves,
+            "time": self.timing.model_dump(exclude_none=True),
         }
 
     def describe(self, key: str) -> tuple[str, str]:
@@ -108,6 +141,7 @@ class Problem:
             "reserves.fraction": ("share in reserves", "1"),
             "reserves.count": ("number of reserves", "1"),
             "seascape.length": ("length of coast", length),
+            "time.fixed": ("time since establishment", self._time_units),
             "seascape.drift": ("alongshore drift", length),
         }
         return known.get(key, (f"{section} {name}", ""))
@@ -120,16 +154,51 @@ class Problem:
             )
         return value
 
+    @property
+    def _time_units(self) -> str:
+        return self.model.file.time_units if isinstance(self.model, EquationModel) else ""
+
+    @cached_property
+    def phases(self) -> Phases:
+        """The layouts of reserves after the first, each with the time from which it holds."""
+        return read_phases(self.reserves, self.folder) if self.reserves.phases else ()
+
+    @cached_property
+    def _layouts(self) -> list[tuple[float, Seascape]]:
+        """The seascape under each layout that applies, with the time from which it does."""
+        layouts = [*([] if self.phases and not self.phases[0][0] else [(0.0, self.reserves)])]
+        layouts += self.phases
+        if (fixed := self.timing.fixed) is not None:
+            layouts = [own for own in layouts if own[0] <= fixed][-1:] or layouts[:1]
+        with located(key="seascape"):
+            return [(time, self.seascape_spec.build(reserves)) for time, reserves in layouts]
+
     @cached_property
     def seascape(self) -> Seascape:
-        with located(key="seascape"):
-            return self.seascape_spec.build(self.reserves)
+        """If reserves are phased in, it has the largest layout, whose zones results report."""
+        latest_first = [seascape for _, seascape in reversed(self._layouts)]
+        if len(latest_first) == 1:
+            return latest_first[0]
+        return max(latest_first, key=lambda own: round(own.protected_share, 12))
 
     @cached_property
-    def system(self) -> "System":
+    def system(self) -> System:
         """Only for a model in the model language."""
-        from notake.systems.system import System
+        assert isinstance(self.model, EquationModel)
+        phases = self._layouts if len(self._layouts) > 1 else None
+        return System(
+            self.model, self.parameters, self.initial, self.seascape, phases, self.timing.fixed
+        )
 
-        # A cycle of references would keep each point's buffers until the next garbage collection.
-        seascape = self.seascape
-        return System(copy(self), seascape)
+
+def _checked(model: Model, values: Mapping[str, object], folder: Path) -> dict[str, Value]:
+    return (
+        model.checked(values, folder) if isinstance(model, EquationModel) else model.checked(values)
+    )
+
+
+def _fitting(model: Model, values: dict[str, Value]) -> dict[str, Value]:
+    """The values, once they are known to fit the classes that they give."""
+    if isinstance(model, EquationModel):
+        model.classes(values)
+    return values

@@ -1,5 +1,8 @@
 """A model's equations bound to parameter values and to a seascape's cells and operators."""
 
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,107 +12,244 @@ from notake import limits
 from notake.core import _core
 from notake.errors import InputError, located
 from notake.models.equation_model import EquationModel
+from notake.models.parameters import Value
+from notake.models.varying import ByClass, FromFile, ListedSeries
 from notake.results import Array
-from notake.seascapes.seascape import Dispersal, Seascape
+from notake.seascapes.seascape import Seascape
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.jacobian import Structure
-from notake.solvers.operators import Mean, Operator
+from notake.solvers.operators import Operator
+from notake.systems.inputs import Series, phased_fields, read_input
+from notake.systems.movement import Movement
+from notake.systems.schedule import Timetable
 
 if TYPE_CHECKING:
     from notake.models.bytecode import Program
-    from notake.models.symbolic import Coupling
-    from notake.systems.problem import Problem
+    from notake.models.signature import Instance
+
+_EVENING_RATE = -2  # its place among the parameters; the time comes last
 
 
 class System:
-    def __init__(self, problem: "Problem", seascape: Seascape) -> None:
-        assert isinstance(problem.model, EquationModel)
-        self.problem, self.model, self.seascape = problem, problem.model, seascape
-        self.equations = self.model.equations(problem.parameters)
-        self.states = self.equations.states
+    """Its state is an array of `shape`: a row of cells for each class of each state.
+
+    Args:
+        values: each parameter's value, already checked.
+        initial: densities or expressions that replace the model's.
+        phases: each layout of reserves in turn, with the time from which it holds.
+        fixed_time: the time at which everything that varies in time is held, if any.
+
+    Attributes:
+        states: a name for each row. `rows` relates them to the model's states and classes.
+        maps, series: what varies by place alone, and by time, by the name of its symbol.
+    """
+
+    def __init__(
+        self,
+        model: EquationModel,
+        values: Mapping[str, Value],
+        initial: Mapping[str, float | str],
+        seascape: Seascape,
+        phases: list[tuple[float, Seascape]] | None = None,
+        fixed_time: float | None = None,
+    ) -> None:
+        self.model, self.values, self.seascape = model, values, seascape
+        self._initial, self.fixed_time = initial, fixed_time
+        self.maps: dict[str, Array] = {}
+        self.series: dict[str, Series] = {}
+        numbers, by_place, by_time = self._read_parameters()
+        if phases:
+            self.series |= phased_fields(seascape, phases)
+            by_time.append("reserves.phases")
+        self.equations = model.equations(values, by_place, by_time, fixed_time is not None)
+        for name in self.equations.distance_parameters.intersection(by_place):
+            raise InputError(
+                "sets a dispersal distance, which cannot vary by place; give one number, or use a "
+                "connectivity matrix on sites",
+                key=f"parameters.{name}",
+            )
+        self.parameters = np.array([*numbers, 0.0, fixed_time or 0.0], float)
+        self.states, self.rows = self.equations.states, self.equations.rows
+        self.yearly = self.equations.yearly
         self.shape = len(self.states), seascape.cells
-        if seascape.cells * len(self.states) ** 2 > limits.VALUES_PER_POINT:
+        if seascape.cells * len(self.states) * len(self.rows.states) > limits.VALUES_PER_POINT:
             message = f"is too many cells for {len(self.states)} states; use fewer"
             raise InputError(message, key="seascape.cells")
-        self.parameters = np.array(
-            [problem.parameters[n] for n in self.equations.parameters], float
-        )
-        self._operators: dict[Dispersal | str, Operator] = {}
+        self._evaluators: dict[int, tuple[Program, _core.Evaluator]] = {}
+        self.movement = Movement(self.equations, seascape, self.movement_values(0.0))
 
-        movement = _core.Evaluator(
-            self.equations.movement.core, 1, self.parameters, np.empty(0), []
-        )
-        values = movement.evaluate(np.zeros(len(self.states)))[:, 0].tolist()
-        self.diffusion = values[: len(self.states)]
-        self._distances = dict(
-            zip(self.equations.distances, values[len(self.states) :], strict=True)
-        )
-        for i, value in enumerate(values):
-            if not 0 <= value < np.inf:
-                what = (
-                    f"diffusion of {self.states[i]}"
-                    if i < len(self.states)
-                    else "dispersal distance"
-                )
-                names = ", ".join(sorted(self.equations.movement_parameters))
-                message = f"the {what} comes to {value:g}, but cannot be negative; check {names}"
-                raise InputError(message, key="parameters")
+    def _read_parameters(self) -> tuple[list[float], list[str], list[str]]:
+        """The numbers for an evaluator, and the parameters that vary by place and by time."""
+        numbers: list[float] = []
+        by_place, by_time = [], []
+        for name, value in self.values.items():
+            if isinstance(value, float):
+                numbers.append(value)
+            elif isinstance(value, ByClass):
+                numbers += np.ravel(value.values).tolist()
+            elif isinstance(value, ListedSeries | FromFile):
+                with located(key=f"parameters.{name}"):
+                    own = read_input(value, self.seascape)
+                    every = own.values if isinstance(own, Series) else np.asarray(own)
+                    self.model.parameters[name].check_all(every)
+                if isinstance(own, Series) and self.fixed_time is not None:
+                    own = own.at(self.fixed_time)
+                if isinstance(own, Series):
+                    self.series[f"parameter {name}"] = own
+                    by_time.append(name)
+                    own = own.at(0.0)
+                if isinstance(own, float):
+                    numbers.append(own)
+                else:
+                    self.maps[f"parameter {name}"] = own
+                    by_place.append(name)
+        return numbers, by_place, by_time
 
     def on(self, seascape: Seascape) -> "System":
         """The same model and values on another seascape, such as this one without reserves."""
-        return System(self.problem, seascape)
+        return System(self.model, self.values, self._initial, seascape, None, self.fixed_time)
 
-    def _use(self, coupling: "Coupling") -> Dispersal | str:
-        if coupling.kind != "disperse":
-            return coupling.kind
-        return Dispersal(self._distances.get(coupling.args[2]), self.equations.states_in(coupling))
+    def fixed_at(self, time: float) -> "System":
+        """With all that varies in time held as it is then."""
+        seascape = self.seascape
+        if phased := self.series.get("protected"):
+            seascape = seascape.with_protection(np.asarray(phased.at(time)))
+        return System(self.model, self.values, self._initial, seascape, None, time)
 
-    def operator(self, coupling: "Coupling") -> Operator:
-        use = self._use(coupling)
-        if use not in self._operators:
-            with located(key="seascape"):
-                self._operators[use] = (
-                    Mean(self.seascape.weights[use])
-                    if isinstance(use, str)
-                    else self.seascape.dispersal(use)
-                )
-        return self._operators[use]
+    def operator(self, coupling: "Instance") -> Operator:
+        return self.movement.operator(coupling)
 
     def evaluator(self, program: "Program") -> _core.Evaluator:
-        """`evaluate(y)` gives a row of cells for each of the program's expressions."""
+        """`evaluate(y, time)` gives a row of cells for each of the program's expressions."""
+        if id(program) not in self._evaluators:
+            self._evaluators[id(program)] = program, self._bind(program, self.movement)
+        return self._evaluators[id(program)][1]
+
+    def _bind(
+        self, program: "Program", movement: Movement | None, cells: int | None = None
+    ) -> _core.Evaluator:
         with located(key="seascape"):
-            fields = np.array([self.seascape.field(name) for name in program.fields])
-        operators = [self.operator(coupling).core for coupling in program.couplings]
-        return _core.Evaluator(program.core, self.shape[1], self.parameters, fields, operators)
+            fields = np.array([self._field(name) for name in program.fields])
+        operators = [movement.operator(own).core for own in program.couplings] if movement else []
+        evaluator = _core.Evaluator(
+            program.core, cells or self.shape[1], self.parameters, fields, operators
+        )
+        for index, name in program.forced:
+            evaluator.force_parameter(index, self.series[name].core)
+        for index, name in enumerate(program.fields):
+            if name in self.series:
+                evaluator.force_field(index, self.series[name].core)
+        return evaluator
+
+    def _field(self, name: str) -> Array:
+        return self.maps[name] if name in self.maps else self.seascape.field(name)
+
+    def uniform_values(self, program: "Program", time: float = 0.0) -> Array:
+        """The value of each expression of a program that depends on neither place nor state."""
+        return self._bind(program, None, 1).evaluate(np.zeros(len(self.states)), time)[:, 0]
+
+    def movement_values(self, time: float) -> Array:
+        """Those of `equations.movement`, with a column for each cell if they vary by place."""
+        program = self.equations.movement
+        if not program.fields:
+            return self.uniform_values(program, time)[:, None]
+        return self._bind(program, None).evaluate(np.zeros(self.shape), time)
 
     @cached_property
     def dynamics(self) -> Dynamics:
+        """The system as solvers see it."""
         equations = self.equations
-        entries, derivatives = equations.derivatives
-        with located(key="seascape"):
-            laplacian = self.seascape.laplacian() if any(self.diffusion) else None
-        couplings = [self.operator(coupling) for coupling in equations.couplings]
-        diffusion = self.diffusion if laplacian else [0.0] * len(self.states)
-        structure = Structure(self.shape[1], entries, couplings, diffusion, laplacian)
-        evaluators = self.evaluator(equations.rates), self.evaluator(derivatives)
-        core = _core.System(*evaluators, structure.pattern)
-        return Dynamics(core, structure, self.states, equations.self_seeding)
+        if equations.evens_out:
+            # Faster than all else, so that evening out never sets the leading eigenvalue.
+            speed = self._dynamics(self.movement).jacobian(self.initial).speed
+            self.parameters[_EVENING_RATE] = 2 * speed if 0 < speed < np.inf else 1.0
+        dynamics = self._dynamics(self.movement)
+        if not (equations.timed or equations.switches):
+            return dynamics
+        # With a copy there is no cycle of references, which would keep each point's buffers alive.
+        return replace(dynamics, schedule=Timetable(copy(self)))
+
+    def dynamics_moving_as_at(self, time: float) -> Dynamics:
+        """With dispersal and diffusion held as they are at this time, and with no schedule."""
+        return self._dynamics(self.movement_at(time))
+
+    def movement_at(self, time: float) -> Movement:
+        if not self.equations.movement_is_timed:
+            return self.movement
+        return Movement(self.equations, self.seascape, self.movement_values(time))
+
+    def _dynamics(self, movement: Movement) -> Dynamics:
+        equations, (rows, cells) = self.equations, self.shape
+        derivatives = equations.derivatives
+        couplings = [movement.operator(coupling) for coupling in derivatives.couplings]
+        laplacians = [None if self.yearly else movement.laplacian(row) for row in range(rows)]
+        diffusion = [
+            d if own else 0.0 for d, own in zip(movement.diffusion, laplacians, strict=True)
+        ]
+        laplacian = next(filter(None, laplacians), None)
+        structure = Structure(
+            cells, derivatives.entries, couplings, diffusion, laplacian, self.yearly
+        )
+        evaluators = (
+            self._bind(equations.rates, movement),
+            self._bind(derivatives.program, movement),
+        )
+        core = _core.System(*evaluators, structure.pattern, self.yearly)
+        areas, owners = self.seascape.weights["mean"], self.rows.owners
+        return Dynamics(core, structure, self.states, equations.self_seeding, areas, owners)
 
     @cached_property
     def initial(self) -> Array:
-        given = self.problem.initial
-        written = [given.get(name, state.initial) for name, state in self.model.file.states.items()]
-        program = self.equations.program(*("0" if isinstance(w, float) else w for w in written))
-        y = self.evaluator(program).evaluate(np.zeros(self.shape))
-        for name, row, value in zip(self.states, y, written, strict=True):
+        """The densities at the start, if that is time 0."""
+        return self.initial_at(0.0)
+
+    def initial_at(self, time: float) -> Array:
+        states = self.model.file.states
+        written = [self._initial.get(name) for name in states]
+        program = self.equations.initial(*("0" if isinstance(w, float) else w for w in written))
+        y = self._bind(program, self.movement).evaluate(np.zeros(self.shape), time)
+        starts = self.rows.starts
+        for k, (name, value) in enumerate(zip(states, written, strict=True)):
+            own = y[starts[k] : starts[k + 1]]
             if isinstance(value, float):
-                row[:] = value
-            if not (np.isfinite(row).all() and row.min() >= 0):
+                own[:] = value
+            if not (np.isfinite(own).all() and own.min() >= 0):
                 message = (
-                    f"comes to {row.min():g}, but a density is finite and 0 or more; correct it"
+                    f"comes to {own.min():g}, but a density is finite and 0 or more; correct it"
                 )
                 raise InputError(message, key=f"initial.{name}")
         return y
+
+    def series_in_use(self) -> list[Series]:
+        """Those that the equations read."""
+        timed = (name for name in self.equations.timed if name != "t" or name in self.values)
+        return [self.series["protected" if "." in n else f"parameter {n}"] for n in timed]
+
+    def clock_readings(self, y: Array) -> dict[str, tuple[float, float]]:
+        """The reading in `y` and the rate of each clock state, by the name of its symbol."""
+        equations = self.equations
+        rates = self.uniform_values(equations.clock_rates).tolist() if equations.clocks else []
+        return {
+            str(equations.symbols[name]): (float(y[self.rows.of(name)[0], 0]), rate)
+            for name, rate in zip(equations.clocks, rates, strict=True)
+        }
+
+    def require_constant(self, what: str) -> None:
+        """Raise InputError if anything varies in time. `what` names the analysis."""
+        if self.equations.timed:
+            self._refuse_time(f"{what} needs rates that do not change with time")
+
+    def require_periodic(self, what: str) -> None:
+        """Raise InputError unless whatever varies in time repeats. `what` names the analysis."""
+        if self.equations.timed and self.dynamics.period is None:
+            self._refuse_time(f"{what} needs rates that are constant, or that repeat as seasons do")
+
+    def _refuse_time(self, need: str) -> None:
+        raise InputError(
+            f"{need}, but {self.equations.describe_timed()}; fix the time, as in "
+            "`time: {fixed: 20}`, or follow the change with a trajectory",
+            key="analysis.type",
+        )
 
     def check(self) -> list[str]:
         """Raise InputError if the model cannot run here; return warnings about the grid."""
@@ -118,7 +258,5 @@ class System:
         return self.warnings()
 
     def warnings(self) -> list[str]:
-        uses = map(self._use, self.equations.rates.couplings)
-        return self.seascape.resolution_warnings(
-            [use for use in uses if isinstance(use, Dispersal)]
-        )
+        couplings = (own for own in self.equations.rates.couplings if own.kind == "disperse")
+        return self.seascape.resolution_warnings([*map(self.movement.dispersal, couplings)])

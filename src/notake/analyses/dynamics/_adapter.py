@@ -39,7 +39,8 @@ class EquationsAdapter(ModelAdapter):
         return problem.system.warnings()
 
     def states(self, problem: Problem) -> list[str]:
-        return list(problem.system.states)
+        system = problem.system
+        return Community(system).labels() if system.rows.classes else list(system.states)
 
     def species(self, problem: Problem, names: Sequence[str]) -> Species:
         system = problem.system

@@ -70,7 +70,7 @@ def _probe(system: System) -> Array:
 def unknown_catch(system: System, caught: Sequence[str]) -> Result:
     """The results at MSY, as NaN, once the states in `caught` are checked."""
     for name in caught:
-        system.model.check_state(name)
+        system.rows.of(name)
     if system.equations.harvests is None:
         raise InputError(
             "nothing is caught with these choices; multiply a loss by `fished`, or give a state "
@@ -84,7 +84,9 @@ def _details(system: System, yields: Array, densities: Array) -> Result:
     units, coords = _measures.density_units(system), _measures.coords(system)
     name, means = "yield per unit of the whole seascape", _measures.zone_means(system, densities)
     variables = {
-        "yield": Variable(("state",), yields, name, _measures.per_time(system, units)),
+        "yield": Variable(
+            ("state",), system.rows.totals(yields, -1), name, _measures.per_time(system, units)
+        ),
         "mean_density": Variable(("zone", "state"), means, "mean density", units),
     }
     return Result(variables, {dim: coords[dim] for dim in ("state", "zone")})
@@ -98,7 +100,8 @@ class CatchCurve:
     """
 
     def __init__(self, unfished: System, caught: Sequence[str]) -> None:
-        self._counted = np.array([not caught or name in caught for name in unfished.states])
+        self._counted = np.full(unfished.shape[0], not caught)
+        self._counted[[row for name in caught for row in unfished.rows.of(name)]] = True
         self._weights, self._start = unfished.seascape.weights["mean"], unfished.initial
         self._unfished = np.zeros(len(self._counted))
         # Some models have no steady state without fishing. They start from the initial one.
@@ -137,7 +140,9 @@ class CatchCurve:
             pace = "oscillates irregularly" if np.isnan(attractor.period) else "cycles"
             details.warnings.append(f"the system {pace}, so its yield is a mean over time")
         if (gone := np.flatnonzero(lost & (self._unfished > 0))).size:
-            details.warnings.append(f"fishing removes {listing(system.states[i] for i in gone)}")
+            details.warnings.append(
+                f"fishing removes {listing(system.rows.name_of(gone.tolist()).split('+'))}"
+            )
         stock = means[~lost & (self._is_caught if self._is_caught.any() else self._counted)].sum()
         return Catch(float(yields[self._counted].sum()), float(stock), details)
 

@@ -1,9 +1,12 @@
 """What a trajectory is judged against: no reserves, no fishing, and where it will end."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from notake.analyses._comparisons import add_reference, recovery_time
+from notake.analyses._comparisons import add_recovery_time, add_reference
 from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics._history import History
 from notake.analyses.dynamics._long_run import mean_state, settle
 from notake.analyses.dynamics._species import introduced, protected_throughout
 from notake.errors import UnsolvedError
@@ -12,55 +15,60 @@ from notake.solvers.cycles import Cycle
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
 
+Run = Callable[[System, Array, float], Integration]  # of a system, from a state at a time
+
 
 class Comparisons:
     """Each adds to `result`. Means are over the zones of `system`, whatever is fished."""
 
-    def __init__(self, system: System, states: Array, result: Result) -> None:
-        self.system, self.states, self.result = system, states, result
-        self.times = result.coords["time"].data
+    def __init__(self, system: System, history: History, result: Result) -> None:
+        self.system, self.states, self.result = system, history.states, result
+        self.times = history.times
         self.first = int(np.searchsorted(self.times, 0))
-        self.solved = not np.isnan(states[-1]).any()
 
-    def with_fished(self, rtol: float) -> None:
-        control = protected_throughout(self.system, 0)
-        states, after = self.states.copy(), slice(self.first, None)
+    def with_fished(self, run: Run) -> None:
+        control, variables = protected_throughout(self.system, 0), self.result.variables
+        harvests, done = control.equations.harvests, self.first
+        means = variables["mean_density"].data.copy()
+        catch = variables["yield"].data.copy() if "yield" in variables else np.empty(len(means))
         try:
-            if self.solved:
-                run = Integration(control.dynamics, states[self.first], rtol)
-                states[after] = run.advance(self.times[after])
+            start = self.states.get(self.first)
+            for states in () if start is None else run(control, start, 0).sample(self.times[done:]):
+                span = slice(done, done := done + len(states))
+                means[span] = _measures.zone_means(self.system, states)
+                if harvests:
+                    catch[span] = _measures.yields(control, states, self.times[span])
         except UnsolvedError as error:
             self.result.warnings.append(f"no comparison with the fished state: {error}")
-            states[after] = np.nan
-        self._add("fished", states)
-        if "yield" in self.result.variables:
-            own = self.result.variables["yield"]
-            catch = own.data.copy()
-            catch[after] = _measures.measures(control, states[after], ("time",))["yield"].data
-            name = "yield without reserves"
-            self.result.variables["yield_fished"] = Variable(own.dims, catch, name, own.units)
+            means[self.first :] = catch[self.first :] = np.nan
+        add_reference(self.result, "fished", means)
+        if own := variables.get("yield"):
+            variables["yield_fished"] = Variable(
+                own.dims, catch, "yield without reserves", own.units
+            )
 
     def with_unfished(self, floor: Array, recovered: float) -> None:
-        start = introduced(np.maximum(self.system.initial, floor), range(len(floor)))
-        unfished = self._long_run(protected_throughout(self.system, 1), start, "unfished state")
-        self._add("unfished", unfished)
-        self.result.variables["recovery_time"] = recovery_time(
-            self.system.seascape, self.result.coords["time"], self.states, unfished, recovered
-        )
+        system = self.system
+        start = introduced(np.maximum(system.initial, floor), range(len(floor)))
+        unfished = self._long_run(protected_throughout(system, 1), start, "unfished state")
+        add_reference(self.result, "unfished", unfished)
+        add_recovery_time(self.result, recovered)
 
     def with_equilibrium(self) -> None:
-        self._add("equilibrium", self._long_run(self.system, self.states[-1], "equilibrium"))
+        last = self.states.get(len(self.times) - 1, self.system.initial)
+        add_reference(self.result, "equilibrium", self._long_run(self.system, last, "equilibrium"))
 
     def _long_run(self, system: System, start: Array, what: str) -> Array:
+        """Its zone means. Forcing that does not repeat is held as it is at the end."""
+        state = np.full(system.shape, np.nan)
+        if system.equations.timed and system.dynamics.period is None:
+            system = system.fixed_at(float(self.times[-1]))
         try:
-            if self.solved:
+            if self.states:
                 attractor = settle(system, start)
                 if isinstance(attractor, Cycle):
                     self.result.warnings.append(f"the {what} is a cycle; its mean is reported")
-                return mean_state(system, attractor)
+                state = mean_state(system, attractor)
         except UnsolvedError as error:
             self.result.warnings.append(f"no comparison with the {what}: {error}")
-        return np.full(system.shape, np.nan)
-
-    def _add(self, name: str, states: Array) -> None:
-        add_reference(self.result, name, _measures.zone_means(self.system, states))
+        return _measures.zone_means(self.system, state)

@@ -44,6 +44,7 @@ def check(problem: Problem, vary: str, between: tuple[float, float]) -> list[str
         message = "equilibria do not depend on the initial state; use `basins` to vary it"
         raise InputError(message, key="analysis.vary")
     for end in ends:
+        end.system.require_constant("a branch of equilibria")
         _measures.check_system(end.system)
     return []
 
@@ -72,7 +73,7 @@ def follow_initial(
     It starts at the problem's own value of `vary` if that is in the range, and else at the low end.
     """
     system = problem.changed({vary: sum(between) / 2}).system
-    curve = _curve(system, vary, between)
+    curve = _curve(problem, system, vary, between)
     section, name = split_key(vary)
     own = problem.sections()[section].get(name)
     first = own if isinstance(own, float | int) and curve.low <= own <= curve.high else curve.low
@@ -98,7 +99,7 @@ def explore(
     A small system is searched from `starts` states for each unknown.
     """
     system = problem.changed({vary: sum(between) / 2}).system
-    curve = _curve(system, vary, between)
+    curve = _curve(problem, system, vary, between)
     diagram = Diagram(curve, _typical(system, curve), step)
     initial_states = [] if curve.small else list(_initial_states(system))
     for number, p in enumerate(_slices(curve, slices)):
@@ -146,9 +147,11 @@ def _levels(problem: Problem, vary: str, between: tuple[float, float]) -> Levels
     return (lambda p: one) if other and one.same_as(other) else at
 
 
-def _curve(system: System, vary: str, between: tuple[float, float]) -> EquilibriumCurve:
+def _curve(
+    problem: Problem, system: System, vary: str, between: tuple[float, float]
+) -> EquilibriumCurve:
     section, name = split_key(vary)
-    equations, problem = system.equations, system.problem
+    equations = system.equations
     levels = _levels(problem, vary, between)
     if section == "parameters" and name not in equations.movement_parameters:
         index = equations.parameters.index(name)

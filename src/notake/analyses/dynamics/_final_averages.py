@@ -4,39 +4,35 @@ import numpy as np
 
 from notake.analyses import _averages
 from notake.analyses.dynamics import _measures
-from notake.results import Array, Result, Variable
-from notake.solvers.stepping import Integration
+from notake.analyses.dynamics._comparisons import Run
+from notake.analyses.dynamics._history import History
+from notake.results import Result, Variable
 from notake.systems.system import System
 
 _SAMPLES = 4000  # enough for a hundred cycles, at forty samples each
 
 
-def add_averages(
-    system: System, times: Array, states: Array, span: float, rtol: float, result: Result
-) -> None:
+def add_averages(system: System, history: History, span: float, run: Run, result: Result) -> None:
     """Add `cycle_mean`, `cycle_min`, `cycle_max`, `period` and `average_yield` to `result`.
 
     The records may be too sparse to resolve a cycle, so the last `span` is run again from the
-    record before it, and sampled densely.
-
-    Args:
-        times: the times of the records, shape (time,).
-        states: the recorded densities, shape (time, state, cell). NaN if the run failed.
+    record before it, and sampled densely, or every year.
     """
-    marks = np.linspace(times[-1] - span, times[-1], _SAMPLES)
+    times, solved = history.times, bool(history.states)
+    marks = np.linspace(times[-1] - span, times[-1], round(span) + 1 if system.yearly else _SAMPLES)
     record = int(np.searchsorted(times, marks[0], side="right")) - 1
-    solved = not np.isnan(states[-1]).any()
     pieces = (
-        Integration(system.dynamics, states[record], rtol).sample(marks - times[record])
+        run(system, history.states[record], float(times[record])).sample(marks)
         if solved
-        else [states[-1:]]
+        else [np.full((1, *system.shape), np.nan)]
     )
-    harvests, zones, overall, catches = system.equations.harvests, [], [], []
+    harvests, zones, overall, catches, done = system.equations.harvests, [], [], [], 0
     for piece in pieces:
         zones.append(_measures.zone_means(system, piece))
-        overall.append(piece @ system.seascape.weights["mean"])
+        overall.append(_measures.overall_means(system, piece))
         if harvests is not None and solved:
-            catches.append(_measures.cell_means(system, harvests, piece))
+            catches.append(_measures.yields(system, piece, marks[done : done + len(piece)]))
+        done += len(piece)
     totals, peaks = np.concatenate(overall), np.concatenate(overall).max(axis=0)
     # The period is read from the state that swings the most for its size, among those that last.
     lasting = totals[len(totals) // 2 :].max(axis=0) > peaks / 2
@@ -54,6 +50,6 @@ def add_averages(
         name = f"average {own.long_name}"
         result.variables["average_yield"] = Variable(("state",), catch, name, own.units)
     # A state that is dying out never stops changing for its size, and need not.
-    present = peaks > 1e-6 * states.max(axis=(0, 2))
+    present = peaks > 1e-6 * np.fmax.reduce(result.variables["mean_density"].data, axis=(0, 1))
     if solved and not _averages.settled(totals[:, present]):
         result.warnings.append(_averages.STILL_CHANGING)

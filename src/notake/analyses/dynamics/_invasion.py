@@ -16,13 +16,12 @@ from notake.systems.system import System
 
 def invader_states(system: System, names: Sequence[str]) -> list[int]:
     """The named states, and the other stages of their species."""
-    for name in names:
-        system.model.check_state(name)
-    community, named = Community(system), [system.states.index(name) for name in names]
+    named = [row for name in names for row in system.rows.of(name)]
+    community = Community(system)
     states = {*named}.union(*map(community.species_of, named))
     if fed := states - {*community.closed_part(states)}:
         raise InputError(
-            f"{listing(system.states[state] for state in sorted(fed))} is supplied even when "
+            f"{listing(system.rows.name_of(sorted(fed)).split('+'))} is supplied even when "
             "absent, so it is never rare; set its inflow to 0, or list the states that supply it"
         )
     return sorted(states)

@@ -18,13 +18,24 @@ _TAKEN = {
     *("state", "zone", "space", "site", "time", "equilibrium", "status", "reason", "warning"),
     *("scenario", "sample", "parameter", "threshold"),
 }
+_ONE_OF = {"outputs": "output", "classes": "class"}
 
 
-def check_system(system: System) -> list[str]:
-    for name in _TAKEN.intersection(system.model.file.outputs):
-        message = f"results already use the name '{name}'; rename the output"
-        raise InputError(message, key=f"outputs.{name}", file=system.model.origin)
-    return system.check()
+def check_system(system: System, *, any_time: bool = False) -> list[str]:
+    """Raise InputError if the model cannot run or be reported here; return warnings.
+
+    Unless `any_time`, whatever varies in time must repeat, so that there is a long run to speak of.
+    """
+    file = system.model.file
+    by_class = {_by_class_name(state, over) for state, over in system.rows.over.items() if over}
+    for section, names in (("outputs", file.outputs), ("classes", file.classes)):
+        for name in (_TAKEN | by_class).intersection(names):
+            message = f"results already use the name '{name}'; rename the {_ONE_OF[section]}"
+            raise InputError(message, key=f"{section}.{name}", file=system.model.origin)
+    warnings = system.check()
+    if not any_time:
+        system.require_periodic("this analysis")
+    return warnings
 
 
 def density_units(system: System) -> str:
@@ -45,29 +56,88 @@ def per_time(system: System, units: str = "1") -> str:
 
 def coords(system: System) -> dict[str, Variable]:
     return {
-        "state": Variable.of(["state"], np.array(system.states, dtype=str), "state"),
+        "state": Variable.of(["state"], np.array(system.rows.states, dtype=str), "state"),
         "zone": Variable.of(["zone"], ZONES, "zone"),
+        **{name: Variable.of([name], labels, name) for name, labels in system.rows.classes.items()},
         **system.seascape.coords(),
     }
 
 
 def zone_means(system: System, y: Array) -> Array:
-    """From (..., state, cell) to (..., zone, state)."""
+    """From (..., row, cell) to (..., zone, state), with a state's classes added up."""
+    return system.rows.totals(_zone_means_by_row(system, y), axis=-1)
+
+
+def _zone_means_by_row(system: System, y: Array) -> Array:
     weights = np.array([system.seascape.weights[zone] for zone in ZONES])
     return np.asarray(np.vecdot(y[..., None, :, :], weights[:, None]))
 
 
-def cell_means(system: System, program: "Program", states: Array) -> Array:
+def overall_means(system: System, y: Array) -> Array:
+    """From (..., row, cell) to (..., state): means over the whole seascape."""
+    return system.rows.totals(y @ system.seascape.weights["mean"], axis=-1)
+
+
+def cell_means(
+    system: System, program: "Program", states: Array, times: Array | None = None
+) -> Array:
     """For each of `states`, the mean over the seascape of each of the program's expressions."""
-    return system.evaluator(program).weighted_sums(states, system.seascape.weights["mean"])
+    return system.evaluator(program).weighted_sums(states, system.seascape.weights["mean"], times)
 
 
-def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, Variable]:
-    """Densities, yields and the model's outputs. `y` has the axes `dims`, then state and cell.
+def yields(system: System, states: Array, times: Array | None = None) -> Array:
+    """From (time, row, cell) to (time, state): the catch per unit of the whole seascape."""
+    assert system.equations.harvests is not None
+    return system.rows.totals(cell_means(system, system.equations.harvests, states, times), -1)
 
-    Where a state of the system is NaN, so is everything measured from it.
+
+def measures(
+    system: System, y: Array, dims: tuple[str, ...] = (), times: Array | None = None
+) -> dict[str, Variable]:
+    """Densities, yields and the model's outputs. `y` has the axes `dims`, then row and cell.
+
+    Where a state of the system is NaN, so is everything measured from it. `times` has the time of
+    each state, if that matters.
     """
-    seascape, equations, units = system.seascape, system.equations, density_units(system)
+    return densities(system, y, dims) | yields_and_outputs(system, y, dims, times)
+
+
+def densities(system: System, y: Array, dims: tuple[str, ...]) -> dict[str, Variable]:
+    """The first part of `measures`."""
+    seascape, rows, units = system.seascape, system.rows, density_units(system)
+    means = _zone_means_by_row(system, y)
+    found = {
+        "density": Variable(
+            (*dims, "state", *seascape.dims), seascape.spread(rows.totals(y)), "density", units
+        ),
+        "mean_density": Variable(
+            (*dims, "zone", "state"), rows.totals(means, axis=-1), "mean density", units
+        ),
+        "protected": Variable(
+            seascape.dims, seascape.spread(seascape.protected), "protected share", "1"
+        ),
+    }
+    for k, (state, over) in enumerate(rows.over.items()):
+        if over:
+            own = means[..., rows.starts[k] : rows.starts[k + 1]]
+            found[_by_class_name(state, over)] = Variable(
+                (*dims, "zone", *over),
+                own.reshape(*own.shape[:-1], *rows.shape(state)),
+                f"mean density of {state} by {' and '.join(over)}",
+                system.model.file.states[state].units,
+            )
+    return found
+
+
+def _by_class_name(state: str, over: tuple[str, ...]) -> str:
+    return f"{state}_by_{'_'.join(over)}"
+
+
+def yields_and_outputs(
+    system: System, y: Array, dims: tuple[str, ...], times: Array | None = None
+) -> dict[str, Variable]:
+    """The second part of `measures`."""
+    seascape, equations, found = system.seascape, system.equations, {}
     states = y.reshape(math.prod(y.shape[:-2]), *system.shape)
     unknown = np.isnan(y[..., 0]).any(axis=-1)
 
@@ -76,23 +146,18 @@ def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, 
         values[unknown] = np.nan
         return values
 
-    found = {
-        "density": Variable((*dims, "state", *seascape.dims), seascape.spread(y), "density", units),
-        "mean_density": Variable(
-            (*dims, "zone", "state"), zone_means(system, y), "mean density", units
-        ),
-        "protected": Variable(
-            seascape.dims, seascape.spread(seascape.protected), "protected share", "1"
-        ),
-    }
     if equations.harvests is not None:
-        catch = over_dims(cell_means(system, equations.harvests, states))
-        name = "yield per unit of the whole seascape"
-        found["yield"] = Variable((*dims, "state"), catch, name, per_time(system, units))
-    for name, values in _outputs(system, states).items():
+        name, units = (
+            "yield per unit of the whole seascape",
+            per_time(system, density_units(system)),
+        )
+        found["yield"] = Variable(
+            (*dims, "state"), over_dims(yields(system, states, times)), name, units
+        )
+    for name, values in _outputs(system, states, times).items():
         output, spatial = system.model.file.outputs[name], name in equations.spatial_outputs
         found[name] = Variable(
-            (*dims, *seascape.dims) if spatial else dims,
+            (*dims, *equations.output_rows[name][1], *(seascape.dims if spatial else ())),
             seascape.spread(over_dims(values)) if spatial else over_dims(values),
             output.about or name.replace("_", " "),
             output.units,
@@ -100,14 +165,18 @@ def measures(system: System, y: Array, dims: tuple[str, ...] = ()) -> dict[str, 
     return found
 
 
-def _outputs(system: System, states: Array) -> dict[str, Array]:
-    """Each output at each of `states`: a row of cells if it is spatial, or else a number."""
-    names, spatial = system.model.file.outputs, system.equations.spatial_outputs
-    if not names:
+def _outputs(system: System, states: Array, times: Array | None) -> dict[str, Array]:
+    """Each output at each of `states`, over its classes if it has any, and its cells if spatial."""
+    equations, found = system.equations, {}
+    if not equations.output_rows:
         return {}
-    evaluator = system.evaluator(system.equations.outputs)
-    found = {n: np.empty(states.shape[::2] if n in spatial else len(states)) for n in names}
+    evaluator, spatial = system.evaluator(equations.outputs), equations.spatial_outputs
+    for name, (_, over) in equations.output_rows.items():
+        shape = [len(system.rows.classes[axis]) for axis in over]
+        found[name] = np.empty((len(states), *shape, *system.shape[1:] * (name in spatial)))
     for k, y in enumerate(states):
-        for name, row in zip(names, evaluator.evaluate(y), strict=True):
-            found[name][k] = row if name in spatial else row[0]
+        values = evaluator.evaluate(y, 0.0 if times is None else times[k])
+        for name, (rows, _) in equations.output_rows.items():
+            own = values[rows] if name in spatial else values[rows, 0]
+            found[name][k] = own.reshape(found[name].shape[1:])
     return found

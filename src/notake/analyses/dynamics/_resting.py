@@ -7,6 +7,7 @@ import numpy as np
 from notake.analyses.dynamics import _measures
 from notake.errors import InputError
 from notake.results import Array, Indices, Variable
+from notake.seascapes.types.well_mixed import WellMixed
 from notake.systems.system import System
 
 
@@ -24,11 +25,11 @@ def measures(system: System, y: Array, dims: tuple[str, ...]) -> dict[str, Varia
     found = _measures.measures(system, y, dims)
     found["overall_density"] = Variable(
         (*dims, "state"),
-        y @ system.seascape.weights["mean"],
+        _measures.overall_means(system, y),
         "mean density",
         _measures.density_units(system),
     )
-    if system.problem.seascape_spec.type != "well_mixed":
+    if not isinstance(system.seascape, WellMixed):
         return found
     return {
         name: replace(v, dims=v.dims[:-1], data=v.data[..., 0]) if "space" in v.dims else v

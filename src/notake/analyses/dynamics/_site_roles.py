@@ -14,14 +14,16 @@ def site_variables(system: System, y: Array) -> dict[str, Variable]:
     """None if no larvae disperse. NaN where `y` is, and for a state without larvae."""
     if not any(coupling.kind == "disperse" for coupling in system.equations.couplings):
         return {}
-    roles = np.stack([unknown_roles(system.seascape.cells)] * len(system.states), axis=1)
+    roles = np.stack([unknown_roles(system.seascape.cells)] * len(system.rows.states), axis=1)
     if np.isfinite(y).all():
         community = Community(system)
         released = system.evaluator(system.equations.sources).evaluate(y)
         released = released.reshape(-1, system.seascape.cells)
-        for state in range(len(system.states)):
-            closed = community.species_of(state)
-            roles[:, state] = _roles(system, y, released, closed or [state], bool(closed))
+        for state, name in enumerate(system.rows.states):
+            rows = system.rows.of(name)
+            closed = community.species_of(rows[0])
+            if not closed or {*rows} <= {*closed}:  # else its classes are species of their own
+                roles[:, state] = _roles(system, y, released, closed or rows, bool(closed))
     return role_variables(roles, ("state", "site"))
 
 
@@ -34,12 +36,13 @@ def _roles(system: System, y: Array, released: Array, group: list[int], can_vani
         for entry, values in zip(rare.structure.entries, rare.values, strict=True)
         if np.abs(values).max() > 1e-30 * rare.speed
     }
+    owners = {system.rows.states[system.rows.owners[row]] for row in group}
     own = [
         (system.operator(coupling).sparse_form().direct, released[k])
         for k, coupling in enumerate(system.equations.couplings)
         if coupling.kind == "disperse"
         and any((state, count + k) in acting for state in group)
-        and any((count + k, state) in rare.structure.entries for state in group)
+        and owners & {*system.equations.states_in(coupling.expression)}
     ]
     if not own:
         return unknown_roles(system.seascape.cells)

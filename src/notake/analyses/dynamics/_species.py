@@ -1,14 +1,17 @@
 """Which states make up a species, read from the equations.
 
 A species is a least set of states that feed one another, and that stay absent once they all are.
+Classes that individuals move through, or that feed one another, count as one state here.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from notake.results import Array
+from notake.results import Array, Indices
 from notake.solvers.dynamics import Dynamics
 from notake.systems.system import System
 
@@ -18,62 +21,97 @@ _RARE = 1e-6
 
 
 class Community:
+    """The species of a system, found by trying its rates with some states left out.
+
+    Its methods take and give rows of the system. Within, it numbers the parts that those rows form.
+    """
+
     def __init__(self, system: System) -> None:
         self._system, self._dynamics = system, system.dynamics
-        self._count = len(system.states)
         peaks = system.initial.max(axis=1, keepdims=True)
         uneven = np.random.default_rng(0).uniform(0.5, 1, system.shape)
         self._probes = [scale * np.where(peaks > 0, peaks, 1) * uneven for scale in _PROBE_SCALES]
-        reach = np.array([self._feeders(state) for state in range(self._count)])
-        reach |= np.eye(self._count, dtype=bool)
-        for _ in range(self._count.bit_length()):
-            reach = reach @ reach
+        self._part_of = _chains(system)
+        self._species: dict[int, list[int]] = {}
+        feeds = self._feeders()
+        owners = np.array(system.rows.owners)[np.unique(self._part_of, return_index=True)[1]]
+        if (kin := feeds & (owners[:, None] == owners)).any():
+            joined = _closure(kin | kin.T).argmax(axis=1)
+            self._part_of = np.unique(joined, return_inverse=True)[1][self._part_of]
+            feeds = self._feeders()
+        reach = _closure(feeds)
         self._feed_each_other = reach & reach.T
 
+    @property
+    def _count(self) -> int:
+        return int(self._part_of.max()) + 1
+
+    def _rows(self, parts: Iterable[int]) -> list[int]:
+        return np.flatnonzero(np.isin(self._part_of, list(parts))).tolist()
+
+    def _parts(self, rows: Iterable[int]) -> list[int]:
+        return sorted({int(self._part_of[row]) for row in rows})
+
     def _inflow(self, absent: Iterable[int]) -> Array:
-        """For each probe and state, the greatest rate of change while some states are absent."""
-        kept = ~np.isin(np.arange(self._count), list(absent))[:, None]
+        """For each probe and part, the greatest rate of change while some parts are absent."""
+        kept = ~np.isin(self._part_of, list(absent))[:, None]
         rates = np.array([self._dynamics.rates(y * kept) for y in self._probes])
-        return np.asarray(np.nan_to_num(rates).max(axis=2))
+        greatest = np.full((self._count, len(rates)), -np.inf)
+        np.maximum.at(greatest, self._part_of, np.nan_to_num(rates).max(axis=2).T)
+        return greatest.T
 
-    def _feeders(self, state: int) -> list[bool]:
-        full = self._inflow([state])[:, state]
-        return [
-            bool((self._inflow([state, other])[:, state] < full).any())
-            for other in range(self._count)
-        ]
+    def _feeders(self) -> NDArray[np.bool_]:
+        """Entry [i, j]: whether part j adds to part i while that is absent."""
+        feeds = np.zeros((self._count, self._count), bool)
+        for part in range(self._count):
+            if (full := self._inflow([part])[:, part]).any():
+                for other in range(self._count):
+                    feeds[part, other] = (self._inflow([part, other])[:, part] < full).any()
+        return feeds
 
-    def closed_part(self, states: Iterable[int]) -> list[int]:
-        """The most of these states that stay absent once they all are."""
-        closed = sorted(states)
+    def _closed(self, parts: Iterable[int]) -> list[int]:
+        closed = sorted(parts)
         while True:
             fed = np.asarray(self._inflow(closed).max(axis=0) > 0)
             if not fed[closed].any():
                 return closed
-            closed = [state for state in closed if not fed[state]]
+            closed = [part for part in closed if not fed[part]]
+
+    def labels(self) -> list[str]:
+        """For each row, the name of its state; or of its class, where classes are species apart."""
+        names = [self._system.rows.name_of(self._rows([part])) for part in range(self._count)]
+        return [names[part] for part in self._part_of]
+
+    def closed_part(self, states: Iterable[int]) -> list[int]:
+        """The most of these states that stay absent once they all are."""
+        return self._rows(self._closed(self._parts(states)))
 
     def species_of(self, state: int) -> list[int]:
         """Empty if the state is supplied from outside, or by states that it does not feed."""
-        group = self.closed_part(np.flatnonzero(self._feed_each_other[state]).tolist())
-        if state not in group:
-            return []
-        for other in list(group):
-            if state in (smaller := self.closed_part(set(group) - {other})):
-                group = smaller
-        return group
+        return self._rows(self._species_of(int(self._part_of[state])))
+
+    def _species_of(self, part: int) -> list[int]:
+        if part not in self._species:
+            group = self._closed(np.flatnonzero(self._feed_each_other[part]).tolist())
+            for other in list(group) if part in group else ():
+                if part in (smaller := self._closed(set(group) - {other})):
+                    group = smaller
+            self._species[part] = group if part in group else []
+        return self._species[part]
 
     def species(self) -> list[list[int]]:
-        groups = dict.fromkeys(tuple(self.species_of(state)) for state in range(self._count))
-        return [list(g) for g in groups if g and not any(h and {*h} < {*g} for h in groups)]
+        groups = dict.fromkeys(tuple(self._species_of(part)) for part in range(self._count))
+        return [self._rows(g) for g in groups if g and not any(h and {*h} < {*g} for h in groups)]
 
     def _rates_when_rare(self, species: list[int], absent: Iterable[int]) -> Array:
-        """Without fishing, for each probe and each of the species' states and cells."""
+        """Without fishing, for each probe and each of the species' rows and cells."""
         scale = np.ones((self._count, 1))
         scale[species], scale[list(absent)] = _RARE, 0
-        probes = np.array(self._probes) * scale
+        probes = np.array(self._probes) * scale[self._part_of]
         # Even densities, so that diffusion does not pass for growth.
         probes[:] = probes[..., :1]
-        return np.nan_to_num([self._unfished.rates(y)[species] for y in probes])
+        rows = self._rows(species)
+        return np.nan_to_num([self._unfished.rates(y)[rows] for y in probes])
 
     @cached_property
     def _unfished(self) -> Dynamics:
@@ -81,8 +119,9 @@ class Community:
 
     def can_grow(self, species: list[int]) -> bool:
         """False for a species that only ever declines, as one that a model leaves out does."""
-        enemies = set(range(self._count)) - set(species) - self._helpers(species)
-        return bool((self._rates_when_rare(species, enemies) > 0).any())
+        parts = self._parts(species)
+        enemies = set(range(self._count)) - set(parts) - self._helpers(parts)
+        return bool((self._rates_when_rare(parts, enemies) > 0).any())
 
     def _helpers(self, species: list[int]) -> set[int]:
         """Those that only divert an enemy drop out once the enemy has."""
@@ -102,12 +141,31 @@ class Community:
 
     def supporters(self, species: list[int]) -> set[int]:
         """The states that add to the species' growth, as food does, or to a supporter's."""
-        found, waiting = set(species), [species]
+        found, waiting = set(self._parts(species)), [self._parts(species)]
         while waiting:
             for helper in sorted(self._helpers(waiting.pop()) - found):
-                waiting.append(self.species_of(helper) or [helper])
+                waiting.append(self._species_of(helper) or [helper])
                 found.update(waiting[-1])
-        return found - set(species)
+        return set(self._rows(found)) - set(species)
+
+
+def _chains(system: System) -> Indices:
+    """A number for each row, shared by the classes that individuals pass through in turn."""
+    numbers: list[int] = []
+    for state, over in system.rows.over.items():
+        shape, chained = system.rows.shape(state), system.equations.chained[state]
+        apart = [1 if name in chained else size for name, size in zip(over, shape, strict=True)]
+        own = np.arange(math.prod(apart)).reshape(apart) + max(numbers, default=-1) + 1
+        numbers += np.broadcast_to(own, shape).ravel().tolist()
+    return np.array(numbers)
+
+
+def _closure(links: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Entry [i, j]: whether any path of links, or none at all, joins the two."""
+    reach = links | np.eye(len(links), dtype=bool)
+    for _ in range(len(links).bit_length()):
+        reach = reach @ reach
+    return reach
 
 
 def protected_throughout(system: System, share: float) -> System:
@@ -115,7 +173,7 @@ def protected_throughout(system: System, share: float) -> System:
 
 
 def species_name(system: System, states: Sequence[int]) -> str:
-    return "+".join(system.states[state] for state in states)
+    return system.rows.name_of(states)
 
 
 def introduced(start: Array, states: Iterable[int]) -> Array:

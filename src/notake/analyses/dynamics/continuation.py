@@ -74,16 +74,18 @@ class Continuation(Analysis):
             result.status, result.reason = Status.failed, str(error)
         middles = np.array([b.points[:, :-1].mean(axis=0) for b in branches])
         branches = [branches[k] for k in _resting.order(system, middles.reshape(-1, *system.shape))]
-        return self._with_branches(result, system, branches)
+        return self._with_branches(problem, result, system, branches)
 
     def outline(self, problem: Problem) -> Result:
         system = problem.changed({self.vary: sum(self.between) / 2}).system
-        return self._with_branches(Result(coords=_measures.coords(system)), system, [])
+        return self._with_branches(problem, Result(coords=_measures.coords(system)), system, [])
 
     def _with_branches(
-        self, result: Result, system: System, branches: list[ClassifiedBranch]
+        self, problem: Problem, result: Result, system: System, branches: list[ClassifiedBranch]
     ) -> Result:
-        result.variables = self._along(system, branches) | self._bifurcations(system, branches)
+        result.variables = self._along(problem, system, branches) | self._bifurcations(
+            problem, system, branches
+        )
         sizes = (
             *result.variables["varied"].data.shape,
             result.variables["bifurcation_at"].data.size,
@@ -92,7 +94,9 @@ class Continuation(Analysis):
             result.coords[dim] = _resting.numbering(dim, size)
         return result
 
-    def _along(self, system: System, branches: list[ClassifiedBranch]) -> dict[str, Variable]:
+    def _along(
+        self, problem: Problem, system: System, branches: list[ClassifiedBranch]
+    ) -> dict[str, Variable]:
         shape = max(len(branches), 1), max((len(b.points) for b in branches), default=1)
         varied, leading, stable = np.full((3, *shape), np.nan)
         marks = np.full(shape, "", dtype=object)
@@ -104,19 +108,19 @@ class Continuation(Analysis):
             varied[own], marks[own] = branch.points[:, -1], branch.marks
             leading[own], stable[own] = branch.leading, branch.stable
             for column, point in enumerate(branch.points):
-                there = system.problem.changed({self.vary: float(point[-1])}).system
+                there = problem.changed({self.vary: float(point[-1])}).system
                 values = _resting.measures(there, point[:-1].reshape(system.shape), ())
                 for name, table in tables.items():
                     table[row, column] = values[name].data
         return {
-            "varied": Variable(_DIMS, varied, *system.problem.describe(self.vary)),
+            "varied": Variable(_DIMS, varied, *problem.describe(self.vary)),
             **{n: replace(v, dims=("branch", *v.dims), data=tables[n]) for n, v in found.items()},
             **_resting.stability(system, _DIMS, leading, stable),
             "mark": Variable.of(_DIMS, marks, "kind of bifurcation at this point"),
         }
 
     def _bifurcations(
-        self, system: System, branches: list[ClassifiedBranch]
+        self, problem: Problem, system: System, branches: list[ClassifiedBranch]
     ) -> dict[str, Variable]:
         rows: list[tuple[str, float, float, float, float]] = [
             (branches[b].marks[k], branches[b].points[k, -1], b, k, branches[b].periods[k])
@@ -125,7 +129,7 @@ class Continuation(Analysis):
         kind, at, branch, step, period = zip(
             *rows or [("", np.nan, np.nan, np.nan, np.nan)], strict=True
         )
-        dims, (name, units) = ("bifurcation",), system.problem.describe(self.vary)
+        dims, (name, units) = ("bifurcation",), problem.describe(self.vary)
         time = system.model.file.time_units
         return {
             "bifurcation_kind": Variable.of(dims, kind, "kind of bifurcation"),

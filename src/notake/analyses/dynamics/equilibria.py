@@ -32,6 +32,7 @@ class Equilibria(Analysis):
     def check(self, problem: Problem) -> list[str]:
         system = problem.system
         _resting.require_states(system)
+        system.require_constant("an equilibrium")
         if (size := system.initial.size) > MOST_UNKNOWNS:
             raise InputError(
                 f"lists the equilibria of up to {MOST_UNKNOWNS} densities, but states times cells "

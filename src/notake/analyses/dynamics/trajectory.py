@@ -1,6 +1,7 @@
 """What happens after reserves are established?"""
 
-from dataclasses import replace
+from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -9,15 +10,17 @@ from notake.analyses._trajectory import TrajectoryKeys
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._comparisons import Comparisons
 from notake.analyses.dynamics._final_averages import add_averages
+from notake.analyses.dynamics._history import History, held_at_zero
 from notake.analyses.dynamics._species import Community, protected_throughout, species_name
 from notake.analyses.dynamics._spillover import spillover
-from notake.errors import InputError, UnsolvedError, listing, located
+from notake.errors import InputError, UnsolvedError, located
 from notake.results import Array, Result, Status, Variable
 from notake.solvers.stepping import Integration
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
 _NEARLY_ABSENT = 1e-6  # of the initial density
+_LEAST_STEPS = 200  # over a run of a model that reads the time, unless `max_step` says otherwise
 _REFERENCES = ("fished", "unfished", "equilibrium")
 _AVERAGES = {"cycle_mean", "cycle_min", "cycle_max", "average_yield"}
 _OWN_NAMES = {
@@ -35,105 +38,133 @@ class Trajectory(TrajectoryKeys):
         system = problem.system
         for name in self.floor:
             with located(key="analysis.floor"):
-                system.model.check_state(name)
+                system.rows.of(name)
         for name in _OWN_NAMES.intersection(system.model.file.outputs):
             message = f"a trajectory already uses the name '{name}'; rename the output"
             raise InputError(message, key=f"outputs.{name}", file=system.model.origin)
         for name in _AVERAGES.intersection(system.model.file.outputs if self.average_years else ()):
             message = f"`average_years` already uses the name '{name}'; rename the output"
             raise InputError(message, key=f"outputs.{name}", file=system.model.origin)
-        records = (self.years + self.record_before) / self.interval
-        if records * np.prod(system.shape) > limits.VALUES_PER_POINT:
+        for key in ("years", "every", "years_before", "record_before", "average_years"):
+            if system.yearly and (getattr(self, key) or 0) % 1:
+                message = "should be a whole number, since the model steps from year to year"
+                raise InputError(message, key=f"analysis.{key}")
+        records = (self.years + self.record_before) / self.suited_to(system).interval
+        if records * len(system.rows.states) * system.shape[1] > limits.VALUES_PER_POINT:
             message = f"would record over {limits.VALUES_PER_POINT:,} densities; record less often"
             raise InputError(message, key="analysis.every")
         if self.before:
             with located(key="analysis.before"):
-                problem.model.checked(self.before)
-                self._before(problem)
-        return _measures.check_system(system) + self.unused(problem, "cohort_days")
+                problem.checked_parameters(self.before)
+                if self.system_before(problem).shape != system.shape:
+                    raise InputError("cannot change the classes; leave out what sets them")
+        idle = ("cohort_days", "max_step") if system.yearly else ("cohort_days",)
+        return _measures.check_system(system, any_time=True) + self.unused(problem, *idle)
 
     def seconds(self, problem: Problem) -> float:
-        return (0.002 + 1e-4 * problem.seascape.work) * (1 + len(self.compare))
+        rows_per_state = problem.system.shape[0] / len(problem.system.rows.states)
+        work = problem.seascape.work * (1 if problem.system.yearly else rows_per_state)
+        return (0.002 + 1e-4 * work) * (1 + len(self.compare))
+
+    def suited_to(self, system: System) -> Self:
+        """With the default time between records rounded to whole years, for a yearly model."""
+        if not system.yearly or self.every:
+            return self
+        return self.model_copy(update={"every": max(1.0, round(self.interval, 0))})
 
     def solve(self, problem: Problem) -> Result:
-        result = Result(warnings=problem.system.warnings())
+        keys, system = self.suited_to(problem.system), problem.system
+        result, history = Result(warnings=system.warnings()), keys._blank_history()
         try:
-            states = self._states(problem, result)
+            keys._follow(problem, history, result)
         except UnsolvedError as error:
             result.status, result.reason = Status.failed, str(error)
-            states = None
-        return self._report(problem, states, result)
+            history.leave_unknown(system, partial(_measured, system))
+        return keys._report(system, history, result)
 
     def outline(self, problem: Problem) -> Result:
-        return self._report(problem, None, Result())
+        keys, system = self.suited_to(problem.system), problem.system
+        history = keys._blank_history()
+        history.leave_unknown(system, partial(_measured, system))
+        return keys._report(system, history, Result())
 
-    def _floor(self, system: System) -> Array:
-        return np.array([[self.floor.get(state, 0.0)] for state in system.states])
+    def system_before(self, problem: Problem) -> System:
+        """As it is during `years_before`: fished everywhere, and with the values of `before`."""
+        return protected_throughout(self.changes_before(problem).system, 0)
 
-    def _states(self, problem: Problem, result: Result) -> Array:
-        """The densities at `times()`, shape (time, state, cell). Warnings go to `result`."""
-        system, times = problem.system, self.times()
-        floor, past, earlier = self._floor(system), times[times < 0], system.initial[None]
+    def floors(self, system: System) -> Array:
+        """The least density of each row at establishment, shape (row, 1)."""
+        floors = np.zeros((system.shape[0], 1))
+        for name, least in self.floor.items():
+            floors[system.rows.of(name)] = least
+        return floors
+
+    def run(self, system: System, start: Array, time: float, span: float) -> Integration:
+        """A run from `time` that will last `span`, at this trajectory's accuracy."""
+        longest, equations = self.max_step or np.inf, system.equations
+        if self.max_step is None and ("t" in equations.timed or equations.clocks):
+            longest = span / _LEAST_STEPS
+        return Integration(
+            system.dynamics, start, self.rtol, time=time, longest_step=longest, logging=False
+        )
+
+    def _blank_history(self) -> History:
+        times = self.times()
+        averaged_from = np.searchsorted(times, self.years - (self.average_years or 0), "right") - 1
+        return History(times, {int(np.searchsorted(times, 0)), int(averaged_from), len(times) - 1})
+
+    def _follow(self, problem: Problem, history: History, result: Result) -> None:
+        system, times = problem.system, history.times
+        start = system.initial
         if self.years_before:
-            marks = np.maximum(np.append(past, 0) + self.years_before, 0)
-            earlier = _follow(self._before(problem), system.initial, marks, self.rtol, result)
-        start = np.maximum(earlier[-1], floor)
-        result.warnings += _missing_species(system, start, floor)
-        states = _follow(system, start, times[len(past) :], self.rtol, result)
-        return np.concatenate([earlier[:-1], states]) if len(past) else states
+            before = self.system_before(problem)
+            # Counting from 0 keeps the first steps of a long run from being lost in rounding.
+            offset = 0.0 if before.equations.timed else self.years_before
+            first = system.initial_at(-self.years_before)
+            run = self.run(before, first, offset - self.years_before, self.years_before)
+            for states in run.sample(np.maximum(times[times < 0], -self.years_before) + offset):
+                history.record(states, partial(_measured, system, fished_as=before))
+            (start,) = run.advance([offset])
+            result.warnings += held_at_zero(run)
+        floors = self.floors(system)
+        start = np.maximum(start, floors)
+        result.warnings += _missing_species(system, start, floors)
+        run = self.run(system, start, 0.0, self.years)
+        for states in run.sample(times[times >= 0]):
+            history.record(states, partial(_measured, system))
+        result.warnings += held_at_zero(run)
 
-    def _report(self, problem: Problem, states: Array | None, result: Result) -> Result:
-        """Fill in `result`. Without `states`, its values are NaN."""
-        system, times = problem.system, self.times()
-        if states is None:
-            states = np.full((len(times), *system.shape), np.nan)
+    def _report(self, system: System, history: History, result: Result) -> Result:
         name, units = "time since establishment", system.model.file.time_units
         result.coords = _measures.coords(system)
-        result.coords["time"] = Variable.of(["time"], times, name, units)
-        result.variables = self._measures(problem, states, int((times < 0).sum()))
+        result.coords["time"] = Variable.of(["time"], history.times, name, units)
+        result.variables = history.variables
+        run = partial(self.run, span=self.years)
         if self.average_years:
-            add_averages(system, times, states, self.average_years, self.rtol, result)
-
-        comparisons = Comparisons(system, states, result)
+            add_averages(system, history, self.average_years, run, result)
+        comparisons = Comparisons(system, history, result)
         if "fished" in self.compare:
-            comparisons.with_fished(self.rtol)
+            comparisons.with_fished(run)
         if "unfished" in self.compare:
-            comparisons.with_unfished(self._floor(system), self.recovered)
+            comparisons.with_unfished(self.floors(system), self.recovered)
         if "equilibrium" in self.compare:
             comparisons.with_equilibrium()
         return result
 
-    def _before(self, problem: Problem) -> System:
-        return protected_throughout(self.changes_before(problem).system, 0)
 
-    def _measures(self, problem: Problem, states: Array, past: int) -> dict[str, Variable]:
-        system = problem.system
-        found = _measures.measures(system, states, ("time",)) | spillover(system, states, "time")
-        if past:
-            # Yields and outputs before establishment are those of the seascape as it was then.
-            then = _measures.measures(self._before(problem), states[:past], ("time",))
-            for name in found.keys() & {"yield", *system.model.file.outputs}:
-                data = found[name].data.copy()
-                data[:past] = then[name].data if name in then else 0
-                found[name] = replace(found[name], data=data)
-        return found
+def _measured(
+    system: System, states: Array, times: Array, fished_as: System | None = None
+) -> dict[str, Variable]:
+    """Yields and outputs before establishment are those of the seascape as it was then."""
+    found = _measures.densities(system, states, ("time",))
+    found |= _measures.yields_and_outputs(fished_as or system, states, ("time",), times)
+    return found | spillover(system, states, times)
 
 
-def _follow(system: System, start: Array, times: Array, rtol: float, result: Result) -> Array:
-    run = Integration(system.dynamics, start, rtol)
-    states = run.advance(times)
-    if run.driven_negative:
-        result.warnings.append(
-            f"the equation drives {listing(run.driven_negative)} below zero, where it was "
-            "held; make losses vanish as the density does"
-        )
-    return states
-
-
-def _missing_species(system: System, start: Array, floor: Array) -> list[str]:
+def _missing_species(system: System, start: Array, floors: Array) -> list[str]:
     """Warnings about species that reserves have nothing, or next to nothing, to restore from."""
     peaks = start.max(axis=1)
-    scarce = (peaks <= _NEARLY_ABSENT * system.initial.max(axis=1)) & (floor[:, 0] == 0)
+    scarce = (peaks <= _NEARLY_ABSENT * system.initial.max(axis=1)) & (floors[:, 0] == 0)
     if not scarce.any():
         return []
     community, warnings = Community(system), []
@@ -144,8 +175,10 @@ def _missing_species(system: System, start: Array, floor: Array) -> list[str]:
                 if peaks[species].any()
                 else "absent at establishment, so it can never recover"
             )
+            name = species_name(system, species)
+            first = name.split("+")[0]
             warnings.append(
-                f"{species_name(system, species)} is {fate}; give it a least density with `floor`, "
-                f"as in analysis.floor: {{{system.states[species[0]]}: 0.001}}"
+                f"{name} is {fate}; give it a least density with `floor`, as in analysis.floor: "
+                f"{{{repr(first) if '[' in first else first}: 0.001}}"
             )
     return warnings

@@ -80,7 +80,7 @@ class LeastProtection(Analysis):
     def outline(self, problem: Problem) -> Result:
         unknown = Protection(np.empty(0))
         states = adapter_for(problem.model).states(problem)
-        coords = {"state": Variable.of(["state"], states, "state")}
+        coords = {"state": Variable.of(["state"], list(dict.fromkeys(states)), "state")}
         return Result(self._compared(problem, {}, unknown, unknown), coords)
 
     def _compared(
@@ -108,9 +108,11 @@ class LeastProtection(Analysis):
         self, problem: Problem, species: Species, found: Protection, suffix: str, words: str
     ) -> dict[str, Variable]:
         name, units = problem.describe(self.vary)
-        needs = np.full(len(adapter_for(problem.model).states(problem)), np.nan)
+        labels = adapter_for(problem.model).states(problem)  # a state's classes share one
+        by_label = dict.fromkeys(labels, np.nan)
         for states, need in zip(species.values(), found.needs, strict=True):
-            needs[states] = need
+            by_label |= {labels[state]: need for state in states}
+        needs = list(by_label.values())
         variables = {
             "threshold": Variable.of((), found.threshold, f"least {name}{words}", units),
             "limiting_species": Variable.of((), found.limiting, f"limiting species{words}"),

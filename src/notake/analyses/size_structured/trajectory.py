@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from notake.analyses import _averages
-from notake.analyses._comparisons import add_reference, recovery_time
+from notake.analyses._comparisons import add_recovery_time, add_reference
 from notake.analyses._trajectory import TrajectoryKeys
 from notake.analyses.size_structured import _cohorts, _measures
 from notake.analyses.size_structured._equilibrium import biomasses, equilibrium
@@ -66,7 +66,7 @@ class Trajectory(TrajectoryKeys):
         return step
 
     def check(self, problem: Problem) -> list[str]:
-        warnings, usual = self.unused(problem, "rtol"), self._usual_step(problem)
+        warnings, usual = self.unused(problem, "rtol", "max_step"), self._usual_step(problem)
         if self._step(problem) > _COARSE * usual:
             warnings.append(
                 f"analysis.cohort_days is coarse for these rates; use {usual:.2g} or so"
@@ -156,10 +156,8 @@ class Trajectory(TrajectoryKeys):
             name = "yield without reserves"
             result.variables["yield_fished"] = replace(fished["yield"], long_name=name)
         if "unfished" in self.compare:
-            unfished = _add_equilibrium(problem, _place(problem, 1), "unfished", result)
-            result.variables["recovery_time"] = recovery_time(
-                seascape, time, records[:, :2], unfished, self.recovered
-            )
+            _add_equilibrium(problem, _place(problem, 1), "unfished", result)
+            add_recovery_time(result, self.recovered)
         if "equilibrium" in self.compare:
             _add_equilibrium(problem, _place(problem), "equilibrium", result)
         return result
@@ -178,8 +176,8 @@ def _interpolated(records: Array, start: float, end: float, times: Array) -> Arr
     return np.apply_along_axis(lambda series: np.interp(times, stepped, series), 0, records)
 
 
-def _add_equilibrium(problem: Problem, place: Place, name: str, result: Result) -> Array:
-    """Compare with the equilibrium at `place`. Returns its biomass and food, shape (2, cell)."""
+def _add_equilibrium(problem: Problem, place: Place, name: str, result: Result) -> None:
+    """Compare with the equilibrium at `place`."""
     life = Life.of(problem)
     found = equilibrium(life, place)
     densities = np.array([biomasses(life, place, found)[0], found.food])
@@ -189,7 +187,6 @@ def _add_equilibrium(problem: Problem, place: Place, name: str, result: Result) 
             f"mean_density_{name} is an equilibrium that may be unstable; the mean of the cycles "
             "around it can differ"
         )
-    return densities
 
 
 def _add_averages(

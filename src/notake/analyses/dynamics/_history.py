@@ -1,0 +1,56 @@
+"""What a run reports at each record, gathered in pieces so that its states need not be kept."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from notake.errors import listing
+from notake.results import Array, Variable
+from notake.solvers.stepping import Integration
+from notake.systems.system import System
+
+# From states shaped (time, row, cell) and their times, to variables that are mostly over time.
+Measure = Callable[[Array, Array], dict[str, Variable]]
+
+
+class History:
+    """Variables over `times`. `states` holds the whole state at the records in `kept` alone."""
+
+    def __init__(self, times: Array, kept: set[int]) -> None:
+        self.times, self._kept, self._filled = times, kept, 0
+        self.variables: dict[str, Variable] = {}
+        self.states: dict[int, Array] = {}
+
+    def record(self, states: Array, measure: Measure) -> None:
+        """Add the next records, from their states."""
+        span = slice(self._filled, self._filled + len(states))
+        for name, found in measure(states, self.times[span]).items():
+            if found.dims[:1] != ("time",) or len(states) == len(self.times):
+                self.variables[name] = found
+                continue
+            if name not in self.variables:  # as a yield is zero until there is a catch
+                data = np.zeros((len(self.times), *found.data.shape[1:]))
+                self.variables[name] = replace(found, data=data)
+            self.variables[name].data[span] = found.data
+        for record in self._kept.intersection(range(span.start, span.stop)):
+            self.states[record] = states[record - span.start].copy()
+        self._filled = span.stop
+
+    def leave_unknown(self, system: System, measure: Measure) -> None:
+        """Make every record NaN."""
+        self.variables, self.states = {}, {}
+        for name, found in measure(np.full((1, *system.shape), np.nan), self.times[-1:]).items():
+            if found.dims[:1] == ("time",):
+                found = replace(found, data=np.repeat(found.data, len(self.times), axis=0))
+            self.variables[name] = found
+
+
+def held_at_zero(run: Integration) -> list[str]:
+    """A warning, if the run's equations went below zero."""
+    if not run.driven_negative:
+        return []
+    return [
+        f"the equation drives {listing(run.driven_negative)} below zero, where it was held; make "
+        "losses vanish as the density does"
+    ]

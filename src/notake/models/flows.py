@@ -1,0 +1,88 @@
+"""Flows that a model's equations imply without stating them: catch, and spillover from reserves.
+
+Each function gives an expression for each state, per unit of area and time.
+"""
+
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr, Symbol
+
+from notake.models.symbolic import ClassMap, Coupling, log, number, parts_in, stand_ins
+
+if TYPE_CHECKING:
+    from notake.models.equations import Equations
+
+_FISHED, _PROTECTED, _ZERO = Symbol("fished"), Symbol("protected"), sympy.S.Zero
+
+
+def catches(equations: "Equations") -> list[Expr]:
+    """A state's `harvest`, or else what `fished` takes from its equation."""
+    found = []
+    for name, state in equations.file.states.items():
+        if (harvest := equations.parts.get(f"states.{name}.harvest")) is None:
+            found.append(_ZERO if state.scope == "seascape" else _taken_by_fishing(equations, name))
+            continue
+        # A harvest that is already a total over classes is counted once, in the first of them.
+        for axis in set(state.over).difference(equations.signature.axes(harvest)):
+            harvest *= 1 - ClassMap.of(sympy.S.One, "previous", axis)
+        found.append(harvest)
+    return found
+
+
+def _taken_by_fishing(equations: "Equations", name: str) -> Expr:
+    rate, over = equations.local[name], equations.rows.over[name]
+    hide, show = stand_ins([rate], (Coupling, ClassMap))
+    # Larvae that fished parents would have had are no catch.
+    hide = {
+        part: symbol
+        for part, symbol in hide.items()
+        if isinstance(part, Coupling) or (part.kind == "sum" and part.axis in over)
+    }
+    local = rate.xreplace(hide)
+    slope = local.diff(_FISHED)
+    # Where the rate is linear in `fished`, this form spares a difference its rounding.
+    if not slope.has(_FISHED):
+        return -_FISHED * slope.xreplace(show)
+    return _finite((local.xreplace({_FISHED: _ZERO}) - local).xreplace(show))
+
+
+def larval_exports(equations: "Equations") -> list[Expr]:
+    """The recruits in a cell that came from reserves, less all those of its protected part."""
+    hide, show = stand_ins(equations.local.values(), Coupling)
+    exports = dict.fromkeys(equations.local, _ZERO)
+    for larvae in parts_in(equations.local.values(), Coupling):
+        if larvae.kind != "disperse" or not equations.states_in(larvae):
+            continue
+        source, *how = larvae.args
+        from_reserves = Coupling(_PROTECTED * source, *how) / (larvae + number(1e-300))
+        for name, rate in equations.local.items():
+            local = rate.xreplace(hide)
+            # Larvae that only displace or feed a state do nothing for it when it is absent.
+            if local.diff(hide[larvae]).xreplace({equations.symbols[name]: _ZERO}) != 0:
+                recruits = (local - local.xreplace({hide[larvae]: _ZERO})).xreplace(show)
+                # Where larvae of several classes are pooled, none can be traced to its source.
+                traceable = set(equations.signature.axes(larvae)) <= {*equations.rows.over[name]}
+                exports[name] += recruits * (
+                    from_reserves - _PROTECTED if traceable else _unknown()
+                )
+    return [_finite(export) for export in exports.values()]
+
+
+def adult_exports(equations: "Equations") -> list[Expr]:
+    """In a yearly model, the adults in a cell that diffused from reserves, less all the adults
+    that end the year in its protected part."""
+    return [
+        equations.diffused(name, _PROTECTED * adults)
+        - _PROTECTED * equations.diffused(name, adults)
+        for name, adults in equations.local.items()
+    ]
+
+
+def _unknown() -> Expr:
+    """NaN, in a form that SymPy leaves alone."""
+    return log(number(-1))
+
+
+def _finite(expression: Expr) -> Expr:
+    return _ZERO if expression.has(sympy.zoo, sympy.nan) else expression

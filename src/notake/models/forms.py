@@ -1,0 +1,17 @@
+"""What a study decides about the shape of a model's equations, before any number is put in."""
+
+from dataclasses import dataclass
+
+from notake.models.classes import Labels
+
+
+@dataclass(frozen=True)
+class Form:
+    """Equations are compiled once for each form, and serve every point of a study that has it."""
+
+    choices: tuple[tuple[str, str], ...] = ()  # for each parameter with choices
+    classes: tuple[tuple[str, Labels], ...] = ()
+    by_class: tuple[tuple[str, tuple[str, ...]], ...] = ()  # parameters, with their classes
+    by_place: tuple[str, ...] = ()  # parameters that are maps
+    by_time: tuple[str, ...] = ()  # parameters that are series, and `protected` if it changes
+    time_is_fixed: bool = False  # whether `t` is one number

@@ -1,0 +1,91 @@
+"""The ways in which a parameter can be more than one number: by class, by time or by place."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from notake.errors import InputError
+from notake.io.maps import MapSource
+from notake.spec import Number, OneOrMore, Positive, Spec, validate
+
+
+class ByClass(Spec):
+    """A value for each class, or a matrix over two classes."""
+
+    over: Annotated[list[str], OneOrMore, Field(min_length=1, max_length=2)]
+    """A class; or for a matrix, the class of its rows and that of its columns."""
+    values: list[Any]
+    """A number for each class; or for a matrix, a list of them for each row."""
+
+    @model_validator(mode="after")
+    def _rectangular(self) -> Self:
+        try:
+            fits = np.array(self.values, dtype=float).ndim == len(self.over) and self.values
+        except (ValueError, TypeError):
+            fits = False
+        if not fits:
+            form = "[1, 2, 3]" if len(self.over) == 1 else "[[1, 2], [3, 4]], in equal rows"
+            raise InputError(f"should list numbers, as in {form}", key="values")
+        return self
+
+
+class _OverTime(Spec):
+    between: Literal["step", "linear"] | None = None
+    """By default each value holds until the next time, as with `step`; with `linear` it moves
+    evenly to the next value. The first and the last value hold beyond the ends."""
+    repeat: Positive | None = None
+    """The period after which the series starts again, such as 1 for seasons."""
+
+
+class ListedSeries(_OverTime):
+    """Values at listed times."""
+
+    time: Annotated[list[Number], Field(min_length=1)]
+    """Rising times since establishment."""
+    values: list[Number | None]
+    """The value at each of them."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if len(self.values) != len(self.time):
+            message = f"lists {len(self.values)} for {len(self.time)} times; give one for each"
+            raise InputError(message, key="values")
+        if None in self.values:
+            at = self.time[self.values.index(None)]
+            message = f"has a gap at time {at:g}; give its value, or leave that time out"
+            raise InputError(message, key="values")
+        for earlier, later in pairwise(self.time):
+            if later <= earlier:
+                message = f"is out of order: {later:g} follows {earlier:g}; list rising times"
+                raise InputError(message, key="time")
+        return self
+
+
+class FromFile(_OverTime, MapSource):
+    """A series, a map, or a series of maps, from the site table or from a file."""
+
+    time: str | None = None
+    """The column of years or dates, in a table. With `label`, rows are by site and time."""
+    start: Number | None = None
+    """The year in the file that is time 0, when reserves are established."""
+
+
+Varying = ByClass | ListedSeries | FromFile
+
+
+def read_varying(keys: Mapping[str, Any], folder: Path) -> Varying:
+    """Tells the form by its keys. Paths are relative to `folder`."""
+    if "over" in keys:
+        return validate(ByClass, keys)
+    if "values" in keys or isinstance(keys.get("time"), list):
+        return validate(ListedSeries, keys)
+    if not keys.keys() & {"file", "column"}:
+        raise InputError(
+            "should be a number, a series such as {time: [0, 10], values: [0.3, 0]}, or a map "
+            "such as {column: NAME} or {file: NAME.nc, variable: NAME}"
+        )
+    return validate(FromFile, keys, folder)

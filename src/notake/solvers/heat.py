@@ -1,0 +1,84 @@
+"""A unit of time of diffusion as one linear map over cells: exp(L), for a Laplacian L.
+
+By uniformization (Jensen 1953), exp(L) is a Poisson mixture of the powers of I + L / q, where q is
+the fastest rate at which a cell empties. Every term is non-negative, so no density turns negative,
+and small ones keep their digits.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from notake.errors import InputError
+from notake.results import Array
+from notake.solvers.operators import External, Identity, Matrix, Operator
+
+_NEGLIGIBLE = 1e-18  # a share that is lost in rounding beside the rest of a cell's adults
+_LARGEST_DENSE = 2000
+_MOST_ENTRIES = 50_000_000
+
+
+def heat_operator(laplacian: Operator | None, coefficient: float) -> Operator | None:
+    """exp(coefficient * laplacian), or None if nothing moves."""
+    if laplacian is None or not coefficient:
+        return None
+    generator = (coefficient * laplacian.sparse_form().direct).tocsr()
+    if not generator.diagonal().any():
+        return None
+    arrays = generator.data, generator.indices.astype(np.int64), generator.indptr.astype(np.int64)
+    return _exponential(*(array.tobytes() for array in arrays))
+
+
+@lru_cache(maxsize=8)  # most points of a sweep share their diffusion
+def _exponential(data: bytes, indices: bytes, starts: bytes) -> Operator:
+    from scipy.sparse import csr_array, eye_array
+
+    rows = np.frombuffer(starts, np.int64)
+    cells = len(rows) - 1
+    generator = csr_array(
+        (np.frombuffer(data), np.frombuffer(indices, np.int64), rows), (cells,) * 2
+    )
+    rate = float(-generator.diagonal().min())
+    jump = csr_array(eye_array(cells) + generator / rate)
+    entries = generator.tocoo()
+    if np.abs(entries.row - entries.col).max() > 1 and cells > _LARGEST_DENSE // 4:
+        # On a map the matrix would have more entries than the series has work.
+        return External(cells, lambda values: _mixture(jump, rate, values), Identity(cells))
+    # A random walk stays within nine standard deviations, to rounding.
+    if cells * min(cells, 18 * math.sqrt(rate)) > _MOST_ENTRIES:
+        message = "is too many for adults that diffuse this far in a year; use fewer"
+        raise InputError(message, key="cells")
+    halvings = max(0, math.ceil(math.log2(rate)))
+    matrix = _mixture(jump, rate / 2**halvings, eye_array(cells, format="csr"))
+    for _ in range(halvings):
+        if cells <= _LARGEST_DENSE and matrix.nnz > cells**2 / 10:
+            dense = matrix.toarray()
+            matrix = csr_array(dense @ dense)
+        else:
+            matrix = matrix @ matrix
+        matrix.data[matrix.data < _NEGLIGIBLE**2] = 0
+        matrix.eliminate_zeros()
+    matrix.data[matrix.data < _NEGLIGIBLE] = 0
+    matrix.eliminate_zeros()
+    return Matrix(matrix)
+
+
+def _mixture(jump: Any, rate: float, start: Any) -> Any:
+    """The sum over k of Poisson(k; rate) jump^k start."""
+    weights = _poisson_weights(rate)
+    total = weights[0] * start
+    for weight in weights[1:]:
+        start = jump @ start
+        total = total + weight * start
+    return total
+
+
+@lru_cache(maxsize=8)
+def _poisson_weights(rate: float) -> Array:
+    counts = np.arange(1, rate + 10 * math.sqrt(rate) + 25)
+    logs = np.cumsum([0, *np.log(rate / counts)])
+    weights: Array = np.exp(logs - logs.max())
+    weights = weights[: np.flatnonzero(weights > _NEGLIGIBLE)[-1] + 1]
+    return weights / float(weights.sum())

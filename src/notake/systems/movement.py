@@ -1,0 +1,83 @@
+"""How a system's larvae and adults move at one time, as operators over its cells."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from notake.errors import InputError, located
+from notake.results import Array
+from notake.seascapes.seascape import Dispersal, Seascape
+from notake.solvers.operators import Identity, Mean, Operator
+
+if TYPE_CHECKING:
+    from notake.models.equations import Equations
+    from notake.models.signature import Instance
+
+
+class Movement:
+    """`values` are those of `equations.movement`: a row for each diffusion coefficient and then
+    each distance, with one column, or one for each cell if diffusion varies by place."""
+
+    def __init__(self, equations: "Equations", seascape: Seascape, values: Array) -> None:
+        self._equations, self._seascape = equations, seascape
+        rows = len(equations.states)
+        least, most = values.min(axis=1).tolist(), values.max(axis=1).tolist()
+        for k, (low, high) in enumerate(zip(least, most, strict=True)):
+            if not 0 <= low <= high < np.inf:
+                what = f"diffusion of {equations.states[k]}" if k < rows else "dispersal distance"
+                names = ", ".join(sorted(equations.movement_parameters))
+                value = high if low >= 0 else low
+                message = f"the {what} comes to {value:g}, but cannot be negative; check {names}"
+                raise InputError(message, key="parameters")
+        self._maps = {row: values[row] for row in range(rows) if least[row] < most[row]}
+        # What multiplies each row's Laplacian. That of a row with a map holds the map already.
+        self.diffusion = [1.0 if row in self._maps else most[row] for row in range(rows)]
+        self._distances = dict(zip(equations.distances, most[rows:], strict=True))
+        self._operators: dict[Hashable, Operator | None] = {}
+
+    def laplacian(self, row: int) -> Operator | None:
+        """None if the row does not diffuse, or has nowhere to go."""
+        if not self.diffusion[row]:
+            return None
+        key = "laplacian", self._maps[row].tobytes() if row in self._maps else None
+        if key not in self._operators:
+            with located(key="seascape"):
+                laplacian = self._seascape.laplacian()
+            if laplacian and row in self._maps:
+                laplacian = weighted_laplacian(laplacian, self._maps[row])
+            self._operators[key] = laplacian
+        return self._operators[key]
+
+    def dispersal(self, coupling: "Instance") -> Dispersal:
+        distance = self._distances.get(self._setting(coupling))
+        return Dispersal(distance, self._equations.states_in(coupling.expression))
+
+    def _setting(self, coupling: "Instance") -> "Instance":
+        """A coupling's distance or diffusion coefficient."""
+        return self._equations.signature.instance(coupling.expression.args[2], coupling.at)
+
+    def operator(self, coupling: "Instance") -> Operator:
+        """Couplings that move things alike share one."""
+        kind, seascape = coupling.kind, self._seascape
+        key: Hashable = self.dispersal(coupling) if kind == "disperse" else kind
+        if kind == "diffuse":
+            row = self._equations.diffusion_rows[self._setting(coupling)]
+            key = kind, id(laplacian := self.laplacian(row)), self.diffusion[row]
+        if key not in self._operators:
+            with located(key="seascape"):
+                if isinstance(key, Dispersal):
+                    self._operators[key] = seascape.dispersal(key)
+                elif kind == "diffuse":
+                    from notake.solvers.heat import heat_operator
+
+                    self._operators[key] = heat_operator(laplacian, self.diffusion[row])
+                else:
+                    self._operators[key] = None if kind == "sum" else Mean(seascape.weights[kind])
+        if (found := self._operators[key]) is None:
+            found = self._operators[key] = Identity(seascape.cells)
+        return found
+
+
+def weighted_laplacian(laplacian: Operator, coefficients: Array) -> Operator:
+    raise InputError("diffusion cannot vary by place")

@@ -1,0 +1,147 @@
+"""When a system changes: the times that stepping must stop at, and the period of its forcing."""
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from notake.core import _core
+from notake.errors import UnsolvedError
+from notake.results import Array
+from notake.solvers.dynamics import Dynamics
+from notake.solvers.sign_changes import sign_changes
+from notake.systems.inputs import repeated
+
+if TYPE_CHECKING:
+    from notake.systems.system import System
+
+_SAMPLES = 1024  # of the switching functions, over any span
+_SAMPLES_PER_CYCLE = 32
+_MOST_SAMPLES = 20_000_000
+_ROUNDING = 4e-15  # of a time, as in core/integrator.cpp
+# Movement that changes smoothly is held at its value in the middle of short spans. The error is
+# about an eighth of its relative change over a span, times the span in the system's time scales.
+_HELD_MOVEMENT_ERROR = 1e-4
+_REGIMES_KEPT = 16
+
+
+class Timetable:
+    """The `Schedule` of a system, from its series and from what its equations do with time."""
+
+    def __init__(self, system: "System") -> None:
+        self._system, self._equations = system, system.equations
+        self._series = system.series_in_use()
+        self._regimes: dict[bytes, float] = {}  # by the values of movement
+        self._built: dict[float, Dynamics] = {}
+
+    @cached_property
+    def period(self) -> float | None:
+        program = self._equations.frequencies
+        if program is None or not self._equations.timed:
+            return None
+        if not all(series.period for series in self._series):
+            return None
+        frequencies = np.abs(self._system.uniform_values(program))
+        periods = [*(1 / frequencies[frequencies > 0]), *(s.period or 0 for s in self._series)]
+        return _common_multiple([1.0] * (self._equations.yearly or not periods) + periods)
+
+    def stops(self, start: float, end: float, y: Array) -> list[tuple[float, bool]]:
+        if self._equations.yearly or end <= start:
+            return []
+        found = [(t, not s.linear) for s in self._series for t in s.changes(start, end).tolist()]
+        if self._equations.switches:
+            if self.period and not self._equations.clocks:
+                switches = [
+                    repeated(t, self.period, start, end) for t in self._switches_in_a_period
+                ]
+            else:
+                switches = list(self._switches(start, end, y))
+            last = end + _ROUNDING * max(abs(end), 1)
+            for times, jump in zip(switches, (True, False), strict=True):
+                found += [(min(t, end), jump) for t in times[(start < times) & (times <= last)]]
+        return sorted(found, key=lambda stop: (stop[0], not stop[1]))
+
+    @cached_property
+    def _switches_in_a_period(self) -> list[Array]:
+        period = self.period or 1.0
+        found = self._switches(0, period, np.zeros(self._system.shape))
+        return [np.unique(times % period) for times in found]
+
+    def _switches(self, start: float, end: float, y: Array) -> tuple[Array, Array]:
+        """The times of jumps, and of turns, from just before `start` to just after `end`."""
+        system, switches = self._system, self._equations.switches
+        assert switches is not None
+        clocks = system.clock_readings(y)
+        evaluators: dict[int, _core.Evaluator] = {}
+
+        def values(times: Array) -> Array:
+            inputs = np.empty((len(switches.inputs), len(times)))
+            for row, name in zip(inputs, map(str, switches.inputs), strict=True):
+                if name in clocks:
+                    row[:] = clocks[name][0] + clocks[name][1] * (times - start)
+                else:
+                    row[:] = times if name == "time" else system.series[name].core.at(times)[:, 0]
+            if len(times) not in evaluators:
+                core, none = switches.program.core, np.empty(0)
+                evaluators[len(times)] = _core.Evaluator(
+                    core, len(times), system.parameters, none, []
+                )
+            return evaluators[len(times)].evaluate(inputs)
+
+        count, margin = switches.jumps + switches.turns, (end - start) / _SAMPLES
+        grid = np.linspace(start - margin, end + margin, _SAMPLES)
+        fastest = np.abs(np.nan_to_num(values(grid)[count:], posinf=0, neginf=0)).max(initial=0)
+        if (samples := _SAMPLES + _SAMPLES_PER_CYCLE * fastest * (end - start)) > _MOST_SAMPLES:
+            raise UnsolvedError(f"the forcing goes through too many cycles by time {end:.3g}")
+        knots = [series.changes(start, end) for series in self._series]
+        grid = np.concatenate([np.linspace(grid[0], grid[-1], int(samples)), *knots])
+        which, times = sign_changes(lambda at: values(at)[:count], grid)
+        return times[which < switches.jumps], times[which >= switches.jumps]
+
+    def regimes(self, start: float, end: float) -> list[tuple[float, float | None]]:
+        if not self._equations.movement_is_timed or end <= start:
+            return [(end, None)]
+        if self._equations.yearly:
+            spans = [(year + 1, year) for year in np.arange(start, end - 0.5).tolist()]
+        else:
+            stops = self.stops(start, end, np.zeros(self._system.shape))
+            edges = sorted({start, end, *(time for time, _ in stops)})
+            spans = [span for a, b in pairwise(edges) for span in self._held_spans(a, b)]
+        regimes: list[tuple[float, float | None]] = []
+        for until, time in spans:
+            name = self._regimes.setdefault(self._system.movement_values(time).tobytes(), time)
+            regimes[len(regimes) - bool(regimes and regimes[-1][1] == name) :] = [(until, name)]
+        return regimes
+
+    def _held_spans(self, start: float, end: float) -> list[tuple[float, float]]:
+        """The end and the middle of spans over which movement may be taken as constant."""
+        times = start + (end - start) * np.array([0.02, 0.5, 0.98])
+        values = np.array([self._system.movement_values(time) for time in times.tolist()])
+        change = (np.ptp(values, axis=0) / np.maximum(values.max(axis=0), 1e-300)).max()
+        if not change * min(1, (end - start) * self._speed) > _HELD_MOVEMENT_ERROR:
+            return [(end, float(times[1]))]
+        return self._held_spans(start, float(times[1])) + self._held_spans(float(times[1]), end)
+
+    @cached_property
+    def _speed(self) -> float:
+        system = self._system
+        speed = system.dynamics_moving_as_at(0.0).jacobian(system.initial).speed
+        return speed if 0 < speed < np.inf else 1.0
+
+    def dynamics_in(self, regime: float) -> Dynamics:
+        if regime not in self._built:
+            if len(self._built) == _REGIMES_KEPT:
+                del self._built[next(iter(self._built))]
+            self._built[regime] = self._system.dynamics_moving_as_at(regime)
+        return self._built[regime]
+
+
+def _common_multiple(periods: list[float]) -> float | None:
+    """The least time that holds a whole number of each period, if within 1,000 of the first."""
+    ratios = [Fraction(period / periods[0]).limit_denominator(1000) for period in periods]
+    exact = (abs(r * periods[0] - p) < 1e-9 * p for r, p in zip(ratios, periods, strict=True))
+    multiple = math.lcm(*(ratio.numerator for ratio in ratios))
+    return float(f"{multiple * periods[0]:.13g}") if all(exact) and multiple <= 1000 else None
