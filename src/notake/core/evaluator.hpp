@@ -65,6 +65,8 @@ public:
     // states and outputs hold one row of cells each.
     void evaluate(double time, const double* states, double* outputs);
 
+    bool changes_with_time() const { return timed; }
+
     const std::shared_ptr<const Program> program;
     const Index cells;
 

@@ -45,6 +45,9 @@ Outcome Integrator::advance(const double* times, Index count, const std::vector<
             ++steps, poller.step();
             if (at_jump) start(stepper->state(), stepper->time, implicit ? 0 : stepper->step);
             const double now = stepper->time;
+            // Well before the step is lost in the rounding of time.
+            if (const double tiny = 1e-11 * std::abs(now) + 1e-40; stepper->step < tiny)
+                control.give_up_depth(now, stepper->state(), 1e4 * tiny);
             if (!(stepper->step > 4e-16 * std::abs(now) + 1e-100)) return Outcome::step_too_small;
             while (stop != stops.end() && stop->time <= now) ++stop;
             while (jump != stops.end() && (jump->time <= now || !jump->jump)) ++jump;

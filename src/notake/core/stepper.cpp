@@ -8,7 +8,9 @@ namespace {
 
 // Cells with less than this share of a state's largest density are judged in absolute terms.
 constexpr double negligible_share = 1e-3;
-constexpr double smallest_scale = 1e-290;
+constexpr double smallest_scale = 1e-15 * least_density;
+// The depth of a state that cannot be followed to relative accuracy. Any less is "deep".
+constexpr double shallow = 1e-7;
 
 struct Extent {
     double least, most, sum;
@@ -17,7 +19,8 @@ struct Extent {
 VECTORIZED Extent extent(const double* y, Index n) {
     // Separate accumulators keep the additions from waiting on one another.
     constexpr int lanes = 8;
-    double least[lanes] = {}, most[lanes] = {}, sum[lanes] = {};
+    double least[lanes], most[lanes] = {}, sum[lanes] = {};
+    std::fill_n(least, lanes, INFINITY);
     Index i = 0;
     for (; i + lanes <= n; i += lanes) {
 #pragma omp simd
@@ -27,16 +30,11 @@ VECTORIZED Extent extent(const double* y, Index n) {
             sum[j] += y[i + j];
         }
     }
-    Extent all{0, 0, 0};
+    Extent all{INFINITY, 0, 0};
     for (; i < n; ++i) all = {std::min(all.least, y[i]), std::max(all.most, y[i]), all.sum + y[i]};
     for (int j = 0; j < lanes; ++j)
         all = {std::min(all.least, least[j]), std::max(all.most, most[j]), all.sum + sum[j]};
     return all;
-}
-
-VECTORIZED void weigh(const double* y, double* __restrict weights, Index n, double relative,
-                      double absolute) {
-    for (Index i = 0; i < n; ++i) weights[i] = 1 / (relative * std::abs(y[i]) + absolute);
 }
 
 VECTORIZED double weighted_squares(const double* error, const double* weights, Index n) {
@@ -58,33 +56,63 @@ StepControl::StepControl(System& system, const double* y, double tolerance, std:
       driven_negative(sizes.size()),
       depths(std::move(depths)),
       floors(sizes),
-      scratch(system.size()) {
-    measure(y);
+      abrupt(sizes.size()),
+      scratch(y, y + system.size()) {
+    const Index n = system.pattern.cells;
+    for (std::size_t s = 0; s < sizes.size(); ++s) sizes[s] = extent(y + s * n, n).most;
+    rare.emplace(system, y, sizes);
     // A state that starts at zero has no size of its own yet, so it borrows the least of the others.
     double least = 1;
     for (double size : sizes)
         if (size > 0) least = std::min(least, size);
     for (std::size_t s = 0; s < sizes.size(); ++s) floors[s] = sizes[s] > 0 ? 0 : 1e-6 * least;
-    measure(y);
+    measure(scratch.data());
 }
 
-bool StepControl::measure(const double* y) {
+// Updates sizes and weights. True if y has negative entries, or if any were set to zero.
+bool StepControl::measure(double* y) {
     const Index n = system.pattern.cells;
-    bool negative = false;
+    bool changed = false;
     for (std::size_t s = 0; s < sizes.size(); ++s) {
-        const Extent found = extent(y + s * n, n);
-        negative = negative || found.least < 0;
+        double *row = y + s * n, *own_weights = weights.data() + s * n;
+        Extent found = extent(row, n);
+        changed = changed || found.least < 0;
+        if (0 < found.most && found.most < least_density)
+            std::fill_n(row, n, 0.0), found = {0, 0, 0}, changed = true;
         sizes[s] = found.most;
         means[s] = found.sum / n;
         peaks[s] = std::max(peaks[s], found.most);
-        const double depth = driven_negative[s] ? negligible_share : depths[s];
-        const double scale = negligible_share * found.most + depth * peaks[s] + floors[s];
-        weigh(y + s * n, weights.data() + s * n, n, tolerance, tolerance * scale + smallest_scale);
+        const double depth = driven_negative[s] ? negligible_share : abrupt[s] ? shallow : depths[s];
+        const bool deep = depth < shallow;
+        // A borrowed size falls with the state, so that it hides no trough.
+        const double borrowed = floors[s] > 0 && deep && sizes[s] > 0 ? floors[s] * (sizes[s] / peaks[s]) : floors[s];
+        const double least = tolerance * depth * peaks[s] + smallest_scale;
+        const double absolute = tolerance * (negligible_share * found.most + borrowed) + least;
+        // Until it has outgrown the borrowed size, a state is no more than the tail of the others.
+        if (deep && rare->wanted[s] && peaks[s] > floors[s])
+            changed |= rare->weigh(s, row, own_weights, found.least, found.most, tolerance, absolute, least);
+        else
+            weigh_alike(row, own_weights, n, tolerance, absolute);
     }
-    return negative;
+    return changed;
+}
+
+void StepControl::give_up_depth(double time, const double* y, double instant) {
+    const Index size = system.size(), n = system.pattern.cells;
+    rates(time, y, scratch.data());
+    for (Index i = 0; i < size; ++i)
+        if (y[i] < negligible_share * peaks[i / n] && std::abs(scratch[i]) * instant > y[i])
+            abrupt[i / n] = any_abrupt = true;
+    std::copy_n(y, size, scratch.data());
+    measure(scratch.data());
 }
 
 void StepControl::rates(double time, const double* y, double* out) {
+    if (clamping) {
+        clamped.resize(system.size());
+        for (Index i = 0; i < system.size(); ++i) clamped[i] = std::max(y[i], 0.0);
+        y = clamped.data();
+    }
     system.rates(within_jumps(time), y, out);
     for (Index i : held) out[i] = std::max(out[i], 0.0);
 }
@@ -94,7 +122,9 @@ void StepControl::linearize(double time, const double* y, Jacobian& jacobian) {
 }
 
 double StepControl::norm(const double* error) const {
-    return std::sqrt(weighted_squares(error, weights.data(), system.size()) / system.size());
+    const double squares = weighted_squares(error, weights.data(), system.size());
+    clamping = clamping || std::isnan(squares);
+    return std::sqrt(squares / system.size());
 }
 
 double StepControl::undershoot(const double* y) const {
@@ -107,10 +137,17 @@ double StepControl::undershoot(const double* y) const {
 }
 
 bool StepControl::accept(double time, double* y, double step) {
-    if (!measure(y) && held.empty()) return false;
+    if (!measure(y) && held.empty() && !any_abrupt) return false;
     const Index size = system.size(), n = system.pattern.cells;
     for (Index i = 0; i < size; ++i) y[i] = std::max(y[i], 0.0);
     system.rates(within_jumps(time), y, scratch.data());
+    bool finished = false;
+    for (Index i = 0; i < size && any_abrupt; ++i) {
+        // Steps that err by more than is left could hover above zero for ever.
+        const bool left_over = abrupt[i / n] && y[i] > 0 && y[i] * weights[i] < 1;
+        if (left_over && -scratch[i] * step > 0.1 * y[i]) y[i] = 0, finished = true;
+    }
+    if (finished) system.rates(within_jumps(time), y, scratch.data());
     held.clear();
     for (Index i = 0; i < size; ++i) {
         if (y[i] > 0 || !(scratch[i] < 0)) continue;

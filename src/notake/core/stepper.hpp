@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
+#include "rare_cells.hpp"
 #include "system.hpp"
 
 namespace notake {
@@ -10,7 +12,7 @@ namespace notake {
 class StepControl {
 public:
     // A state's error is judged against its own present size, whatever its units, until it has
-    // fallen to `depths` times its peak.
+    // fallen to `depths` times its peak. If that share is tiny, so is the error of each of its cells.
     StepControl(System& system, const double* y, double tolerance, std::vector<double> depths);
 
     // The system's rates, except that a density held at zero cannot fall.
@@ -22,6 +24,10 @@ public:
     double undershoot(const double* y) const;
     // Takes y as the new state, raising negative entries to zero. True if y or the rates changed.
     bool accept(double time, double* y, double step);
+    // For steps that have shrunk to nothing at y. A density that changes by its own size within
+    // `instant`, as one does that dies out in finite time, cannot be followed to relative accuracy.
+    // Its state is judged in absolute terms from now on.
+    void give_up_depth(double time, const double* y, double instant);
 
     System& system;
     const double tolerance;
@@ -31,12 +37,17 @@ public:
     std::vector<bool> driven_negative;        // per state: its equation, not rounding, left zero
 
 private:
-    bool measure(const double* y);
+    bool measure(double* y);
     double within_jumps(double time) const { return std::max(earliest, std::min(time, latest)); }
 
     std::vector<double> depths, floors;
     std::vector<Index> held;
-    Vector scratch;
+    std::optional<RareCells> rare;
+    std::vector<bool> abrupt;  // per state: its depth was given up
+    bool any_abrupt = false;
+    // Set once an error is NaN, which a root of a density just below zero makes it.
+    mutable bool clamping = false;
+    Vector scratch, clamped;
 };
 
 class Stepper {

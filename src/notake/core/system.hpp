@@ -16,6 +16,7 @@ public:
            const Jacobian& pattern, bool yearly);
 
     Index size() const { return pattern.size(); }
+    bool changes_with_time() const { return rate_evaluator->changes_with_time(); }
     void set_parameter(int index, double value);
     void rates(double time, const double* y, double* out);
     // Fills a copy of `pattern`.

@@ -7,6 +7,7 @@ yearly model is iterated.
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from notake.core import _core
 from notake.errors import UnsolvedError
@@ -18,13 +19,25 @@ _FED_DEPTH = 1e-7
 _VALUES_AT_ONCE = 1_000_000
 
 
+def without_inflow(dynamics: Dynamics, y: Array, time: float = 0.0) -> NDArray[np.bool_]:
+    """For each state, whether it stays absent once it is, by itself or with its other stages."""
+    alone = np.array(dynamics.self_seeding)
+    stages = ~alone
+    if stages.any():
+        sizes = y.max(axis=1, keepdims=True)
+        present = np.broadcast_to(np.where(sizes > 0, sizes, 1.0), y.shape)
+        while (fed := stages & dynamics.rates(present * ~stages[:, None], time).any(axis=1)).any():
+            stages &= ~fed
+    return np.asarray(alone | stages)
+
+
 class Integration:
     """A run from the state `start`, shaped (states, cells), at `time`.
 
     Args:
         rtol: the relative error allowed in a step. Yearly steps have none.
-        depth: a state that has no inflow is followed to relative accuracy down to this share of
-            its peak, so that a rare population returns at the right time.
+        depth: a population that has no inflow is followed to relative accuracy down to this share
+            of its peak, so that it returns at the right time. Below 1e-280 it is set to zero.
         logging: whether `core.log()` lists the states' means at each step of the last `advance`.
     """
 
@@ -37,7 +50,7 @@ class Integration:
         rtol: float,
         *,
         time: float = 0.0,
-        depth: float = 1e-200,
+        depth: float = 0.0,
         longest_step: float = np.inf,
         logging: bool = True,
     ) -> None:
@@ -62,7 +75,7 @@ class Integration:
         if dynamics.yearly:
             self.core = _core.YearlyIntegrator(dynamics.core, y, time, logging)
         else:
-            depths = [depth if alone else _FED_DEPTH for alone in dynamics.self_seeding]
+            depths = np.where(without_inflow(dynamics, y, time), depth, _FED_DEPTH).tolist()
             self.core = _core.Integrator(
                 dynamics.core, y, time, rtol, depths, longest_step, logging
             )
