@@ -1,4 +1,4 @@
-"""Learns which of a user's files some work depends on."""
+"""Digests of users' input files, and a record of which of them some work has read."""
 
 import hashlib
 from collections.abc import Iterator
@@ -10,7 +10,8 @@ _seen: ContextVar[dict[str, str] | None] = ContextVar("seen", default=None)
 
 
 def content_digest(path: Path) -> str:
-    """Empty if the file cannot be read. A shapefile is several files."""
+    """The SHA-256 digest of a file's content, or '' if it cannot be read. That of a shapefile
+    covers the files beside it with the same stem."""
     digest = hashlib.sha256()
     try:
         parts = [path]
@@ -25,6 +26,7 @@ def content_digest(path: Path) -> str:
 
 
 def note_use(path: Path) -> None:
+    """Record that the file is read, if this is inside `recording_inputs`."""
     if (seen := _seen.get()) is not None and str(path) not in seen:
         seen[str(path)] = content_digest(path)
 

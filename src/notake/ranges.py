@@ -1,4 +1,4 @@
-"""Values to try, as users write them."""
+"""Ranges of values in a study file, written as `{from: 0, to: 1, points: 11}`."""
 
 from typing import Annotated, Literal, Self
 
@@ -24,6 +24,7 @@ class Range(Spec):
         return self
 
     def values(self) -> list[float]:
+        """From `from` to `to`, rounded to 14 significant digits."""
         space = np.geomspace if self.scale == "log" else np.linspace
         values = space(self.start, self.to, self.points)
         # Rounded, so that 0.3 is the 0.3 that a user selects, and that a finer range reuses.

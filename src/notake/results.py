@@ -13,6 +13,8 @@ Indices = NDArray[np.intp]
 
 
 class Status(IntEnum):
+    """How the solving of one point ended. Results store the number."""
+
     solved = 0
     cycling = 1
     no_threshold_in_range = 2
@@ -32,6 +34,7 @@ class Variable:
     def of(
         cls, dims: Sequence[str], data: ArrayLike, long_name: str, units: str = ""
     ) -> "Variable":
+        """From any numbers or text, which become an array of floats or of strings."""
         array = np.asarray(data)
         is_text = array.dtype.kind in "UO"
         return cls(
@@ -68,8 +71,11 @@ def _stacked(arrays: list[NDArray[Any]]) -> NDArray[Any]:
 
 @dataclass
 class Block:
-    """Results of one layout. The data of each variable, but of no coordinate, has a leading axis
-    over the points, which its `dims` leave out."""
+    """The results of several points that have the same variables, shapes and coordinates.
+
+    The data of each variable, but of no coordinate, has a leading axis over the points, which its
+    `dims` leave out. `status`, `reasons` and `warnings` have the shape (points,).
+    """
 
     variables: dict[str, Variable]
     coords: dict[str, Variable]
@@ -79,6 +85,7 @@ class Block:
 
     @classmethod
     def stack(cls, results: Sequence[Result]) -> "Block":
+        """One block from results that are laid out alike. Repeated warnings are dropped."""
         return cls(
             {
                 name: replace(first, data=_stacked([r.variables[name].data for r in results]))
@@ -92,6 +99,7 @@ class Block:
 
     @classmethod
     def join(cls, blocks: Sequence["Block"]) -> "Block":
+        """The points of blocks with the same `layout`, one after another."""
         return cls(
             {
                 name: replace(first, data=np.concatenate([b.variables[name].data for b in blocks]))
@@ -104,9 +112,11 @@ class Block:
         )
 
     def layout(self) -> Hashable:
+        """A key that is equal for blocks that can be joined."""
         return _layout(self.variables, self.coords, 1)
 
     def take(self, rows: Indices) -> "Block":
+        """The points at these indices."""
         variables = {name: replace(v, data=v.data[rows]) for name, v in self.variables.items()}
         return Block(
             variables, self.coords, self.status[rows], self.reasons[rows], self.warnings[rows]
@@ -118,6 +128,7 @@ Placed = tuple[Indices, Block]
 
 
 def stack_by_layout(numbered: Sequence[tuple[int, Result]]) -> list[Placed]:
+    """Gather results, each with the number of its point, into as few blocks as can be."""
     alike: dict[Hashable, list[tuple[int, Result]]] = {}
     for item in numbered:
         alike.setdefault(_layout(item[1].variables, item[1].coords, 0), []).append(item)

@@ -24,7 +24,10 @@ from notake.input_files import note_use
 
 
 class Spec(BaseModel):
-    """Immutable, and strict about keys. An attribute's docstring is its reference text."""
+    """A mapping of keys in a YAML file. It is immutable, and refuses unknown keys.
+
+    The docstring under each attribute is that key's text in the reference.
+    """
 
     model_config = ConfigDict(
         extra="forbid",
@@ -71,6 +74,7 @@ def _existing_file(path: Path, info: ValidationInfo) -> Path:
 
 
 def listed(value: Any) -> Any:
+    """The value as a list, if it is not one already."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -104,6 +108,8 @@ def validate(spec: type[S], data: object, folder: Path = Path()) -> S:
 
 
 def _reword(problems: list[ErrorDetails], data: object) -> InputError:
+    """The most telling of pydantic's errors about `data`, with the key as the user wrote it."""
+
     # Of a union's alternatives, the one that the input came closest to says the most.
     def closeness(problem: ErrorDetails) -> tuple[bool, int]:
         mistyped = (

@@ -15,7 +15,13 @@ _DESCRIPTIONS = {
 
 
 def site_roles(retention: Array, flows: Any, contribution: Array) -> Array:
-    """A row for each diagnostic. `flows[i, j]` is the settlers at i that were born at j."""
+    """Retention, self-recruitment, net export and contribution to persistence, shape (4, sites).
+
+    Args:
+        retention: the share of each site's larvae that settle at home.
+        flows: entry [i, j] is the settlers at site i that were born at site j. It may be sparse.
+        contribution: the elasticity of the species' growth to each site.
+    """
     received = flows.sum(axis=1)
     own = flows.diagonal() / np.where(received > 0, received, np.nan)
     return np.array([retention, own, flows.sum(axis=0) - received, contribution])
@@ -26,6 +32,7 @@ def unknown_roles(sites: int) -> Array:
 
 
 def role_variables(roles: Array, dims: tuple[str, ...]) -> dict[str, Variable]:
+    """The rows of `site_roles` as named results, over `dims`."""
     return {
         name: Variable(dims, values, about, "settlers" if name == "net_export" else "1")
         for (name, about), values in zip(_DESCRIPTIONS.items(), roles, strict=True)

@@ -50,6 +50,7 @@ _NODES = (
 
 
 def parse(text: str) -> ast.expr:
+    """The syntax tree of a query, or InputError if it uses anything outside the whitelist."""
     # `yield` is a result's name, and one of Python's keywords.
     tree = parse_python(
         re.sub(r"""("[^"]*"|'[^']*')|\byield\b""", lambda m: m[1] or "yield_", text)
@@ -64,6 +65,7 @@ def parse(text: str) -> ast.expr:
 
 
 def _dotted(node: ast.expr) -> str:
+    """A name such as `other_study.threshold`, or '' if the node is not a name."""
     if isinstance(node, ast.Attribute):
         return (start := _dotted(node.value)) and f"{start}.{node.attr}"
     return node.id if isinstance(node, ast.Name) else ""
@@ -77,6 +79,8 @@ def studies_in(text: str) -> set[str]:
 
 @dataclass(frozen=True)
 class Scope:
+    """What the names in a query refer to: the results of studies, and the numbers of a claim."""
+
     datasets: Mapping[str, xr.Dataset]  # by study
     study: str  # the one that bare names belong to
     selection: Mapping[str, Any] = field(default_factory=dict)  # made wherever it applies
@@ -87,13 +91,17 @@ class Scope:
         return self.datasets[self.study]
 
     def narrowed(self, study: str | None, selection: Mapping[str, Any]) -> "Scope":
+        """This scope with further labels selected, and with bare names meaning those of `study`."""
         known = {str(dim): 0 for dataset in self.datasets.values() for dim in dataset.dims}
         for key in selection:
             dimension(known, key)
         return replace(self, study=study or self.study, selection={**self.selection, **selection})
 
     def evaluate(self, text: str) -> xr.DataArray:
-        """A bare result keeps its name and attributes; arithmetic drops them."""
+        """The value of a query, over whichever dimensions it leaves unselected.
+
+        A bare result keeps its name and attributes; arithmetic drops them.
+        """
         try:
             with np.errstate(all="ignore"), xr.set_options(keep_attrs=False):
                 return self._described(xr.DataArray(self._value(parse(text))))
@@ -157,6 +165,7 @@ class Scope:
         return FUNCTIONS[name](xr.DataArray(first), *rest, **keywords)
 
     def _named(self, name: str, chosen: Mapping[str, Any]) -> xr.DataArray:
+        """A result at the `chosen` labels, and at those of the scope's selection that it has."""
         values = self._lookup(name)
         explicit = {dimension(values.sizes, key): value for key, value in chosen.items()}
         implied = {
@@ -169,6 +178,7 @@ class Scope:
         return found.assign_attrs(chosen=", ".join(words)) if words else found
 
     def _lookup(self, name: str) -> xr.DataArray:
+        """A claim's number, a result, a dimension, a parameter or a constant, in that order."""
         if name in self.named:
             return self.named[name]
         dataset = self.dataset
@@ -190,6 +200,7 @@ class Scope:
 
 
 def _parameter(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    """A parameter's value in a stored study: by point or by scenario if it varies."""
     if name in dataset.coords:
         return dataset[name]
     study = json.loads(dataset.attrs["study"])

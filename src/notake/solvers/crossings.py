@@ -9,22 +9,30 @@ import numpy as np
 
 from notake.errors import UnsolvedError
 
-_RTOL = 1e-10
+_RTOL = 1e-10  # of a root; about the accuracy of the steady states behind it
 _NUDGES = (0, 1e-6, 1e-3)  # of the range
-_DIP_STEPS = 12
+_DIP_STEPS = 12  # the most samples spent on one dip
 
 
 @dataclass(frozen=True)
 class Crossing:
+    """A change of sign: where it is, and whether the function is 1 or -1 in sign just above it."""
+
     at: float
     sign_above: int
     jumps: bool = False  # over zero, not through it
 
 
 class Scan:
-    """Samples a function over a range. One that raises UnsolvedError leaves a gap there.
+    """Samples a function of one number over a range, and locates its changes of sign.
 
-    With `whole`, it is only ever given whole numbers.
+    Where the function raises UnsolvedError, the error is kept in `gaps` and the scan goes on.
+
+    Args:
+        between: the ends of the range.
+        points: how many evenly spaced samples to take. A range that spans decades gets more at its
+            low end.
+        whole: give the function only whole numbers.
     """
 
     def __init__(
@@ -55,7 +63,8 @@ class Scan:
         return self.values[x]
 
     def _sample(self, x: float) -> None:
-        """A failure may be that of one special value, such as no reserve at all."""
+        """Sample at x, or a little further in if it fails at one special value, such as
+        no reserve."""
         inwards = (self.high - self.low) * (1 if x < self.high else -1)
         for nudge in _NUDGES[: 1 if self._whole else None]:
             try:
@@ -76,6 +85,7 @@ class Scan:
                 self._descend(xs[0], xs[2], np.sign(values[1]))
 
     def _descend(self, low: float, high: float, sign: float) -> None:
+        """Sample towards the bottom of a dip, by bounded minimization."""
         from scipy.optimize import minimize_scalar
 
         options = {"maxiter": _DIP_STEPS, "xatol": 1e-4 * (high - low)}
@@ -90,7 +100,11 @@ class Scan:
         return [(a, b) for a, b in pairwise(signed) if (self.values[a] > 0) != (self.values[b] > 0)]
 
     def locate(self, low: float, high: float) -> Crossing:
-        """Among whole numbers, the first one that has the new sign."""
+        """The crossing within one of `brackets`, by Brent's (1973) method.
+
+        It is a jump if the function there is still over 1e-4 of its size at the bracket's ends.
+        Among whole numbers, bisection finds the first one that has the new sign.
+        """
         from scipy.optimize import brentq
 
         sign = int(np.sign(self.values[high]))
@@ -111,7 +125,8 @@ class Scan:
         return Crossing(at, sign, jumps=abs(self.values[at]) > 1e-4 * size)
 
     def positive_spans(self) -> list[tuple[float, float]]:
-        """Where the function is above zero. A span that meets an end of the range is unbounded."""
+        """The start and end of each stretch where the function is above zero. One that meets an end
+        of the range is infinite there."""
         first = next((value for _, value in sorted(self.values.items()) if value), 0)
         edges = [-np.inf] * (first > 0) + [self.locate(*pair).at for pair in self.brackets()]
         return list(zip(edges[::2], [*edges[1::2], np.inf], strict=False))

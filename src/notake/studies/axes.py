@@ -1,4 +1,4 @@
-"""The dimensions along which a study's points differ."""
+"""The dimensions along which a study's points differ: its table, scenarios, sweeps and sample."""
 
 import json
 from collections import Counter
@@ -20,9 +20,11 @@ from notake.systems.problem import SECTIONS, full_key, split_key
 
 @dataclass(frozen=True)
 class Axis:
-    """Sets keys either to numbers, which scale to very many points, or through any `settings`.
+    """One dimension of a study, and the keys that it sets at each of its `labels`.
 
-    Keys are in full, as in `parameters.H1`.
+    It gives either `numbers`, an array over the labels for each key, which scales to very many
+    points; or `settings`, a mapping of any values for each label. Keys are in full, as in
+    `parameters.H1`.
     """
 
     name: str
@@ -34,12 +36,14 @@ class Axis:
     warnings: list[str] = field(default_factory=list)
 
     def origin(self, key: str, position: int) -> str:
+        """For messages: where the study sets `key` at this position along the axis."""
         if self.rows:
             return self.rows[position].cells[key]
         return self.origins[key].replace("{label}", str(self.labels[position]))
 
 
 def read_axes(file: StudyFile, model: Model) -> list[Axis]:
+    """The study's dimensions, in the order that its results have them. No two may set one key."""
     axes = [_scenarios(file.scenarios)] if file.scenarios else []
     for key, values in file.sweep.items():
         with located(key=f"sweep.{key}"):

@@ -14,6 +14,8 @@ from notake.results import Block, Placed, Variable
 
 
 class Layout:
+    """The variables, coordinates and sizes of dimensions that hold all of a study's blocks."""
+
     def __init__(self, placed: Iterable[Placed]) -> None:
         # In order of points, so that nothing depends on how they were sharded or cached.
         firsts = [(int(points.min()), block.take(np.empty(0, int))) for points, block in placed]
@@ -57,9 +59,11 @@ class Layout:
             self._add(self._per_point[name], longest, longest.data.shape)
 
     def shape(self, name: str) -> tuple[int, ...]:
+        """Of a variable at one point."""
         return tuple(self.sizes[dim] for dim in self.variables[name].dims)
 
     def blank(self, name: str, points: int) -> np.ndarray:
+        """A variable with no values (NaN or ''), shape (points, *shape(name))."""
         shape = (points, *self.shape(name))
         return (
             np.full(shape, "", object) if self.variables[name].is_text else np.full(shape, np.nan)
@@ -93,6 +97,7 @@ class Layout:
             yield name, data
 
     def _places(self, block: Block, dim: str, size: int) -> Any:
+        """Where a block's labels along a dimension lie among the common ones."""
         if dim not in self.coords or dim not in block.coords:
             return np.arange(size)
         labels, own = self.coords[dim].data, block.coords[dim].data

@@ -15,6 +15,9 @@ Unsolved = Literal["no_threshold_in_range", "cycling", "failed"]
 
 
 class Sample(Spec):
+    """Points for Sobol's indices (Saltelli 2002) or elementary effects (Morris 1991),
+    from SALib."""
+
     method: Literal["sobol", "morris"] = "sobol"
     n: Annotated[Count, Field(ge=2)]
     """With k ranges, Sobol solves n (k + 2) points, best with n a power of 2; Morris n (k + 1)."""
@@ -31,6 +34,7 @@ class Sample(Spec):
     """The samples that `censor` applies to."""
 
     def bounds(self, model: Model) -> dict[str, tuple[float, float]]:
+        """The range of each sampled key."""
         defaults = {name: p.range for name, p in model.parameters.items() if p.range}
         given = dict.fromkeys(self.ranges) if isinstance(self.ranges, list) else self.ranges
         bounds = {}
@@ -52,6 +56,8 @@ class Sample(Spec):
         return {"num_vars": len(bounds), "names": list(bounds), "bounds": list(bounds.values())}
 
     def draw(self, model: Model) -> dict[str, Array]:
+        """The values of each sampled key, shape (samples,), in the order that SALib
+        analyses them."""
         problem = self.problem(model)
         count = self.n * (problem["num_vars"] + (2 if self.method == "sobol" else 1))
         if count > limits.POINTS:

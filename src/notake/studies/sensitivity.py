@@ -36,6 +36,8 @@ _DIAGNOSTICS = ("status", "residual", "protected")
 
 
 def add_indices(dataset: xr.Dataset, study: Study) -> xr.Dataset:
+    """The dataset with `NAME_INDEX(..., parameter)` for each result that is a single number, and
+    counts of the samples by status."""
     sample = study.file.sample
     assert sample is not None
     problem = sample.problem(study.model)
@@ -88,6 +90,7 @@ def add_indices(dataset: xr.Dataset, study: Study) -> xr.Dataset:
 
 
 def _scalar_results(dataset: xr.Dataset) -> list[str]:
+    """The results that get indices: numbers, alone or over a few labels."""
     names = []
     for name, variable in dataset.data_vars.items():
         own = [dim for dim in variable.dims if dim not in dataset["status"].dims]
@@ -99,6 +102,7 @@ def _scalar_results(dataset: xr.Dataset) -> list[str]:
 
 
 def _stand_ins(study: Study, sample: Sample, names: list[str]) -> dict[str, Any]:
+    """By result, the value that `sample.censor` gives to samples without one."""
     if isinstance(sample.censor, str):
         ends = np.empty(study.size)
         for group in study.groups:
@@ -116,6 +120,8 @@ def _stand_ins(study: Study, sample: Sample, names: list[str]) -> dict[str, Any]
 def _indices(
     sample: Sample, problem: dict[str, Any], inputs: Array, outputs: Array
 ) -> dict[str, Array]:
+    """Each index, shape (parameters,), from `inputs` (samples, parameters) and `outputs`
+    (samples,). They are 0 if the outputs differ only by rounding."""
     if not np.isfinite(outputs).all():
         return dict.fromkeys(INDICES[sample.method], np.full(problem["num_vars"], np.nan))
     if np.ptp(outputs) <= 1e-12 * np.abs(outputs).max():

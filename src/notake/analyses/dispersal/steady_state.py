@@ -77,6 +77,7 @@ class SteadyState(Analysis):
 
 
 def _measures(stock: Metapopulation) -> dict[str, Array]:
+    """The results by name: numbers, or arrays of shape (places,). `roles` is (4, places)."""
     protected = stock.seascape.protected[None]
     fishery, recruits = stock.steady_state(protected)
     eggs, effort = fishery.lep * recruits, (1 - protected) * fishery.effort

@@ -1,4 +1,7 @@
-"""What the per-recruit analyses share. One point is solved as a batch of one, to the same bits."""
+"""What the per-recruit analyses share: checks, and solving all the points of a sweep as arrays.
+
+One point is solved as a batch of one, so it gets the same answer to the last bit.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -22,13 +25,19 @@ _OUT_OF_RANGE = (
 
 @dataclass
 class Answers:
+    """The results of a batch of stocks. Every array has the shape (points,)."""
+
     variables: dict[str, Variable]  # each with a value for every point
     sound: np.ndarray  # false where the arithmetic broke down
     warnings: list[Flag] = field(default_factory=list)
 
 
 class StockAnalysis(Analysis):
+    """An analysis of a per-recruit model. Subclasses write only `answer`."""
+
     def answer(self, stock: Stock, problem: Problem) -> Answers:
+        """Solve a batch of stocks whose values are all valid. `problem` gives the keys
+        they share."""
         raise NotImplementedError
 
     def check(self, problem: Problem) -> list[str]:
@@ -88,6 +97,7 @@ class StockAnalysis(Analysis):
 
 
 def _stock(problem: Problem, varied: Mapping[str, Array]) -> Stock:
+    """The batch of stocks that differ from `problem` in the `varied` keys."""
     assert isinstance(problem.model, PerRecruitModel)
     count = max(map(len, varied.values()), default=1)
 
@@ -104,6 +114,7 @@ def _stock(problem: Problem, varied: Mapping[str, Array]) -> Stock:
 
 
 def _lines(flags: Iterable[Flag], count: int) -> np.ndarray:
+    """For each of `count` points, the messages of the flags that are set there, a line each."""
     texts = np.full(count, "", dtype=object)
     for flag in flags:
         rows = np.flatnonzero(np.broadcast_to(flag.where, count))
@@ -112,7 +123,8 @@ def _lines(flags: Iterable[Flag], count: int) -> np.ndarray:
 
 
 def local_rate(stock: Stock, problem: Problem) -> Array:
-    """The rate outside reserves, once any displaced effort has moved there."""
+    """The fishing rate (or harvested share) outside reserves, once any displaced effort has moved
+    there. Shape (points,)."""
     rate: Array = stock.values[stock.model.rate]
     if problem.reserves.displaced_effort == "vanishes":
         return rate
@@ -122,7 +134,8 @@ def local_rate(stock: Stock, problem: Problem) -> Array:
 
 
 def rate_units(stock: Stock) -> tuple[str, str]:
-    """The units of the fishing rate, and of the criteria, which are per unit of it."""
+    """The units of the fishing rate, and of the criteria, which are derivatives with respect
+    to it."""
     return ("1", "1") if stock.model.rate == "h" else ("1/yr", "yr")
 
 

@@ -91,7 +91,11 @@ def _shown(rate: Array) -> Array:
 
 
 def _gain(best: Optimum, collapse: Array) -> Array:
-    """dMSY/dC is the gain at a fixed rate, unless the rate is held at the brink of collapse."""
+    """The derivative of MSY with respect to the share in reserves.
+
+    By the envelope theorem it is the gain at a fixed rate, unless the best rate is held at the
+    brink of collapse, as on a hockey stick. The rate then rises with the reserve.
+    """
     stock, life = best.stock, best.life
     loss_growth = -life.relative_lep_slope / (1 - life.relative_lep)
     along_brink = stock.values["R_max"] * life.ypr * life.criterion / loss_growth

@@ -1,8 +1,10 @@
-"""The escalator boxcar train: fish that settle in one step form a cohort and grow together.
+"""The escalator boxcar train (de Roos 1988): fish that settle in one step form a cohort and grow
+together.
 
 A cohort keeps the spread of its lengths, so that it matures gradually. Growth and deaths are exact
-for a step's mean feeding level, and the food, which is far faster, is stepped implicitly. The whole
-is second order in the step.
+for a step's mean feeding level, which is extrapolated from the last two steps. The food, which is
+far faster, is stepped by the two-step backward differentiation formula. The whole is second order
+in the step.
 """
 
 import numpy as np
@@ -11,13 +13,14 @@ from notake.analyses.size_structured._equilibrium import root
 from notake.analyses.size_structured._life import Life, Place
 from notake.results import Array
 
-_NEGLIGIBLE = 1e-9
-_STEPS_BETWEEN_CULLS = 50
+_NEGLIGIBLE = 1e-9  # share of all breeding below which the oldest cohorts are dropped
+_STEPS_BETWEEN_CULLS = 50  # dropping them copies the train, so it is done seldom
 LIFETIMES = 30  # the oldest age at the start, in mean lifetimes
 
 
 def default_step(life: Life, place: Place) -> float:
-    """A tenth of the time in which deaths, growth and the fastest breeding change the stock."""
+    """In days: a tenth of the time in which deaths, growth and the fastest breeding change the
+    stock."""
     f, breeding = life.feeding(life.K), life.gamma
     if life.offspring(f, breeding) > 1:
         most = 2 * life.r_m * max(life.l_m, life.l_b) ** 2
@@ -26,7 +29,12 @@ def default_step(life: Life, place: Place) -> float:
 
 
 def steady_cohorts(life: Life, food: float, mortality: float, step: float) -> Array:
-    """Number, mean length and spread of each cohort, in a unit biomass raised at constant food."""
+    """The size distribution of 1 g/L of fish raised at constant `food`, in cohorts `step` days
+    apart.
+
+    Returns rows for the number per litre, the mean length and the spread of lengths (mm), shape (3,
+    cohorts), oldest first.
+    """
     ages = step * np.arange(int(LIFETIMES / (mortality * step)) + 1, -1, -1)
     limit = life.l_m * life.feeding(food)
     edges = limit + (life.l_b - limit) * np.exp(-life.gamma * ages)
@@ -37,10 +45,15 @@ def steady_cohorts(life: Life, food: float, mortality: float, step: float) -> Ar
 def advance(
     life: Life, place: Place, cohorts: Array, food: Array, step: float, steps: int
 ) -> tuple[Array, Array]:
-    """The cohorts at the end, and records at the start and after each step.
+    """Take `steps` steps of `step` days.
 
-    `cohorts` has the axes (number, length or spread), cohort and cell. A record has rows for
-    biomass, food, adult biomass and births.
+    Args:
+        cohorts: number per litre, mean length and spread of lengths, shape (3, cohorts, cells).
+        food: in g/L, shape (cells,).
+
+    Returns:
+        The cohorts at the end, and records at the start and after each step, shape (steps + 1, 4,
+            cells). A record has rows for biomass, food, adult biomass and births.
     """
     train = np.ascontiguousarray(cohorts.transpose(0, 2, 1))
     records = np.empty((steps + 1, 4, len(food)))

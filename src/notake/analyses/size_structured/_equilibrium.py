@@ -1,4 +1,8 @@
-"""The food densities at which each fish just replaces itself."""
+"""The equilibrium of the size-structured model: the food densities at which each fish just replaces
+itself.
+
+Within a cell it is one root in food. Two cells add an outer root, in the births of the second.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,17 +14,20 @@ from notake.analyses.size_structured._life import Life, Place
 from notake.results import Array
 
 _RARE = 1e-40  # of the most births that the food could support
-_PRECISION = 1e-14
+_PRECISION = 1e-14  # absolute, in roots that are logarithms
 
 
 @dataclass(frozen=True)
 class SizeEquilibrium:
+    """By cell: the food in g/L, and settlers and births in fish per litre and day."""
+
     food: Array
     settlers: Array
     births: Array
 
 
 def root(function: Callable[[float], float], low: float, high: float) -> float:
+    """The zero of a function that changes sign from `low` to `high`, by Brent's (1973) method."""
     from scipy.optimize import brentq
 
     return float(brentq(function, low, high, xtol=_PRECISION, rtol=1e-15, maxiter=500))
@@ -40,6 +47,7 @@ def _cell(life: Life, mortality: float, retained: float, inflow: float) -> tuple
         _, settlers, offspring = state(odds)
         return math.log(retained * offspring + inflow / settlers + 1e-300)
 
+    # Log odds of 200 either way reach from no food to none eaten, without overflow.
     if shortfall(200) <= 0:
         return life.K, 0.0, 0.0
     odds = root(shortfall, -200, 200)
@@ -53,7 +61,7 @@ def _cell(life: Life, mortality: float, retained: float, inflow: float) -> tuple
 
 
 def equilibrium(life: Life, place: Place) -> SizeEquilibrium:
-    """With fish wherever they can persist."""
+    """The equilibrium in one cell or two, with fish wherever they can persist."""
     mortality, shares = place.mortality.tolist(), place.settlement.tolist()
     if len(mortality) == 1:
         return SizeEquilibrium(*np.transpose([_cell(life, mortality[0], shares[0][0], 0)]))
@@ -73,7 +81,7 @@ def equilibrium(life: Life, place: Place) -> SizeEquilibrium:
 
 
 def biomasses(life: Life, place: Place, found: SizeEquilibrium) -> tuple[Array, Array]:
-    """Of all fish and of adults, in each cell."""
+    """The biomass of all fish and that of adults, in g/L, each of shape (cells,)."""
     every, adults = [], []
     for f, mortality, settlers, births in zip(
         life.feeding(found.food), place.mortality, found.settlers, found.births, strict=True

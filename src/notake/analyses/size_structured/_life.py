@@ -1,4 +1,8 @@
-"""One fish's life at a constant food level, and the place that the population lives in."""
+"""One fish's growth, breeding and survival at a constant food level, and the zones that it lives
+in.
+
+Units are days, mm and g/L. The equations are in notake.models.builtin.size_structured.
+"""
 
 import math
 from dataclasses import dataclass, fields
@@ -14,7 +18,7 @@ from notake.systems.problem import Problem
 
 @dataclass(frozen=True)
 class Life:
-    """The model's parameters, less the mortalities."""
+    """The model's parameters, except the mortalities, which depend on the place."""
 
     l_b: float
     l_j: float
@@ -35,10 +39,12 @@ class Life:
         return cls(*(problem.number(field.name) for field in fields(cls)))
 
     def feeding(self, food: Any) -> Any:
+        """The feeding level f: intake as a share of the greatest, at a food density in g/L."""
         return food / (self.R_h + food)
 
     def crossing_age(self, f: float) -> float:
-        """When a fish grows past l_j, or shrinks below it. Infinite if it never does."""
+        """The age in days at which a fish at feeding level f grows past l_j, or shrinks below it.
+        Infinite if it never does."""
         limit = self.l_m * f
         if self.l_b < self.l_j < limit or limit < self.l_j <= self.l_b:
             return math.log((limit - self.l_b) / (limit - self.l_j)) / self.gamma
@@ -63,18 +69,21 @@ class Life:
         return later if self.l_b < self.l_j else self.moment(power, f, loss) - later
 
     def offspring(self, f: float, mortality: float) -> float:
-        """Expected over a newborn's life."""
+        """Lifetime offspring of a newborn, at feeding level f and a mortality per day."""
         return float(self.r_m * f * self.adult_moment(2, f, mortality))
 
 
 @dataclass(frozen=True)
 class Place:
+    """Mortality in each cell (per day, shape (cells,)) and the exchange of larvae between cells."""
+
     harvest: Array  # in each cell
     mortality: Array  # with the harvest
     settlement: Array  # entry [i, j]: settlers in cell i for each birth in cell j, per volume
 
     @classmethod
     def of(cls, problem: Problem, seascape: Seascape) -> "Place":
+        """With the reserves of `seascape`, which may differ from the problem's own."""
         if problem.seascape_spec.type not in ("zones", "well_mixed"):
             message = f"model {problem.model.name} runs on zones or well_mixed; use one of them"
             raise InputError(message, key="seascape.type")

@@ -18,14 +18,18 @@ def coords(seascape: Seascape) -> dict[str, Variable]:
 
 
 def zone_means(seascape: Seascape, records: Array) -> Array:
-    """From (..., record, cell) to (..., zone, state)."""
+    """Mean biomass and food in each zone, from records (..., 4, cell) to (..., zone, state)."""
     return np.stack([records[..., :2, :] @ seascape.weights[zone] for zone in ZONES], axis=-2)
 
 
 def measures(
     life: Life, place: Place, seascape: Seascape, records: Array, dims: tuple[str, ...] = ()
 ) -> dict[str, Variable]:
-    """`records` has the axes `dims`, then (biomass, food, adult biomass or births) and cell."""
+    """Densities, yield, births and larval flow as named results.
+
+    Args:
+        records: shape (*dims, 4, cell), with rows for biomass, food, adult biomass and births.
+    """
     biomass, _, adults, births = np.moveaxis(records, -2, 0)
     share, protected, space = seascape.weights["mean"], seascape.protected, (*dims, *seascape.dims)
     leaving = share @ (place.settlement * (protected - protected[:, None]))

@@ -8,14 +8,16 @@ import numpy as np
 from notake.analyses.size_structured._equilibrium import SizeEquilibrium
 from notake.analyses.size_structured._life import Life, Place
 
-_HARMONICS = 60
+_HARMONICS = 60  # of the generation cycle, with four starts for each
 
 
 def leading_eigenvalue(life: Life, place: Place, found: SizeEquilibrium) -> complex:
-    """The rightmost root that Newton's method finds from a spread of frequencies.
+    """The rightmost root of the characteristic equation, per day, as Newton's method finds it.
 
-    A disturbance lasts at least as long as the fish that felt it, which bounds the real part.
-    NaN if growth stalls so near to l_j that the age of maturing is lost in rounding.
+    The equation has infinitely many roots, so Newton's method starts from a spread of frequencies:
+    some on a log scale, and multiples of that of a generation cycle. No disturbance fades faster
+    than the fish that felt it die, which bounds the real part from below. NaN if growth stalls so
+    near to l_j that the age of maturing is lost in rounding.
     """
     if (np.abs(life.l_m * life.feeding(found.food) - life.l_j) < 1e-11 * life.l_j).any():
         return complex(math.nan)

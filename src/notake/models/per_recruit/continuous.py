@@ -41,7 +41,11 @@ _AGE_OF_LENGTH = {"L_F": "a_F", "L_50": "a_50"}
 
 
 def per_recruit(values: Values, rate: ArrayLike) -> PerRecruit:
-    """`values` has the keys of LIFE_HISTORY, free of `faults`. All broadcast against `rate`."""
+    """Yield and eggs per recruit at a fishing mortality `rate`, per year.
+
+    `values` has the keys of LIFE_HISTORY, and no `faults`. They and `rate` are broadcast together,
+    which gives the shape of the results.
+    """
     given = {name: values[name] for name in LIFE_HISTORY if values[name] is not None}
     named = {"kappa": 0.0, **given, "F": rate}
     arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in named.values()))
@@ -92,6 +96,8 @@ def doubts(values: Values) -> Iterator[Flag]:
 
 
 def _age(values: Values, length: str) -> Array:
+    """The age at first capture (`length` is "L_F") or at maturity ("L_50"), however it
+    was given."""
     age: Array = values[_AGE_OF_LENGTH[length]]
     if values.get(length) is not None:
         grown = -np.log1p(-np.divide(values[length], values["L_inf"])) / values["kappa"]
@@ -149,7 +155,10 @@ def _eggs(life: Values) -> tuple[Array, Array, Array, Array]:
 
 
 def _decline(weights: Array, years_fished: Array, rate: Array) -> Array:
-    """Where fishing takes few eggs, b(0) - b(F) is summed age by age instead of subtracted."""
+    """Minus the logarithmic derivative of D/F, where fishing takes few eggs (under 2%).
+
+    There b(0) - b(F) would cancel, so it is summed age by age instead.
+    """
     zeroth, first = decay_moments(rate[:, None] * years_fished)
     weights = weights * years_fished
     decline: Array = (weights * years_fished * first).sum(axis=1) / (weights * zeroth).sum(axis=1)
@@ -157,6 +166,7 @@ def _decline(weights: Array, years_fished: Array, rate: Array) -> Array:
 
 
 def _log_eggs_before_fishing(life: Values, mature: Array) -> Array:
+    """The logarithm of the eggs laid between maturity and first capture; -inf if there are none."""
     found = np.full(len(mature), -np.inf)
     some = np.flatnonzero(mature < life["a_F"])
     life = {name: array[some] for name, array in life.items()}

@@ -1,4 +1,5 @@
-"""What every life history gives at a fishing rate."""
+"""What every life history gives at a fishing rate: yield (ypr) and lifetime eggs (lep)
+per recruit."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -35,12 +36,16 @@ class Flag(NamedTuple):
     message: str
 
     def raise_if_set(self) -> None:
+        """Raise InputError, naming the parameter, if any point is marked."""
         if np.any(self.where):
             raise InputError(self.message, key=f"parameters.{self.parameter}")
 
 
 def decay_moments(x: Array) -> tuple[Array, Array]:
-    """The integrals of exp(-x t) and t exp(-x t) over t from 0 to 1, accurate down to x = 0."""
+    """The integrals of exp(-x t) and t exp(-x t) over t from 0 to 1, accurate down to x = 0.
+
+    Below 1e-3, where the closed forms cancel, four terms of their series are good to 1e-14.
+    """
     small = x < 1e-3
     safe = np.where(small, 1.0, x)
     zeroth = -np.expm1(-safe) / safe

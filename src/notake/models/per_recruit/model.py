@@ -30,6 +30,12 @@ RECRUITMENT = {
 
 @dataclass(kw_only=True, eq=False)
 class PerRecruitModel(Model):
+    """A life history, given as three functions of the parameter values.
+
+    `per_recruit` also takes the fishing rate. `life_faults` flags values that describe no fishery,
+    and `doubts` those that only deserve a warning.
+    """
+
     family: str = "per_recruit"
     offers: tuple[str, ...] = ("steady_state", "growth_when_rare", "yield", "per_recruit")
     seascapes: tuple[str, ...] = ("well_mixed", "zones")
@@ -40,6 +46,7 @@ class PerRecruitModel(Model):
     catch_units: str = "fish"
 
     def faults(self, values: Values) -> Iterator[Flag]:
+        """The errors in the life history and in the recruitment curve."""
         yield from self.life_faults(values)
         critical = values["critical_lep"]
         yield Flag("critical_lep", critical == 0, "should be above 0")

@@ -1,4 +1,8 @@
-"""The fishing rates at which a stock collapses or yields most, with or without a best reserve."""
+"""The fishing rates at which a stock collapses or yields most, with or without a best reserve.
+
+Every array has a value for each stock of a batch. Roots are found by Chandrupatla's (1997) method,
+as SciPy applies it to arrays.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +15,7 @@ from notake.results import Array, Indices
 
 # At this rate per year, yield is at its limit for an infinite one to about nine digits.
 ENDLESS_RATE = 1e9
-_SCANNED_RATES = 36
+_SCANNED_RATES = 36  # on a log scale, to bracket each peak of yield
 _RESOLVED = 1e-8  # smaller relative differences in yield are ties
 
 # Yield, or a multiple of it, and a smooth quantity with the sign of its derivative.
@@ -20,6 +24,8 @@ Objective = Callable[[Stock, Array, PerRecruit], tuple[Array, Array]]
 
 @dataclass(frozen=True)
 class Optimum:
+    """The stocks, with the reserves that were chosen, at their best rates."""
+
     stock: Stock
     rate: Array
     life: PerRecruit

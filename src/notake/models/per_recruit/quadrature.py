@@ -14,14 +14,17 @@ import numpy as np
 
 from notake.results import Array, Indices
 
-_FIRST_T = -3.1
-_VALUES_IN_CACHE = 12_000
+_FIRST_T = -3.1  # where x is 1e-11 of the scale
+_VALUES_IN_CACHE = 12_000  # nodes worked on at once, so that they stay in the processor's cache
 _LEAST_KAPPA = 1e-100  # at which growth is linear to the last bit
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A span of life, over which x runs from 0 to `span`. Each field has a value for each point."""
+    """A span of life to integrate over: x, in years, runs from 0 to `span`, which may be infinite.
+
+    The integrand is size^power exp(-mortality x). Every field has the shape (points,).
+    """
 
     grown: Array  # years since zero length, at x = 0
     span: Array
@@ -35,6 +38,7 @@ class Stage:
         return np.log(-np.expm1(-kappa * (self.grown + x)) / kappa)
 
     def typical_x(self) -> Array:
+        """Roughly where the integrand has most of its mass."""
         return (self.power + 1) / np.maximum(self.mortality, (self.power + 1) / self.span)
 
     def log_unit(self) -> Array:
@@ -42,9 +46,11 @@ class Stage:
         return self.power * self.log_size(self.typical_x())
 
     def rules(self, extra_mortality: Array | float = 0) -> Iterator[tuple[Indices, Array, Array]]:
-        """Some points, their nodes x, and weights that include the integrand; a row for each point.
+        """Quadrature rules, for a group of points at a time.
 
-        The rule holds as well after a factor of x, x^2 or exp(-extra_mortality x).
+        Yields the indices of the points, their nodes x, and weights that include the integrand (in
+        units of exp(`log_unit`)); the last two have the shape (points in the group, nodes). The
+        rule stays accurate if the integrand is multiplied by x, x^2 or exp(-extra_mortality x).
         """
         scale, fineness, count = self._grids(extra_mortality)
         bounded = np.isfinite(self.span)
@@ -77,7 +83,12 @@ class Stage:
                 yield rows, x, weights
 
     def _grids(self, extra_mortality: Array | float) -> tuple[Array, Array, Array]:
-        """The shortest time scale, the nodes per unit of t, and enough nodes to pass the tail."""
+        """The shortest time scale, the nodes per unit of t, and enough nodes to pass the tail.
+
+        The tail is cut where the integrand has fallen by about exp(-30). A higher power has a
+        narrower peak and a longer tail, so both counts grow with it. They are rounded up so that
+        many points share a rule.
+        """
         fastest = self.mortality + extra_mortality + self.kappa + (1 + self.power) / self.span
         scale = 0.5 / fastest
         tail = 30 + 2.5 * self.power

@@ -17,13 +17,17 @@ from notake.results import Array, Indices
 
 @dataclass(frozen=True)
 class Stock:
-    """Many stocks at once: every number in `values` is an array with an item for each."""
+    """A batch of stocks: every number in `values`, and every result, has the shape (points,).
+
+    An argument `life` holds their yield and eggs per recruit at the rate outside reserves.
+    """
 
     model: PerRecruitModel
     values: Values
     fraction: Array  # in reserves
 
     def take(self, rows: Indices) -> "Stock":
+        """The stocks at these indices."""
         values = {k: v[rows] if isinstance(v, np.ndarray) else v for k, v in self.values.items()}
         part = Stock(self.model, values, self.fraction[rows])
         if "compensation" in vars(self):
@@ -31,6 +35,7 @@ class Stock:
         return part
 
     def with_fraction(self, fraction: Array) -> "Stock":
+        """The same stocks with other shares in reserves."""
         other = replace(self, fraction=fraction)
         vars(other)["compensation"] = self.compensation
         return other
@@ -52,22 +57,28 @@ class Stock:
 
     @property
     def best_persistence(self) -> Array:
-        """Where Hart's condition is met exactly: at a fixed rate, the best reserve gives this."""
+        """The persistence at which Hart's criterion is 0. At any fixed rate, the reserve that gives
+        most yield gives this persistence."""
         return np.ones_like(self.fraction) if self.is_hockey_stick else np.sqrt(self.compensation)
 
     def persistence(self, life: PerRecruit) -> Array:
+        """Recruits per recruit at low density. Below 1 the stock collapses."""
         return self.compensation * (self.fraction + (1 - self.fraction) * life.relative_lep)
 
     def recruits(self, persistence: Array) -> Array:
-        """On a hockey stick any recruitment is steady at a persistence of 1; this is the most."""
+        """Equilibrium recruits per unit of habitat and year.
+
+        On a hockey stick any recruitment is steady at a persistence of 1; this is the most.
+        """
         share = persistence >= 1 if self.is_hockey_stick else 1 - 1 / np.maximum(persistence, 1)
         return np.asarray(self.values["R_max"] * share)
 
     def catch(self, life: PerRecruit) -> Array:
+        """Equilibrium yield per unit of the whole habitat and year."""
         return (1 - self.fraction) * life.ypr * self.recruits(self.persistence(life))
 
     def hart_criterion(self, persistence: Array) -> Array:
-        """s'(S) b0(0) - 1 (Hart 2006)."""
+        """s'(S) b0(0) - 1 (Hart 2006). Above 0, more reserve raises yield at the same rate."""
         flattening = persistence < 1 if self.is_hockey_stick else np.maximum(persistence, 1) ** -2
         return self.compensation * flattening - 1
 

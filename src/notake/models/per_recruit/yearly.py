@@ -19,7 +19,10 @@ MAXIMUM_AGE = Parameter(value=math.inf, min=1, max=math.inf, units="yr", about="
 
 
 class _Function(NamedTuple):
-    """A function f of survival: f(q0), f(q), f'(q), f[q0, q] and f[q0, q, q]."""
+    """A function f of yearly survival, at the unfished q0 and the fished q.
+
+    The fields are f(q0), f(q), f'(q), and the divided differences f[q0, q] and f[q0, q, q].
+    """
 
     unfished: Array
     fished: Array
@@ -28,6 +31,7 @@ class _Function(NamedTuple):
     bend: Array
 
     def times(self, other: "_Function") -> "_Function":
+        """The product, by Leibniz's rule for divided differences."""
         return _Function(
             self.unfished * other.unfished,
             self.fished * other.fished,
@@ -38,7 +42,10 @@ class _Function(NamedTuple):
 
 
 def discrete(values: Values, harvest: Array) -> PerRecruit:
-    """Each year: natural deaths, then the harvest, then spawning."""
+    """Yield and eggs per recruit when each year has natural deaths, a harvest, and then spawning.
+
+    `harvest` is the share taken, shape (points,).
+    """
     a = values["a"]
     q = a * (1 - harvest)
     alive, eggs = _geometric_sums(a, q, 1 - a, 1 - a + a * harvest, values["k"])
@@ -55,7 +62,10 @@ def discrete(values: Values, harvest: Array) -> PerRecruit:
 
 
 def pulse(values: Values, rate: Array) -> PerRecruit:
-    """Natural deaths and fishing all year, and spawning at its end."""
+    """Yield and eggs per recruit when deaths and fishing act all year, and spawning is at its end.
+
+    `rate` is the fishing mortality per year, shape (points,).
+    """
     natural, total, oldest = values["M"], values["M"] + rate, values["k"]
     q = np.exp(-total)
     _, eggs = _geometric_sums(np.exp(-natural), q, -np.expm1(-natural), -np.expm1(-total), oldest)

@@ -15,7 +15,8 @@ _NODES = 2049
 
 
 class FromLep:
-    """With only `lep_fished` known, fish die at a constant rate and all are alike. Effort is 1."""
+    """Fishing known only by `lep_fished`. Fish are all alike and die at a constant rate, and the
+    effort that gives `lep_fished` is called 1."""
 
     effort = 1.0
     effort_units = "1"
@@ -25,11 +26,15 @@ class FromLep:
         self.lep = lep_fished
 
     def __call__(self, effort: Array) -> tuple[Array, Array]:
+        """Lifetime eggs as a share of the unfished, and yield per recruit and unit of effort."""
         deaths = np.maximum(self.lep + (1 - self.lep) * effort, 1e-200)
         return np.where(effort > 0, self.lep / deaths, 1.0), (1 - self.lep) / deaths
 
 
 class FromLifeHistory:
+    """Fishing of a stock with growth and ages of capture and maturity. Effort is the
+    mortality F."""
+
     effort_units = "1/yr"
     yield_units = "weight"
 
@@ -39,6 +44,7 @@ class FromLifeHistory:
         self._typical = max(problem.number("M"), 1 / problem.number("a_max"))
 
     def __call__(self, effort: Array) -> tuple[Array, Array]:
+        """As for FromLep. Both results have the shape of `effort`."""
         if self.uneven:
             found = np.maximum(self._spline(effort / (effort + self._typical)), 0)
         else:
@@ -52,6 +58,8 @@ class FromLifeHistory:
 
     @cached_property
     def _spline(self) -> Any:
+        """A cubic spline in F / (F + M), which maps all rates onto [0, 1). Its nodes crowd at the
+        ends, where the curves bend most."""
         from scipy.interpolate import CubicSpline
 
         shares = np.sin(np.linspace(0, np.pi / 2, _NODES + 1)[:-1]) ** 2
@@ -59,6 +67,7 @@ class FromLifeHistory:
 
 
 def faults(problem: Problem) -> Iterator[Flag]:
+    """Parameters of dispersal_per_recruit that are impossible, or that contradict one another."""
     values, defaults = problem.parameters, problem.model.parameters
     changed = [name for name in values if values[name] != defaults[name].value]
     yield Flag("critical_lep", values["critical_lep"] == 0, "should be above 0")

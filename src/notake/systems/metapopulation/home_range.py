@@ -20,18 +20,21 @@ from notake.systems.metapopulation.larvae import ADULTS
 
 _KEY = "parameters.home_range"
 _REACH = 14  # home ranges, beyond which less than a millionth is left
-_ROUNDING = 1e-3
+_ROUNDING = 1e-3  # by which the shares in a user's matrix may add up to more than 1
 
 
 @dataclass(frozen=True)
 class HomeRange:
+    """The matrix A, as the products with it that are needed, over rows of shape (plans, places)."""
+
     own: Array  # the diagonal of A
     exposure: Callable[[Array], Array]  # A transposed: from effort, to what each place's fish meet
     presence: Callable[[Array], Array]  # A: from fish by home, to fish by where they are
 
 
 def home_range(seascape: Seascape, distance: float) -> HomeRange | None:
-    """None if adults stay where they settled."""
+    """Home ranges from the matrix `seascape.species.adults`, or else from a `distance` in km over
+    which time falls by a factor of e. None if adults stay where they settled."""
     if isinstance(seascape, Sites) and ADULTS in seascape.spec.species:
         if distance:
             raise InputError(f"replaces seascape.species.{ADULTS}; keep one of the two", key=_KEY)

@@ -1,4 +1,8 @@
-"""Where larvae go. On sites, amounts are totals; elsewhere they are per unit of habitat."""
+"""Where larvae go: along the links of a matrix between sites, or by the kernel of another seascape.
+
+Both classes offer `network` (from eggs to settlers), `habitat`, and `to_mean` (weights that give a
+mean per unit of habitat). On sites, amounts are totals; elsewhere they are per unit of habitat.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +20,14 @@ ADULTS = "adults"
 
 
 def species_names(seascape: Seascape) -> list[str]:
+    """The names of the larval matrices under `seascape.species`."""
     named = seascape.spec.species if isinstance(seascape, Sites) else {}
     return [name for name in named if name != ADULTS]
 
 
 class BetweenSites:
+    """Larvae that follow a connectivity matrix C, whose entry [i, j] is the flow from j to i."""
+
     def __init__(self, sites: Sites, species: str | None) -> None:
         names = species_names(sites)
         if species is None and sites.spec.connectivity is None and sites.spec.species:
@@ -41,13 +48,19 @@ class BetweenSites:
         self.to_mean = np.full(sites.cells, 1 / sites.habitat.sum())
 
     def radii(self, weights: Array) -> Array:
+        """The spectral radius of C diag(w) for each row w of `weights`, shape (plans, sites)."""
         return self.perron.radii(weights)
 
     def sustained(self, weights: Array) -> NDArray[np.bool_]:
+        """Which sites persist under C diag(weights), by themselves or on larvae from sites
+        that do."""
         return Perron(self.matrix * weights).fed_by_growth()
 
 
 class ByKernel:
+    """Larvae that disperse a mean `distance`, on a coast, a grid or zones. Methods are as for
+    sites, but the population persists everywhere or nowhere."""
+
     def __init__(self, seascape: Seascape, distance: float) -> None:
         with located(key="seascape"):
             self.network = OperatorSupply(seascape.dispersal(Dispersal(distance, ())))

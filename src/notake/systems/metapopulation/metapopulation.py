@@ -20,8 +20,8 @@ from notake.systems.metapopulation.home_range import home_range
 from notake.systems.metapopulation.larvae import BetweenSites, ByKernel, species_names
 from notake.systems.problem import Problem
 
-ROUGH_SWEEPS = 96
-_FLEET_PACES = (0.7, 0.1)
+ROUGH_SWEEPS = 96  # generations; enough to rank plans
+_FLEET_PACES = (0.7, 0.1)  # shares of the way to the wanted effort that one step goes
 _FLEET_STEPS = 10_000
 _ROUGH_FLEET_STEPS = 400
 _GONE = 1e-60  # of the ceiling
@@ -30,18 +30,24 @@ _RESTLESS = "the fleet does not settle; raise gamma, or remove it to spread effo
 
 @dataclass(frozen=True)
 class Fishery:
-    """For each plan and place, what holds per recruit."""
+    """What one recruit meets and gives over its life. Arrays broadcast to (plans, places)."""
 
     protected: Array
     effort: Array  # in the open part
-    exposure: Array
-    lep: Array
-    ypr: Array
+    exposure: Array  # the effort that residents meet, at home and away
+    lep: Array  # lifetime egg production, as a share of the unfished
+    ypr: Array  # yield per recruit
     catchable: Array  # ypr / exposure
-    catchable_outside: Array
+    catchable_outside: Array  # the same, for residents of the open part
 
 
 class Metapopulation:
+    """The model dispersal_per_recruit at one problem's values, ready to solve for any reserves.
+
+    A plan is the protected share of each place, so `protected` has the shape (plans, places).
+    `species` names a matrix of `seascape.species`.
+    """
+
     def __init__(self, problem: Problem, species: str | None = None) -> None:
         for fault in faults(problem):
             fault.raise_if_set()
@@ -71,6 +77,8 @@ class Metapopulation:
             self.warnings += seascape.resolution_warnings([Dispersal(distance, ())])
 
     def _slope(self, problem: Problem) -> float:
+        """Recruits per settler at low density: given, or set so that an evenly fished stock
+        collapses at `critical_lep`."""
         if problem.parameters["slope"] is not None:
             return problem.number("slope")
         if radius := self.larvae.radii(np.ones((1, self.seascape.cells)))[0]:
@@ -82,16 +90,17 @@ class Metapopulation:
         )
 
     def mean(self, amounts: Array) -> Array:
-        """Per unit of habitat."""
+        """The mean per unit of habitat, of amounts whose last axis is the place."""
         return amounts @ self.larvae.to_mean
 
     def even_effort(self, protected: Array) -> Array:
-        """A column: the effort wherever fishing is allowed."""
+        """The effort wherever fishing is allowed, if it is spread evenly. Shape (plans, 1)."""
         open_share = (1 - protected) @ self.seascape.weights["mean"]
         crowding = np.where(self.moves & (open_share > 0), open_share, 1.0)
         return (self.per_recruit.effort / crowding)[:, None]
 
     def under(self, protected: Array, effort: Array) -> Fishery:
+        """Eggs and yield per recruit, given the `effort` in the open part of each place."""
         inside, outside = np.zeros((1, 1)), effort
         if self.home:
             mean_effort = (1 - protected) * effort
@@ -122,6 +131,8 @@ class Metapopulation:
         return self.home.own * residents + visitors
 
     def persistence(self, lep: Array) -> Array:
+        """The spectral radius of a C diag(LEP) for each plan. Above 1, the stock persists
+        somewhere."""
         return self.larvae.radii(self.slope * lep)
 
     def persistence_when_rare(self, protected: Array) -> float:
@@ -153,7 +164,11 @@ class Metapopulation:
         raise UnsolvedError(_RESTLESS)
 
     def steady_state(self, protected: Array) -> tuple[Fishery, Array]:
-        """Of one plan, given as one row. Places where the population dies out are exactly 0."""
+        """The fishery and the recruits, shape (1, places), under one plan, which is given as one
+        row.
+
+        Recruits are exactly 0 at places where the population dies out.
+        """
         fishery, followed = self._settle_fleet(protected, 1e-13, _FLEET_STEPS)
         if followed is not None and np.isnan(followed).any():
             raise UnsolvedError(_RESTLESS)
@@ -164,6 +179,7 @@ class Metapopulation:
 
     @cached_property
     def unfished_eggs(self) -> float:
+        """Egg production per unit of habitat without fishing, which biomass is measured against."""
         return float(self.mean(self._recruits(np.ones((1, self.seascape.cells))))[0])
 
     def _recruits(self, lep: Array) -> Array:
@@ -171,7 +187,8 @@ class Metapopulation:
         return greatest_fixed_point(self.larvae.network, self.slope * lep, g)
 
     def steady_states(self, protected: Array, *, rough: bool) -> tuple[Fishery, Array]:
-        """Of many plans, faster and without exact zeros. NaN where the fleet does not settle.
+        """As `steady_state` for many plans: faster, but without exact zeros. Recruits are NaN where
+        the fleet does not settle.
 
         A `rough` answer stops after a set number of generations, a little above the true one.
         """
@@ -187,7 +204,11 @@ class Metapopulation:
     def _settle_fleet(
         self, protected: Array, tolerance: float, steps: int, rough: bool = False
     ) -> tuple[Fishery, Array | None]:
-        """Follows fleet and recruits together from a full stock, more slowly if they oscillate."""
+        """Iterate the fleet and the recruits together from a full stock, more slowly if they
+        oscillate.
+
+        The recruits are None if effort is even, as there is then nothing to iterate.
+        """
         even = self.even_effort(protected)
         if self.gamma is None:
             return self.under(protected, even), None
