@@ -15,6 +15,7 @@ from notake.systems.problem import Problem
 class TrajectoryKeys(Analysis):
     """Densities, yields, spillover and outputs over time, which is 0 at establishment."""
 
+    forcing = "any"
     summary_dims = ("time",)
     usual_records: ClassVar[int] = 100  # over `years`, if `every` is not given
 

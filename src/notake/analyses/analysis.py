@@ -1,7 +1,7 @@
 """What every analysis is: the keys under a study's `analysis`, and a way to solve a point."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from notake.models.abilities import Ability
 from notake.results import Array, Block, Result
@@ -10,8 +10,10 @@ from notake.systems.problem import Problem
 
 
 class Analysis(Spec):
-    # The abilities that a model must have. By default, any model file will do.
-    needs: ClassVar[tuple[Ability, ...]] = ("equations",)
+    # The abilities that a model must have. By default, any model file with states will do.
+    needs: ClassVar[tuple[Ability, ...]] = ("stepping", "equations")
+    # The change of rates over time that it allows. `check` refuses any other.
+    forcing: ClassVar[Literal["none", "periodic", "any"]] = "periodic"
     # The types of seascape that it works on, if not all. `check` refuses the others.
     seascapes: ClassVar[tuple[str, ...]] = ()
     # Dimensions of the results that get rows in summary.csv, beside those of the sweep.

@@ -8,7 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from notake.analyses.dynamics import _measures, _resting, _search
+from notake.analyses import _search
+from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._conserved import pools, with_totals_kept
 from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, UnsolvedError
@@ -36,7 +37,6 @@ _NONE_REACHED = "no equilibrium was reached from the initial state; change `init
 
 def check(problem: Problem, vary: str, between: tuple[float, float]) -> list[str]:
     ends = _search.check_range(problem, vary, between)
-    _resting.require_states(problem.system)
     if _search.takes_whole_numbers(problem, vary, between):
         message = f"{vary} takes whole numbers, so no branch runs along it; put it under `sweep`"
         raise InputError(message, key="analysis.vary")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from notake.analyses.dynamics import _diagram, _search
+from notake.analyses import _search
+from notake.analyses.dynamics import _diagram
 from notake.errors import UnsolvedError, listing
 from notake.results import Result, Status
 from notake.solvers.continuation import Diagram

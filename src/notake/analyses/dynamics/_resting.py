@@ -5,15 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from notake.analyses.dynamics import _measures
-from notake.errors import InputError
 from notake.results import Array, Indices, Variable
 from notake.seascapes.types.well_mixed import WellMixed
 from notake.systems.system import System
-
-
-def require_states(system: System) -> None:
-    if not system.states:
-        raise InputError("the model has no states; use steady_state", key="analysis.type")
 
 
 def numbering(dim: str, count: int) -> Variable:

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from notake.analyses._adapter import Quantity, Selection, excess, pick, solved
+from notake.analyses._search import IrregularError
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._long_run import settle
-from notake.analyses.dynamics._search import IrregularError
 from notake.analyses.dynamics.steady_state import SteadyState
 from notake.errors import InputError, UnsolvedError, suggest
 from notake.results import Array, Result, Variable

@@ -50,6 +50,7 @@ class _Attractor:
 class Basins(Analysis):
     """Which attractor each initial state on a grid reaches."""
 
+    needs = ("stepping", "jacobian")
     summary_dims = _DIMS
 
     type: Literal["basins"]
@@ -78,7 +79,6 @@ class Basins(Analysis):
 
     def check(self, problem: Problem) -> list[str]:
         system = problem.system
-        _resting.require_states(system)
         axes = self._axes(system)
         for name, values in axes.items():
             with located(key=f"analysis.grid.{name}"):

@@ -27,6 +27,8 @@ _STARTS = 40
 class Continuation(Analysis):
     """Branches of equilibria through their folds, with stability and bifurcation points."""
 
+    needs = ("jacobian",)
+    forcing = "none"
     summary_dims = _DIMS
 
     type: Literal["continuation"]

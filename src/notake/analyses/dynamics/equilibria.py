@@ -23,6 +23,8 @@ _NEUTRAL = 1e-12  # of the fastest rate
 class Equilibria(Analysis):
     """Every non-negative equilibrium of a small system, in rising order of the last state."""
 
+    needs = ("jacobian",)
+    forcing = "none"
     summary_dims = ("equilibrium",)
 
     type: Literal["equilibria"]
@@ -31,7 +33,6 @@ class Equilibria(Analysis):
 
     def check(self, problem: Problem) -> list[str]:
         system = problem.system
-        _resting.require_states(system)
         system.require_constant("an equilibrium")
         if (size := system.initial.size) > MOST_UNKNOWNS:
             raise InputError(

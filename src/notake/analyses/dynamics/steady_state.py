@@ -19,6 +19,8 @@ from notake.systems.system import System
 class SteadyState(Analysis):
     """The attractor reached from the initial state, verified by its residual and eigenvalue."""
 
+    needs = ("steady_state", "equations")
+
     type: Literal["steady_state"]
     max_years: Positive | None = None
     """Give up if the system has not settled by then."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from notake.analyses.dynamics._search import status_of
+from notake.analyses._search import status_of
 from notake.errors import UnsolvedError, listing
 from notake.results import Array, Status
 from notake.solvers.crossings import Scan

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from notake.analyses import _search
 from notake.analyses._adapter import Measure, Species
 from notake.analyses.analysis import Analysis
-from notake.analyses.dynamics import _search
 from notake.analyses.searches._adapters import adapter_for
 from notake.analyses.searches._protection import Protection, least_protection
 from notake.errors import located

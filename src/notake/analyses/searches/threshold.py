@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from notake.analyses import _search
 from notake.analyses._adapter import Quantity
 from notake.analyses.analysis import Analysis
-from notake.analyses.dynamics import _search
 from notake.analyses.searches._adapters import adapter_for
 from notake.errors import InputError, located
 from notake.models.abilities import Ability
