@@ -101,8 +101,14 @@ def test_a_matrix_over_two_classes_and_a_state_over_both():
     written = {
         "parameters": {"k": {"over": ["species", "age"], "values": kill.tolist()}},
         "classes": {"age": {"from": 0, "to": 10, "by": 5}, "species": ["cod", "ling"]},
-        "states": {"n": {"over": ["species", "age"], "rate": "previous(n, age) - k * n", "initial": "1 + age"}},
-    }  # fmt: skip
+        "states": {
+            "n": {
+                "over": ["species", "age"],
+                "rate": "previous(n, age) - k * n",
+                "initial": "1 + age",
+            }
+        },
+    }
     found = run(written, TEN_YEARS).n_by_species_age.sel(time=10, zone="fished")
     for own, losses in zip(found, kill, strict=True):
         np.testing.assert_allclose(own, expm(10 * (np.eye(3, k=-1) - np.diag(losses))) @ [1, 6, 11])
@@ -120,7 +126,15 @@ def aged(species, ages, kind="rate"):
     return {"parameters": {"A": ages}, "classes": {"age": {"from": 1, "to": "A"}}, "states": states}
 
 
-@pytest.mark.parametrize("written", [STAGES, aged(2, 6), aged(2, 6, "next"), web([1, 2], [[-1, 2], [3, -4]], "n * (r + A @ (n / (1 + n @ (A * A))))")])  # fmt: skip
+@pytest.mark.parametrize(
+    "written",
+    [
+        STAGES,
+        aged(2, 6),
+        aged(2, 6, "next"),
+        web([1, 2], [[-1, 2], [3, -4]], "n * (r + A @ (n / (1 + n @ (A * A))))"),
+    ],
+)
 def test_the_jacobian_matches_differences(written):
     system = problem(written, seascape=coast(5, 4), reserves={"fraction": 0.3}).system
     y = np.random.default_rng(1).uniform(0.5, 1, system.shape)

@@ -246,9 +246,14 @@ def test_a_model_keeps_its_own_meaning_of_the_newer_words():
         return {
             "parameters": {t: 2, age: 0.5, where: 0.3, fishing: 0.1},
             "define": {total: f"{age} + {where}", previous: f"{t} * {total}"},
-            "states": {tanh: {"rate": f"{previous} * {tanh} * (1 - {tanh}) - {fishing} * {tanh}", "initial": 0.2}},
+            "states": {
+                tanh: {
+                    "rate": f"{previous} * {tanh} * (1 - {tanh}) - {fishing} * {tanh}",
+                    "initial": 0.2,
+                }
+            },
             "outputs": {y: f"mean({tanh})", "twice": f"2 * {y}"},
-        }  # fmt: skip
+        }
 
     result = run(written("t", "y", "age", "sum", "where", "previous", "fishing", "tanh"))
     assert float(result.twice) == pytest.approx(2 * (1 - 0.1 / 1.6))

@@ -58,10 +58,12 @@ def test_a_year_of_diffusion_on_a_map():
 
 def test_a_leslie_matrix():
     written = {
-        "parameters": {"L": {"over": ["age", "age"], "values": [[0, 1, 4], [0.5, 0, 0], [0, 0.3, 0]]}},
+        "parameters": {
+            "L": {"over": ["age", "age"], "values": [[0, 1, 4], [0.5, 0, 0], [0, 0.3, 0]]}
+        },
         "classes": {"age": [1, 2, 3]},
         "states": {"n": {"over": "age", "next": "L @ n", "initial": 1}},
-    }  # fmt: skip
+    }
     expected = np.linalg.matrix_power(written["parameters"]["L"]["values"], 250).sum(axis=1)
     result = follow(written, 250)
     assert result.time[1] == 2
