@@ -20,6 +20,8 @@ from notake.models.derivatives import Derivatives, differentiate
 from notake.models.forms import Form
 from notake.models.model_file import Cases, Expression, ModelFile
 from notake.models.signature import Input, Instance, Signature, class_symbol, columns_of
+from notake.models.signs import vanishes
+from notake.models.stable_forms import StableForms
 from notake.models.symbolic import (
     NO_DISTANCE,
     TIME,
@@ -68,6 +70,8 @@ class Equations:
             for own in self.signature.parameters[:-2]
             for at in self.signature.places(own.axes)
         ]
+        self._stable_rate = StableForms(self.symbols.values(), empty_shares=True)
+        self._stable_output = StableForms(self.symbols.values(), empty_shares=False)
         self._names = self._declared_names()
         self.program = cache(self._program)
         self.initial = cache(self._initial)
@@ -155,7 +159,8 @@ class Equations:
 
     def compile(self, expressions: Iterable[Expr]) -> Program:
         """A program with an output for each expression, in each class that it varies over."""
-        instances = [own for e in expressions for own in self.signature.instances(e)]
+        stable = map(self._stable_output, expressions)
+        instances = [own for e in stable for own in self.signature.instances(e)]
         return compile_program(self.signature, instances)
 
     def _program(self, *expressions: str) -> Program:
@@ -170,7 +175,11 @@ class Equations:
     def _by_row_unless_zero(self, expressions: Sequence[Expr]) -> Program | None:
         if all(expression == 0 for expression in expressions):
             return None
-        return compile_program(self.signature, self.by_row(expressions))
+        return compile_program(self.signature, self._stable_rows(expressions))
+
+    def _stable_rows(self, expressions: Iterable[Expr]) -> list[Instance]:
+        """As `by_row`, in forms that hold at zero and keep their digits."""
+        return self.by_row(map(self._stable_rate, expressions))
 
     def _initial(self, *written: str | None) -> Program:
         """The density in each row, from an expression for each state, or None for the model's."""
@@ -179,16 +188,17 @@ class Equations:
             with located(key=f"initial.{name}"):
                 self.signature.check_axes(own := self.translate(text or state.initial), state.over)
             expressions.append(mean_of(own) if state.scope == "seascape" else own)
-        return compile_program(self.signature, self.by_row(expressions))
+        return compile_program(self.signature, self._stable_rows(expressions))
 
     @cached_property
     def rates(self) -> Program:
         """Each row's rate less its diffusion; or in a yearly model, its next value."""
-        return compile_program(self.signature, self.by_row(self._rates.values()))
+        return compile_program(self.signature, self._stable_rows(self._rates.values()))
 
     @cached_property
     def derivatives(self) -> Derivatives:
-        return differentiate(self.signature, self.by_row(self._rates.values()), yearly=self.yearly)
+        rows = self._stable_rows(self._rates.values())
+        return differentiate(self.signature, rows, yearly=self.yearly)
 
     @property
     def couplings(self) -> list[Instance]:
@@ -233,7 +243,17 @@ class Equations:
     @cached_property
     def harvests(self) -> Program | None:
         """Each row's catch per unit area, or None if nothing is fished."""
-        return self._by_row_unless_zero(flows.catches(self))
+        return self._by_row_unless_zero(self._catches)
+
+    @cached_property
+    def _catches(self) -> list[Expr]:
+        return flows.catches(self)
+
+    @cached_property
+    def has_quota(self) -> bool:
+        """Whether some catch may go on when nothing is left to take, as a fixed quota does."""
+        pairs = zip(self._catches, self.symbols.values(), strict=True)
+        return not all(vanishes(catch, [symbol]) for catch, symbol in pairs)
 
     @cached_property
     def larval_exports(self) -> Program | None:

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr, Symbol
 
-from notake.models.symbolic import ClassMap, Coupling, log, number, parts_in, stand_ins
+from notake.models.effort import is_effort, without_subsidies
+from notake.models.signs import sign
+from notake.models.symbolic import ClassMap, Coupling, log, maximum, number, parts_in, stand_ins
 
 if TYPE_CHECKING:
     from notake.models.equations import Equations
@@ -18,10 +20,13 @@ _FISHED, _PROTECTED, _ZERO = Symbol("fished"), Symbol("protected"), sympy.S.Zero
 
 def catches(equations: "Equations") -> list[Expr]:
     """A state's `harvest`, or else what `fished` takes from its equation."""
-    found = []
+    found, effects = [], {}
+    for name, symbol in equations.symbols.items():
+        local, show = _local(equations, name)
+        effects[symbol] = local.diff(_FISHED).xreplace(show)
     for name, state in equations.file.states.items():
         if (harvest := equations.parts.get(f"states.{name}.harvest")) is None:
-            found.append(_ZERO if state.scope == "seascape" else _taken_by_fishing(equations, name))
+            found.append(_taken_by_fishing(equations, name, effects))
             continue
         # A harvest that is already a total over classes is counted once, in the first of them.
         for axis in set(state.over).difference(equations.signature.axes(harvest)):
@@ -30,7 +35,22 @@ def catches(equations: "Equations") -> list[Expr]:
     return found
 
 
-def _taken_by_fishing(equations: "Equations", name: str) -> Expr:
+def _taken_by_fishing(equations: "Equations", name: str, effects: dict[Expr, Expr]) -> Expr:
+    """Never negative, and nothing for a state that is fishing effort."""
+    symbol, (local, show) = equations.symbols[name], _local(equations, name)
+    if equations.file.states[name].scope == "seascape" or is_effort(symbol, effects):
+        return _ZERO
+    slope = local.diff(_FISHED)
+    if slope.has(_FISHED):
+        taken = _finite((local.xreplace({_FISHED: _ZERO}) - local).xreplace(show))
+    else:
+        # Where the rate is linear in `fished`, this form spares a difference its rounding.
+        taken = -_FISHED * without_subsidies(slope.xreplace(show), {*effects} - {symbol})
+    return taken if sign(taken) > 0 else _ZERO if sign(taken) < 0 else maximum(taken, 0)
+
+
+def _local(equations: "Equations", name: str) -> tuple[Expr, dict[Expr, Expr]]:
+    """The state's equation with what comes from elsewhere hidden, and how to show that again."""
     rate, over = equations.local[name], equations.rows.over[name]
     hide, show = stand_ins([rate], (Coupling, ClassMap))
     # Larvae that fished parents would have had are no catch.
@@ -39,12 +59,7 @@ def _taken_by_fishing(equations: "Equations", name: str) -> Expr:
         for part, symbol in hide.items()
         if isinstance(part, Coupling) or (part.kind == "sum" and part.axis in over)
     }
-    local = rate.xreplace(hide)
-    slope = local.diff(_FISHED)
-    # Where the rate is linear in `fished`, this form spares a difference its rounding.
-    if not slope.has(_FISHED):
-        return -_FISHED * slope.xreplace(show)
-    return _finite((local.xreplace({_FISHED: _ZERO}) - local).xreplace(show))
+    return rate.xreplace(hide), show
 
 
 def larval_exports(equations: "Equations") -> list[Expr]:

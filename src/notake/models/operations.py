@@ -14,6 +14,7 @@ from functools import lru_cache, reduce
 from sympy import Expr
 
 from notake.models.signature import At, Input, Instance, Signature, class_symbol
+from notake.models.stable_functions import StableFunction
 from notake.models.symbolic import ClassMap, Coupling, power, where
 
 _ON_CONSTANTS: dict[str, Callable[[float, float], float]] = {
@@ -115,6 +116,8 @@ class Graph:
             return self._sum(expression, at)
         if expression.is_Mul or expression.is_Pow:
             return self._product(expression.args if expression.is_Mul else [expression], at)
+        if isinstance(expression, StableFunction):
+            return self.of(expression.written_out(), at)
         if isinstance(expression, ClassMap):
             return self._over_classes(expression, at)
         if isinstance(expression, Coupling):

@@ -37,6 +37,7 @@ cos: Any = _function("cos", lambda a: -sin(a))
 expm1: Any = _function("expm1", lambda a: exp(a))
 log1p: Any = _function("log1p", lambda a: 1 / (1 + a))
 logistic: Any = _function("logistic", lambda a: logistic(a) * logistic(-a))
+maximum: Any = _function("max", lambda a, b: step(a - b), lambda a, b: step(b - a))
 mod: Any = _function("mod", lambda a, b: sympy.S.One, lambda a, b: (mod(a, b) - a) / b)
 less: Any = _function("less", lambda a, b: sympy.S.Zero, lambda a, b: sympy.S.Zero)
 less_equal: Any = _function("less_equal", lambda a, b: sympy.S.Zero, lambda a, b: sympy.S.Zero)
@@ -84,7 +85,7 @@ _FUNCTIONS = {
     "erf": _function("erf", lambda a: 2 / math.sqrt(math.pi) * exp(-a * a)),
     "abs": _function("abs", lambda a: 2 * step(a) - 1),
     "min": _function("min", lambda a, b: step(b - a), lambda a, b: step(a - b)),
-    "max": _function("max", lambda a, b: step(a - b), lambda a, b: step(b - a)),
+    "max": maximum,
 }
 
 

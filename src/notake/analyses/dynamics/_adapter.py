@@ -1,6 +1,7 @@
 """Model files, as searches see them."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,9 +17,9 @@ from notake.analyses.dynamics._species import (
     species_name,
 )
 from notake.analyses.dynamics.steady_state import SteadyState
-from notake.errors import InputError
+from notake.errors import InputError, UnsolvedError
 from notake.results import Result
-from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.near_zero import growth_rate
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
@@ -100,7 +101,7 @@ class EquationsAdapter(ModelAdapter):
 
 def _food(system: System, species: list[int]) -> set[int]:
     """The states that a species is left with when alone: none, if it can grow on nothing."""
-    empty = protected_throughout(system, 1).dynamics.jacobian(np.zeros(system.shape))
-    own = empty.restricted(species)
-    self_sufficient = np.isfinite(own.speed) and leading_eigenvalue(own).real > 0
+    unfished, self_sufficient = protected_throughout(system, 1).dynamics, False
+    with suppress(UnsolvedError):  # as where a rate divides by the density of its food
+        self_sufficient = growth_rate(unfished, np.zeros(system.shape), species) > 0
     return set() if self_sufficient else Community(system).supporters(species)

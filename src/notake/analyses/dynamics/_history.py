@@ -10,6 +10,9 @@ from notake.results import Array, Variable
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
 
+_LEAST_DENSITY = 1e-280  # as in core/rare_cells.hpp
+_MOST_RECORDS_TRIED = 50
+
 # From states shaped (time, row, cell) and their times, to variables that are mostly over time.
 Measure = Callable[[Array, Array], dict[str, Variable]]
 
@@ -22,8 +25,8 @@ class History:
         self.variables: dict[str, Variable] = {}
         self.states: dict[int, Array] = {}
 
-    def record(self, states: Array, measure: Measure) -> None:
-        """Add the next records, from their states."""
+    def record(self, states: Array, measure: Measure) -> slice:
+        """Add the next records, from their states, and return which those are."""
         span = slice(self._filled, self._filled + len(states))
         for name, found in measure(states, self.times[span]).items():
             if found.dims[:1] != ("time",) or len(states) == len(self.times):
@@ -36,6 +39,7 @@ class History:
         for record in self._kept.intersection(range(span.start, span.stop)):
             self.states[record] = states[record - span.start].copy()
         self._filled = span.stop
+        return span
 
     def leave_unknown(self, system: System, measure: Measure) -> None:
         """Make every record NaN."""
@@ -44,6 +48,25 @@ class History:
             if found.dims[:1] == ("time",):
                 found = replace(found, data=np.repeat(found.data, len(self.times), axis=0))
             self.variables[name] = found
+
+
+def gone_for_good(system: System, start: Array, states: Array, times: Array) -> list[str]:
+    """Warnings about densities that have fallen from `start` to zero, but would now grow.
+
+    `states` is shaped (time, row, cell).
+    """
+    gone = (states == 0) & (start > 0)
+    records = np.flatnonzero(gone.any(axis=(1, 2)))
+    returning = np.zeros(len(start), bool)
+    for k in records[:: 1 + len(records) // _MOST_RECORDS_TRIED]:
+        traces = np.where(gone[k], _LEAST_DENSITY, states[k])
+        rates = system.dynamics.rates(traces, times[k])
+        returning |= (gone[k] & (rates > 0) & (rates < 1e20 * _LEAST_DENSITY)).any(axis=1)
+    return [
+        f"{system.rows.states[state]} reached zero, or less than the {_LEAST_DENSITY:g} that can "
+        "be followed, and stays absent where a trace of it would grow back"
+        for state in dict.fromkeys(np.array(system.rows.owners)[returning].tolist())
+    ]
 
 
 def held_at_zero(run: Integration) -> list[str]:

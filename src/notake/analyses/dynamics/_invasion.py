@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from notake.analyses.dynamics._search import IrregularError
+from notake.analyses._search import IrregularError
 from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, listing
 from notake.results import Array
 from notake.solvers.cycles import Cycle
-from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.floquet import floquet_exponent
+from notake.solvers.near_zero import growth_rate, unbounded_growth
 from notake.systems.system import System
 
 
@@ -32,9 +32,9 @@ def growth_when_rare(
 ) -> float:
     """The principal eigenvalue of the invader's equations, or on a cycle its Floquet exponent."""
     if not isinstance(residents, Cycle):
-        jacobian = system.dynamics.jacobian(residents).restricted(invader)
-        rate = leading_eigenvalue(jacobian).real
-        return rate if abs(rate) > 1e-13 * jacobian.speed else 0.0
+        return growth_rate(system.dynamics, residents, invader)
+    if unbounded := unbounded_growth(system.dynamics, residents.state, invader):
+        return unbounded
     if np.isnan(residents.period):
         raise IrregularError("the residents oscillate irregularly; look at a trajectory")
     warnings.append("the residents cycle in some of the range; growth there is that over a cycle")

@@ -18,6 +18,7 @@ _TAKEN = {
     *("state", "zone", "space", "site", "time", "equilibrium", "status", "reason", "warning"),
     *("scenario", "sample", "parameter", "threshold"),
 }
+_EMPTY = 1e-9  # of a state's density: as much as time stepping leaves in a cell held at zero
 _ONE_OF = {"outputs": "output", "classes": "class"}
 
 
@@ -88,7 +89,24 @@ def cell_means(
 def yields(system: System, states: Array, times: Array | None = None) -> Array:
     """From (time, row, cell) to (time, state): the catch per unit of the whole seascape."""
     assert system.equations.harvests is not None
-    return system.rows.totals(cell_means(system, system.equations.harvests, states, times), -1)
+    catches = cell_means(system, system.equations.harvests, states, times)
+    if system.equations.has_quota:
+        for k, y in enumerate(states):
+            catches[k] = _removed(system, y, 0.0 if times is None else times[k])
+    return system.rows.totals(catches, -1)
+
+
+def _removed(system: System, y: Array, time: float) -> Array:
+    """Each row's mean catch, less the part of a quota that was not there to be taken."""
+    assert system.equations.harvests is not None
+    if system.yearly:
+        missing = -system.dynamics.core.next_year(y, time)
+    else:
+        empty = y <= _EMPTY * np.maximum(y, system.initial).max(axis=1, keepdims=True)
+        missing = np.where(empty, -system.dynamics.rates(np.where(empty, 0.0, y), time), 0.0)
+    wanted = system.evaluator(system.equations.harvests).evaluate(y, time)
+    taken = wanted - np.clip(missing, 0, np.maximum(wanted, 0))
+    return np.asarray(taken @ system.seascape.weights["mean"])
 
 
 def measures(

@@ -1,6 +1,7 @@
 """Which states make up a species, read from the equations.
 
 A species is a least set of states that feed one another, and that stay absent once they all are.
+Such sets that cannot do without one another, as females and males cannot, are one species.
 Classes that individuals move through, or that feed one another, count as one state here.
 """
 
@@ -18,6 +19,7 @@ from notake.systems.system import System
 # A term such as max(0, 1 - n / K) hides a link at some densities, so several are tried.
 _PROBE_SCALES = (1e-6, 1e-2, 1.0, 1e2, 1e6)
 _RARE = 1e-6
+_MIXES = 24
 
 
 class Community:
@@ -33,6 +35,7 @@ class Community:
         self._probes = [scale * np.where(peaks > 0, peaks, 1) * uneven for scale in _PROBE_SCALES]
         self._part_of = _chains(system)
         self._species: dict[int, list[int]] = {}
+        self._lost: dict[tuple[int, ...], set[int]] = {}
         feeds = self._feeders()
         owners = np.array(system.rows.owners)[np.unique(self._part_of, return_index=True)[1]]
         if (kin := feeds & (owners[:, None] == owners)).any():
@@ -55,7 +58,10 @@ class Community:
     def _inflow(self, absent: Iterable[int]) -> Array:
         """For each probe and part, the greatest rate of change while some parts are absent."""
         kept = ~np.isin(self._part_of, list(absent))[:, None]
-        rates = np.array([self._dynamics.rates(y * kept) for y in self._probes])
+        return self._greatest(np.array([self._dynamics.rates(y * kept) for y in self._probes]))
+
+    def _greatest(self, rates: Array) -> Array:
+        """From (probe, row, cell) to (probe, part)."""
         greatest = np.full((self._count, len(rates)), -np.inf)
         np.maximum.at(greatest, self._part_of, np.nan_to_num(rates).max(axis=2).T)
         return greatest.T
@@ -91,6 +97,45 @@ class Community:
         return self._rows(self._species_of(int(self._part_of[state])))
 
     def _species_of(self, part: int) -> list[int]:
+        group = self._stages_of(part)
+        lost = self._lost_without(group) if group else set()
+        mates = [
+            other
+            for other in lost - {*group}
+            if self._stages_of(other) and part in self._lost_without([other])
+        ]
+        return sorted({*group, *mates})
+
+    def _lost_without(self, parts: list[int]) -> set[int]:
+        """These parts, and those that are left with losses alone once they are gone."""
+        if (key := tuple(parts)) not in self._lost:
+            lost = set(parts)
+            while len(lost) < self._count:
+                rates = self._unfished_rates(lost)
+                declines = (rates <= 0).all(axis=0) & (rates < self._all_present).any(axis=0)
+                if not (more := {*np.flatnonzero(declines).tolist()} - lost):
+                    break
+                lost |= more
+            self._lost[key] = lost
+        return self._lost[key]
+
+    @cached_property
+    def _all_present(self) -> Array:
+        return self._unfished_rates(())
+
+    def _unfished_rates(self, absent: Iterable[int]) -> Array:
+        """For each of many even states, and each part, its greatest rate of change."""
+        kept = ~np.isin(self._part_of, list(absent))[:, None]
+        # In some of these each part is rare beside any other, so that its gains show.
+        spread = 10 ** np.random.default_rng(0).uniform(-4, 4, (_MIXES, self._count))
+        probes = (
+            self._probes[k % 3][:, :1] * own[self._part_of, None] * kept
+            for k, own in enumerate(spread)
+        )
+        rates = [self._unfished.rates(y.repeat(self._system.shape[1], axis=1)) for y in probes]
+        return self._greatest(np.array(rates))
+
+    def _stages_of(self, part: int) -> list[int]:
         if part not in self._species:
             group = self._closed(np.flatnonzero(self._feed_each_other[part]).tolist())
             for other in list(group) if part in group else ():

@@ -10,7 +10,7 @@ from notake.analyses._trajectory import TrajectoryKeys
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._comparisons import Comparisons
 from notake.analyses.dynamics._final_averages import add_averages
-from notake.analyses.dynamics._history import History, held_at_zero
+from notake.analyses.dynamics._history import History, gone_for_good, held_at_zero
 from notake.analyses.dynamics._species import Community, protected_throughout, species_name
 from notake.analyses.dynamics._spillover import spillover
 from notake.errors import InputError, UnsolvedError, located
@@ -131,7 +131,8 @@ class Trajectory(TrajectoryKeys):
         result.warnings += _missing_species(system, start, floors)
         run = self.run(system, start, 0.0, self.years)
         for states in run.sample(times[times >= 0]):
-            history.record(states, partial(_measured, system))
+            span = history.record(states, partial(_measured, system))
+            result.warnings += gone_for_good(system, start, states, times[span])
         result.warnings += held_at_zero(run)
 
     def _report(self, system: System, history: History, result: Result) -> Result:

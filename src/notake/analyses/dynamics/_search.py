@@ -1,5 +1,0 @@
-"""Where `_invasion` finds its error."""
-
-from notake.analyses._search import IrregularError
-
-__all__ = ["IrregularError"]

@@ -1,0 +1,144 @@
+"""The Jacobian at a density of zero, for equations that have no single derivative there.
+
+Terms such as F M / (F + M) or min(F, M) are homogeneous but not linear: their slope at zero depends
+on the direction of approach. Terms such as B log(K / B) and sqrt(N) have an infinite slope. For
+smooth equations, everything here gives what the plain Jacobian does.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from notake.errors import UnsolvedError
+from notake.results import Array
+from notake.solvers.dynamics import Dynamics
+from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.jacobian import Jacobian
+from notake.solvers.linear import shifted_solver
+
+# Ever lower densities of a rare population, evenly spaced in their logarithms; and one that is
+# nothing beside any of them.
+_RARE = (1e-40, 1e-80, 1e-120)
+_ABSENT = 1e-250
+_LEAST_SHARE = 1e-100  # of the largest cell, that a cell of a rare population may hold
+_MOST_ITERATIONS = 60
+
+
+def is_linear_when_rare(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> bool:
+    """Whether the rows `rare`, added in traces to `residents`, obey linear equations."""
+    rising = np.geomspace(1e-6, 1e6, len(rare))[:, None]
+    one, other = (
+        _jacobian_with(dynamics, residents, rare, traces).values
+        for traces in (_RARE[0] * rising, _RARE[1] / rising)
+    )
+    return bool((np.abs(one - other) <= 1e-12 * np.abs(one) + 1e-20).all())
+
+
+def growth_rate(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> float:
+    """The long-run growth rate of the rows `rare` while they are too rare to affect `residents`.
+
+    It is infinite if it grows without bound as they get rarer, and exactly 0 if it is 0 to
+    within rounding. `residents` is a steady state, shaped (rows, cells).
+    """
+    if is_linear_when_rare(dynamics, residents, rare):
+        traces = np.full((len(rare), 1), 1e-100)
+        jacobian = _jacobian_with(dynamics, residents, rare, traces)
+        rate = leading_eigenvalue(jacobian).real
+    elif unbounded := unbounded_growth(dynamics, residents, rare):
+        return unbounded
+    else:
+        rate, jacobian = _at_stable_composition(dynamics, residents, rare)
+    return rate if abs(rate) > 1e-13 * jacobian.speed else 0.0
+
+
+def unbounded_growth(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> float:
+    """Plus or minus infinity if the growth rate goes there as the rows get rarer, or else 0."""
+    jacobians = [_jacobian_with(dynamics, residents, rare, np.array(level)) for level in _RARE]
+    if np.allclose(jacobians[1].values, jacobians[2].values, rtol=1e-9, atol=1e-20):
+        return 0.0
+    rates = [leading_eigenvalue(jacobian).real for jacobian in jacobians]
+    first, second = np.diff(rates)
+    # Under a logarithm the two changes are equal; a rate that has a limit changes ever less.
+    diverges = abs(second) > max(0.9 * abs(first), 1e-6 * abs(rates[1]))
+    return float(np.copysign(np.inf, second)) if diverges else 0.0
+
+
+def _jacobian_with(
+    dynamics: Dynamics, residents: Array, rare: Sequence[int], traces: Array
+) -> Jacobian:
+    y = np.maximum(residents, _ABSENT)
+    y[list(rare)] = traces
+    return dynamics.jacobian(y).restricted(rare)
+
+
+def _at_stable_composition(
+    dynamics: Dynamics, residents: Array, rare: Sequence[int]
+) -> tuple[float, Jacobian]:
+    """The rate r at which f(u) = r u for homogeneous rates f, and the Jacobian J(u) there.
+
+    By Euler's theorem f(u) = J(u) u, so u is the leading eigenvector of its own Jacobian. Taking
+    that again and again is Newton's method, and for concave f, as mating functions are, the
+    eigenvalue falls to r.
+    """
+    u, last = np.ones((len(rare), residents.shape[1])), np.inf
+    for _ in range(_MOST_ITERATIONS):
+        jacobian = _jacobian_with(dynamics, residents, rare, _RARE[1] * u)
+        rate, speed = leading_eigenvalue(jacobian).real, jacobian.speed
+        if abs(rate - last) <= 1e-11 * speed:
+            return rate, jacobian
+        shift = (np.expm1(rate) if dynamics.yearly else rate) + 1e-7 * speed
+        v = shifted_solver(jacobian, shift, 1e-12)(u.ravel()).reshape(u.shape)
+        # In far tails the solve may be all rounding. Such cells keep their composition.
+        residual = shift * v - (jacobian @ v.ravel()).reshape(u.shape) - u
+        sound = ((v > 0) & (np.abs(residual) <= 1e-3 * (u + speed * v))).all(axis=0)
+        if not sound.any():
+            break
+        v = np.where(sound, v, u / u.max(axis=0) * v.max(axis=0)[sound].min())
+        totals = v.max(axis=0)
+        u = np.maximum(v / totals, 1e-30) * np.maximum(totals / totals.max(), _LEAST_SHARE)
+        last = rate
+    raise UnsolvedError(
+        "the growth rate when rare depends on the ratio of the species' states, which did not "
+        "settle; look at a trajectory from a low density"
+    )
+
+
+def limit_jacobian(dynamics: Dynamics, state: Array, approach: Array) -> Jacobian:
+    """The Jacobian at `state`, as it is met on the way there from the nearby `approach`.
+
+    Rows that are dying out keep their proportions. A density that has reached zero in finite
+    time is held there at an infinite rate, which is replaced by a merely fast one.
+    """
+    empty = state == 0
+    if not empty.any():
+        return dynamics.jacobian(state)
+    dying = np.where(empty.all(axis=1, keepdims=True), approach, 0.0)
+    y = state + (dying / dying.max() * 1e-60 if dying.any() else 0.0)
+    jacobian = dynamics.jacobian(y)
+    pinned = _pinned(dynamics, np.where(empty, approach, state))
+    if not pinned.any():
+        return jacobian
+    own = []
+    for (row, column), values in zip(jacobian.structure.entries, jacobian.values, strict=True):
+        for line in {row, column}.intersection(range(len(state))):
+            values[pinned[line]] = 0
+        if row == column:
+            own.append((values, pinned[row]))
+    fast = 2 * Jacobian(jacobian.structure, jacobian.core).speed or 1.0
+    for values, cells in own:
+        values[cells] = -fast
+    return jacobian
+
+
+def _pinned(dynamics: Dynamics, y: Array) -> np.ndarray:
+    """The densities at zero whose rate of loss per head is infinite."""
+    pinned = np.zeros(y.shape, bool)
+    if y.all():
+        return pinned
+    low, lower = (
+        dynamics.jacobian(np.where(y == 0, level, y)).values for level in (1e-200, _ABSENT)
+    )
+    for k, (row, column) in enumerate(dynamics.structure.entries):
+        if row == column:
+            pinned[row] = (y[row] == 0) & (low[k] < 0) & (lower[k] < 2 * low[k])
+    return pinned
