@@ -9,5 +9,6 @@ rule report:
         FILES.log("report"),
     params:
         studies=PLAN.default,
+        examples=PLAN.config.examples,
     run:
-        CONSOLE.run("report", log, *params.studies)
+        CONSOLE.run("report", log, list(params.studies), list(params.examples))

@@ -1,57 +1,108 @@
-"""report.html: one page that needs no other file."""
+"""report.html: one page that needs no other file, no script and no network."""
 
 import base64
 import json
-from collections.abc import Mapping
+import re
+import struct
+from collections.abc import Collection, Mapping
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import yaml
 
+from notake.findings.answer import CASES
 from notake.io.atomic import write_text
+from notake.plots import FORMATS
 from notake.version import __version__
 
 TEMPLATE = Path(__file__).with_name("report.html")
+STYLE = TEMPLATE.with_suffix(".css")
+_OWN, _EXAMPLES = "Your studies", "Planning examples"
+_MOST_CASES_IN_OVERVIEW = 4
 
 
-def write_report(findings: Mapping[str, Mapping[str, Any]], path: Path) -> None:
-    """`findings` are by study. Each study's figures are in its folder beside `path`."""
+def write_report(
+    findings: Mapping[str, Mapping[str, Any]],
+    folders: Mapping[str, Path],
+    path: Path,
+    examples: Collection[str] = (),
+) -> None:
+    """Write the overview, and a page for each study.
+
+    Args:
+        findings: by study.
+        folders: where each study's files are: the folder of `path`, or one inside it.
+        examples: names, or patterns with `*`, of studies that are not the user's own.
+    """
     sections: dict[str, list[dict[str, Any]]] = {}
     for name, found in findings.items():
-        figures = [
-            {**figure, "name": stem, "png": _encoded(path.parent / name / f"{stem}.png")}
-            for stem, figure in found["figures"].items()
-        ]
-        study = yaml.safe_dump(
-            json.loads(found["provenance"]["study"]),
-            sort_keys=False,
-            default_flow_style=None,
-            allow_unicode=True,
-        )
-        entry = {**found, "name": name, "figures": figures, "resolved": study}
-        sections.setdefault(_paper(found["provenance"]["references"]), []).append(entry)
-    for studies in sections.values():
-        studies.sort(key=_reading_order)
+        is_example = any(fnmatchcase(name, pattern) for pattern in examples)
+        entry = _entry(name, found, folders[name], path.parent)
+        sections.setdefault(_section(found, is_example), []).append(entry)
+    ordered = sorted(sections, key=lambda title: (title != _OWN, title != _EXAMPLES, title))
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
     page = environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
-        sections=sorted(sections.items(), key=lambda item: (item[0] == "", item[0])),
-        studies=[study for studies in sections.values() for study in studies],
+        sections=[(title, sorted(sections[title], key=_reading_order)) for title in ordered],
+        studies=[study for title in ordered for study in sections[title]],
+        totals=totals(findings),
+        style=STYLE.read_text(encoding="utf-8"),
         version=__version__,
     )
     write_text(path, page)
 
 
-def _encoded(path: Path) -> str:
-    return base64.b64encode(path.read_bytes()).decode()
+def totals(findings: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """Sentences that count the studies, their failed points and their claims."""
+    count = len(findings)
+    failed = sum(found["points"].get("failed", 0) for found in findings.values())
+    lines = [f"{count} {'study' if count == 1 else 'studies'}; failed points: {failed or 'none'}."]
+    for origin, words in (("published", "Published claims"), ("own", "Other claims")):
+        claims = [
+            c for found in findings.values() for c in found["claims"] if c["origin"] == origin
+        ]
+        if claims:
+            holding = sum(claim["verdict"] == "holds" for claim in claims)
+            lines.append(f"{words} that hold: {holding}; that differ: {len(claims) - holding}.")
+    return lines
 
 
-def _paper(source: str) -> str:
-    """`Baskett (2007), eqs 1-3` belongs under `Baskett (2007)`."""
-    authors, bracket, _ = source.partition(")")
-    return authors + bracket
+def _entry(name: str, found: Mapping[str, Any], folder: Path, top: Path) -> dict[str, Any]:
+    figures = [
+        {**figure, "name": stem, **_image(folder / f"{stem}.png")}
+        for stem, figure in found["figures"].items()
+    ]
+    drawn = {f"{stem}.{suffix}" for stem in found["figures"] for suffix in FORMATS}
+    files = [file for file in found["files"] if file not in drawn]
+    files += [f for f in ("sensitivity.csv", "summary.csv", "data.nc") if (folder / f).exists()]
+    study = yaml.safe_dump(
+        json.loads(found["provenance"]["study"]),
+        sort_keys=False,
+        default_flow_style=None,
+        allow_unicode=True,
+    )
+    shown = {"name": name, "figures": figures, "files": files, "resolved": study}
+    cases = [table["rows"] for table in found["answer"]["tables"] if table["title"] == CASES]
+    shown["cases"] = cases[0] if cases and len(cases[0]) <= _MOST_CASES_IN_OVERVIEW else []
+    return {**found, **shown, "folder": folder.relative_to(top).as_posix()}
+
+
+def _image(path: Path) -> dict[str, Any]:
+    content = path.read_bytes()
+    width, height = struct.unpack(">II", content[16:24])  # where a PNG file states them
+    return {"png": base64.b64encode(content).decode(), "width": width, "height": height}
+
+
+def _section(found: Mapping[str, Any], is_example: bool) -> str:
+    """A study that tests what was published about a built-in model goes under that paper."""
+    published = any(claim["origin"] == "published" for claim in found["claims"])
+    paper = re.match(r"[^)]*\)", found["provenance"]["references"])
+    if not (is_example or (published and found["built_in"])):
+        return _OWN
+    return paper[0] if paper and (published or not found["inputs"]) else _EXAMPLES
 
 
 def _reading_order(study: Mapping[str, Any]) -> tuple[str, str]:

@@ -45,7 +45,7 @@ def _file_digest(path: Path, changed: object) -> str:
 
 def installation_digest() -> str:
     """Of every file of notake, to the letter. Quicker than `code_digest`, but easily changed."""
-    files = sorted(p for p in _PACKAGE.rglob("*") if p.suffix in (".py", ".yaml", ".html"))
+    files = sorted(p for p in _PACKAGE.rglob("*") if p.suffix in (".py", ".yaml", ".html", ".css"))
     found = [(str(path.relative_to(_PACKAGE)), content_digest(path)) for path in files]
     return digest([found, _module("notake.core._core"), _library_versions()])
 

@@ -18,6 +18,8 @@ class Config(Spec):
     """The studies of the default run, by file name without `.yaml`. `*` matches anything."""
     on_request: Annotated[list[str], OneOrMore] = []
     """Studies left out of the default run. Any study runs with `snakemake NAME`."""
+    examples: Annotated[list[str], OneOrMore] = []
+    """Studies that the report shows after your own, as it does those that test a paper's claims."""
     points_per_job: Count | None = None
     """By default, a study is shared evenly among the cores, or on a cluster among up to 64 jobs."""
     verbose: bool = False

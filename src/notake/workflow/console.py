@@ -44,7 +44,7 @@ class Console:
         self.plan, self.files = plan, plan.files
         self._before: dict[Path, int] = {}
 
-    def run(self, job: str, log: Sequence[str], *arguments: str) -> None:
+    def run(self, job: str, log: Sequence[str], *arguments: object) -> None:
         """Have a worker do a job of `notake.workflow.jobs`, with its output in the rule's log."""
         try:
             code = self.plan.workers.call("notake.workflow.jobs:logged", job, log[0], *arguments)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from notake.studies.study import Study
 
 FILES = Files()
+_MOST_ANSWERS_PRINTED = 5
 
 
 def _study(name: str) -> tuple["Study", dict[str, Any]]:
@@ -74,16 +75,22 @@ def plot(name: str) -> None:
     print(f"drew {len(findings['figures'])} figure(s), tested {len(findings['claims'])} claim(s)")
 
 
-def report(*names: str) -> None:
+def report(names: list[str], examples: list[str]) -> None:
     from notake.findings.table import write_claims
-    from notake.plots.report import write_report
+    from notake.plots.report import totals, write_report
 
     findings = {name: read_json(FILES.findings(name)) for name in names}
     write_claims(findings, Path(FILES.claims))
-    write_report(findings, Path(FILES.report))
+    folders = {name: Path(FILES.data(name)).parent for name in names}
+    write_report(findings, folders, Path(FILES.report), examples)
+    print(*totals(findings), sep="\n")
+    if len(names) <= _MOST_ANSWERS_PRINTED:
+        for name, found in findings.items():
+            print(f"{name}: {found['answer']['sentences'][0]}")
+    print(f"The report is {FILES.report}")
 
 
-def logged(job: str, log: str, *arguments: str) -> int:
+def logged(job: str, log: str, *arguments: object) -> int:
     """Do a job with all its output in the file `log`, and return its exit code."""
     jobs: dict[str, Any] = {"solve": solve, "aggregate": aggregate, "plot": plot, "report": report}
     own = os.dup(2)

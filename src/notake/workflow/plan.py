@@ -95,7 +95,7 @@ class Plan:
 
     def report_inputs(self) -> list[str]:
         if not self.default:
-            origin = self._origins.get("studies") or self._origins.get("on_request", CONFIG)
+            origin = self._origins.get("studies") or self._origins.get("on_request", str(CONFIG))
             message = "leaves no study in the default run; name some, or run `snakemake NAME`"
             with plain_errors():
                 raise InputError(message, key="studies", file=origin)

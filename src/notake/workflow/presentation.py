@@ -1,12 +1,12 @@
 """A study's figures and claims: checked before any solving, and drawn from its results after."""
 
-import importlib
 import importlib.util
 import json
+import re
+from collections import Counter
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import xarray as xr
@@ -17,9 +17,11 @@ from notake.findings.overview import overview
 from notake.findings.query import Scope, studies_in
 from notake.io.atomic import write_text
 from notake.io.netcdf import open_result
-from notake.plots import FORMATS, defaults
+from notake.plots import FORMATS
 from notake.plots.figure import Figure, check_figure_name
-from notake.spec import Spec, module_names, validate
+from notake.plots.hover import hotspots, recording_sites
+from notake.plots.usual import defaults_of, usual_figures
+from notake.spec import Spec
 from notake.studies.conventions import with_model_units
 from notake.studies.site_layers import has_placed_sites, write_sites
 from notake.workflow.files import FINDINGS, read_json
@@ -46,6 +48,14 @@ class Presentation(Spec):
                     found |= studies_in(query)
         return sorted(found - {own})
 
+    def _asked(self, dataset: xr.Dataset) -> str:
+        """The results that the claims and figures use, the most used first."""
+        queries = [query for claim in self.claims for query in claim.queries().values()]
+        panels = [panel for figure in (self.figures or {}).values() for panel in figure.panels]
+        queries += [query for panel in panels if not panel.study for query in panel.queries()]
+        uses = Counter(re.findall(r"(?<![\w.'\"])\w+", " ".join(queries)))
+        return " ".join(name for name, _ in uses.most_common() if name in dataset.data_vars)
+
     def present(self, name: str, results: dict[str, Path]) -> dict[str, Any]:
         """Write the figures and findings beside the study's own result, and return the findings."""
         folder = results[name].parent
@@ -61,12 +71,10 @@ class Presentation(Spec):
             for number, claim in enumerate(self.claims):
                 with located(key=f"claims.{number}"):
                     verdicts.append(asdict(claim.evaluate(scope)))
-            figures = _default_figures(scope.dataset) if self.figures is None else self.figures
-            for stem, figure in figures.items():
-                with located(key=f"figures.{stem}"):
-                    figure.save(scope, folder / stem)
+            figures = usual_figures(scope.dataset) if self.figures is None else self.figures
+            drawn = {stem: _drawn(f, scope, folder / stem) for stem, f in figures.items()}
             exported = _export(scope.dataset, folder)
-            described = overview(scope.dataset)
+            described = overview(scope.dataset.assign_attrs(asked_about=self._asked(scope.dataset)))
         # Snakemake removes the findings before a job, so a copy remembers what was drawn.
         for stem in read_json(folder / f".{FINDINGS}").get("figures", {}).keys() - figures.keys():
             for suffix in FORMATS:
@@ -74,9 +82,7 @@ class Presentation(Spec):
         findings = {
             "title": self.title,
             "question": self.question,
-            "figures": {
-                stem: {"title": f.title, "caption": f.caption} for stem, f in figures.items()
-            },
+            "figures": drawn,
             "files": [*(f"{stem}.{suffix}" for stem in figures for suffix in FORMATS), *exported],
             "claims": verdicts,
             **described,
@@ -84,6 +90,13 @@ class Presentation(Spec):
         for path in (folder / FINDINGS, folder / f".{FINDINGS}"):
             write_text(path, json.dumps(findings, indent=1))
         return findings
+
+
+def _drawn(figure: Figure, scope: Scope, stem: Path) -> dict[str, Any]:
+    """Save a figure, and return what the report needs beside its image."""
+    with located(key=f"figures.{stem.name}"), recording_sites() as maps:
+        figure.save(scope, stem)
+    return {"title": figure.title, "caption": figure.caption, "sites": hotspots(maps)}
 
 
 def _export(dataset: xr.Dataset, folder: Path) -> list[str]:
@@ -96,19 +109,6 @@ def _export(dataset: xr.Dataset, folder: Path) -> list[str]:
     before = stamps()
     if has_placed_sites(dataset) and importlib.util.find_spec("pyogrio"):
         write_sites(dataset, folder / "sites.gpkg", _MOST_GIS_ROWS)
-    if export := getattr(_defaults(dataset.attrs["analysis"]), "export", None):
+    if export := getattr(defaults_of(dataset.attrs["analysis"]), "export", None):
         export(dataset, folder)
     return sorted(name for name, stamp in stamps().items() if before.get(name) != stamp)
-
-
-def _defaults(kind: str) -> ModuleType | None:
-    known = kind in module_names(defaults.__name__)
-    return importlib.import_module(f"{defaults.__name__}.{kind}") if known else None
-
-
-def _default_figures(dataset: xr.Dataset) -> dict[str, Figure]:
-    module = _defaults(
-        "sensitivity" if "sensitivity_method" in dataset.attrs else dataset.attrs["analysis"]
-    )
-    described = module.figures(dataset) if module else {}
-    return {stem: validate(Figure, keys) for stem, keys in described.items()}

@@ -7,16 +7,22 @@ from notake.errors import InputError
 _PACKAGE = Path(__file__).resolve().parents[1]
 TEMPLATE = _PACKAGE / "template" if (_PACKAGE / "template").is_dir() else _PACKAGE.parents[1]
 RULES = TEMPLATE / "workflow" / "rules"
-_COPIED = ("Snakefile", "config", "profiles", "workflow/profiles")
+_STARTER = Path(__file__).with_name("starter")
+_COPIED = ("Snakefile", "profiles", "workflow/profiles")
 
 
-def init_project(folder: Path) -> None:
-    """Copy the Snakefile, studies and profiles. The rules stay in the package, to be upgraded."""
-    sources = [
-        path for name in _COPIED for path in (TEMPLATE / name, *(TEMPLATE / name).rglob("*"))
-    ]
+def init_project(folder: Path, *, starter: bool = False) -> None:
+    """Copy the Snakefile, studies and profiles. The rules stay in the package, to be upgraded.
+
+    A `starter` project has one small model and study instead of the papers' studies.
+    """
+    places = {TEMPLATE / name: folder / name for name in _COPIED}
+    places[_STARTER if starter else TEMPLATE / "config"] = folder / "config"
     copies = {
-        source: folder / source.relative_to(TEMPLATE) for source in sources if source.is_file()
+        source: place / source.relative_to(top)
+        for top, place in places.items()
+        for source in (top, *top.rglob("*"))
+        if source.is_file()
     }
     if taken := [c for s, c in copies.items() if c.exists() and c.read_bytes() != s.read_bytes()]:
         raise InputError(

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from notake.findings import answers
 from notake.input_files import recording_inputs
 from notake.plots import defaults, report
 from notake.plots.figure import panel_specs
@@ -30,13 +31,13 @@ def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
         "notake.plots.report",
         "notake.findings.table",
         *(spec.__module__ for spec in panel_specs().values()),
-        *(f"{defaults.__name__}.{name}" for name in module_names(defaults.__name__)),
+        *(f"{p.__name__}.{name}" for p in (defaults, answers) for name in module_names(p.__name__)),
     ]
     return {
         "origin": checked.study.origin,
         "presentation": checked.presentation.model_dump(exclude_unset=True),
         "others": list(checked.others),
-        "code": [code_digest(modules), digest(report.TEMPLATE)],
+        "code": [code_digest(modules), digest([report.TEMPLATE, report.STYLE])],
     }
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 from notake.errors import InputError
 from notake.findings.query import Scope
 from notake.plots.coloured import Coloured
+from notake.plots.hover import note_sites
 from notake.plots.panel import require_dims
 from notake.plots.style import axis_label, plain
 
@@ -83,6 +84,7 @@ class Map(Coloured):
         size = float(np.clip(2500 / len(zs), 2, 45))
         dots: Any = {"linewidths": 0, "rasterized": len(zs) > 1000}
         self._rings(axes, xs[outlined], ys[outlined], size)
+        note_sites(axes, xs, ys, size, z, np.where(outlined, self.outline_label, "").tolist())
         unknown = np.isnan(zs) | ((zs <= 0) & (self.zscale == "log"))
         axes.scatter(xs[unknown], ys[unknown], size, color=_NO_VALUE, **dots)
         # The largest values are drawn last, so that a crowd does not hide them.
@@ -99,6 +101,7 @@ class Map(Coloured):
         places, size = np.arange(z.size), float(np.clip(1200 / z.size, 2, 30))
         self._rings(axes, places[outlined], z.values[outlined], size)
         axes.scatter(places, z.values, size, linewidths=0)
+        note_sites(axes, places, z, size, z, np.where(outlined, self.outline_label, "").tolist())
         labels = [plain(label, 100) for label in z["site"].values]
         marks = MaxNLocator(8, integer=True).tick_values(0, max(z.size - 1, 1))
         ticks = [int(tick) for tick in marks if 0 <= tick < z.size]

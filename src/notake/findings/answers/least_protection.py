@@ -1,0 +1,57 @@
+"""How much protection keeps every species, and which species sets it."""
+
+from collections import Counter
+
+import xarray as xr
+
+from notake.findings.phrases import (
+    amount,
+    by_state,
+    clauses,
+    extremes,
+    has_status,
+    how_often,
+    joined,
+    name_of,
+    sentence,
+)
+from notake.findings.words import words_for
+from notake.results import Status
+
+
+def describe(point: xr.Dataset) -> list[str]:
+    threshold, alone = point["threshold"], point["threshold_alone"]
+    if threshold.isnull():
+        return [sentence(f"no least protection was found: {point['reason'].item()}")]
+    lead = f"The {name_of(threshold)} that keeps every species is {amount(threshold)}"
+    limiting = _species(point, point["limiting_species"].item())
+    found = [f"{lead}, set by {limiting}." if limiting else f"{lead}."]
+    if alone.notnull() and amount(alone) != amount(threshold):
+        found[0] += f" With interactions ignored it would be {amount(alone)}."
+    if point.sizes["state"] > 1:
+        needs = by_state(point["species_threshold"])
+        each = clauses(f"{words} {amount(own)}" for words, own in needs if own.notnull())
+        found.append(f"Each is kept from: {each}.")
+    return found
+
+
+def summarize(result: xr.Dataset) -> list[str]:
+    threshold, none = result["threshold"], has_status(result, Status.no_threshold_in_range)
+    if threshold.isnull().all():
+        return ["No protection was found, in the range searched, that keeps every species."]
+    lead = f"The {name_of(threshold)} that keeps every species {extremes(threshold)}."
+    if none.any():
+        lead += f" Nothing in the range searched is enough {how_often(none)}."
+    names = result["limiting_species"]
+    limiting = Counter(filter(None, names.values.ravel().tolist())).most_common()
+    each = clauses(f"{_species(result, name)} {how_often(names == name)}" for name, _ in limiting)
+    found = [lead, f"It is set by {each}."] if each else [lead]
+    return [*found, f"With interactions ignored it {extremes(result['threshold_alone'])}."]
+
+
+def _species(result: xr.Dataset, stages: str) -> str:
+    return joined(words_for(result["state"], stage) for stage in stages.split("+") if stage)
+
+
+def caveats(result: xr.Dataset) -> list[str]:
+    return ["A species counts as kept if it can grow when rare; just there, it is still very rare."]
