@@ -4,35 +4,40 @@ import os
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from notake.errors import NotakeWarning
+from notake.errors import InputError, NotakeWarning
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
 
 def run(
-    study: str | os.PathLike[str] | Mapping[str, Any], *, progress: bool = True
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    progress: bool = True,
+    cores: int | Literal["all"] = 1,
 ) -> "xr.Dataset":
-    """Solve every point of a study, in this process.
+    """Solve every point of a study.
 
     `study` is the path of a study file, the same keys as a mapping, or the path of a result to
     compute again. Bad input raises InputError. A point that was not solved is NaN, with a `status`
     and a `reason`. Work that takes long shows a progress bar unless `progress` is false.
+    With more than one of `cores`, other processes share the points; the result is the same.
     """
     import numpy as np
 
     from notake.studies.dataset import concerns, to_dataset
-    from notake.studies.solving import solve_points
+    from notake.studies.parallel import core_count, solve_on_cores
     from notake.studies.study import load_study
 
-    loaded = load_study(study)
+    count, loaded = core_count(cores), load_study(study)
     early = loaded.check()
     for message in early:
         warnings.warn(message, NotakeWarning, stacklevel=2)
-    placed = [p for batch in solve_points(loaded, np.arange(loaded.size), progress) for p in batch]
-    dataset = to_dataset(loaded, placed)
+    batches = solve_on_cores(loaded, np.arange(loaded.size), progress, count)
+    dataset = to_dataset(loaded, [placed for batch in batches for placed in batch])
     for message in concerns(dataset, already_said=early):
         warnings.warn(message, NotakeWarning, stacklevel=2)
     return dataset
@@ -46,6 +51,29 @@ def load(path: str | os.PathLike[str]) -> "xr.Dataset":
         return dataset.load()
 
 
+def answer(result: "xr.Dataset | str | os.PathLike[str]") -> str:
+    """What a result says, in plain sentences with units and caveats.
+
+    `result` is a Dataset, a selection of its points, or the path of a data.nc.
+    """
+    from notake.findings.answer import write_answer
+    from notake.studies.conventions import with_model_units
+
+    return str(write_answer(with_model_units(_dataset(result))))
+
+
+def plot(result: "xr.Dataset | str | os.PathLike[str]") -> dict[str, "Figure"]:
+    """Draw a result's usual figures, and return them by name. A notebook shows them all.
+
+    `result` is a Dataset, a selection of its points, or the path of a data.nc. Each figure is a
+    Matplotlib figure, to change or to `savefig`. No file is written.
+    """
+    from notake.plots.usual import draw_usual
+    from notake.studies.conventions import with_model_units
+
+    return draw_usual(with_model_units(_dataset(result)))
+
+
 def write_geopackage(
     result: "xr.Dataset | str | os.PathLike[str]", path: str | os.PathLike[str]
 ) -> None:
@@ -56,4 +84,12 @@ def write_geopackage(
     """
     from notake.studies.site_layers import write_sites
 
-    write_sites(load(result) if isinstance(result, str | os.PathLike) else result, Path(path))
+    write_sites(_dataset(result), Path(path))
+
+
+def _dataset(result: "xr.Dataset | str | os.PathLike[str]") -> "xr.Dataset":
+    if isinstance(result, str | os.PathLike):
+        return load(result)
+    if "study" not in getattr(result, "attrs", ()) or "status" not in result:
+        raise InputError("should be what notake.run or notake.load returned", key="result")
+    return result

@@ -25,11 +25,15 @@ def parser() -> argparse.ArgumentParser:
 
     init = commands.add_parser("init", help="start a project that Snakemake runs")
     init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument(
+        "--starter", action="store_true", help="with one small model and study, not the papers'"
+    )
     init.set_defaults(action=_init)
 
-    run = commands.add_parser("run", help="solve one study and draw its figures, without Snakemake")
+    run = commands.add_parser("run", help="solve, draw and answer one study, without Snakemake")
     run.add_argument("study", type=Path, help="a study file, or a data.nc to compute again")
     run.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: results/<study>")
+    run.add_argument("-c", "--cores", default="1", metavar="N", help="a number, or all; default: 1")
     run.set_defaults(action=_run)
 
     check = commands.add_parser("check", help="check study files without solving them")
@@ -58,15 +62,21 @@ def parser() -> argparse.ArgumentParser:
 def _init(options: argparse.Namespace) -> None:
     from notake.workflow.project import init_project
 
-    init_project(options.folder)
+    init_project(options.folder, starter=options.starter)
     print(f"started a project in {options.folder}; there, run: snakemake --cores 2")
 
 
 def _run(options: argparse.Namespace) -> int:
+    from notake.findings.answer import Answer
     from notake.findings.table import write_claims
+    from notake.plots.report import write_report
     from notake.studies.batch import write_results
+    from notake.studies.parallel import core_count
     from notake.workflow.checked import check_study
 
+    cores = core_count(
+        int(options.cores) if options.cores.isdecimal() else options.cores, "--cores"
+    )
     main_study = check_study(options.study)
     name = main_study.study.name
     folder = options.output or Path("results", name)
@@ -75,7 +85,9 @@ def _run(options: argparse.Namespace) -> int:
     for checked in every.values():
         warn(checked.study.origin, checked.warnings)
     for n, checked in every.items():
-        outcome = write_results(checked.study, folder / ".cache", results[n].parent, retry=True)
+        outcome = write_results(
+            checked.study, folder / ".cache", results[n].parent, retry=True, cores=cores
+        )
         print(tally(n, outcome.solved, checked.study.size))
         warn(
             checked.study.origin,
@@ -87,7 +99,10 @@ def _run(options: argparse.Namespace) -> int:
         write_claims({name: findings}, folder / "claims.csv")
     for claim in findings["claims"]:
         print(f"{claim['verdict']}: {claim['claim']} [{claim['numbers']}]")
-    written = ["data.nc", "summary.csv", *(f"{stem}.png" for stem in findings["figures"])]
+    write_report({name: findings}, {name: folder}, folder / "report.html")
+    print("", *filter(None, [findings["question"]]), Answer.read(findings["answer"]), "", sep="\n")
+    files = [file for file in findings["files"] if not file.endswith(".pdf")]
+    written = ["report.html", "data.nc", "summary.csv", *files]
     print(f"wrote {', '.join(written)} in {folder}")
     return SYSTEM_FAULT if outcome.all_failed else 0
 

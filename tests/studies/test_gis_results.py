@@ -8,7 +8,6 @@ import sys
 import netCDF4
 import numpy as np
 import pytest
-import xarray as xr
 from support import ROOT, model, run
 
 import notake
@@ -164,4 +163,4 @@ def test_sites_are_written_on_their_own_shapes(tmp_path):
         notake.write_geopackage(result, path)
     assert boxes[read("sites")[0]["site"][0]].contains(read("sites")[1][0])
     with pytest.raises(notake.InputError, match="no sites with positions"):
-        notake.write_geopackage(xr.Dataset(), path)
+        notake.write_geopackage(run(model(n="1 - n")), path)

@@ -79,7 +79,7 @@ def in_memory(content: bytes | mmap.mmap | None = None) -> Any:
     """An open NetCDF file: `content` to read, or else a new one whose close() returns its bytes."""
     if content is None:
         return netCDF4.Dataset("in memory", "w", memory=1 << 16)
-    return netCDF4.Dataset(f"in memory {uuid.uuid4().hex}", memory=content)  # type: ignore[arg-type]
+    return netCDF4.Dataset(f"in memory {uuid.uuid4().hex}", memory=content)
 
 
 def read_raw(path: Path) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from notake.results import Indices, Placed, Status
 from notake.studies.cache import Checkpoints, PackStore
 from notake.studies.fingerprints import method_digest, point_keys
-from notake.studies.solving import solve_points
+from notake.studies.parallel import solve_on_cores
 from notake.studies.study import Study
 
 # For each store, the points that each key answers.
@@ -39,7 +39,7 @@ def wanted_keys(study: Study, cache: Path, points: Indices) -> Wanted:
     return wanted
 
 
-def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True) -> int:
+def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True, cores: int = 1) -> int:
     """Solve and store what the cache lacks; return how many points that was.
 
     With `retry`, points that ran out of time or memory before are tried again.
@@ -53,7 +53,7 @@ def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True) -> int:
             continue
         checkpoints = Checkpoints(store)
         try:
-            for batch in solve_points(study, np.array(list(missing)), progress=True):
+            for batch in solve_on_cores(study, np.array(list(missing)), True, cores):
                 for points, block in batch:
                     checkpoints.add([missing[point] for point in points.tolist()], block)
         finally:
@@ -62,7 +62,9 @@ def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True) -> int:
     return solved
 
 
-def write_results(study: Study, cache: Path, folder: Path, *, retry: bool) -> Outcome:
+def write_results(
+    study: Study, cache: Path, folder: Path, *, retry: bool, cores: int = 1
+) -> Outcome:
     """Write data.nc and its summary. Whatever the cache lacks or has lost is solved first."""
     from notake.studies.dataset import concerns, write_dataset
     from notake.studies.summary import write_summary
@@ -70,7 +72,7 @@ def write_results(study: Study, cache: Path, folder: Path, *, retry: bool) -> Ou
     wanted = wanted_keys(study, cache, np.arange(study.size))
     solved = 0
     for attempt in range(20):
-        solved += solve_missing(study, wanted, retry=retry and attempt == 0)
+        solved += solve_missing(study, wanted, retry=retry and attempt == 0, cores=cores)
         places = {
             s: PackStore(s).find(keys, with_passing_failures=True) for s, keys in wanted.items()
         }

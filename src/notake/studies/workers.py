@@ -82,8 +82,9 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     gc.set_threshold(100_000)  # collections during imports are a tenth of their time
-    while sys.stdin.buffer.peek(1):
-        pickle.dump((*_attempt(*pickle.load(sys.stdin.buffer)), _peak() < _MOST_BYTES), answers)
+    tasks = os.fdopen(0, "rb")
+    while tasks.peek(1):
+        pickle.dump((*_attempt(*pickle.load(tasks)), _peak() < _MOST_BYTES), answers)
         answers.flush()
 
 

@@ -1,0 +1,71 @@
+"""Solves a study's points on several cores of one machine, without Snakemake."""
+
+import json
+import math
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import lru_cache
+from numbers import Integral
+from pathlib import Path
+
+from tqdm import tqdm
+
+from notake.errors import InputError
+from notake.results import Indices, Placed
+from notake.studies.shards import estimated_seconds, shard_points
+from notake.studies.solving import solve_points
+from notake.studies.study import Study
+from notake.studies.workers import Workers
+
+# A task is what an interruption loses. Several for each core let all finish at about one time.
+_TASK_SECONDS = 5
+_TASKS_PER_CORE = 4
+_MOST_TASKS = 2000
+
+
+def core_count(cores: object, key: str = "cores") -> int:
+    """A number of cores as a user gives it, cut to those that this process may use."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if cores == "all":
+        return usable or 1
+    if isinstance(cores, bool) or not isinstance(cores, Integral) or int(cores) < 1:
+        raise InputError(f"should be a whole number from 1 up, or all; got {cores!r}", key=key)
+    return min(int(cores), usable or 1)
+
+
+def solve_on_cores(
+    study: Study, points: Indices, progress: bool, cores: int
+) -> Iterator[list[Placed]]:
+    """The answers of `solve_points`, to the last bit, in whatever order the cores find them."""
+    if cores == 1 or len(points) <= 1:
+        yield from solve_points(study, points, progress)
+        return
+    seconds = estimated_seconds(study) * len(points) / study.size
+    tasks = max(_TASKS_PER_CORE * cores, min(math.ceil(seconds / _TASK_SECONDS), _MOST_TASKS))
+    tasks, described = min(tasks, len(points)), (study.resolved(), study.origin)
+    workers, threads = Workers(), ThreadPoolExecutor(cores)
+
+    def solve(task: int) -> list[Placed]:
+        own = points[shard_points(len(points), task, tasks)]
+        return list(workers.call(f"{__name__}:_solve", *described, own))
+
+    bar = tqdm(total=len(points), desc=study.name, unit="point", delay=2, disable=not progress)
+    try:
+        for done in as_completed(threads.submit(solve, task) for task in range(tasks)):
+            bar.update(sum(len(numbers) for numbers, _ in done.result()))
+            yield done.result()
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        workers.close()
+        bar.close()
+
+
+def _solve(resolved: str, origin: str, points: Indices) -> list[Placed]:
+    batches = solve_points(_study(resolved, origin), points, progress=False)
+    return [placed for batch in batches for placed in batch]
+
+
+@lru_cache(maxsize=1)
+def _study(resolved: str, origin: str) -> Study:
+    return Study(json.loads(resolved), Path(origin))
