@@ -87,12 +87,12 @@ public:
 
     bool attempt(double longest) override {
         if (step > longest) rescale(longest / step);
-        const bool fresh = stale >= steps_per_jacobian || factored != leading(order) / step;
+        const bool fresh = stale >= steps_per_jacobian || control.pins_changed || factored != leading(order) / step;
         if (fresh) refactor();
         predict(table.data(), size, order, step, y.data(), slope.data());
         if (!correct()) {
             stale = steps_per_jacobian;
-            return fresh ? reject(0.3) : false;
+            return fresh && !control.pins_changed ? reject(0.3) : false;
         }
         const double error = error_constant(order) * correction_norm;
         const double excess = std::max(error, control.undershoot(y.data()));
@@ -139,7 +139,7 @@ private:
     }
 
     void refactor() {
-        control.linearize(time, row(0), jacobian);
+        control.linearize(time, row(0), leading(order) / step, jacobian);
         solver.factor(factored = leading(order) / step);
         stale = 0;
         contraction = std::max(contraction, 0.05);
@@ -151,6 +151,7 @@ private:
         double previous = 0;
         for (int iteration = 0; iteration < 4; ++iteration) {
             control.rates(time + step, y.data(), update.data());
+            if (control.unpin_rising(update.data())) return false;
             add_multiple(-1, slope.data(), update.data(), size);
             if (iteration > 0) add_multiple(-factored, correction.data(), update.data(), size);
             // Rounding in the solve must not seed a state that is absent and has no inflow.
@@ -162,6 +163,7 @@ private:
             }
             if (!solver.solve(update.data(), control.weights.data(), 1e-3)) return false;
             for (int s : absent) std::fill_n(update.data() + s * cells, cells, 0.0);
+            for (Index i : control.pinned) update[i] = 0;
 
             const double change = control.norm(update.data());
             if (!std::isfinite(change) || (iteration > 0 && change > 2 * previous)) return false;

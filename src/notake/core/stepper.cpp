@@ -100,9 +100,14 @@ bool StepControl::measure(double* y) {
 void StepControl::give_up_depth(double time, const double* y, double instant) {
     const Index size = system.size(), n = system.pattern.cells;
     rates(time, y, scratch.data());
-    for (Index i = 0; i < size; ++i)
-        if (y[i] < negligible_share * peaks[i / n] && std::abs(scratch[i]) * instant > y[i])
-            abrupt[i / n] = any_abrupt = true;
+    // An inflow may be just setting in.
+    Vector soon(size), later(size);
+    for (Index i = 0; i < size; ++i) soon[i] = std::max(y[i] + instant * scratch[i], 0.0);
+    rates(time + instant, soon.data(), later.data());
+    for (Index i = 0; i < size; ++i) {
+        const double change = instant * std::max(std::abs(scratch[i]), std::abs(later[i]));
+        if (y[i] < negligible_share * peaks[i / n] && change > 1e-3 * y[i]) abrupt[i / n] = any_abrupt = true;
+    }
     std::copy_n(y, size, scratch.data());
     measure(scratch.data());
 }
@@ -117,8 +122,25 @@ void StepControl::rates(double time, const double* y, double* out) {
     for (Index i : held) out[i] = std::max(out[i], 0.0);
 }
 
-void StepControl::linearize(double time, const double* y, Jacobian& jacobian) {
+void StepControl::linearize(double time, const double* y, double shift, Jacobian& jacobian) {
     system.linearize(within_jumps(time), y, jacobian);
+    pins_changed = false;
+    if (pinned.empty()) return;
+    const Index n = jacobian.cells;
+    const double fast = 1e10 * (shift + jacobian.diffusion.speed());
+    for (std::size_t e = 0; e < jacobian.entries.size(); ++e) {
+        const auto [row, column] = jacobian.entries[e];
+        if (row != column) continue;
+        for (auto i = std::lower_bound(pinned.begin(), pinned.end(), row * n); i != pinned.end() && *i / n == row; ++i)
+            jacobian.values[e * n + *i % n] = -fast;
+    }
+}
+
+bool StepControl::unpin_rising(const double* rates) {
+    const auto rising = std::remove_if(pinned.begin(), pinned.end(), [&](Index i) { return rates[i] > 0; });
+    if (rising == pinned.end()) return false;
+    pinned.erase(rising, pinned.end());
+    return pins_changed = true;
 }
 
 double StepControl::norm(const double* error) const {
@@ -154,6 +176,9 @@ bool StepControl::accept(double time, double* y, double step) {
         held.push_back(i);
         if (-scratch[i] * step > tolerance * peaks[i / n]) driven_negative[i / n] = true;
     }
+    std::vector<Index> now;
+    std::copy_if(held.begin(), held.end(), std::back_inserter(now), [&](Index i) { return driven_negative[i / n]; });
+    if (now != pinned) pinned.swap(now), pins_changed = true;
     return true;
 }
 

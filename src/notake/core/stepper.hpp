@@ -17,14 +17,17 @@ public:
 
     // The system's rates, except that a density held at zero cannot fall.
     void rates(double time, const double* y, double* out);
-    void linearize(double time, const double* y, Jacobian& jacobian);
+    // For solves with `shift` - J, in which `pinned` densities are to stay as they are.
+    void linearize(double time, const double* y, double shift, Jacobian& jacobian);
+    // Frees the pinned densities whose `rates` have turned positive. True if there were any.
+    bool unpin_rising(const double* rates);
     // Weighted root mean square; 1 is the tolerance.
     double norm(const double* error) const;
     // How far the step to y ends below zero, on the same scale.
     double undershoot(const double* y) const;
     // Takes y as the new state, raising negative entries to zero. True if y or the rates changed.
     bool accept(double time, double* y, double step);
-    // For steps that have shrunk to nothing at y. A density that changes by its own size within
+    // For steps that have shrunk to nothing at y. A density that changes markedly within
     // `instant`, as one does that dies out in finite time, cannot be followed to relative accuracy.
     // Its state is judged in absolute terms from now on.
     void give_up_depth(double time, const double* y, double instant);
@@ -35,6 +38,8 @@ public:
     Vector weights;
     std::vector<double> sizes, peaks, means;  // per state: largest now, largest ever, mean now
     std::vector<bool> driven_negative;        // per state: its equation, not rounding, left zero
+    std::vector<Index> pinned;                // the densities of such states that are held at zero
+    bool pins_changed = false;                // since the last `linearize`
 
 private:
     bool measure(double* y);

@@ -20,8 +20,8 @@ def is_effort(state: Expr, effects: Mapping[Expr, Expr]) -> bool:
         and effect != 0
         and any(sign(term) <= 0 and vanishes(term, [state]) for term in Add.make_args(effect))
     ]
-    profits = any(sign(term) > 0 and vanishes(term, caught) for term in own if term != 0)
-    return bool(caught) and (profits or all(sign(term) >= 0 for term in own))
+    gains = any(sign(term) > 0 for term in own if term != 0)
+    return bool(caught) and (gains or all(sign(term) >= 0 for term in own))
 
 
 def without_subsidies(effect: Expr, others: set[Expr]) -> Expr:
