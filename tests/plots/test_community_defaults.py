@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from scipy.io import savemat
 from support import coast, model, run
@@ -30,7 +31,8 @@ def drawn(module, analysis, **keys):
 )
 def test_trajectory(keys, over_space):
     figures = drawn(trajectory, {"compare": ["fished", "unfished"]}, **keys)
-    assert figures["mean_density"].axes[0].lines
+    assert figures["mean_density"].axes[0].get_xlabel() == "time since establishment (yr)"
+    assert figures["mean_density"].axes[0].lines[0].get_xydata()[0] == pytest.approx([0, 0.1])
     assert ("space_time" in figures) == over_space
 
 
@@ -45,8 +47,11 @@ def test_trajectory_on_sites(tmp_path):
 @pytest.mark.parametrize(("module", "analysis"), [(threshold, INVASION), (least_protection, {})])
 def test_thresholds(module, analysis, sweep):
     figures = drawn(module, analysis, sweep=sweep)
-    assert figures
     assert ("threshold_surface" in figures) == (len(sweep) == 2)
+    result = run(LARVAE, {"type": module.__name__.rpartition(".")[2], **analysis}, sweep=sweep)
+    lines = next(iter(figures.values())).axes[0].lines[: None if sweep else 1]
+    shown = np.concatenate([line.get_ydata() for line in lines])
+    np.testing.assert_allclose(np.sort(shown), np.sort(result["threshold"].values, axis=None))
 
 
 def test_trajectory_on_a_grid_whose_spillover_balances_production(tmp_path):

@@ -11,6 +11,7 @@ from notake.io.netcdf import writing_result
 from notake.plots.defaults import continuation, steady_state
 from notake.plots.figure import Figure
 from notake.spec import validate
+from notake.studies.conventions import with_model_units
 
 POND = {
     "parameters": {
@@ -30,7 +31,7 @@ def stored(tmp_path_factory):
     path = tmp_path_factory.mktemp("labels") / "pond.nc"
     with writing_result(path, run(POND, sweep={"H": [0.25, 0.5, 0.75], "K": [2, 4]})):
         pass
-    return notake.load(path)
+    return with_model_units(notake.load(path))
 
 
 def draw(result, *panels, **keys):
@@ -88,9 +89,16 @@ def test_series_without_labels_are_named_by_what_they_select(stored):
 
 
 def test_the_parameter_that_an_analysis_varies_is_named():
-    result = run(POND, {"type": "continuation", "vary": "H", "between": [0.1, 0.9]})
+    analysis = {"type": "continuation", "vary": "H", "between": [0.1, 0.9]}
+    result = with_model_units(run(POND, analysis))
     canvas = draw(result, *continuation.figures(result)["branches"]["panels"])
     assert canvas.axes[0].get_xlabel() == "catch rate (yr⁻¹)"
+
+
+def test_choices_are_named():
+    result = run("source_sink", sweep={"H": [0.5, 1], "allocation": ["net", "gross"]})
+    canvas = draw(result, {"x": "H", "y": "larval_flow"})
+    assert legend(canvas) == ["net allocation", "gross allocation"]
 
 
 def test_equal_points_over_categories_stand_side_by_side(stored):

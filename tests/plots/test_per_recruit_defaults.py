@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from support import run
 
@@ -23,3 +24,13 @@ def test_every_panel_shows_something(module, keys):
     for described in figures.values():
         canvas = validate(Figure, described).draw(Scope({"s": dataset}, "s"))
         assert all(axes.has_data() for axes in canvas.axes)
+
+
+def test_a_surface_over_ages_shows_the_result_at_whole_ticks():
+    sweep = {"k": [1, 2, 3, 4, 5], "a": [0.2, 0.4, 0.6, 0.8]}
+    dataset = run("per_recruit_discrete", "yield_criterion", sweep=sweep)
+    described = yield_criterion.figures(dataset)["criterion_surface"]
+    axes = validate(Figure, described).draw(Scope({"s": dataset}, "s")).axes[0]
+    np.testing.assert_allclose(axes.collections[0].get_array(), dataset["criterion"], atol=1e-9)
+    assert (axes.get_xticks() % 1 == 0).all()
+    assert axes.get_xlabel() == "maximum age (yr)"

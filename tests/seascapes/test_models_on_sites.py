@@ -2,11 +2,14 @@ import numpy as np
 import openpyxl
 import pytest
 from networks import write_sites
-from support import SOLVED, model, run, write_yaml
+from support import SOLVED, model, run
 
 from notake import InputError
-from notake.cli import main
+from notake.findings.query import Scope
 from notake.models.catalog import BUILT_IN_FOLDER
+from notake.plots.defaults import steady_state
+from notake.plots.figure import Figure
+from notake.spec import validate
 
 FLOW = np.array([[0.5, 0.25, 0], [0, 0.1, 0.2], [0.3, 0, 0.4]])  # rows are sources
 SUPPLIED = model(a="1 + disperse(a) - a", b="1 + disperse(b) - b")
@@ -28,10 +31,11 @@ def test_a_species_may_have_its_own_matrix_from_a_workbook(tmp_path, sites):
     np.testing.assert_allclose(result.density, expected)
 
 
-def test_sites_without_coordinates_get_figures(tmp_path, sites):
-    study = {"model": SUPPLIED, "seascape": sites, "analysis": {"type": "steady_state"}}
-    assert main(["run", str(write_yaml(tmp_path / "study.yaml", study)), "-o", str(tmp_path)]) == 0
-    assert (tmp_path / "density.png").stat().st_size > 5000
+def test_sites_without_coordinates_get_figures(sites):
+    result = run(SUPPLIED, seascape=sites)
+    figure = validate(Figure, steady_state.figures(result)["density"])
+    axes = figure.draw(Scope({"s": result}, "s")).axes[0]
+    np.testing.assert_allclose(axes.collections[-1].get_offsets()[:, 1], result.density[0])
 
 
 def test_a_longitude_without_a_latitude_is_an_error(tmp_path, sites):

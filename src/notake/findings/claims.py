@@ -1,6 +1,7 @@
 """A claim is a statement about results, with the numbers and the test that decide it."""
 
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import xarray as xr
 
 from notake.errors import InputError, listing, located
 from notake.findings.query import Scope
+from notake.findings.words import words_for
 from notake.spec import Spec
 
 
@@ -68,14 +70,15 @@ def show(values: xr.DataArray) -> str:
     items = values.values.ravel().tolist()
     if values.ndim == 0:
         return one(items[0])
-    if values.ndim == 1 and len(items) <= 8:
-        labels = values[values.dims[0]].values.tolist()
+    if len(items) <= 8:
+        coords = [values[dim] for dim in values.dims]
+        labels = product(*([words_for(c, one(v)) for v in c.values.tolist()] for c in coords))
         return ", ".join(
-            f"{one(item)} ({one(label)})" for label, item in zip(labels, items, strict=True)
+            f"{one(item)} ({', '.join(label)})" for label, item in zip(labels, items, strict=True)
         )
     if values.dtype == bool:
         return f"true at {sum(items)} of {len(items)}"
-    if len(items) <= 8 or values.dtype.kind not in "fi":
+    if values.dtype.kind not in "fi":
         return listing(map(one, items))
     known = [item for item in items if not np.isnan(item)]
     span = f"{one(min(known))} to {one(max(known))}" if known else "none"

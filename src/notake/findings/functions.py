@@ -79,6 +79,16 @@ def _first_where(condition: xr.DataArray, name: str) -> xr.DataArray:
     return condition.astype(int).idxmax(dim).where(condition.any(dim))
 
 
+def _crossing(values: xr.DataArray, name: str) -> xr.DataArray:
+    """Where values first change sign along a dimension, by linear interpolation; NaN if nowhere."""
+    dim = dimension(values.sizes, name)
+    here, after = values[dim], values.shift({dim: -1})
+    zero = here + (here.shift({dim: -1}) - here) * values / (values - after)
+    changes = (values != 0) & (values * after <= 0)
+    first = changes & (changes.cumsum(dim) == 1)
+    return zero.where(first).sum(dim, min_count=1)
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("abs", "sqrt", "exp", "log", "log10", "sign")},
     **{name: getattr(np, name) for name in ("isnan", "minimum", "maximum")},
@@ -90,6 +100,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "first": _end(0),
     "last": _end(-1),
     "first_where": _first_where,
+    "crossing": _crossing,
     "diff": lambda values, name: values.diff(dimension(values.sizes, name)),
     "where": lambda condition, then, otherwise=np.nan: xr.where(condition, then, otherwise),
     "at": lambda values, **chosen: select(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, SerializeAsAny
 
-from notake.errors import InputError, listing, located, suggest
+from notake.errors import InputError, located, suggest
 from notake.findings.query import Scope, studies_in
 from notake.io.atomic import replacing
 from notake.plots import FORMATS, panels
@@ -66,14 +66,14 @@ class Figure(Spec):
 
         with rc_context(SETTINGS):
             canvas = self.draw(scope)
-            if any(axes.get_aspect() != "auto" for axes in canvas.axes):
-                for _ in range(2):  # with a fixed aspect, the layout takes more passes to settle
-                    canvas.get_layout_engine().execute(canvas)  # type: ignore[union-attr]
+            # With a fixed aspect, the layout takes more passes to settle.
+            for _ in range(3 if any(axes.get_aspect() != "auto" for axes in canvas.axes) else 1):
+                canvas.get_layout_engine().execute(canvas)  # type: ignore[union-attr]
+            canvas.set_layout_engine(None)  # or each file would be laid out and drawn twice
             for suffix in FORMATS:
                 with replacing(stem.with_name(f"{stem.name}.{suffix}")) as partial:
                     undated = {"CreationDate": None} if suffix == "pdf" else {}
                     canvas.savefig(partial, format=suffix, metadata=undated)
-                canvas.set_layout_engine("none")  # once is enough, and it is slow
 
     def draw(self, scope: Scope) -> "Canvas":
         from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -101,13 +101,15 @@ class Figure(Spec):
 
     def _notes(self, scope: Scope) -> list[str]:
         shown = [scope.datasets[study] for study in sorted(self.studies(scope.study))]
-        names = dict.fromkeys(
-            n for data in shown for n in data.attrs["illustrative_parameters"].split()
+        count = len({n for data in shown for n in data.attrs["illustrative_parameters"].split()})
+        which = (
+            "One parameter has an illustrative value"
+            if count == 1
+            else f"{count} parameters have illustrative values"
         )
-        illustrative = (
-            f"Illustrative, not published, values: {listing(names, 30)}." if names else ""
-        )
-        return [note for note in (self.note, illustrative) if note]
+        return [
+            note for note in (self.note, f"{which}, not from a publication." * bool(count)) if note
+        ]
 
     def _frame(self, canvas: "Canvas", width: float, height: float, notes: list[str]) -> None:
         """Size the figure, with room of their own for the title, the legend and the notes."""

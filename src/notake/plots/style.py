@@ -35,6 +35,7 @@ SETTINGS: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # finding room for a title would measure every tick again
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,

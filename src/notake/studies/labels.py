@@ -32,7 +32,7 @@ def add_labels(dataset: xr.Dataset, model: Model) -> xr.Dataset:
             attributes["labels"] = json.dumps(parameters)
         elif key in parameters and attributes.get("long_name") == key:
             attributes["long_name"] = parameters[key]
-            if choices := getattr(model.parameters[key], "choice_labels", None):
+            if choices := model.parameters[key].choice_labels:
                 attributes["labels"] = json.dumps(choices)
         elif (found := re.fullmatch(r"initial[._](\w+?)(_value)?", key)) and found[1] in states:
             attributes["long_name"] = f"initial density of {states[found[1]]}"

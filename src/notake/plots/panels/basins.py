@@ -7,6 +7,7 @@ import numpy as np
 from notake.findings.query import Scope
 from notake.findings.words import words_for
 from notake.plots.panel import Panel, require_dims
+from notake.plots.panels.lines import Lines, Series
 from notake.plots.style import COLOURS, axis_label, plain
 from notake.results import Array
 
@@ -24,14 +25,19 @@ class BasinMap(Panel):
     x: str
     """A dimension of the grid, such as `initial_n`."""
     y: str | None = None
+    marks: list[Series] = []
+    """Curves or points to draw on top."""
 
     def queries(self) -> list[str]:
-        return [query for query in (self.x, self.y) if query]
+        marks = [query for series in self.marks for query in (series.x, series.y)]
+        return [query for query in (self.x, self.y, *marks) if query]
 
     def draw(self, axes: "Axes", scope: Scope) -> None:
         from matplotlib.colors import ListedColormap
 
-        basin, coords = scope.evaluate("basin"), [scope.evaluate(query) for query in self.queries()]
+        if self.marks:
+            Lines(x=self.x, y=list(self.marks)).draw(axes, scope)
+        basin, coords = scope.evaluate("basin"), [scope.evaluate(q) for q in (self.x, self.y) if q]
         require_dims(basin, len(coords))
         edges = [np.array([0.0, 1.0])] * 2
         for k, (name, coord) in enumerate(zip("xy", coords, strict=False)):
@@ -52,8 +58,13 @@ class BasinMap(Panel):
 
 
 def _edges(values: Array) -> tuple[Array, str]:
+    """Edges of the cells about `values`, and the scale on which their spacing is more even."""
+
+    def unevenness(places: Array) -> float:
+        return float(np.diff(places).max() / np.diff(places).min())
+
     logarithmic = values[0] > 0 and values[-1] > 20 * values[0] and len(values) > 2
-    logarithmic = logarithmic and np.ptp(np.diff(np.log(values))) < 1e-6
+    logarithmic = logarithmic and unevenness(np.log(values)) < unevenness(values)
     spaced = np.log(values) if logarithmic else values
     gaps = np.diff(spaced) if len(values) > 1 else np.ones(1)
     edges = np.concatenate(

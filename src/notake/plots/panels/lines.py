@@ -94,7 +94,7 @@ class Lines(Panel):
             axes.axhline(height, color="0.6", linewidth=0.7, zorder=1)
             if isinstance(level, Level):
                 place: Any = {"xy": (1, height), "xycoords": axes.get_yaxis_transform()}
-                place |= {"xytext": (0, 2), "textcoords": "offset points", "ha": "right"}
+                place |= {"xytext": (0, 4), "textcoords": "offset points", "ha": "right"}
                 axes.annotate(plain(level.label), **place, fontsize=7.5, color="0.3")
         for value in self.vlines:
             axes.axvline(value, color="0.6", linewidth=0.7, zorder=1)
@@ -161,11 +161,11 @@ def _curve(axes: "Axes", x: np.ndarray, y: np.ndarray, style: str, **look: Any) 
 
 
 def _points(axes: "Axes", x: Any, y: np.ndarray, number: int, count: int, **look: Any) -> None:
-    """Set `number` of `count`. Several sets are hollow and of different shapes, to show overlap."""
+    """Set `number` of `count`. Several are hollow and unlike in shape, so that overlap shows."""
     if count > 1:
         look |= {"markerfacecolor": "none", "markeredgewidth": 1.1}
     marker = MARKERS[number % len(MARKERS)]
-    axes.plot(x, y, marker, markersize=4 if count == 1 else 5.5, **look)
+    axes.plot(x, y, marker, markersize=4 if count == 1 else (4, 7, 5.5)[number % 3], **look)
 
 
 def _set_apart(axes: "Axes") -> None:
