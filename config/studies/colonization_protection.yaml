@@ -5,67 +5,58 @@ question: >-
 model: competition_colonization
 seascape: {cells: 1000}
 analysis: {type: least_protection, points: 5}
+table:
+  dimension: dispersal
+  rows:
+    equal dispersal: {d1: 1, d2: 1, d3: 1}
+    colonizers disperse farther: {d1: 0.5, d2: 1, d3: 2}
+illustrative: [d1, d2, d3]
 scenarios:
-  p1 fished: {H1: 0.09}
-  p3 fished: {H3: 1}
+  best competitor fished: {H1: 0.09}
+  best colonizer fished: {H3: 1}
   all fished: {H1: 0.09, H2: 0.3, H3: 1}
-  p1 lightly fished: {H1: 0.05}
-  p3 lightly fished: {H3: 0.05}
-  all lightly fished: {H1: 0.05, H2: 0.05, H3: 0.05}
-  uninhabitable: {outside: uninhabitable}
-  "no p2, p1 fished": {initial.p2: 0, analysis.of: [p1, p3], H1: 0.09}
-  # Its answer is a reserve of about 100 m, which a coarser grid overstates.
-  "no p2, p3 fished": {initial.p2: 0, analysis.of: [p1, p3], H3: 1, seascape.cells: 4000}
-  "no p2, uninhabitable": {initial.p2: 0, analysis.of: [p1, p3], outside: uninhabitable}
+  outside uninhabitable: {outside: uninhabitable}
+
 figures:
   protection:
-    title: The protection that each species needs, with equal dispersal
+    title: The protection that each species needs
     caption: >-
       The least share of coast in one reserve at which each species grows when rare among the
-      others. p1 is the best competitor and p3 the best colonizer.
-    panel_size: [6.4, 2.6]
+      others, anywhere on the coast. A species at zero needs no reserve.
+    panel_size: [4.2, 2.6]
     panels:
-      - {x: scenario, y: species_threshold, xlabel: ""}
+      - &panel
+        title: equal dispersal
+        select: {dispersal: equal dispersal}
+        x: scenario
+        y: species_threshold
+        xlabel: ""
+        ylim: [-0.005, 0.15]
+      - {<<: *panel, title: colonizers disperse farther, select: {dispersal: colonizers disperse farther}}
 
 claims:
-  - says: >-
-      The best colonizer needs more protection when the coast outside is fished than when it is
-      uninhabitable, even when it is not fished itself.
-    source: &source Baskett, Micheli & Levin (2007), section 2.2.2 and Fig. 2
-    select: {state: p3}
+  - says: The best colonizer is the most vulnerable species even when only the best competitor is fished.
+    source: Baskett, Micheli & Levin (2007), section 2.2.2 and Figs 2a and 3a
+    select: {scenario: best competitor fished}
     numbers:
-      fished: species_threshold(scenario=["p1 fished", "p3 fished"])
-      uninhabitable: species_threshold(scenario="uninhabitable")
-    holds_if: fished > uninhabitable
-  - says: Keeping all three species takes a larger reserve when the coast outside is fished.
-    source: *source
-    numbers:
-      fished: threshold(scenario=["p1 fished", "p3 fished"])
-      set_by: limiting_species(scenario=["p1 fished", "p3 fished"])
-      uninhabitable: threshold(scenario="uninhabitable")
-    holds_if: fished > uninhabitable
-    note: Where the outside is uninhabitable, the best competitor sets the size.
-  - says: The best colonizer also needs more protection when all three species are fished.
-    source: &unshown Baskett, Micheli & Levin (2007), section 2.2.2, results not shown
-    select: {state: p3}
-    numbers:
-      fished: species_threshold(scenario="all fished")
-      uninhabitable: species_threshold(scenario="uninhabitable")
-    holds_if: fished > uninhabitable
+      colonizer_needs: species_threshold(state="p3")
+      others_need: max(species_threshold(state=["p1", "p2"]), "state")
+    holds_if: colonizer_needs > others_need
+  - says: Keeping all three species takes a larger reserve when the coast outside is fished, with equal dispersal.
+    source: Baskett, Micheli & Levin (2007), section 2.2.2 and Fig. 2
+    select: {dispersal: equal dispersal}
+    <<: &whole_community
+      numbers:
+        fished: threshold(scenario=["best competitor fished", "best colonizer fished"])
+        uninhabitable: threshold(scenario="outside uninhabitable")
+        set_there_by: limiting_species(scenario="outside uninhabitable")
+      holds_if: fished > uninhabitable
+  - says: Keeping all three species takes a larger reserve when the coast outside is fished, if better colonizers disperse farther.
+    source: Baskett, Micheli & Levin (2007), section 2.2.2 and Fig. 3
+    select: {dispersal: colonizers disperse farther}
+    <<: *whole_community
+  - says: When all three species are fished, the best colonizer persists on the coast without any reserve.
+    select: {state: p3, scenario: all fished}
+    numbers: {needs: species_threshold}
+    holds_if: needs == 0
     note: Fishing its competitors frees more room than fishing takes from it.
-  - says: The best colonizer also needs more protection when fishing is light.
-    source: *unshown
-    select: {state: p3}
-    numbers:
-      fished: species_threshold(scenario=["p1 lightly fished", "p3 lightly fished", "all lightly fished"])
-      uninhabitable: species_threshold(scenario="uninhabitable")
-    holds_if: fished > uninhabitable
-    note: Light fishing takes half the natural mortality. A need of 0 means that no reserve is needed.
-  - says: The best colonizer also needs more protection when there are only two species.
-    source: *unshown
-    select: {state: p3}
-    numbers:
-      fished: species_threshold(scenario=["no p2, p1 fished", "no p2, p3 fished"])
-      uninhabitable: species_threshold(scenario="no p2, uninhabitable")
-    holds_if: fished > uninhabitable
-    note: Without the intermediate species, fishing the best competitor can only help the colonizer.

@@ -11,7 +11,10 @@ scenarios:
   best colonizer fished: {H3: 1}
   outside uninhabitable: {outside: uninhabitable}
 sweep:
-  reserves.fraction: {from: 0.01, to: 0.5, points: 50}
+  # Species replace one another quickly in the smallest reserves.
+  reserves.fraction: [0.004, 0.006, 0.008, 0.01, 0.012, 0.014, 0.016, 0.018, 0.02, 0.022, 0.024, 0.026, 0.028,
+    0.03, 0.034, 0.038, 0.042, 0.046, 0.05, 0.054, 0.06, 0.066, 0.072, 0.08, 0.09, 0.1, 0.11, 0.12, 0.13, 0.14,
+    0.16, 0.18, 0.2, 0.24, 0.28, 0.34, 0.42, 0.5]
 
 figures:
   fig3:
@@ -19,7 +22,7 @@ figures:
     caption: >-
       Mean equilibrium occupancy inside reserves, against the share of coast in one reserve (left)
       and the number of reserves that share 20% of it (right). Fishing takes half the colonization
-      rate. p1 is the best competitor and p3 the best colonizer.
+      rate.
     panels:
       - &one
         title: best competitor fished
@@ -27,7 +30,7 @@ figures:
         x: reserves.fraction
         y: mean_density(zone="reserve")
         ylabel: occupancy in reserves
-        ylim: [-0.02, 0.86]
+        ylim: [-0.02, 0.9]
       - &many {<<: *one, x: reserves.count, study: colonization_ranked_count}
       - {<<: *one, title: best colonizer fished, select: {scenario: best colonizer fished}}
       - {<<: *many, title: best colonizer fished, select: {scenario: best colonizer fished}}
@@ -45,4 +48,4 @@ claims:
       fished: first_where(mean_density(scenario=["best competitor fished", "best colonizer fished"]) > 0, "fraction")
       uninhabitable: first_where(mean_density(scenario="outside uninhabitable") > 0, "fraction")
     holds_if: fished > uninhabitable
-    note: The numbers are the least share in reserves, in steps of 0.01, at which p3 persists.
+    note: The numbers are the least plotted shares at which the best colonizer occupies the reserve.

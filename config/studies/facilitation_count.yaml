@@ -1,13 +1,13 @@
 title: Facilitation and fragmentation
 question: Into how many reserves can 30% of the coast be split before lobsters stop spilling over?
 model: facilitation
+parameters: {start: unfished}
 seascape: {cells: 600}
 analysis:
   type: trajectory
   years_before: 100
   years: 250
   every: 250
-  floor: {L: 0.001}
   compare: [equilibrium]
 sweep:
   facilitation: [none, algae, full]
@@ -20,23 +20,23 @@ figures:
       Mean densities inside reserves (left) and outside them (right), against the number of reserves
       that share 30% of the coast. Lines are the true equilibrium, and points the state after the
       paper's 250 years.
-    note: Fishing wipes lobsters out, so they restart from a density of 0.001, which is our choice.
+    note: The 100 fished years start from the unfished state, since the paper's printed start has no lobsters.
     columns: 2
     panel_size: [3.5, 2.2]
     panels:
       - &panel
-        title: lobsters, reserve
+        title: lobsters in reserves
         select: {state: L, zone: reserve}
         x: reserves.count
         ylabel: mean density
         y:
           - {y: mean_density_equilibrium, label: equilibrium, style: solid}
           - {y: mean_density(time=250), label: year 250, style: points}
-      - {<<: *panel, title: "lobsters, fished", select: {state: L, zone: fished}}
-      - {<<: *panel, title: "urchins, reserve", select: {state: U, zone: reserve}}
-      - {<<: *panel, title: "urchins, fished", select: {state: U, zone: fished}}
-      - {<<: *panel, title: "algae, reserve", select: {state: A, zone: reserve}}
-      - {<<: *panel, title: "algae, fished", select: {state: A, zone: fished}}
+      - {<<: *panel, title: "lobsters outside", select: {state: L, zone: fished}}
+      - {<<: *panel, title: "urchins in reserves", select: {state: U, zone: reserve}}
+      - {<<: *panel, title: "urchins outside", select: {state: U, zone: fished}}
+      - {<<: *panel, title: "algae in reserves", select: {state: A, zone: reserve}}
+      - {<<: *panel, title: "algae outside", select: {state: A, zone: fished}}
 
 claims:
   - says: Spillover of lobsters first rises and then falls as reserves are split.

@@ -6,16 +6,16 @@ model: per_recruit_continuous
 parameters: {M: 0.5, F: 0.5}
 analysis: {type: yield_criterion}
 scenarios:
-  F = 0.1: {F: 0.1}
-  F = 0.3: {F: 0.3}
-  F = 0.5: {}
-  F = 0.7: {F: 0.7}
-  F = 0.9: {F: 0.9}
-  M = 0.1: {M: 0.1}
-  M = 0.3: {M: 0.3}
-  M = 0.5: {}
-  M = 0.7: {M: 0.7}
-  M = 0.9: {M: 0.9}
+  fishing 0.1/yr: {F: 0.1}
+  fishing 0.3/yr: {F: 0.3}
+  fishing 0.5/yr: {}
+  fishing 0.7/yr: {F: 0.7}
+  fishing 0.9/yr: {F: 0.9}
+  natural mortality 0.1/yr: {M: 0.1}
+  natural mortality 0.3/yr: {M: 0.3}
+  natural mortality 0.5/yr: {}
+  natural mortality 0.7/yr: {M: 0.7}
+  natural mortality 0.9/yr: {M: 0.9}
   both at 0: {}
   both at 2: {a_F: 2, a_50: 2}
   both at 4: {a_F: 4, a_50: 4}
@@ -47,28 +47,30 @@ figures:
     title: Kaplan (2009), Fig. 4
     caption: >-
       Where the yield criterion (eq. 6) is zero, if weight and fecundity are powers of age and fish
-      are caught and mature from age 0. The paper's dots for species of Gunderson (1997) are left
-      out here and in Figs 5, 6 and 8.
-    note: &side Reserves raise yield above and to the left of each line. Rates are per year, ages in years.
+      are caught and mature from age 0. A box stands in for the paper's dots for species of Gunderson (1997),
+      here and in Figs 5, 6 and 8.
+    note: &side Reserves raise yield above and to the left of each line. Ages are in years. The box of realistic exponents is our choice.
     panels:
       - &zero
         type: contours
-        title: M = 0.5
-        select: {scenario: [F = 0.1, F = 0.3, F = 0.5, F = 0.7, F = 0.9]}
+        title: natural mortality 0.5/yr
+        select: {scenario: [fishing 0.1/yr, fishing 0.3/yr, fishing 0.5/yr, fishing 0.7/yr, fishing 0.9/yr]}
         x: alpha
         y: beta
         z: criterion
-        xlabel: weight exponent alpha
-        ylabel: fecundity exponent beta
+        xlabel: weight exponent
+        ylabel: fecundity exponent
+        marks:
+          - {x: "[2.5, 3.5, 3.5, 2.5, 2.5]", y: "[2.5, 2.5, 5, 5, 2.5]", label: realistic exponents, colour: 7, style: solid}
       - <<: *zero
-        title: F = 0.5
-        select: {scenario: [M = 0.1, M = 0.3, M = 0.5, M = 0.7, M = 0.9]}
-    panel_size: &tall [3.5, 3.3]
+        title: fishing 0.5/yr
+        select: {scenario: [natural mortality 0.1/yr, natural mortality 0.3/yr, natural mortality 0.5/yr, natural mortality 0.7/yr, natural mortality 0.9/yr]}
+    panel_size: &tall [3.5, 3.5]
   fig5:
     title: Kaplan (2009), Fig. 5
     caption: >-
       Where the criterion is zero, if fish mature at the age at which they are first caught.
-      M = F = 0.5/yr.
+      Both mortality rates are 0.5/yr.
     note: *side
     panels:
       - <<: *zero
@@ -77,7 +79,7 @@ figures:
   fig6:
     title: Kaplan (2009), Fig. 6
     caption: >-
-      Where the criterion is zero, if fish mature after they are first caught. M = F = 0.5/yr.
+      Where the criterion is zero, if fish mature after they are first caught. Both mortality rates are 0.5/yr.
     note: *side
     panel_size: *tall
     panels:
@@ -91,16 +93,16 @@ figures:
     title: Kaplan (2009), Fig. 8
     caption: >-
       Where the criterion is zero, with von Bertalanffy growth and capture from age 0.
-      M = F = 0.5/yr.
+      Both mortality rates are 0.5/yr.
     note: *side
     panel_size: *tall
     panels:
       - <<: *zero
-        title: slow growth, kappa = 0.5
+        title: slow growth, 0.5/yr
         select:
           scenario: ["slow, mature at 0", "slow, mature at 2", "slow, mature at 4", "slow, mature at 6"]
       - <<: *zero
-        title: fast growth, kappa = 1.5
+        title: fast growth, 1.5/yr
         select:
           scenario: ["fast, mature at 0", "fast, mature at 2", "fast, mature at 4", "fast, mature at 6"]
 
@@ -108,7 +110,7 @@ claims:
   - says: Without age limits the criterion is eq. 22, and that for catch per unit effort eq. 23.
     source: Kaplan (2009), eqs 22 and 23
     select: &unlimited
-      scenario: [F = 0.1, F = 0.3, F = 0.5, F = 0.7, F = 0.9, M = 0.1, M = 0.3, M = 0.7, M = 0.9]
+      scenario: [fishing 0.1/yr, fishing 0.3/yr, fishing 0.5/yr, fishing 0.7/yr, fishing 0.9/yr, natural mortality 0.1/yr, natural mortality 0.3/yr, natural mortality 0.7/yr, natural mortality 0.9/yr]
     numbers:
       Z: parameters.M + parameters.F
       eq22: 1/parameters.F - (alpha + 1)/Z - (beta + 1) / (((Z/parameters.M) ** (beta + 1) - 1) * Z)
@@ -125,8 +127,8 @@ claims:
   - says: Lighter fishing and higher natural mortality widen the range in which reserves pay.
     source: Kaplan (2009), Fig. 4
     numbers:
-      by_F: mean(criterion(scenario=["F = 0.1", "F = 0.5", "F = 0.9"]) > 1e-8, "alpha", "beta")
-      by_M: mean(criterion(scenario=["M = 0.1", "M = 0.5", "M = 0.9"]) > 1e-8, "alpha", "beta")
+      by_F: mean(criterion(scenario=["fishing 0.1/yr", "fishing 0.5/yr", "fishing 0.9/yr"]) > 1e-8, "alpha", "beta")
+      by_M: mean(criterion(scenario=["natural mortality 0.1/yr", "natural mortality 0.5/yr", "natural mortality 0.9/yr"]) > 1e-8, "alpha", "beta")
     holds_if: all(diff(by_F, "scenario") < 0) and all(diff(by_M, "scenario") > 0)
     note: &shares The numbers are the shares of the figure's plane in which the criterion is positive.
   - says: Raising the ages of first capture and maturity together widens that range.
@@ -148,20 +150,18 @@ claims:
     numbers:
       cubic: criterion(scenario="mature at 6 + 4", alpha=3, beta=3)
     holds_if: cubic > 0
-  - says: Faster von Bertalanffy growth widens that range, at any age of maturity.
+  - says: Faster von Bertalanffy growth widens the range of exponents in which reserves raise yield.
     source: Kaplan (2009), Fig. 8
     numbers:
-      shares: mean(criterion > 1e-8, "alpha", "beta")
-      gain_mature_at_0: shares(scenario="fast, mature at 0") - shares(scenario="slow, mature at 0")
-      gain_mature_at_2: shares(scenario="fast, mature at 2") - shares(scenario="slow, mature at 2")
-      gain_mature_at_4: shares(scenario="fast, mature at 4") - shares(scenario="slow, mature at 4")
-      gain_mature_at_6: shares(scenario="fast, mature at 6") - shares(scenario="slow, mature at 6")
-    holds_if: >-
-      gain_mature_at_0 > 0 and gain_mature_at_2 > 0 and gain_mature_at_4 > 0 and gain_mature_at_6 > 0
-    note: >-
-      The gains are in the share of the figure's plane where the criterion is positive, from
-      kappa = 0.5 to 1.5. The paper's argument rests on eq. 27, which is positive only if maturity
-      comes after first capture. For fish that mature at age 0, faster growth narrows the range.
+      slow: mean(criterion(scenario=["slow, mature at 0", "slow, mature at 2", "slow, mature at 4", "slow, mature at 6"]) > 1e-8)
+      fast: mean(criterion(scenario=["fast, mature at 0", "fast, mature at 2", "fast, mature at 4", "fast, mature at 6"]) > 1e-8)
+    holds_if: fast > slow
+    note: The numbers are the shares of the figure's plane in which the criterion is positive, over its four ages of maturity.
+  - says: For fish that mature at age 0, faster growth narrows the range in which reserves raise yield.
+    select: {scenario: ["slow, mature at 0", "fast, mature at 0"]}
+    numbers: *share
+    holds_if: diff(share, "scenario") < 0
+    note: The argument of Kaplan (2009) rests on its eq. 27, which is positive only if maturity comes after first capture.
   - says: Catch per unit effort falls with reserves for every life history.
     source: Kaplan (2009), Discussion
     numbers: {greatest: max(cpue_criterion)}

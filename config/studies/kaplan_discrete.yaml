@@ -23,8 +23,8 @@ figures:
         zscale: diverging
         zlim: [-0.55, 0.05]
         contours: [-0.5, -0.25, -0.1, -0.01]
-        xlabel: share dying naturally each year, 1 - a
-        ylabel: maximum age k (yr)
+        xlabel: share dying naturally each year
+        ylabel: maximum age (yr)
 
 claims:
   - says: Reserves leave yield unchanged if fish spawn once, or have no maximum age.

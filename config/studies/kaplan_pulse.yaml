@@ -22,8 +22,8 @@ figures:
         y: F
         z: criterion
         fill: true
-        xlabel: natural mortality M (1/yr)
-        ylabel: fishing mortality F (1/yr)
+        xlabel: natural mortality (yr⁻¹)
+        ylabel: fishing mortality (yr⁻¹)
         marks:
           - x: 0.25 + 0 * kaplan_pulse_msy.fraction
             y: kaplan_pulse_msy.F_msy(scenario="M = 0.25")

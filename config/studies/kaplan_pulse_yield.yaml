@@ -18,13 +18,13 @@ figures:
       slope 2.1 (a) or 14 (b) and maximum 1. Reserves lower the peak in (a) and raise it in (b).
     panels:
       - &curves
-        title: M = 0.25/yr
+        title: natural mortality 0.25/yr
         select: {scenario: M = 0.25, reserves.fraction: [0, 0.2, 0.4]}
         x: F
         y: yield
-        xlabel: fishing mortality F (1/yr)
+        xlabel: fishing mortality (yr⁻¹)
       - <<: *curves
-        title: M = 1.75/yr
+        title: natural mortality 1.75/yr
         select: {scenario: M = 1.75, reserves.fraction: [0, 0.2, 0.4]}
 
 claims:

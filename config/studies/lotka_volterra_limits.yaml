@@ -9,8 +9,8 @@ seascape: {type: well_mixed}
 reserves: {fraction: 1}
 analysis: {type: steady_state}
 sweep:
-  H1: {from: 0, to: 2.4, points: 25}
-  H2: {from: 0, to: 1.2, points: 25}
+  H1: {from: 0, to: 2.4, points: 49}
+  H2: {from: 0, to: 1.2, points: 49}
 
 figures:
   fig4:
@@ -19,7 +19,8 @@ figures:
       The least share of coast in a reserve that keeps both competitors, against each one's harvest
       rate as a multiple of its growth rate, with competition (top) and without it (bottom). On the
       left both disperse far. On the right only species 1 does.
-    note: The right-hand panels use the limits of eqs B.1-B.2, which differ from the printed B.4-B.5.
+    note: The right-hand panels use the limits of the paper's eqs B.1-B.2, since its B.4-B.5 are misprinted.
+    panel_size: [3.8, 2.9]
     panels:
       - &panel
         type: surface
@@ -27,8 +28,8 @@ figures:
         x: H1 / parameters.r1
         y: H2 / parameters.r2
         z: critical_both_long
-        xlabel: harvest of species 1, H1 / r1
-        ylabel: harvest of species 2, H2 / r2
+        xlabel: harvest ÷ growth rate, species 1
+        ylabel: harvest ÷ growth rate, species 2
         zlabel: critical share in reserves
         zlim: [0, 0.9]
         contours: [0.2, 0.4, 0.6, 0.8]

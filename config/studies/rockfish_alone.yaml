@@ -11,14 +11,19 @@ figures:
       a state that the larger species dominates.
     panels:
       - &panel
-        type: branches
         title: juveniles
+        select: {state: J}
         x: varied / parameters.D_J
-        y: density(state="J")
-        xlabel: reserve length, L / D_J
+        along: step
+        xlabel: reserve length ÷ dispersal distance
+        y:
+          - {y: 'where(stable(branch=0) == 1, density(branch=0))', x: varied(branch=0) / parameters.D_J, label: smaller species dominates (stable), colour: 1, style: solid}
+          - {y: 'where(stable(branch=1) == 0 or mark(branch=1) == "fold", density(branch=1))', <<: &interior {x: varied(branch=1) / parameters.D_J}, label: threshold (unstable), colour: 6, style: dashed}
+          - {y: 'where(stable(branch=1) == 1 or mark(branch=1) == "fold", density(branch=1))', <<: *interior, label: larger species dominates (stable), colour: 0, style: solid}
+          - {y: 'where(mark(branch=1) == "fold", density(branch=1))', <<: *interior, label: fold, colour: 6, style: points}
         ylabel: density (fish/m²)
-      - {<<: *panel, title: predators, y: density(state="P")}
-      - {<<: *panel, title: competitors, y: density(state="C"), yscale: log}
+      - {<<: *panel, title: predators, select: {state: P}}
+      - {<<: *panel, title: competitors, select: {state: C}, yscale: log}
 
 claims:
   - says: Past a fold there are three equilibria, which are stable, unstable and stable.

@@ -36,7 +36,7 @@ figures:
             <<: &alone {x: rockfish_alone.varied / parameters.D_J, label: "scorched earth, stable", style: solid, colour: 7}
           - y: where(rockfish_alone.stable == 0 or rockfish_alone.mark == "fold", rockfish_alone.larger_species)
             <<: &alone_unstable {<<: *alone, label: "scorched earth, unstable", style: dashed}
-        xlabel: reserve length, L / D_J
+        xlabel: reserve length ÷ dispersal distance
         ylabel: larger species (fish/m²)
       - &outside
         <<: *inside
@@ -69,7 +69,7 @@ figures:
           - {<<: *recovered, label: stable, colour: null}
           - {<<: *threshold, label: "", colour: null}
           - *absent
-        xlabel: total reserve length, L / D_J
+        xlabel: total reserve length ÷ dispersal distance
       - {<<: *split, title: in fished areas, select: {zone: fished, branch: 1}}
 
 claims:

@@ -4,14 +4,14 @@ model: rockfish
 analysis: {type: trajectory, years: 500, every: 2}
 # Multiples of the threshold equilibrium.
 scenarios:
-  smaller x2 / larger x0.5: {initial: {C: 0.028488, J: 4.3e-05, P: 4.3e-05}}
-  smaller x1.25 / larger x0.8: {initial: {C: 0.017805, J: 6.88e-05, P: 6.88e-05}}
-  smaller x0.5 / larger x2: {initial: {C: 0.0071221, J: 0.000172, P: 0.000172}}
-  smaller x0.8 / larger x1.25: {initial: {C: 0.011395, J: 0.0001075, P: 0.0001075}}
-  smaller x0.5 / larger x0.5: {initial: {C: 0.0071221, J: 4.3e-05, P: 4.3e-05}}
-  smaller x0.8 / larger x0.8: {initial: {C: 0.011395, J: 6.88e-05, P: 6.88e-05}}
-  smaller x2 / larger x2: {initial: {C: 0.028488, J: 0.000172, P: 0.000172}}
-  smaller x8 / larger x1.25: {initial: {C: 0.11395, J: 0.0001075, P: 0.0001075}}
+  smaller ×2 and larger ×0.5: {initial: {C: 0.028488, J: 4.3e-05, P: 4.3e-05}}
+  smaller ×1.25 and larger ×0.8: {initial: {C: 0.017805, J: 6.88e-05, P: 6.88e-05}}
+  smaller ×0.5 and larger ×2: {initial: {C: 0.0071221, J: 0.000172, P: 0.000172}}
+  smaller ×0.8 and larger ×1.25: {initial: {C: 0.011395, J: 0.0001075, P: 0.0001075}}
+  smaller ×0.5 and larger ×0.5: {initial: {C: 0.0071221, J: 4.3e-05, P: 4.3e-05}}
+  smaller ×0.8 and larger ×0.8: {initial: {C: 0.011395, J: 6.88e-05, P: 6.88e-05}}
+  smaller ×2 and larger ×2: {initial: {C: 0.028488, J: 0.000172, P: 0.000172}}
+  smaller ×8 and larger ×1.25: {initial: {C: 0.11395, J: 0.0001075, P: 0.0001075}}
 
 figures:
   fig3:
@@ -27,34 +27,48 @@ figures:
         y: smaller_species
         ylabel: smaller species (fish/m²)
         yscale: log
-        hlines: [0.213, 0.0142442, 0.00707068]
+        ylim: [0.005, 0.3]
+        hlines:
+          - {at: 0.213, label: smaller species dominates}
+          - {at: 0.0142442, label: threshold}
+          - {at: 0.00707068, label: larger species dominates}
         select: &opposite
           scenario:
-            - smaller x2 / larger x0.5
-            - smaller x1.25 / larger x0.8
-            - smaller x0.5 / larger x2
-            - smaller x0.8 / larger x1.25
+            - smaller ×2 and larger ×0.5
+            - smaller ×1.25 and larger ×0.8
+            - smaller ×0.5 and larger ×2
+            - smaller ×0.8 and larger ×1.25
       - &larger
         <<: *smaller
         y: larger_species
         ylabel: larger species (fish/m²)
         yscale: linear
-        hlines: [0, 0.000172044, 0.000329069]
+        ylim: [-0.00001, 0.00037]
+        hlines:
+          - {at: 0, label: smaller species dominates}
+          - {at: 0.000172044, label: threshold}
+          - {at: 0.000329069, label: larger species dominates}
       - <<: *smaller
         title: both below or both above
         select: &alike
           scenario:
-            - smaller x0.5 / larger x0.5
-            - smaller x0.8 / larger x0.8
-            - smaller x2 / larger x2
-            - smaller x8 / larger x1.25
+            - smaller ×0.5 and larger ×0.5
+            - smaller ×0.8 and larger ×0.8
+            - smaller ×2 and larger ×2
+            - smaller ×8 and larger ×1.25
       - {<<: *larger, title: both below or both above, select: *alike}
 
 claims:
   - says: With one species above the threshold and the other below, the one above comes to dominate.
-    source: Baskett, Yoklavich & Love (2006), Fig. 3
+    source: Baskett, Yoklavich & Love (2006), Fig. 3a-b
     select: *opposite
-    numbers:
+    numbers: &ends
       start: first(larger_species, "time")
       end: last(larger_species, "time")
     holds_if: where(start > 0.000172044, abs(end / 0.000329069 - 1), end / 0.000329069) < 0.01
+  - says: In the runs tried with both species below the threshold, the larger species collapses.
+    source: Baskett, Yoklavich & Love (2006), Fig. 3c-d
+    select: {scenario: [smaller ×0.5 and larger ×0.5, smaller ×0.8 and larger ×0.8]}
+    numbers: *ends
+    holds_if: end / 0.000329069 < 0.01
+    note: The paper does not print its starts. Ours are half and 0.8 of the threshold; `rockfish_basins` maps the rest.

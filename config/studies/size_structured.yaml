@@ -16,17 +16,18 @@ figures:
   fig8:
     title: Claessen, de Vos & de Roos (2009), Fig. 8
     caption: >-
-      Left (the paper's a-c), fish mature at 40 mm; right (d-f), they are born mature. The upper four
+      Left (a-c), fish mature at 40 mm; right (d-f), they are born mature. The upper four
       panels are for one fished area, and the lowest two for a reserve of 30% with a larval pool.
       Curves are equilibria, and dots are averages of cohorts over their cycles.
     columns: 2
+    order: down
     panel_size: [3.8, 2.5]
     panels:
       - &juveniles
         title: with a juvenile stage
         select: {scenario: juveniles one area, space: fished}
         x: H
-        xlabel: harvest rate H (1/day)
+        xlabel: harvest rate (day⁻¹)
         xlim: [0, 0.06]
         y:
           - &consumer {y: 1000 * density(state="C"), label: consumer, style: solid, colour: 0}
@@ -38,23 +39,23 @@ figures:
         ylabel: biomass (g/m³)
         yscale: log
         ylim: [0.001, 5]
+      - <<: [&births {title: "", ylabel: births (g/m³/day), yscale: linear, ylim: [0, null]}, *juveniles]
+        y:
+          - &born {y: 1000 * parameters.beta * parameters.l_b**3 * births, label: "", style: solid, colour: 3}
+          - y: 1000 * parameters.beta * parameters.l_b**3 * size_structured_cycles.average_births(scenario="one area")
+            <<: *dots
+      - <<: [&flows {title: "", ylabel: larval export (g/m³/day), yscale: linear, ylim: null, hlines: [0]}, *juveniles]
+        select: {scenario: juveniles with reserve}
+        y:
+          - &flow {y: 1000 * larval_flow, label: "", style: solid, colour: 3}
+          - {y: 1000 * size_structured_cycles.average_larval_flow(scenario="with reserve"), <<: *dots}
       - &mature
         <<: *juveniles
         title: born mature
         select: {scenario: born mature one area, space: fished}
         xlim: [0, 0.3]
         y: [*consumer, *resource]
-      - <<: [&births {title: "", ylabel: births (g/m³/day), yscale: linear, ylim: [0, null]}, *juveniles]
-        y:
-          - &born {y: 1000 * parameters.beta * parameters.l_b**3 * births, label: "", style: solid, colour: 3}
-          - y: 1000 * parameters.beta * parameters.l_b**3 * size_structured_cycles.average_births(scenario="one area")
-            <<: *dots
       - {<<: [*births, *mature], y: [*born]}
-      - <<: [&flows {title: "", ylabel: larval export (g/m³/day), yscale: linear, ylim: null, hlines: [0]}, *juveniles]
-        select: {scenario: juveniles with reserve}
-        y:
-          - &flow {y: 1000 * larval_flow, label: "", style: solid, colour: 3}
-          - {y: 1000 * size_structured_cycles.average_larval_flow(scenario="with reserve"), <<: *dots}
       - {<<: [*flows, *mature], select: {scenario: born mature with reserve}, y: [*flow]}
 
 claims:

@@ -23,11 +23,11 @@ figures:
         y:
           - {y: 'delta_ext(scenario="closed form")', label: extinction above, style: solid, colour: 6}
           - {y: 'delta_crit(scenario="closed form")', label: 'overcompensation below, undercompensation above', style: solid, colour: 0}
-          - {y: 'threshold(scenario="H = 1")', label: 'larval sink below, H = 1/yr', style: dashed, colour: 1}
-          - {y: 'threshold(scenario="H = 0.1")', label: 'larval sink below, H = 0.1/yr', style: dotted, colour: 2}
+          - {y: 'threshold(scenario="H = 1")', label: 'larval sink below, at a harvest of 1/yr', style: dashed, colour: 1}
+          - {y: 'threshold(scenario="H = 0.1")', label: 'larval sink below, at a harvest of 0.1/yr', style: dotted, colour: 2}
           - {y: 0.1 * m, label: mortality a tenth of maintenance, style: dashdot, colour: 7}
-        xlabel: maintenance m (1/yr)
-        ylabel: natural mortality delta (1/yr)
+        xlabel: maintenance (yr⁻¹)
+        ylabel: natural mortality (yr⁻¹)
         xlim: [0, 3.5]
         ylim: [0, 2]
 

@@ -25,7 +25,6 @@ figures:
       - &one
         select: {scenario: one area net, space: fished}
         x: H
-        xlabel: harvest rate H (1/yr)
         xlim: [0, 3]
         y:
           - {y: 'density(state="C")', label: consumer, style: solid, colour: 0}
@@ -38,7 +37,7 @@ figures:
         ylabel: births (biomass/area/yr)
       - {<<: *one, y: [{y: 'yield(state="C")', colour: 6}], ylabel: yield (biomass/area/yr)}
   fig3:
-    title: Claessen, de Vos & de Roos (2009), Fig. 3
+    title: Claessen, de Vos & de Roos (2009), Fig. 3, for gross allocation
     caption: >-
       Equilibrium with 30% in a reserve, a larval pool and gross allocation. The reserve has more
       births than the fished area, and exports larvae. Yield and flows are per unit of total area.
@@ -46,7 +45,6 @@ figures:
       - &consumer
         select: {scenario: gross}
         x: H
-        xlabel: harvest rate H (1/yr)
         y:
           - {y: 'density(state="C", space="fished")', <<: &fished {label: fished area, style: solid, colour: 0}}
           - {y: 'density(state="C", space="reserve")', <<: &reserve {label: reserve, style: dashed, colour: 1}}
@@ -73,7 +71,7 @@ figures:
         ylabel: flow out of the reserve (biomass/area/yr)
         hlines: [0]
   fig4:
-    title: Claessen, de Vos & de Roos (2009), Fig. 4
+    title: Claessen, de Vos & de Roos (2009), Fig. 4, for net allocation
     caption: >-
       As Fig. 3, with net allocation. The reserve imports larvae until the fished stock is nearly
       gone, and over much of that range its fish starve and do not breed.
@@ -83,7 +81,7 @@ figures:
       - {<<: *births, select: {scenario: net}}
       - {<<: *flows, select: {scenario: net}}
   fig5:
-    title: Claessen, de Vos & de Roos (2009), Fig. 5
+    title: Claessen, de Vos & de Roos (2009), Fig. 5, for net allocation with adults moving
     caption: >-
       As Fig. 4, with adults moving at beta = 0.5/yr. The reserve is a sink of larvae but a source
       of adults, and of biomass as a whole. As beta equals (1 - kappa) m, the densities are exactly

@@ -4,7 +4,7 @@ model: logistic_source_sink
 analysis: {type: steady_state}
 sweep:
   density_dependence: [births, deaths]
-  d: {from: 0.025, to: 0.775, points: 16}
+  d: {from: 0.025, to: 0.775, points: 31}
 
 figures:
   larval_flow:
@@ -13,20 +13,19 @@ figures:
       Births in each zone and the flow of larvae out of a reserve of 30%, with harvest at 0.2/yr.
       Claessen, de Vos & de Roos (2009) describe this result without a figure.
     panels:
-      - {x: d, y: births, select: {density_dependence: births}, title: crowding lowers births, xlabel: &d death rate d (1/yr)}
-      - {x: d, y: births, select: {density_dependence: deaths}, title: crowding raises deaths, xlabel: *d}
+      - {x: d, y: births, select: {density_dependence: births}, title: crowding lowers births}
+      - {x: d, y: births, select: {density_dependence: deaths}, title: crowding raises deaths}
       - x: d
         y:
           - {y: 'larval_flow(density_dependence="births")', label: crowding lowers births, colour: 2}
           - {y: 'larval_flow(density_dependence="deaths")', label: crowding raises deaths, colour: 3}
-        xlabel: *d
         hlines: [0]
 
 claims:
   - says: If crowding lowers births, the reserve is a larval sink below a critical death rate; if it raises deaths, a source.
     source: Claessen, de Vos & de Roos (2009), eqs 21-23
     numbers:
-      source_from_d: first_where(larval_flow(density_dependence="births") > 0, "d")
+      source_from_d: crossing(larval_flow(density_dependence="births"), "d")
       flow_at_least_d: first(larval_flow(density_dependence="births"), "d")
       least_flow_with_deaths: min(larval_flow(density_dependence="deaths"))
     holds_if: flow_at_least_d < 0 and source_from_d > 0 and least_flow_with_deaths > 0

@@ -17,7 +17,6 @@ figures:
       - type: regions
         x: H
         y: reserves.fraction
-        xlabel: harvest rate H (1/yr)
         regions:
           - {mark: I, label: sink of larvae and of biomass, inside: -total_flow}
           - {mark: II, label: "sink of larvae, source of biomass", inside: -larval_flow}
@@ -30,11 +29,18 @@ claims:
     numbers:
       largest_with_starvation: nanmax(where(reserve_production < 0, reserves.fraction))
     holds_if: largest_with_starvation < 0.5
-  - says: At realistic harvest rates, 0.2 to 1, a reserve of any size is a sink of larvae and of biomass (zone I).
+  - says: At realistic harvest rates, 0.2 to 1, a reserve of any size is a biomass sink for both larvae and adults.
     source: Claessen, de Vos & de Roos (2009), Discussion
     numbers:
-      greatest_larval_flow: max(where(0.2 <= H <= 1, larval_flow, -inf))
+      greatest_larval_flow: &larvae max(where(0.2 <= H <= 1, larval_flow, -inf))
+      least_adult_flow: min(where(0.2 <= H <= 1, adult_flow, inf))
+    holds_if: greatest_larval_flow < 0 and max(where(0.2 <= H <= 1, adult_flow, -inf)) < 0
+    note: >-
+      Adults flow out of the reserve throughout, as the paper's Results also say. The sentence is true
+      of larvae and adults taken together, which is what its Fig. 7 shows.
+  - says: At harvest rates of 0.2 to 1, a reserve of any size is a sink of larvae, and of larvae and adults together (zone I).
+    source: Claessen, de Vos & de Roos (2009), Fig. 7
+    numbers:
+      greatest_larval_flow: *larvae
       greatest_total_flow: max(where(0.2 <= H <= 1, total_flow, -inf))
-      least_adult_flow: min(adult_flow)
     holds_if: greatest_larval_flow < 0 and greatest_total_flow < 0
-    note: The text says "for both larvae and adults". Adults flow out of the reserve throughout; it is the total that flows in.

@@ -5,7 +5,9 @@ analysis: {type: threshold, vary: H, between: [0.5, 8], event: zero, of: larval_
 scenarios:
   larvae alone: {}
   larvae with beta 0.5: {beta: 0.5}
+  larvae with beta 1: {beta: 1}
   larvae with beta 0.1: {beta: 0.1}
+  a tenth of larvae with beta 0.1: {beta: 0.1, alpha: 0.1}
   total with beta 0.1: {beta: 0.1, analysis.of: total_flow}
 sweep:
   reserves.fraction: [0.05, 0.3, 0.6, 0.9]

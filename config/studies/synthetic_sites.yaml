@@ -17,12 +17,12 @@ scenarios:
 figures:
   occupancy:
     title: Three competitors on synthetic sites
-    caption: Equilibrium occupancy when the best competitor, p1, is fished. The current runs south.
+    caption: Equilibrium occupancy when the best competitor is fished. The current runs south.
     panels:
       - &map {type: map, z: density, zlabel: occupancy, zlim: [0, 0.9], xlabel: km east, ylabel: km north,
-              title: "p1, upstream reserves", select: {state: p1, scenario: upstream reserves}}
-      - {<<: *map, title: "p2, upstream reserves", select: {state: p2, scenario: upstream reserves}}
-      - {<<: *map, title: "p3, upstream reserves", select: {state: p3, scenario: upstream reserves}}
-      - {<<: *map, title: "p1, downstream reserves", select: {state: p1, scenario: downstream reserves}}
-      - {<<: *map, title: "p2, downstream reserves", select: {state: p2, scenario: downstream reserves}}
-      - {<<: *map, title: "p3, downstream reserves", select: {state: p3, scenario: downstream reserves}}
+              title: "best competitor, upstream reserves", select: {state: p1, scenario: upstream reserves}}
+      - {<<: *map, title: "intermediate species, upstream reserves", select: {state: p2, scenario: upstream reserves}}
+      - {<<: *map, title: "best colonizer, upstream reserves", select: {state: p3, scenario: upstream reserves}}
+      - {<<: *map, title: "best competitor, downstream reserves", select: {state: p1, scenario: downstream reserves}}
+      - {<<: *map, title: "intermediate species, downstream reserves", select: {state: p2, scenario: downstream reserves}}
+      - {<<: *map, title: "best colonizer, downstream reserves", select: {state: p3, scenario: downstream reserves}}

@@ -3,7 +3,7 @@ question: How does a food chain respond as 20% of the coast is split among more 
 model: trophic
 parameters: {web: P-Hi-C}
 seascape: {cells: 300}
-analysis: {type: trajectory, years_before: 100, years: 50, every: 50, compare: [unfished]}
+analysis: {type: trajectory, years_before: 100, years: 50, every: 50, compare: [unfished, equilibrium]}
 sweep:
   reserves.count: {from: 1, to: 10, points: 10}
 figures: {}

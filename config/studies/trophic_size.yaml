@@ -1,18 +1,19 @@
 title: Trophic cascades and reserve size
 question: How large must one reserve be for a food chain to return to its unfished state?
 model: trophic
-seascape: {cells: 250}
-analysis: {type: trajectory, years_before: 100, years: 50, every: 50, compare: [unfished]}
+seascape: {cells: 500}
+analysis: {type: trajectory, years_before: 100, years: 50, every: 50, compare: [unfished, equilibrium]}
 sweep:
   web: [P-Hi-C, P-Hi, P-Hf]
-  reserves.fraction: [0.02, 0.04, 0.06, 0.08, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5]
+  # Each reserve ends on the edge of a cell, or the means outside it would wiggle.
+  reserves.fraction: [0.02, 0.04, 0.06, 0.08, 0.1, 0.14, 0.2, 0.3, 0.4, 0.5]
 
 figures:
   fig5:
     title: Baskett, Micheli & Levin (2007), Fig. 5
     caption: >-
-      Proportional change from the fished state 50 years after establishment, in a chain of producers
-      (P), invertebrates (Hi) and consumers (C), inside reserves (top) and outside (bottom), against
+      Proportional change from the fished state 50 years after establishment, in a chain of producers,
+      invertebrates and consumers, inside reserves (top) and outside (bottom), against
       the share of coast in one reserve (left) and the number of reserves that share 20% of it
       (right). Broken lines are the change that would restore the unfished state.
     panels:
@@ -61,31 +62,32 @@ claims:
     source: *source
     select: {<<: *chain, zone: reserve}
     numbers:
-      at_share: argmax(abs(mean_density(time=50) / mean_density(time=0) - 1), "fraction")
-      at_count: argmax(abs(trophic_count.mean_density(time=50) / trophic_count.mean_density(time=0) - 1), "count")
+      at_share: argmax(abs(mean_density_equilibrium / mean_density(time=0) - 1), "fraction")
+      at_count: argmax(abs(trophic_count.mean_density_equilibrium / trophic_count.mean_density(time=0) - 1), "count")
     holds_if: at_share == max(reserves.fraction) and at_count == 1
-    note: Consumers level off once 20% is protected, and what is left of their oscillation decides the peak.
+    note: &settled Tested at equilibrium, which the paper takes year 50 to be. At year 50 consumers still oscillate slightly.
   - says: Changes outside reserves are greatest when these cover much of the coast and are many.
     source: *source
     select: {<<: *chain, zone: fished}
     numbers:
-      at_share: argmax(abs(mean_density(time=50) / mean_density(time=0) - 1), "fraction")
-      at_count: argmax(abs(trophic_count.mean_density(time=50) / trophic_count.mean_density(time=0) - 1), "count")
+      at_share: argmax(abs(mean_density_equilibrium / mean_density(time=0) - 1), "fraction")
+      at_count: argmax(abs(trophic_count.mean_density_equilibrium / trophic_count.mean_density(time=0) - 1), "count")
     holds_if: at_share == max(reserves.fraction) and at_count == max(trophic_count.count)
+    note: *settled
   - says: Reserves approach the unfished state if they cover 20% of the coast or more, in one or two pieces.
     source: *source
-    select: {<<: *chain, zone: reserve, fraction: [0.2, 0.25, 0.3, 0.4, 0.5], count: [1, 2]}
+    select: {<<: *chain, zone: reserve, fraction: [0.2, 0.3, 0.4, 0.5], count: [1, 2]}
     numbers:
-      way_gone_by_share: (mean_density(time=50) - mean_density(time=0)) / (mean_density_unfished - mean_density(time=0))
+      way_gone_by_share: (mean_density_equilibrium - mean_density(time=0)) / (mean_density_unfished - mean_density(time=0))
       way_gone_by_count: >-
-        (trophic_count.mean_density(time=50) - trophic_count.mean_density(time=0))
+        (trophic_count.mean_density_equilibrium - trophic_count.mean_density(time=0))
         / (trophic_count.mean_density_unfished - trophic_count.mean_density(time=0))
     holds_if: min(way_gone_by_share) > 0.8 and min(way_gone_by_count) > 0.8
     note: We read "approach" as going 80% of the way from the fished state to the unfished one.
   - says: Fish that have neither predator nor competitor recover in a large reserve.
     source: *source
     select: {web: P-Hf, zone: reserve, state: Hf, fraction: [0.2, 0.3, 0.5]}
-    numbers: {share_of_unfished: ratio_to_unfished(time=50)}
+    numbers: {share_of_unfished: mean_density_equilibrium / mean_density_unfished}
     holds_if: share_of_unfished > 0.9
   - says: >-
       Invertebrates and producers recover in a smaller reserve than a chain with consumers does, which
@@ -94,7 +96,7 @@ claims:
     select: {zone: reserve}
     numbers:
       share_needed: >-
-        first_where(nanmin((mean_density(time=50) - mean_density(time=0))
+        first_where(nanmin((mean_density_equilibrium - mean_density(time=0))
         / (mean_density_unfished - mean_density(time=0)), "state") > 0.8, "fraction")
     holds_if: >-
       share_needed(web="P-Hi") < share_needed(web="P-Hi-C")

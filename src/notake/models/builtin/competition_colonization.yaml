@@ -17,7 +17,7 @@ parameters:
   H1: {value: 0, units: 1/yr, range: [0, 0.09], about: harvest rate of the best competitor}
   H2: {value: 0, units: 1/yr, range: [0, 0.3], about: harvest rate of the intermediate species}
   H3: {value: 0, units: 1/yr, range: [0, 1], about: harvest rate of the best colonizer}
-  outside: {value: fished, choices: [fished, uninhabitable], about: what the unprotected coast is like}
+  outside: {value: fished, choices: [fished, uninhabitable], choice_labels: {fished: outside fished, uninhabitable: outside uninhabitable}, about: what the unprotected coast is like}
 
 define:
   room: {by: outside, cases: {fished: 1, uninhabitable: protected}}

@@ -25,31 +25,49 @@ parameters:
   facilitation:
     value: algae
     choices: [none, algae, full]
-    about: whether the recruitment that algae can add to lobsters never occurs, follows the algae, or always occurs
+    choice_labels: {none: no facilitation, algae: facilitation by algae, full: full recruitment}
+    about: facilitation; whether the recruitment that algae can add to lobsters never occurs, follows the algae, or always occurs
+  start:
+    value: fished
+    choices: [fished, unfished]
+    choice_labels: {fished: starting fished, unfished: starting unfished}
+    about: initial state, which is the equilibrium without space with fishing or without it
 
 define:
   attack: delta_L / (1 + tau * delta_L * U)
   settling:
     by: facilitation
     cases: {none: 1 / (1 + f * K), algae: (1 + f * A) / (1 + f * K), full: 1}
+  # The unfished equilibrium without space or handling time. Where algae are at rest,
+  # settling = most - loss * U, and lobsters are at rest at the lower root of a quadratic in U.
+  most: {by: facilitation, cases: {none: 1 / (1 + f * K), algae: 1, full: 1}}
+  loss: {by: facilitation, cases: {none: 0, algae: f * K * delta_U / r_A / (1 + f * K), full: 0}}
+  deficit: m_L - most * r_L
+  gain: most * beta_L * delta_L - loss * r_L
+  U_unfished: 2 * deficit / (gain + sqrt(gain**2 - 4 * loss * beta_L * delta_L * deficit))
+  A_unfished: K * (1 - delta_U * U_unfished / r_A)
+  L_unfished: (r_U + beta_U * delta_U * A_unfished - m_U) / delta_L
+  # The paper starts from the equilibrium under fishing, which for Table 1 has no lobsters.
+  A_start: {by: start, cases: {fished: 2.5, unfished: A_unfished}}
+  U_start: {by: start, cases: {fished: 25 / 3, unfished: U_unfished}}
+  L_start: {by: start, cases: {fished: 0, unfished: L_unfished}}
 
-# The initial state is the equilibrium of Table 1 under fishing, which has no lobsters.
 states:
   A:
     about: red algae
     rate: (r_A * (1 - A / K) - delta_U * U) * A
     diffusion: pi / 4 * V_A**2
-    initial: 2.5
+    initial: A_start
   U:
     about: sea urchins
     rate: (r_U + beta_U * delta_U * A - attack * L - m_U - H_U * fished) * U
     diffusion: pi / 4 * V_U**2
-    initial: 25 / 3
+    initial: U_start
   L:
     about: spiny lobsters
     rate: (settling * (r_L + beta_L * attack * U) - m_L - H_L * fished) * L
     diffusion: pi / 4 * V_L**2
-    initial: 0
+    initial: L_start
 
 seascape: {type: coast, length: 1000, cells: 1000, ends: absorbing}
 reserves: {fraction: 0.3, count: 1}

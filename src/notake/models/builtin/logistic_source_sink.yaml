@@ -10,7 +10,7 @@ parameters:
   beta: {value: 1, units: area/biomass/yr, illustrative: true, about: strength of crowding}
   H: {value: 0.2, units: 1/yr, range: [0, 1], illustrative: true, about: harvest rate}
   alpha: {value: 1, min: 0, max: 1, range: [0, 1], about: share of larvae that disperse}
-  density_dependence: {value: births, choices: [births, deaths], about: what crowding acts on}
+  density_dependence: {value: births, choices: [births, deaths], choice_labels: {births: crowding lowers births, deaths: crowding raises deaths}, about: what crowding acts on}
 
 define:
   # Where crowding exceeds b, births stop and the excess is a loss of standing stock.

@@ -26,9 +26,9 @@ parameters:
   omega: {value: 4828.03, units: m, min: 0, range: [4828.03, 6759.24], about: width of the habitat}
   W: {value: 4828.03, units: m, min: 0, about: width of the reserve}
   L: {value: 50000, units: m, min: 0, range: [1000, 100000], about: length of the reserve}
-  kernel: {value: laplace, choices: [laplace, gaussian], about: shape of larval dispersal}
-  interactions: {value: included, choices: [included, ignored], about: predation and competition between the species}
-  form: {value: floored, choices: [floored, published], about: whether crowding may make the recruitment of juveniles negative}
+  kernel: {value: laplace, choices: [laplace, gaussian], choice_labels: {laplace: Laplace kernel, gaussian: Gaussian kernel}, about: shape of larval dispersal}
+  interactions: {value: included, choices: [included, ignored], choice_labels: {included: with interactions, ignored: without interactions}, about: predation and competition between the species}
+  form: {value: floored, choices: [floored, published], choice_labels: {floored: with a floor, published: as published}, about: whether crowding may make the recruitment of juveniles negative}
 
 define:
   # The share of larvae released along the reserve that settle in it.

@@ -23,7 +23,7 @@ parameters:
   mu: {value: 0.05, units: 1/yr, about: natural mortality of predators}
   h_A: {value: 0.2, units: 1/yr, range: [0.1, 0.7], about: "fishing mortality outside, which also acts within 1 m of the reserve's edge"}
   W: {value: 4828.03, units: m, min: 0, about: width of the habitat and of the reserves}
-  form: {value: floored, choices: [floored, published], about: whether crowding may make the recruitment of juveniles negative}
+  form: {value: floored, choices: [floored, published], choice_labels: {floored: with a floor, published: as published}, about: whether crowding may make the recruitment of juveniles negative}
 
 define:
   saturation: 1 + tau_C * delta_C * C + tau_J * delta_J * J

@@ -7,6 +7,7 @@ while dR/dt = rho (K - R) - total intake.
 """
 
 from collections.abc import Mapping
+from typing import ClassVar
 
 from notake.errors import InputError, suggest
 from notake.models.model import Model
@@ -16,6 +17,8 @@ STATES = ("C", "R")
 
 
 class SizeStructured(Model):
+    state_words: ClassVar = {"C": "consumer", "R": "resource"}  # for figures
+
     def check_state(self, name: str) -> None:
         if name not in STATES:
             message = f"unknown state '{name}' of model {self.name}; {suggest(name, STATES)}"

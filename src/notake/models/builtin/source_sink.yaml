@@ -16,8 +16,8 @@ parameters:
   H: {value: 1, units: 1/yr, range: [0.2, 1], about: harvest rate}
   alpha: {value: 1, min: 0, max: 1, range: [0, 1], about: share of larvae that disperse}
   beta: {value: 0, units: 1/yr, range: [0, 1], about: rate at which adults enter a common pool}
-  allocation: {value: net, choices: [net, gross], about: the production that reproduction draws on}
-  intake: {value: type_II, choices: [type_I, type_II], about: functional response}
+  allocation: {value: net, choices: [net, gross], choice_labels: {net: net allocation, gross: gross allocation}, about: the production that reproduction draws on}
+  intake: {value: type_II, choices: [type_I, type_II], choice_labels: {type_I: type I intake, type_II: type II intake}, about: functional response}
 
 define:
   j: {by: intake, cases: {type_I: a * R, type_II: j_max * R / (R_h + R)}}

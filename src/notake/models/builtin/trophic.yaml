@@ -31,6 +31,12 @@ parameters:
   web:
     value: P-Hi-Hf-C
     choices: [P-Hi-Hf-C, P-Hi-C, P-Hf-C, P-Hi, P-Hf]
+    choice_labels:
+      P-Hi-Hf-C: all four species
+      P-Hi-C: chain of three with invertebrates
+      P-Hf-C: chain of three with fish
+      P-Hi: producers and invertebrates
+      P-Hf: producers and fish
     about: the species that are present
 
 define:
