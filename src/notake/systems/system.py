@@ -129,7 +129,7 @@ class System:
         self, program: "Program", movement: Movement | None, cells: int | None = None
     ) -> _core.Evaluator:
         with located(key="seascape"):
-            fields = np.array([self._field(name) for name in program.fields])
+            fields = np.array([self.field(name) for name in program.fields])
         operators = [movement.operator(own).core for own in program.couplings] if movement else []
         evaluator = _core.Evaluator(
             program.core, cells or self.shape[1], self.parameters, fields, operators
@@ -141,7 +141,16 @@ class System:
                 evaluator.force_field(index, self.series[name].core)
         return evaluator
 
-    def _field(self, name: str) -> Array:
+    def rebound(
+        self, program: "Program", operators: list[Operator], fields: Mapping[str, Array]
+    ) -> _core.Evaluator:
+        """An evaluator with other operators for the program's couplings, and some other fields."""
+        values = np.array([fields[n] if n in fields else self.field(n) for n in program.fields])
+        cores = [operator.core for operator in operators]
+        return _core.Evaluator(program.core, self.shape[1], self.parameters, values, cores)
+
+    def field(self, name: str) -> Array:
+        """The value in each cell of one of a program's `fields`."""
         return self.maps[name] if name in self.maps else self.seascape.field(name)
 
     def uniform_values(self, program: "Program", time: float = 0.0) -> Array:
