@@ -10,6 +10,7 @@ from notake.io.yaml_files import read_yaml
 from notake.models import builtin
 from notake.models.equation_model import EquationModel
 from notake.models.model import Model
+from notake.models.no_model import NO_MODEL
 from notake.spec import module_names
 
 BUILT_IN_FOLDER = Path(builtin.__file__).parent
@@ -20,8 +21,10 @@ def built_in_names() -> list[str]:
     return sorted([*files, *module_names(builtin.__name__)])
 
 
-def load_model(reference: str | Mapping[str, object], folder: Path = Path()) -> Model:
+def load_model(reference: str | Mapping[str, object] | None, folder: Path = Path()) -> Model:
     """A built-in name, a path relative to `folder`, or the content of a model file."""
+    if reference is None:
+        return NO_MODEL
     if isinstance(reference, Mapping):
         return EquationModel.read(reference, "(inline)", origin="")
     if reference in built_in_names():

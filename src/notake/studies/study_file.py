@@ -1,9 +1,10 @@
 """The keys of a study file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from notake.errors import InputError
 from notake.ranges import Range
 from notake.spec import Positive, Spec
 from notake.studies.row_table import RowTable
@@ -14,8 +15,9 @@ class StudyFile(Spec):
     title: str = ""
     question: str = ""
     """What the study asks, for the report."""
-    model: str | dict[str, Any]
-    """A built-in model's name, the path of a model file, or that file's content."""
+    model: str | dict[str, Any] | None = None
+    """A built-in model's name, the path of a model file, or that file's content. Only an analysis
+    with `objective: cost` can do without."""
     parameters: dict[str, Any] = {}
     """Values that replace the model's defaults. For a model file, each may be a series, a map, or
     a value for each class."""
@@ -41,6 +43,12 @@ class StudyFile(Spec):
     """Figures by file name. Without this key, the analysis draws its usual ones."""
     claims: list[Any] = []
     """Statements to test against the results."""
+
+    @model_validator(mode="after")
+    def _has_model(self) -> Self:
+        if self.model is None and self.analysis.get("objective") != "cost":
+            raise InputError("is required; add it", key="model")
+        return self
 
     @model_validator(mode="before")
     @classmethod

@@ -1,27 +1,34 @@
 """Which of these reserve plans is best?"""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from notake.analyses.reserve_design.planning.evaluator import PlanEvaluator
-from notake.analyses.reserve_design.planning.goal import Goal, Overrides, blaming
+from notake.analyses.reserve_design.planning.goal import Overrides, blaming
+from notake.analyses.reserve_design.planning.marginal import Plan, add_marginal_values
+from notake.analyses.reserve_design.planning.region import Region, RegionKeys
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
-from notake.errors import listing
+from notake.errors import InputError, listing
 from notake.results import Array, Result, Status, Variable
 from notake.seascapes.seascape import Seascape
+from notake.seascapes.types.grid import Grid
+from notake.seascapes.types.sites import Sites
 from notake.systems.problem import Problem
 
 _TIE = 1e-9
+_RANK = "rank (1 is best)", "1"
 
 
 def _as_reserves(value: Any) -> Any:
+    if isinstance(value, str | Path):
+        return {"solution": value}
     return {"sites": value} if isinstance(value, list) else {} if value is None else value
 
 
-class Plans(Goal):
+class Plans(RegionKeys):
     """Named reserve plans side by side, ranked by the objective."""
 
     needs = ("steady_state", "growth_when_rare")
@@ -29,74 +36,123 @@ class Plans(Goal):
 
     type: Literal["plans"]
     plans: dict[str, Annotated[Overrides, BeforeValidator(_as_reserves)]] = Field(min_length=1)
-    """For each plan, keys that replace those of the study's `reserves`, or a list of sites."""
+    """For each plan, keys that replace those of the study's `reserves`; or a list of sites; or the
+    file of a Marxan solution."""
 
     def check(self, problem: Problem) -> list[str]:
-        warnings = PlanScorer(self, problem).check()
-        for cases in self._each_plan(problem):
-            warnings += [line for own in cases for line in own.check(persistence=False)]
+        scorer = self.scorer(problem)
+        self._region(problem)
+        warnings = scorer.check() if scorer else []
+        for _, cases in self._each_plan(problem, scorer):
+            warnings += [line for own, _ in cases for line in own.check(persistence=False)]
         return warnings
 
     def seconds(self, problem: Problem) -> float:
-        return (len(self.plans) + 10) * (0.01 + 10 * PlanScorer(self, problem).seconds)
+        scorer = self.scorer(problem)
+        return (len(self.plans) + 10) * (0.01 + 10 * (scorer.seconds if scorer else 0))
 
-    def _each_plan(self, problem: Problem) -> Iterator[list[PlanEvaluator]]:
+    def _region(self, problem: Problem) -> Region | None:
+        if isinstance(problem.seascape, Sites | Grid):
+            return Region(self, problem)
+        used = {"objective": self.objective == "cost", "targets": self.targets != {}}
+        for key, value in (
+            used | {"cost": self.cost, "boundary_weight": self.boundary_weight}
+        ).items():
+            if value:
+                message = "costs and targets need a seascape of sites or a grid; use one"
+                raise InputError(message, key=f"analysis.{key}")
+        return None
+
+    def _each_plan(
+        self, problem: Problem, scorer: PlanScorer | None
+    ) -> Iterator[tuple[Seascape, Plan]]:
+        """The seascape under each plan, and its cases if there is a model."""
         seascape, written = problem.written
         for name, keys in self.plans.items():
             reserves = problem.reserves.merge(written, keys)
             sections = problem.sections() | {"seascape": dict(seascape), "reserves": reserves}
             with blaming(f"analysis.plans.{name}"):
                 under_plan = Problem.read(problem.model, sections, problem.folder)
-                yield list(self.evaluators(under_plan, {}).values())
+                cases = [*self.evaluators(under_plan, {}).values()] if scorer else []
+                place = cases[0].seascape if cases else under_plan.seascape
+            yield place, [(own, own.seascape.protected) for own in cases]
 
     def solve(self, problem: Problem) -> Result:
-        scorer = PlanScorer(self, problem)
-        rows, places, failure, warnings = [], [], "", []
-        for cases in self._each_plan(problem):
-            each = [
-                scorer.measure_case(own, own.seascape.protected[None], "exact", persistence=True)[0]
-                for own in cases
+        scorer = self.scorer(problem)
+        places, plans = zip(*self._each_plan(problem, scorer), strict=True)
+        if scorer is None:
+            return self._ranked(problem, places, None)
+        measures = np.array(
+            [
+                np.hstack(
+                    [scorer.measure_case(e, p[None], "exact", persistence=True) for e, p in plan]
+                )[0]
+                for plan in plans
             ]
-            rows.append(np.concatenate(each))
-            places.append(cases[0].seascape)
-            failure = next((own.failure for own in cases if own.failure), failure)
-            warnings += [line for own in cases for line in own.check(persistence=False)]
-        result = self._ranked(scorer, np.array(rows), places)
-        result.warnings = warnings
-        if (unranked := np.isnan(result.variables["rank"].data)).any():
-            names = result.coords["plan"]
-            reason = f"plans {listing(names.data[unranked])} could not be solved: {failure}"
-            if unranked.all():
+        )
+        result = self._ranked(problem, places, (scorer, measures))
+        cases = [own for plan in plans for own, _ in plan]
+        result.warnings = [line for own in cases for line in own.check(persistence=False)]
+        unsolved = np.isnan(scorer.combined(scorer.merits(measures), scorer.objective))
+        add_marginal_values(
+            result, scorer, [[] if u else p for u, p in zip(unsolved, plans, strict=True)]
+        )
+        if unsolved.any():
+            names = listing(result.coords["plan"].data[unsolved])
+            failure = next((own.failure for own in cases if own.failure), "")
+            reason = f"plans {names} could not be solved: {failure}"
+            if unsolved.all() and self.objective != "cost":
                 result.status, result.reason = Status.failed, reason
             else:
                 result.warnings.append(reason)
         return result
 
     def outline(self, problem: Problem) -> Result:
-        scorer = PlanScorer(self, problem)
-        places = [cases[0].seascape for cases in self._each_plan(problem)]
-        return self._ranked(scorer, scorer.unknown(len(places)), places)
+        scorer = self.scorer(problem)
+        places = tuple(place for place, _ in self._each_plan(problem, scorer))
+        result = self._ranked(
+            problem, places, (scorer, scorer.unknown(len(places))) if scorer else None
+        )
+        if scorer:
+            add_marginal_values(result, scorer, None)
+        return result
 
-    def _ranked(self, scorer: PlanScorer, measures: Array, places: list[Seascape]) -> Result:
-        """`measures` has the axes plan, case and measure; `places` holds each plan's seascape."""
-        seascape = scorer.problem.seascape
-        names = Variable.of(["plan"], list(self.plans), "plan")
-        result = Result(coords={"plan": names, "case": scorer.coord(), **seascape.coords()})
-        merits = scorer.merits(measures)
-        rank = _ranks(scorer.combined(merits, scorer.objective))
+    def _ranked(
+        self,
+        problem: Problem,
+        places: tuple[Seascape, ...],
+        solved: tuple[PlanScorer, Array] | None,
+    ) -> Result:
+        """`places` holds each plan's seascape. The measures are over plan, case and measure."""
+        seascape, dims = problem.seascape, ("plan",)
+        names = Variable.of(dims, list(self.plans), "plan")
+        result, found = Result(coords={"plan": names, **seascape.coords()}), {}
+        if solved:
+            scorer, measures = solved
+            merits = scorer.merits(measures)
+            result.coords["case"] = scorer.coord()
+            found = {
+                "rank": Variable(dims, _ranks(scorer.combined(merits, scorer.objective)), *_RANK),
+                **scorer.variables(dims, measures),
+                "case_rank": Variable(
+                    (*dims, "case"), _ranks(merits[..., scorer.objective]), *_RANK
+                ),
+            }
         shares = [place.weights["mean"] @ place.protected for place in places]
-        result.variables = {
-            "rank": Variable(("plan",), rank, "rank (1 is best)", "1"),
-            **scorer.variables(("plan",), measures),
-            "case_rank": Variable(
-                ("plan", "case"), _ranks(merits[..., scorer.objective]), "rank (1 is best)", "1"
-            ),
-            "protected_share": Variable.of(["plan"], shares, "share of habitat protected", "1"),
-        }
+        found["protected_share"] = Variable.of(dims, shares, "share of habitat protected", "1")
         if all(place.cells == seascape.cells for place in places):
-            protected = seascape.spread(np.array([place.protected for place in places]))
-            dims = ("plan", *seascape.dims)
-            result.variables["protected"] = Variable(dims, protected, "protected share", "1")
+            protected = np.array([place.protected for place in places])
+            if region := self._region(problem):
+                result.coords |= region.features.coords()
+                if self.objective == "cost":
+                    rank = Variable(dims, _ranks_by_cost(region, protected), *_RANK)
+                    ranking = {"rank": rank, "objective": region.objective(dims, protected)}
+                    found = ranking | found | ranking
+                    found.pop("case_rank", None)
+                found |= region.variables(dims, protected)
+            spread = seascape.spread(protected)
+            found["protected"] = Variable((*dims, *seascape.dims), spread, "protected share", "1")
+        result.variables = found
         return result
 
 
@@ -104,3 +160,10 @@ def _ranks(values: Array) -> Array:
     """Along the first axis. Plans that tie share the better rank."""
     better = values[None] > (values + _TIE * np.abs(values))[:, None]
     return np.where(np.isnan(values), np.nan, 1.0 + better.sum(axis=1))
+
+
+def _ranks_by_cost(region: Region, protected: Array) -> Array:
+    """Plans that miss targets come last, in order of the shares that they miss."""
+    lacking = region.features.shortfall(protected)
+    missed = (lacking / np.where(lacking > 0, region.features.targets, 1)).sum(axis=1)
+    return _ranks(-(len(protected) * _ranks(-missed) + _ranks(-region.total_cost(protected))))

@@ -1,108 +1,111 @@
-import json
-import math
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+"""The usual figures of a design: maps of the plan, and its trade-offs."""
 
-import numpy as np
 import xarray as xr
 
-from notake.io.atomic import write_text
-from notake.io.spreadsheets import write_csv
-from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims
+from notake.plots.defaults._design_files import export
+from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims, titled
 
-_SITE_COLUMNS = {
-    **{name: name for name in ("longitude", "latitude", "x", "y", "chosen", "protected", "locked")},
-    "area": "site_area",
-    "cost": "site_cost",
-}
-_CURVE_COLUMNS = {
-    "conservation": "curve_conservation",
-    "relative_yield": "curve_yield",
-    "spent": "curve_spent",
-}
+__all__ = ["export", "figures"]
+
+_MOST_PANELS = 6
+_MOST_FEATURES = 30
 
 
 def figures(dataset: xr.Dataset) -> Keys:
     if "chosen" not in dataset:
         return {}
-    dims = point_dims(dataset)
-    proven = not (dataset["proven_optimal"] == 0).any()
-    note = "Every plan within the budget was tried." if proven else "Not proven optimal."
-    if dataset["objective"].isnull().any():
-        note += " Where there is no value, summary.csv gives the reason."
-    curve = [
-        {"x": "curve_conservation", "y": "curve_yield", "label": "trade-off curve"},
-        {"x": "curve_conservation", "y": "curve_yield", "label": "", "colour": 0}
-        | {"style": "points"},
-        {"x": "chosen_conservation", "y": "chosen_yield", "label": "chosen plan", "colour": 1}
-        | {"style": "points"},
-    ]
-    chosen = {"type": "map", "z": "protected", "outline": "chosen", "outline_label": "chosen"}
-    views: dict[str, Keys] = {"chosen": chosen}
-    if dataset.sizes["option"]:
-        often = "nanmean(curve_chosen, 'option')"
-        chosen |= {"z": often, "zlabel": "share of the curve's plans with the site"}
-        views["trade_off"] = {"x": "curve_conservation", "y": curve}
+    dims, note = point_dims(dataset), _note(dataset)
+    views = {
+        "chosen": _maps(dataset),
+        "trade_off": _trade_off(dataset),
+        "compactness": _compactness(dataset),
+        "targets": _targets(dataset),
+        "marginal_value": _marginal_values(dataset),
+    }
     found: Keys = {
         name: {
             "note": note,
-            "panels": [view | {"select": s, "title": t} for s, t in cases(dataset, dims, 6)],
+            "panels": [
+                view | {"select": view.get("select", {}) | s, "title": titled(view["title"], t)}
+                for s, t in cases(dataset, dims, _MOST_PANELS // len(own))
+                for view in own
+            ],
         }
-        for name, view in views.items()
+        for name, own in views.items()
+        if own
     }
+    if "targets" in found:
+        rows = min(dataset.sizes["feature"], _MOST_FEATURES)
+        found["targets"]["panel_size"] = (4, 1.2 + 0.18 * rows)
     if dims:
         found["objective"] = {"note": note, "panels": against_sweep(dataset, {"": "objective"})}
     return found
 
 
-def export(dataset: xr.Dataset, folder: Path) -> None:
-    """Write sites.csv, trade_off.csv and, if sites have a place on the globe, chosen.geojson."""
-    for name in ("sites.csv", "trade_off.csv", "chosen.geojson"):
-        (folder / name).unlink(missing_ok=True)
-    if "chosen" not in dataset or "sensitivity_method" in dataset.attrs:
-        return
-    sites, curve = [], []
-    for keys, point in _solved_points(dataset):
-        verdict = {"optimality": point["optimality"].item()}
-        columns = {heading: point[name] for heading, name in _SITE_COLUMNS.items() if name in point}
-        for option in point["option"].values.tolist():
-            columns[f"option_{option}"] = point["curve_chosen"].sel(option=option)
-        sites += [keys | row | verdict for row in _rows(point["site"], columns)]
-        columns = {heading: point[name] for heading, name in _CURVE_COLUMNS.items()}
-        rows = _rows(point["option"], columns)
-        curve += [keys | row | verdict for row in rows if not math.isnan(row["spent"])]
-    for name, rows in (("sites.csv", sites), ("trade_off.csv", curve)):
-        if rows:
-            write_csv(folder / name, list(rows[0]), (row.values() for row in rows))
-    if "longitude" in dataset:
-        features = [_feature(row) for row in sites if row["chosen"] == 1]
-        collection = {"type": "FeatureCollection", "features": features}
-        write_text(folder / "chosen.geojson", json.dumps(collection, allow_nan=False))
+def _known(dataset: xr.Dataset, name: str) -> bool:
+    return name in dataset and bool(dataset[name].notnull().any())
 
 
-def _solved_points(dataset: xr.Dataset) -> Iterator[tuple[Keys, xr.Dataset]]:
-    dims = [str(dim) for dim in dataset["status"].dims]
-    for place in np.ndindex(dataset["status"].shape):
-        point = dataset.isel(dict(zip(dims, place, strict=True)))
-        if point["objective"].notnull():
-            yield {dim: point[dim].item() for dim in dims}, point
+def _note(dataset: xr.Dataset) -> str:
+    note = "Not proven optimal." if (dataset["proven_optimal"] == 0).any() else "Proven optimal."
+    if _known(dataset, "gap") and (dataset["proven_optimal"] == 0).any():
+        note = f"Proven to be within {100 * float(dataset['gap'].max()):.2g}% of the least cost."
+    if dataset["objective"].isnull().any():
+        note += " Where there is no value, summary.csv gives the reason."
+    return note
 
 
-def _rows(labels: xr.DataArray, columns: dict[str, xr.DataArray]) -> list[Keys]:
-    lists = {str(labels.name): labels.values.tolist()}
-    lists |= {heading: column.values.tolist() for heading, column in columns.items()}
-    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+def _maps(dataset: xr.Dataset) -> list[Keys]:
+    best: Keys = {"type": "map", "z": "protected", "outline": "chosen", "outline_label": "chosen"}
+    if "selection_frequency" in dataset:
+        best |= {"z": "selection_frequency", "zlabel": "selection frequency", "zlim": (0, 1)}
+    if not _known(dataset, "knee_option") or point_dims(dataset):
+        return [best | {"title": ""}]
+    knee = {"z": "nanmean(curve_chosen, 'option')", "zlabel": "share of the curve's plans"}
+    return [
+        best | {"title": "best plan"},
+        best | knee | {"outline": "knee_chosen", "title": "plan at the knee"},
+    ]
 
 
-def _feature(row: Keys) -> Keys:
-    def known(value: Any) -> Any:
-        return None if isinstance(value, float) and not math.isfinite(value) else value
+def _curve(x: str, y: str, label: str, marked: dict[str, tuple[str, str]]) -> Keys:
+    """A line through its plans, and other plans, by their x and y, as labelled points."""
+    series: list[Keys] = [
+        {"x": x, "y": y, "label": label},
+        {"x": x, "y": y, "label": "", "colour": 0, "style": "points"},
+    ]
+    for colour, (name, (own_x, own_y)) in enumerate(marked.items(), start=1):
+        series.append({"x": own_x, "y": own_y, "label": name, "colour": colour, "style": "points"})
+    return {"x": x, "y": series, "title": ""}
 
-    east = row["longitude"] - 360 * (row["longitude"] > 180)
-    point = {"type": "Point", "coordinates": [east, row["latitude"]]}
-    return {
-        "type": "Feature",
-        "geometry": point if math.isfinite(east + row["latitude"]) else None,
-        "properties": {key: known(value) for key, value in row.items()},
-    }
+
+def _trade_off(dataset: xr.Dataset) -> list[Keys]:
+    if not dataset.sizes.get("option"):
+        return []
+    marked = {"chosen plan": ("chosen_conservation", "chosen_yield")}
+    if _known(dataset, "knee_option"):
+        marked["knee"] = ("knee_conservation", "knee_yield")
+    return [_curve("curve_conservation", "curve_yield", "trade-off curve", marked)]
+
+
+def _compactness(dataset: xr.Dataset) -> list[Keys]:
+    if not dataset.sizes.get("compactness"):
+        return []
+    marked = {"chosen plan": ("boundary", "cost" if "bound" in dataset else "objective")}
+    return [_curve("compact_boundary", "compact_objective", "best for its boundary", marked)]
+
+
+def _targets(dataset: xr.Dataset) -> list[Keys]:
+    if "held" not in dataset or not (dataset["target"] > 0).any():
+        return []
+    bars = [{"value": "held / where(target > 0, target, nan)"}]
+    return [{"type": "ranked", "bars": bars, "xlabel": "amount held / target", "title": ""}]
+
+
+def _marginal_values(dataset: xr.Dataset) -> list[Keys]:
+    if not _known(dataset, "marginal_value"):
+        return []
+    names = dataset["case"].values.tolist()[:_MOST_PANELS]
+    view = {"type": "map", "z": "marginal_value", "zscale": "diverging", "outline": "chosen"}
+    view |= {"zlabel": "marginal value of protection", "outline_label": "chosen"}
+    return [view | {"select": {"case": name}, "title": name * (len(names) > 1)} for name in names]

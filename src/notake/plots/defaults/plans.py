@@ -1,3 +1,5 @@
+"""The usual figures of named plans: their ranking, and their measures side by side."""
+
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims
@@ -16,7 +18,8 @@ def figures(dataset: xr.Dataset) -> Keys:
         {"type": "ranked", "bars": [{"value": "objective"}], "select": selection, "title": title}
         for selection, title in selections
     ]
-    names = dataset["case"].values.tolist()[:_MOST_CASES]
+    found: Keys = {"ranking": {"panel_size": size, "panels": ranking}}
+    names = dataset["case"].values.tolist()[:_MOST_CASES] if "case" in dataset.dims else []
     side_by_side = [
         {
             "type": "ranked",
@@ -30,16 +33,14 @@ def figures(dataset: xr.Dataset) -> Keys:
         for selection, title in selections
         for measure in _MEASURES
     ]
-    more = dataset.sizes["case"] > len(names)
-    found = {
-        "ranking": {"panel_size": size, "panels": ranking},
-        "side_by_side": {
+    if names:
+        more = dataset.sizes["case"] > len(names)
+        found["side_by_side"] = {
             "columns": len(_MEASURES),
             "panel_size": size,
             "note": "The other cases are in summary.csv." * more,
             "panels": side_by_side,
-        },
-    }
+        }
     if dims and dataset[dims[0]].dtype.kind == "f":
         plans = dataset["plan"].values.tolist()[:8]
         panels = against_sweep(dataset, {"": "objective"})

@@ -23,6 +23,7 @@ def anneal(
     sweeps: int,
     rng: np.random.Generator,
     start: Subsets | None = None,
+    warmth: float = 1.0,
 ) -> Subsets | None:
     """A subset with low x . costs + weight * boundary(x), or None if none met the constraints.
 
@@ -30,6 +31,7 @@ def anneal(
         costs: shape (items,). They may be negative, and need not be those of the budget.
         sweeps: how many times each item is offered a flip.
         start: if it meets the constraints, the answer is at least as good.
+        warmth: scales the temperatures. Below 1, the answer stays nearer to `start`.
     """
     boundary, (amounts, needed) = constraints.boundary, constraints.rows
     start = np.zeros(len(costs), dtype=bool) if start is None else start
@@ -48,8 +50,8 @@ def anneal(
         weight,
         constraints.max_boundary - boundary.constant,
         start.astype(float),
-        _HOT * typical,
-        _COLD * min(small, typical),
+        _HOT * warmth * typical,
+        _COLD * warmth * min(small, typical),
         sweeps,
         int(rng.integers(2**63)),
     )

@@ -49,13 +49,17 @@ class Boundary:
         added = self.perimeters - 2 * (self.edges @ subset.astype(float))
         return np.asarray(np.where(subset, -added, added))
 
-    def among(self, free: Indices, chosen: Subsets) -> "Boundary":
-        """The same length as a function of the `free` items, with the others held at `chosen`."""
-        number = np.full(len(self.outer), -1)
-        number[free] = np.arange(len(free))
-        fixed = chosen & (number < 0)
-        inner = (number[self.pairs] >= 0).all(axis=1)
-        to_free = (self.edges @ (number >= 0).astype(float))[free]
-        outer = self.flip_effects(fixed)[free] - to_free
-        constant = float(self.length(fixed))
-        return Boundary(number[self.pairs[inner]], self.lengths[inner], outer, constant)
+    def among(self, groups: Indices, count: int, chosen: Subsets) -> "Boundary":
+        """The same length as a function of `count` groups of items, which are chosen whole.
+
+        `groups` holds each item's group, or -1 for an item that stays as it is in `chosen`.
+        """
+        from scipy.sparse import csr_array, triu
+
+        free = np.flatnonzero(groups >= 0)
+        fixed = chosen & (groups < 0)
+        members = csr_array((np.ones(len(free)), (groups[free], free)), (count, len(groups)))
+        outer = members @ (self.flip_effects(fixed) - self.edges @ (1.0 * (groups >= 0)))
+        shared = triu(members @ self.edges @ members.T, 1, "coo")
+        pairs = np.column_stack([shared.row, shared.col]).astype(np.intp)
+        return Boundary(pairs, shared.data, outer, float(self.length(fixed)))

@@ -22,7 +22,10 @@ _TOLERANCE = 1e-9
 class Solution:
     subset: Subsets | None  # None if none was found
     bound: float  # no subset has a lower objective; infinite if none meets the constraints
-    finished: bool  # False if the limit on time or nodes ended the search
+    timed_out: bool = False
+
+
+_IMPOSSIBLE = Solution(None, np.inf)
 
 
 def cheapest(
@@ -47,7 +50,7 @@ def cheapest(
     if not len(costs):
         empty = np.zeros(0, dtype=bool)
         value = constant + weight * constraints.boundary.constant
-        return Solution(empty, value, True) if constraints.fits(empty) else _IMPOSSIBLE
+        return Solution(empty, value) if constraints.fits(empty) else _IMPOSSIBLE
     program = _Program(constraints, costs, weight, constant)
     options = {"mip_rel_gap": gap, "time_limit": max(seconds, 0.0)}
     options |= {} if nodes is None else {"mip_max_nodes": nodes}
@@ -56,11 +59,20 @@ def cheapest(
         if start is None and found.subset is not None:
             # It leant on the tolerance. With a margin it cannot, and the first bound still holds.
             start = program.solve(options, None, 1000 * _TOLERANCE).subset
-        return Solution(start, found.bound, found.finished and found.subset is None)
+        return Solution(start, found.bound, found.timed_out)
     return found
 
 
-_IMPOSSIBLE = Solution(None, np.inf, True)
+def nearest_miss(constraints: Constraints, seconds: float) -> Subsets | None:
+    """The subset within the budget and the boundary's limit that misses the requirements least.
+
+    Shortfalls count as shares of what is needed. None if no such subset was found.
+    """
+    if not len(constraints.costs):
+        return None
+    program = _Program(constraints, np.zeros(len(constraints.costs)), 0, 0)
+    program.allow_shortfall(len(constraints.needed))
+    return program.solve({"mip_rel_gap": 0.01, "time_limit": seconds}, None).subset
 
 
 class _Program:
@@ -94,6 +106,13 @@ class _Program:
         ends = [hstack([items[end], -eye_array(edges)]) for end in self.pairs.T if edges]
         self.matrix = vstack([diags_array(1 / sizes) @ rows, *ends], format="csr")
 
+    def allow_shortfall(self, rows: int) -> None:
+        """Adds a column for what each of the first rows lacks, at a cost of 1 for all of it."""
+        from scipy.sparse import eye_array, hstack
+
+        self.matrix = hstack([self.matrix, eye_array(len(self.lower), rows)], format="csr")
+        self.objective = np.append(self.objective, np.ones(rows))
+
     def solve(
         self, options: dict[str, float], start: Subsets | None, margin: float = 0.0
     ) -> Solution:
@@ -126,7 +145,7 @@ class _Program:
         subset = None
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value:
             subset = np.array(highs.getSolution().col_value[: self.items]) > 0.5
-        return Solution(subset, info.mip_dual_bound * self.unit, status == "kOptimal")
+        return Solution(subset, info.mip_dual_bound * self.unit, status == "kTimeLimit")
 
 
 def _run(highs: Any) -> None:

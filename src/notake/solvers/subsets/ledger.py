@@ -20,6 +20,8 @@ def scored(score: Score, measures: Array) -> Array:
 
 
 class Ledger:
+    """Subsets that do not fit are remembered too, but are never offered as the best."""
+
     def __init__(self, measure: Measure, budget: Budget) -> None:
         self._measure, self.budget = measure, budget
         self._known: dict[bytes, Array] = {}

@@ -16,6 +16,8 @@ _STEPS_WITHOUT_GAIN = 8
 
 @dataclass(frozen=True)
 class Forecast:
+    """A subset with its measures, and a prediction of the measures of those near it."""
+
     subset: Subsets
     measures: Array
     effects: Array  # for each item, what flipping it adds to the measures; NaN if not known
@@ -23,6 +25,7 @@ class Forecast:
     budget: Budget
 
     def gains(self) -> Array:
+        """For each item, what flipping it alone would add to the score."""
         now = float(scored(self.score, self.measures))
         return scored(self.score, self.measures + self.effects) - (now if np.isfinite(now) else 0)
 

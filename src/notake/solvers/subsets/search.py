@@ -14,8 +14,8 @@ from notake.solvers.subsets.budget import Budget, Subsets
 from notake.solvers.subsets.ledger import Ledger, Score, scored
 from notake.solvers.subsets.moves import Forecast
 
-# For a subset, roughly what flipping each item adds to its measures.
-Estimate = Callable[[Subsets], Array]
+# For a subset, roughly what flipping each item adds to its measures; None if that cannot be said.
+Estimate = Callable[[Subsets], Array | None]
 
 _RANDOM_SUBSETS = 1000
 _WORK_OF_AN_ESTIMATE = 10
@@ -24,6 +24,8 @@ _EXCHANGES_AT_ONCE = 24
 
 
 class Search:
+    """Looks for the subset with the highest `score`, measuring about `work` new subsets."""
+
     def __init__(
         self,
         ledger: Ledger,
@@ -55,7 +57,7 @@ class Search:
         """Climb from each start in turn, and in between from disturbed copies of the best, until
         the work is spent or `patience` climbs in a row have gained nothing."""
         waiting = list(starts[np.argsort(-self._values(starts), kind="stable")])
-        best, record = self._climb(self.ledger.best(self.score, 1)[0])
+        best, record = self._climb(self._best())
         peaks, stale, turn = [best], 0, 0
         while self._left() > 0 and stale < patience:
             if turn % 3 == 0:
@@ -65,7 +67,7 @@ class Search:
             else:
                 other = peaks[self.rng.integers(len(peaks))]
                 start = self.budget.ranked(self.rng.random(self.size) + best + other)
-            peak, value = self._climb(start)
+            peak, value = self._climb(self._repaired(start))
             peaks.append(peak)
             stale, turn = stale + 1, turn + 1
             if value > record:
@@ -73,6 +75,20 @@ class Search:
 
     def _left(self) -> int:
         return self._end - len(self.ledger)
+
+    def _best(self) -> Subsets:
+        return np.asarray(self.ledger.best(self.score, 1)[0])
+
+    def _repaired(self, subset: Subsets) -> Subsets:
+        """A subset like this one that fits. One that was filled to the budget already does."""
+        return subset
+
+    def _fits(self, subsets: Subsets) -> Subsets:
+        return self.budget.fits(subsets)
+
+    def _moves(self, forecast: Forecast) -> tuple[list[Subsets], Subsets]:
+        """Long strides, which are all tried, and small exchanges, the most promising first."""
+        return list(forecast.strides()), forecast.exchanges(4 * _EXCHANGES_AT_ONCE)
 
     def _values(self, subsets: Subsets) -> Array:
         return scored(self.score, self.ledger.measure(subsets))
@@ -87,12 +103,14 @@ class Search:
     def _forecast(self, subset: Subsets, items: Subsets | None = None) -> Forecast:
         """`items` are those whose flips matter. If there are too many to try, some are drawn."""
         (measures,) = self.ledger.measure(subset[None])
-        if self.estimate:
+        if self.estimate and (estimated := self.estimate(subset)) is not None:
             self._end -= _WORK_OF_AN_ESTIMATE
-            return Forecast(subset, measures, self.estimate(subset), self.score, self.budget)
+            return Forecast(subset, measures, estimated, self.score, self.budget)
         tried = np.arange(self.size) if items is None else np.flatnonzero(items)
-        if len(tried) > self._flips_at_once:
-            tried = self.rng.choice(tried, self._flips_at_once, replace=False)
+        # An estimate that failed was budgeted for as an estimate.
+        most = _WORK_OF_AN_ESTIMATE if self.estimate else self._flips_at_once
+        if len(tried) > most:
+            tried = self.rng.choice(tried, most, replace=False)
         flips = np.tile(subset, (len(tried), 1))
         flips[np.arange(len(tried)), tried] = ~subset[tried]
         measures = np.nan_to_num(measures)
@@ -129,13 +147,12 @@ class Search:
         value = float(self._values(subset[None])[0])
         while self._left() > 0 and subset.tobytes() not in self._climbed:
             self._climbed.add(subset.tobytes())
-            forecast = self._forecast(subset)
-            exchanges = forecast.exchanges(4 * _EXCHANGES_AT_ONCE)
+            strides, exchanges = self._moves(self._forecast(subset))
             unseen = (move for move in exchanges if move not in self.ledger)
-            moves = [*forecast.strides(), *exchanges[:4]]
+            moves = [*strides, *exchanges[:4]]
             for _ in range(2):
                 tried = np.array([subset, *moves])
-                values = np.where(self.budget.fits(tried), self._values(tried), -np.inf)
+                values = np.where(self._fits(tried), self._values(tried), -np.inf)
                 if values.max() > value:
                     break
                 moves = list(islice(unseen, max(min(_EXCHANGES_AT_ONCE, self._left()), 0)))

@@ -5,12 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from notake.analyses.dynamics import _measures
-from notake.analyses.dynamics._invasion import (
-    growth_when_rare,
-    invader_states,
-)
-from notake.analyses.dynamics._long_run import settle
+from notake.analyses.dynamics._invasion import growth_when_rare, invader_states
 from notake.analyses.dynamics._species import Community, species_name
+from notake.analyses.reserve_design.planning.attractors import Attractors
 from notake.analyses.reserve_design.planning.evaluator import (
     BIOMASS,
     PERSISTENCE,
@@ -22,14 +19,18 @@ from notake.errors import InputError, UnsolvedError, located
 from notake.results import Array
 from notake.solvers.cycles import Cycle
 from notake.solvers.stepping import Integration
+from notake.systems.adjoint import equilibrium_slopes, growth_slopes
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
 _SAMPLES_OF_A_CYCLE = 1000
+# Beyond this many densities, Newton's method and the test of stability outweigh the stepping.
+_LARGEST_SOLVED_IN_FULL = 400
 
 
 class CommunityEvaluator(PlanEvaluator):
     persists_above = 0.0
+    has_effects = has_slopes = True
 
     def __init__(self, problem: Problem, species: Sequence[str]) -> None:
         super().__init__(problem, species)
@@ -39,11 +40,9 @@ class CommunityEvaluator(PlanEvaluator):
         self._warnings = _measures.check_system(system)
         community = Community(system)
         with located(key="analysis.species"):
-            states = [state for name in species for state in name.split("+")]
-            for state in states:
-                system.model.check_state(state)
-        groups = [community.species_of(i) or [i] for i in map(system.states.index, states)]
-        groups = groups or community.species() or [[i] for i in range(len(system.states))]
+            named = [system.rows.of(state) for name in species for state in name.split("+")]
+        groups = [sorted({*rows}.union(*map(community.species_of, rows))) for rows in named]
+        groups = groups or community.species() or [*map(system.rows.of, system.rows.states)]
         self.groups = [list(group) for group in dict.fromkeys(map(tuple, groups))]
         self._can_vanish = [community.closed_part(group) == group for group in self.groups]
         self.names = [species_name(system, group) for group in self.groups]
@@ -51,31 +50,80 @@ class CommunityEvaluator(PlanEvaluator):
         self.persistence_about = "growth when rare (above 0 persists)", rate
         self.yield_units = _measures.per_time(system, _measures.density_units(system))
         self.seconds = (0.004 + 1e-4 * self.seascape.cells) * len(system.states)
+        self.has_rough = system.initial.size > _LARGEST_SOLVED_IN_FULL
+        self._attractors = Attractors(system)
 
     def check(self, *, persistence: bool) -> list[str]:
-        for group in self.groups if persistence else []:
+        for name in self.names if persistence else []:
             with located(key="analysis.species"):
-                invader_states(self.system, [self.system.states[state] for state in group])
+                invader_states(self.system, name.split("+"))
         return self._warnings
+
+    def system_under(self, protected: Array) -> System:
+        """With this protected share of each cell."""
+        return self._attractors.system_under(protected)
+
+    def attractor(
+        self, protected: Array, accuracy: Accuracy, without: Sequence[int] = ()
+    ) -> Array | Cycle:
+        """The one reached from `initial`, with some rows taken out. Recent ones are remembered."""
+        rough = accuracy == "rough" and self.has_rough
+        return self._attractors.reached(protected, tuple(without), rough=rough)
 
     def measure(self, protected: Array, accuracy: Accuracy, *, persistence: bool) -> Array:
         found = np.full((len(protected), len(self.groups), 3), np.nan)
         for plan, own in zip(protected, found, strict=True):
             try:
-                self._fill(own, self.system.on(self.seascape.with_protection(plan)), persistence)
+                self._fill(own, plan, accuracy, persistence)
             except UnsolvedError as error:
                 self.failure = str(error)
         return found
 
-    def _fill(self, found: Array, system: System, persistence: bool) -> None:
-        attractor = settle(system, system.initial)
+    def _fill(self, found: Array, plan: Array, accuracy: Accuracy, persistence: bool) -> None:
+        system, attractor = self.system_under(plan), self.attractor(plan, accuracy)
         biomass, catch = _means(system, attractor)
         for own, group in zip(found, self.groups, strict=True):
             own[BIOMASS], own[YIELD] = biomass[group].sum(), catch[group].sum()
         for own, group, can_vanish in zip(found, self.groups, self._can_vanish, strict=True):
             if can_vanish and (persistence or not own[BIOMASS]):
-                residents = settle(system, system.initial, group) if persistence else attractor
+                residents = self.attractor(plan, accuracy, group) if persistence else attractor
                 own[PERSISTENCE] = growth_when_rare(system, group, residents, [])
+
+    def slopes(self, protected: Array, accuracy: Accuracy, wanted: Sequence[int]) -> Array:
+        found = np.full((len(protected), len(self.groups), 3), np.nan)
+        if BIOMASS in wanted or YIELD in wanted:
+            y = _at_rest(self.attractor(protected, accuracy))
+            found[..., BIOMASS:] = equilibrium_slopes(
+                self.system_under(protected), y, self.groups
+            ).T
+        for species, group in enumerate(self.groups):
+            if PERSISTENCE in wanted and self._can_vanish[species]:
+                residents = _at_rest(self.attractor(protected, accuracy, group))
+                found[:, species, PERSISTENCE] = self._growth_slopes(protected, group, residents)
+        return found
+
+    def _growth_slopes(self, protected: Array, group: list[int], residents: Array) -> Array:
+        system = self.system_under(protected)
+        return growth_slopes(
+            system, residents, group, growth_when_rare(system, group, residents, [])
+        )
+
+    def flip_effects(self, protected: Array, flipped: Array, *, persistence: bool) -> Array | None:
+        try:
+            found = self.slopes(protected, "rough", [BIOMASS, *[PERSISTENCE] * persistence])
+            y = _at_rest(self.attractor(protected, "rough"))
+            for species, group in enumerate(self.groups):
+                if not persistence and self._can_vanish[species] and not y[group].any():
+                    found[:, species, PERSISTENCE] = self._growth_slopes(protected, group, y)
+        except UnsolvedError:
+            return None
+        return np.asarray(found * (flipped - protected)[:, None, None])
+
+
+def _at_rest(attractor: Array | Cycle) -> Array:
+    if isinstance(attractor, Cycle):
+        raise UnsolvedError("the community cycles")
+    return attractor
 
 
 def _means(system: System, attractor: Array | Cycle) -> tuple[Array, Array]:

@@ -19,7 +19,9 @@ class PlanEvaluator:
     persistence_about: tuple[str, str]  # long name and units
     yield_units: str
     seconds: float  # for a plan in a search; a guess from the problem's size, never a timing
-    has_rough = False  # whether `rough` differs from `close`, and `flip_effects` exists
+    has_rough = False  # whether `rough` differs from `close`
+    has_effects = False  # whether `flip_effects` exists
+    has_slopes = False  # whether `slopes` does
 
     def __init__(self, problem: Problem, species: Sequence[str]) -> None:
         """With no `species` named, all that the problem has."""
@@ -36,8 +38,18 @@ class PlanEvaluator:
         """
         raise NotImplementedError
 
-    def flip_effects(self, protected: Array, flipped: Array, *, persistence: bool) -> Array:
-        """Over (site, species, measure), the change if one site alone became `flipped`."""
+    def flip_effects(self, protected: Array, flipped: Array, *, persistence: bool) -> Array | None:
+        """Over (cell, species, measure), roughly the change if one cell alone became `flipped`.
+
+        None if that cannot be estimated for this plan.
+        """
+        raise NotImplementedError
+
+    def slopes(self, protected: Array, accuracy: Accuracy, wanted: Sequence[int]) -> Array:
+        """Over (cell, species, measure), the derivative by each cell's protected share.
+
+        Measures that are not `wanted` may be NaN. Raises UnsolvedError if there is no derivative.
+        """
         raise NotImplementedError
 
     def evenly_protected(self, shares: Sequence[float], accuracy: Accuracy) -> Array:

@@ -33,9 +33,9 @@ Names = Annotated[list[str], OneOrMore]
 
 
 class Goal(Analysis):
-    objective: Literal["persistence", "biomass", "yield"] = "persistence"
+    objective: Literal["persistence", "biomass", "yield", "cost"] = "persistence"
     """What makes a plan good. Biomass and yield count as shares of each species' own reference
-    level."""
+    level. `cost` is that of the sites plus the weighted boundary, and needs no model."""
     species: Names = []
     """The species that count, by default all: for a model file, a state of each; for
     dispersal_per_recruit, matrices of `seascape.species`."""

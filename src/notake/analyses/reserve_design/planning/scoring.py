@@ -15,6 +15,7 @@ from notake.analyses.reserve_design.planning.goal import Goal
 from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array, Variable
+from notake.solvers.subsets.budget import Subsets
 from notake.systems.problem import Problem
 
 _EVEN_SHARES = np.arange(10) / 10
@@ -71,7 +72,7 @@ class PlanScorer:
         self.reference_levels = np.full((len(self.names), len(self.columns)), np.nan)
         return np.full((plans, *self.reference_levels.shape), np.nan)
 
-    def measure(self, closed: Array, accuracy: Accuracy, *, persistence: bool) -> Array:
+    def measure(self, closed: Array | Subsets, accuracy: Accuracy, *, persistence: bool) -> Array:
         """Of plans (rows) that close these cells beside the study's own reserves."""
         found = [
             self.measure_case(

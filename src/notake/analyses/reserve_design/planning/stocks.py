@@ -13,6 +13,8 @@ from notake.analyses.reserve_design.planning.evaluator import (
 )
 from notake.errors import UnsolvedError
 from notake.results import Array
+from notake.seascapes.types.grid import Grid
+from notake.seascapes.types.sites import Sites
 from notake.solvers.networks import LARGEST_DENSE
 from notake.systems.metapopulation.flips import flip_effects
 from notake.systems.metapopulation.larvae import BetweenSites, species_names
@@ -31,14 +33,14 @@ class MetapopulationEvaluator(PlanEvaluator):
         self.names = list(species) or species_names(self.seascape) or [""]
         self.stocks = [Metapopulation(problem, name or None) for name in self.names]
         self.yield_units = self.stocks[0].per_recruit.yield_units
-        on_sites = isinstance(self.stocks[0].larvae, BetweenSites)
-        self.has_rough = on_sites and self.seascape.cells > LARGEST_DENSE
+        mapped = isinstance(self.seascape, Sites | Grid)
+        self.has_effects = self.has_rough = mapped and self.seascape.cells > LARGEST_DENSE
         self.seconds = sum(map(self._seconds, self.stocks))
 
     def _seconds(self, stock: Metapopulation) -> float:
         size = self.seascape.cells
         if not isinstance(stock.larvae, BetweenSites):
-            return 1e-4 * size
+            return (2e-5 if self.has_rough else 1e-4) * size
         links = stock.larvae.matrix.nnz
         alone = 9e-8 * links + 7e-7 * size if self.has_rough else 2e-6 * size + 2e-8 * size**2
         return float(alone * (12 if stock.gamma else 1))
