@@ -14,6 +14,7 @@ from notake.plots.figure import Figure, panel_specs
 from notake.plots.panel import Panel
 from notake.seascapes.catalog import seascape_spec, seascape_types
 from notake.studies.study_file import StudyFile
+from notake.workflow.compatibility import compatibility_page
 from notake.workflow.config import Config
 from notake.workflow.schemas import key_descriptions, model_schema, study_schema
 
@@ -102,6 +103,7 @@ def key_reference() -> str:
 def generated() -> dict[Path, str]:
     return {
         ROOT / "docs/reference/keys.md": key_reference(),
+        ROOT / "docs/reference/compatibility.md": compatibility_page(),
         ROOT / "config/schemas/study.json": json.dumps(study_schema(), indent=1) + "\n",
         ROOT / "config/schemas/model.json": json.dumps(model_schema(), indent=1) + "\n",
     }

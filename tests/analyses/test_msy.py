@@ -114,6 +114,21 @@ def test_a_reserve_matches_but_does_not_beat_the_best_rate():
     assert more.msy == pytest.approx(0.3 * (1 - 0.5 / (2 * 0.7)), rel=1e-6)
 
 
+def test_a_yearly_harvest_of_all_outside_matches_the_best_share():
+    """Hastings & Botsford's own model: survival a, and recruits f(m n) from pooled larvae."""
+    grown = "(0.6 * n + disperse(2 * n) / (1 + disperse(2 * n)))"
+    yearly = {
+        "parameters": {"h": {"value": 0.2, "max": 1}},
+        "states": {"n": {"next": f"{grown} * (1 - h * fished)", "initial": 1}},
+    }
+    stock, most = best_of(lambda n: 2 * n / (1 + 2 * n) - 0.4 * n, 0, 2)
+    plain = msy(yearly, **ZONES)
+    assert [plain.msy, plain.F_msy] == pytest.approx([most, most / (stock + most)], rel=1e-6)
+    enough = 0.4 * stock / (2 * stock / (1 + 2 * stock))
+    reserved = msy(yearly, reserves={"fraction": enough}, **ZONES)
+    assert [reserved.msy, reserved.F_msy] == pytest.approx([most, 1], rel=1e-4)
+
+
 def test_the_joint_optimum_matches_a_plain_search():
     """Fishing also kills eggs, so it pays to keep the spawners apart from it."""
     eggs = "disperse(4 * n / (1 + 3 * F * fished))"

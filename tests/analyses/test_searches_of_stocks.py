@@ -4,6 +4,7 @@ any level."""
 import numpy as np
 import pytest
 from networks import radius, random_network, write_sites
+from scipy.io import savemat
 from scipy.optimize import brentq
 from support import NO_THRESHOLD, coast, model, run
 
@@ -88,6 +89,20 @@ def test_each_matrix_of_larvae_is_a_species(tmp_path):
     assert found.threshold == pytest.approx(needs["ling"], rel=1e-8)
     with pytest.raises(InputError, match=r"name one species.*cod, ling"):
         threshold("dispersal_per_recruit", "lep_fished", [0, 1], "invasion", **keys)
+
+
+def test_on_a_map_protection_is_an_even_closure_beyond_its_reserves(tmp_path):
+    matrix = random_network(2, 8)[0]
+    savemat(tmp_path / "habitat.mat", {"share": np.ones((3, 4))})
+    grid = {"type": "grid", "habitat": str(tmp_path / "habitat.mat"), "cell_size": 2}
+    keys = {"parameters": {"lep_fished": 0.1, "critical_lep": 0.8}}
+    assert not run("dispersal_per_recruit", seascape=grid, **keys).protected.any()
+    found = run("dispersal_per_recruit", "least_protection", seascape=grid, **keys)
+    assert found.threshold == pytest.approx(0.7 / 0.9)
+    keys |= {"seascape": write_sites(tmp_path, matrix), "reserves": {"sites": [1]}}
+    lep = brentq(lambda lep: radius(matrix * [1, *[lep] * 7]) / radius(matrix) - 0.8, 0, 1)
+    found = run("dispersal_per_recruit", "least_protection", **keys)
+    assert found.threshold == pytest.approx((lep - 0.1) / 0.9)
 
 
 def test_with_a_moving_fleet_the_stock_is_lost_at_the_threshold():

@@ -69,8 +69,7 @@ def seascape_conditions(model: Model, types: list[str]) -> dict[str, str]:
     found = {name: "" for name in types if not model.seascapes or name in model.seascapes}
     if not isinstance(model, EquationModel):
         return found
-    file = model.file
-    own = {*file.parameters, *file.define, *file.states, *file.outputs}
+    file, own = model.file, _own_names(model)
     conditions = {}
     if any(state.diffusion for state in file.states.values()):
         conditions["sites"] = "with diffusion set to 0"
@@ -81,6 +80,18 @@ def seascape_conditions(model: Model, types: list[str]) -> dict[str, str]:
             case ast.Call(func=ast.Name(id="disperse"), args=[_]):
                 conditions |= dict.fromkeys(("coast", "grid"), "with a table as the kernel")
     return {name: conditions.get(name, "") for name in found}
+
+
+def uses_time(model: Model) -> bool:
+    """Whether the equations name `t`. A study can also make any model file's parameters vary."""
+    if not isinstance(model, EquationModel) or "t" in _own_names(model):
+        return False
+    return any(isinstance(node, ast.Name) and node.id == "t" for node in _nodes(model))
+
+
+def _own_names(model: EquationModel) -> set[str]:
+    file = model.file
+    return {*file.parameters, *file.define, *file.states, *file.outputs, *file.classes}
 
 
 def _nodes(model: EquationModel) -> Iterator[ast.AST]:

@@ -32,7 +32,7 @@ def read_seascape(
     with located(key="seascape"):
         spec = seascape_spec(name)
         if name != default_type:
-            known = spec.reserves_spec.model_fields
+            known = spec.reserves_spec.model_fields.keys() - spec.reserves_spec.not_inherited
             default_seascape = {}
             default_reserves = {key: v for key, v in default_reserves.items() if key in known}
         if name == "well_mixed" and seascape and "type" not in seascape:

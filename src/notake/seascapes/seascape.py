@@ -17,6 +17,8 @@ from notake.spec import Spec
 class Reserves(Spec):
     # Ways to lay out reserves. Using one drops a model's defaults for the others.
     alternatives: ClassVar[tuple[set[str], ...]] = ()
+    # Keys that do not take the default that a model gives for another type of seascape.
+    not_inherited: ClassVar[tuple[str, ...]] = ()
 
     displaced_effort: Literal["vanishes", "moves"] = "vanishes"
     """With `moves`, the effort that reserves displace spreads over the open area."""

@@ -3,6 +3,7 @@
 import textwrap
 
 from notake.analyses.catalog import analyses_of, seascapes_of
+from notake.models.abilities import uses_time
 from notake.models.catalog import built_in_names, load_model
 from notake.models.describe import describe
 from notake.models.model import Model
@@ -46,7 +47,17 @@ def _works_with(model: Model) -> list[str]:
         f"{name} (on {' or '.join(seascapes_of(model, spec))})" if spec.seascapes else name
         for name, spec in analyses_of(model).items()
     ]
-    return [f"Runs on: {seascapes_in_words(model)}", f"Analyses: {', '.join(analyses)}"]
+    lines = [f"Runs on: {seascapes_in_words(model)}", f"Analyses: {', '.join(analyses)}"]
+    if uses_time(model):
+        strict, seasonal = (
+            ", ".join(name for name, spec in analyses_of(model).items() if spec.forcing == allowed)
+            for allowed in ("none", "periodic")
+        )
+        lines.append(
+            f"The equations change with time. These need the study key `time: {{fixed: T}}`: "
+            f"{strict}. So do these, unless the change repeats: {seasonal}"
+        )
+    return lines
 
 
 def _wrapped(text: str, first: str, later: str) -> str:

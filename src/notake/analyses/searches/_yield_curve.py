@@ -16,10 +16,12 @@ from notake.errors import UnsolvedError
 
 # As multiples of the typical rate. Yields near their limit as 1 / rate, so to 7 digits at the top.
 _FIRST_LOW, _LOWEST, _ENDLESS = 1e-4, 1e-13, 1e7
+_OFF_ROUND = 0.917  # made-up models often bifurcate at a round rate, where solvers are slowest
 _FINEST = 1.35  # the ratio of neighbouring rates at which branching stops: eight to a decade
 _FLAT = 0.02  # of the best yield; a stretch that varies less hides no other peak
 _RTOL = 1e-7  # of rates. At a cliff, this is also the error in yield
-_COLLAPSE_RTOL = 1e-6  # looser, since a stock on the brink takes very long to settle
+_COLLAPSE_RTOL = 1e-6
+_APPROACH, _HALVED = 0.01, 0.55  # a linear decline gives a ratio of 0.5, and a fold 0.7 or more
 _TIE = 1e-8  # smaller relative differences in yield are the solvers' errors
 _INSIDE = 1e-5  # how far within a limit the slope of yield is judged
 _NEARBY = 1e-3  # solvers may give up within this share of the rate of a bifurcation
@@ -95,7 +97,7 @@ class YieldCurve:
             rate *= 10
 
     def _survey(self, limit: float) -> None:
-        first = max(min(self._typical, limit), self._least)
+        first = max(min(_OFF_ROUND * self._typical, limit), self._least)
         low = max(_FIRST_LOW * first, self._least)
         low = self._sample(low)
         self._climb(first, limit)
@@ -172,13 +174,37 @@ class YieldCurve:
                 return [*warnings, f"a higher yield may have been missed: {error}"]
         return warnings
 
-    def collapse(self) -> float:
-        """The rate from which nothing that is caught persists: inf if none, NaN if unknown."""
+    def _fading_point(self, growth: Callable[[float], float], low: float, high: float) -> float:
+        """The rate at which growth when rare ceases, if the stock dwindles to nothing there.
+
+        It then halves when the distance to that rate does. On the way to a fold it does not, and
+        NaN is returned.
+        """
+        from scipy.optimize import brentq
+
+        try:
+            if not growth(low) > 0 > growth(high):
+                return nan
+            rate = float(brentq(growth, low, high, xtol=1e-3 * _RTOL * low))
+            near, far = (self._catch(rate * (1 - k * _APPROACH)).stock for k in (1, 2))
+        except UnsolvedError:
+            return nan
+        return rate if near < _HALVED * far else nan
+
+    def collapse(self, growth: Callable[[float], float] | None) -> float:
+        """The rate from which nothing that is caught persists: inf if none, NaN if unknown.
+
+        Args:
+            growth: at a rate, the growth when rare of what is caught. It spares the bisection,
+                which is slow because a stock on the brink takes very long to settle.
+        """
         self._climb(max(self._tried), self._greatest)
         low = max((rate for rate, catch in self._tried.items() if catch.stock > 0), default=0.0)
         high = min((rate for rate in self._tried if rate > low), default=inf)
         if not low or high == inf:
             return 0.0 if not low else inf if low >= self._greatest * (1 - _NEARBY) else nan
+        if growth and (rate := self._fading_point(growth, low, high)) > 0:
+            return rate
         while high > low * (1 + _COLLAPSE_RTOL):
             # A gap may be that of the bifurcation alone, so rates beside it are tried too.
             for share in (0.5, 0.25, 0.75):

@@ -1,5 +1,6 @@
 """What is the greatest sustainable yield, and does a reserve raise it?"""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from math import inf, nan
@@ -75,17 +76,22 @@ class MaximumSustainableYield(Analysis):
 
     def _curve(self, problem: Problem, ratios: dict[str, float]) -> YieldCurve:
         bounds = _bounds(problem, ratios)
-
-        def at(rate: float) -> Problem:
-            # Rounding must not take a parameter past its bound.
-            limits = {name: problem.model.parameter(name).bounds for name in ratios}
-            return problem.changed(
-                {n: min(max(rate * r, limits[n][0]), limits[n][1]) for n, r in ratios.items()}
-            )
-
-        catch = adapter_for(problem.model).catch_curve(at(bounds[0]), self.of)
+        catch = adapter_for(problem.model).catch_curve(_fished(problem, ratios, bounds[0]), self.of)
         name, typical = max(ratios, key=lambda n: ratios[n]), self._typical(problem, ratios)
-        return YieldCurve(lambda rate: catch(at(rate)), name, typical, bounds)
+        return YieldCurve(lambda rate: catch(_fished(problem, ratios, rate)), name, typical, bounds)
+
+    def _growth(
+        self, problem: Problem, ratios: dict[str, float], best: Peak
+    ) -> Callable[[float], float] | None:
+        """By rate, the growth when rare of all that is caught. None if that is never rare."""
+        adapter, details, names = adapter_for(problem.model), best.catch.details, self.of
+        if not names and "state" in details.coords:
+            names = details.coords["state"].data[details.variables["yield"].data > 0].tolist()
+        try:
+            growth = adapter.growth(adapter.invader(problem, names)[1])
+        except InputError:
+            return None
+        return lambda rate: growth(_fished(problem, ratios, rate), [])
 
     def solve(self, problem: Problem) -> Result:
         # The rate is that outside reserves, wherever displaced effort goes.
@@ -105,7 +111,8 @@ class MaximumSustainableYield(Analysis):
                     warnings += _warnings(joint, "at the joint optimum")
             except UnsolvedError as error:
                 warnings.append(f"no joint optimum: {error}")
-        result = self._report(problem, best, curve.collapse(), fraction, joint)
+        collapse = curve.collapse(self._growth(problem, ratios, best))
+        result = self._report(problem, best, collapse, fraction, joint)
         if best.rate == inf:
             warnings.append(
                 "yield is greatest when every fish outside reserves is caught at once, so F_msy is "
@@ -168,6 +175,15 @@ class MaximumSustainableYield(Analysis):
         return Result(variables, details.coords)
 
 
+def _fished(problem: Problem, ratios: dict[str, float], rate: float) -> Problem:
+    """The problem with the greatest varied parameter at `rate`."""
+    values = {}
+    for name, ratio in ratios.items():
+        low, high = problem.model.parameter(name).bounds
+        values[name] = min(max(rate * ratio, low), high)  # rounding could pass a bound
+    return problem.changed(values)
+
+
 def _bounds(problem: Problem, ratios: dict[str, float]) -> tuple[float, float]:
     """Of the greatest varied parameter, such that all of them stay within their own."""
     own = [(problem.model.parameter(name).bounds, ratio) for name, ratio in ratios.items()]
@@ -178,7 +194,7 @@ def _is_sized_by_fraction(problem: Problem) -> bool:
     """False where reserves are laid out in another way, such as by intervals or on a map."""
     reserves = problem.reserves.model_dump(exclude_defaults=True)
     laid_out = reserves.keys() - {"fraction", "count", "displaced_effort"}
-    return problem.seascape_spec.type not in ("sites", "grid") and not laid_out
+    return not laid_out
 
 
 def _warnings(peak: Peak, where: str) -> list[str]:

@@ -14,7 +14,7 @@ from notake.io.regridding import laid_over
 from notake.io.sources import remembered
 from notake.results import Array
 from notake.seascapes.seascape import Reserves
-from notake.spec import OneOrMore
+from notake.spec import Fraction, OneOrMore
 
 # What GIS programs write for no data: the largest integer of each size, or a row of nines.
 _BACKGROUNDS = (127, 255, 999, 9999, 32767, 65535, 99999, 999999, 2**31 - 1, 2**32 - 1)
@@ -22,11 +22,20 @@ _FILL_VALUE = 1e19  # floats above this are fill values, such as 1e20 and NetCDF
 
 
 class MappedReserves(Reserves):
+    not_inherited = ("fraction",)  # elsewhere it sizes whole reserves
+
     raster: Rasters = []
     """One raster or several. A cell of 1 or more, such as a reserve's id, is protected; a cell
     between 0 and 1 is protected in part."""
     polygons: Annotated[list[PolygonSource], OneOrMore] = []
     """One file of polygons or several. They are reprojected, and protect the share they cover."""
+    fraction: Fraction = 0
+    """The share that is closed of whatever the other keys leave open, evenly in every place, as by
+    many reserves smaller than a cell or site."""
+
+    def with_even_closure(self, protected: Array) -> Array:
+        """The protected share of each place, once `fraction` of the rest is closed too."""
+        return protected + self.fraction * (1 - protected)
 
 
 @remembered

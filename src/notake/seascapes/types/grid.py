@@ -122,7 +122,7 @@ class Grid(Seascape):
         frame = read_habitat(spec.habitat).frame
         self.crs = frame.crs if frame else None
         protected = protected_cells(reserves, spec.habitat)[self.map.places]
-        super().__init__(self.map.habitat, protected, reserves)
+        super().__init__(self.map.habitat, reserves.with_even_closure(protected), reserves)
 
     def field(self, name: str) -> Array:
         if name == "x":

@@ -49,7 +49,7 @@ _MOST_SHARES = 1.1  # what the shares of one source may sum to before rounding c
 
 
 class SiteReserves(MappedReserves):
-    """A site is protected by whichever of these protects most of it."""
+    """A site is protected by whichever of these protects most of it; `fraction` comes on top."""
 
     sites: list[str] = []
     """The labels of the protected sites."""
@@ -222,7 +222,7 @@ class Sites(Seascape):
                 message = "needs coordinates or shapes, since reserves are given as polygons"
                 raise InputError(message, key="table")
             layers.append(patch_means(self.spec, _covered(self.spec.table, reserves.polygons)))
-        return np.asarray(np.max(layers, axis=0))
+        return reserves.with_even_closure(np.max(layers, axis=0))
 
     def connectivity(self, species: str | None = None) -> "csr_array":
         """Entry [i, j] is the flow from site j to site i. It is shared: do not change it."""
