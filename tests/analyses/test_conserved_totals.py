@@ -106,7 +106,7 @@ def test_basins_keep_the_total():
 
 
 @pytest.mark.parametrize("diffusion", [0.5, {"N": 0.5}, {"N": 0.5, "Z": 0.1}])
-@pytest.mark.parametrize("seascape", [coast(4, 30, ends="reflecting")])
+@pytest.mark.parametrize("seascape", [{"type": "zones"}, coast(4, 30, ends="reflecting")])
 def test_a_total_that_mixes_is_kept_over_the_seascape(seascape, diffusion):
     study = {"seascape": seascape, "reserves": {"fraction": 0.3}}
     mixed = plankton(mz="mz + 0.01*fished", diffusion=diffusion)

@@ -114,6 +114,7 @@ void bind_branches(nb::module_& module) {
                 rates = moved(std::move(rates), 1, term);
             };
         }, "restoring"_a)
+        .def("join_runs", &EquilibriumCurve::join_runs, "coordinates"_a)
         .def("move_to", [](EquilibriumCurve& self, double p) { self.at(p); }, "p"_a)
         .def("correct", [](EquilibriumCurve& self, Input guess, Input heading, Input floors) {
             const Values point = values(guess, self.n + 1), units = self.units(point, values(floors, self.groups));

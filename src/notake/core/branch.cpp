@@ -66,8 +66,8 @@ private:
         Values guess = moved(here(), distance, heading);
         if (curve.rough) {  // what changed last says little about which cells change next
             const Values now = curve.coordinates(here()), then = curve.coordinates(guess);
-            for (Index i = 0; i < n; ++i)
-                if (const Index g = i / curve.width; now[g] > 0) guess[i] = here()[i] * then[g] / now[g];
+            for (Index g = 0; g < groups; ++g)
+                if (now[g] > 0) curve.each_unknown(g, [&](Index i) { guess[i] = here()[i] * then[g] / now[g]; });
         }
         for (Index i = 0; i < n; ++i) guess[i] = std::max(guess[i], 0.0);
         guess[n] = std::clamp(guess[n], curve.low, curve.high);
@@ -201,7 +201,7 @@ private:
         const Values now = curve.coordinates(here()), then = curve.coordinates(end);
         std::vector<Index> gone;
         for (Index g = 0; g < groups; ++g)
-            if (then[g] <= 0.5 * now[g]) gone.push_back(g), std::fill_n(&end[g * curve.width], curve.width, 0.0);
+            if (then[g] <= 0.5 * now[g]) gone.push_back(g), curve.each_unknown(g, [&](Index i) { end[i] = 0; });
         branch.points.push_back(end);
         std::vector<Values> sides;
         for (const double offset : {-1e-5, 1e-5}) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <stdexcept>
 
 namespace notake {
 
@@ -17,6 +17,7 @@ EquilibriumCurve::EquilibriumCurve(Build build_, Factor factor_, double low, dou
     n = at((low + high) / 2)->size();
     width = factor ? system->pattern.cells : 1;
     groups = n / width;
+    for (Index first = 0; first < n; first += width) runs.push_back({first});
     rates.resize(n), slope.resize(n);
     if (factor) return;
     dense.emplace(n);
@@ -26,6 +27,13 @@ EquilibriumCurve::EquilibriumCurve(Build build_, Factor factor_, double low, dou
 const std::shared_ptr<System>& EquilibriumCurve::at(double p) {
     if (p != built_at) system = build(p), built_at = p;
     return system;
+}
+
+void EquilibriumCurve::join_runs(const std::vector<Index>& coordinates) {
+    if (!factor || Index(coordinates.size()) * width != n) throw std::invalid_argument("runs cannot be joined so");
+    groups = *std::max_element(coordinates.begin(), coordinates.end()) + 1;
+    runs.assign(groups, {});
+    for (std::size_t run = 0; run < coordinates.size(); ++run) runs.at(coordinates[run]).push_back(run * width);
 }
 
 const LevelSet& EquilibriumCurve::level(double p) {
@@ -44,8 +52,11 @@ void EquilibriumCurve::rates_at(const Values& point, double p, Values& out) {
 }
 
 double EquilibriumCurve::coordinate(const Values& point, Index g) const {
-    if (width == 1 || g == groups) return point[g * width];
-    return std::accumulate(&point[g * width], &point[(g + 1) * width], 0.0) / width;
+    if (groups == n) return point[g];
+    if (g == groups) return point[n];
+    double sum = 0;
+    each_unknown(g, [&](Index i) { sum += point[i]; });
+    return sum / width;
 }
 
 Values EquilibriumCurve::coordinates(const Values& point) const {
@@ -190,14 +201,14 @@ std::optional<Values> EquilibriumCurve::correct(Values point, const Values& weig
         double size = std::abs(change[n]) / units[groups];
         for (Index g = 0; g < groups; ++g) {
             double largest = 1e-3 * units[g], step = 0;
-            for (Index i = g * width; i < (g + 1) * width; ++i) {
-                if (!std::isfinite(change[i])) return {};
-                step = std::max(step, std::abs(change[i]));
+            each_unknown(g, [&](Index i) {
+                step = std::isfinite(change[i]) ? std::max(step, std::abs(change[i])) : INFINITY;
                 const double next = point[i] + change[i];
                 largest = std::max({largest, point[i], next});
                 // What a step all but cancels is rounding.
                 point[i] = next > 1e-9 * point[i] ? next : 0;
-            }
+            });
+            if (step == INFINITY) return {};
             size = std::max(size, step / largest);
         }
         if (!std::isfinite(size)) return {};

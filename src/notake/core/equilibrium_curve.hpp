@@ -61,8 +61,18 @@ public:
 
     const double low, high;
     const bool rough;
-    // The coordinates of y are the means of `groups` runs of `width` unknowns.
+    // y is runs of `width` unknowns. Each of its `groups` coordinates is the sum of some runs' means.
     Index n, groups, width;
+    std::vector<std::vector<Index>> runs;  // for each coordinate, where its runs begin
+
+    // Gives each run to a coordinate, as when a species' classes count as one.
+    void join_runs(const std::vector<Index>& coordinates);
+    // Calls visit(i) for each unknown of coordinate g.
+    template <class Visit>
+    void each_unknown(Index g, Visit visit) const {
+        for (const Index first : runs[g])
+            for (Index i = first; i < first + width; ++i) visit(i);
+    }
 
 private:
     const LevelSet& level(double p);

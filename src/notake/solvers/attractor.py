@@ -4,7 +4,6 @@ Time stepping decides where the system goes. Newton only finishes the approach, 
 is near enough to an equilibrium to behave linearly, and that equilibrium must then prove stable.
 """
 
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,27 +13,26 @@ from notake.results import Array
 from notake.solvers.cycles import Cycle, find_cycle, require_unclipped
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.equilibrium import Equilibrium, still_changing, stuck
+from notake.solvers.forced import find_forced_attractor
 from notake.solvers.invariants import find_level_set
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.level_set import LevelSet
+from notake.solvers.near_zero import limit_jacobian
 from notake.solvers.newton import Root, distance, newton
+from notake.solvers.return_map import LEAST_PERIODS, ReturnMap
+from notake.solvers.scales import class_floors
 from notake.solvers.stepping import Integration
+
+__all__ = ["Equilibrium", "find_attractor"]
 
 _RTOL = 1e-6
 # A falling state is followed to this share of its peak; to the second, once one has come back.
 _DEPTH, _FULL_DEPTH = 1e-30, 1e-200
 _NEAR = 0.02
 _NEAR_IF_OSCILLATING = 1e-3  # a small unstable cycle may surround a stable focus
-_NEUTRAL = 1e-9  # of the fastest rate
-
-
-@dataclass(frozen=True)
-class Equilibrium:
-    state: Array
-    eigenvalue: complex
-    residual: float  # the largest rate of change, relative to the state's size
-    # Absent from the start, so left out of the eigenvalue, but able to grow if introduced.
-    could_invade: list[str] = field(default_factory=list)
+# Of the fastest rate: an eigenvalue below the first needs checking, and below the second is zero.
+_NEUTRAL, _ROUNDING = 1e-9, 1e-13
 
 
 def find_attractor(
@@ -45,6 +43,8 @@ def find_attractor(
     Whatever the system conserves keeps its value at the start, and stability is judged among the
     states that share it. Raises UnsolvedError rather than return anything that is no attractor.
     """
+    if dynamics.period:
+        return find_forced_attractor(dynamics, start, max_time)
     return _Search(dynamics, start).finish(max_time)
 
 
@@ -56,6 +56,7 @@ class _Search:
         self.peaks = start.max(axis=1)
         self.time = 0.0
         self.steps = 0
+        self.years = ReturnMap(dynamics) if dynamics.yearly else None
         self.lingering_since: float | None = None
         # The last equilibrium, what had never been present then, and its stability.
         self.examined: tuple[Array, np.ndarray, tuple[complex, list[str]]] | None = None
@@ -67,34 +68,52 @@ class _Search:
 
     def _restart(self, longest_step: float) -> None:
         self.run = Integration(
-            self.dynamics, self.y, _RTOL, depth=self.depth, longest_step=longest_step
+            self.dynamics,
+            self.y,
+            _RTOL,
+            depth=self.depth,
+            longest_step=longest_step,
+            logging=not self.years,
         )
         self.started, self.longest_step = self.time, longest_step
 
     def finish(self, max_time: float) -> Equilibrium | Cycle:
-        speed = self.dynamics.jacobian(self.y).speed
+        speed = limit_jacobian(self.dynamics, self.y, self.y).speed
         span = 20 / speed if 0 < speed < np.inf else 1.0
+        if self.years:
+            span, max_time = LEAST_PERIODS, np.floor(max_time)
         max_time = min(max_time, 1e12 * span)
         while self.time < max_time and self.steps < self.run.max_steps // 2:
             before, steps = self.y, self.run.core.steps
-            self.time = min(self.time + max(span, self.time / 2), max_time)
-            (self.y,) = self.run.advance([self.time - self.started])
+            log = self._advance(min(self.time + max(span, self.time / 2), max_time))
             self.steps += self.run.core.steps - steps
-            self.peaks = np.maximum(self.peaks, self.run.core.peaks)
             self.never_present &= self.y == 0
-            log = self.run.core.log()
             if distance(self.y, before, self._scale(1.0)) < 0.2:
                 if found := self._equilibrium():
                     return found
                 if distance(self.y, before, self._scale(1e-6)) < 1e-9:
                     require_unclipped(self.run, "so there is no steady state from here")
             self._note_recoveries(log[:, 1:])
-            if cycle := find_cycle(self.dynamics, self.y, log, self.peaks):
+            if self.years:
+                cycle = self.years.cycle(self.y, self.peaks)
+            else:
+                cycle = find_cycle(self.dynamics, self.y, log, self.peaks)
+            if cycle:
                 return cycle
-        raise UnsolvedError(
-            f"still changing, or not isolated, at time {self.time:.3g}: the system may be at a "
-            "threshold or grow without bound; look at a trajectory"
-        )
+        raise still_changing(self.time)
+
+    def _advance(self, until: float) -> Array:
+        """Returns a time and the states' means for each step."""
+        if self.years:
+            since, self.time = self.time, float(np.ceil(until))
+            self.y = self.years.advance(self.run, since - self.started, self.time - self.started)
+            means = self.years.means
+            self.peaks = np.max([self.peaks, means.max(axis=0), self.y.max(axis=1)], axis=0)
+            return np.column_stack([self.time + np.arange(1 - len(means), 1), means])
+        self.time = until
+        (self.y,) = self.run.advance([self.time - self.started])
+        self.peaks = np.maximum(self.peaks, self.run.core.peaks)
+        return self.run.core.log()
 
     def _note_recoveries(self, means: Array) -> None:
         """A cycle may pass a saddle again and again, and take long to leave it from a trough."""
@@ -108,6 +127,7 @@ class _Search:
 
     def _scale(self, share_of_peak: float) -> Array:
         scale = np.maximum(self.y.max(axis=1), share_of_peak * self.peaks)
+        scale = np.maximum(scale, class_floors(self.dynamics, scale))
         return np.where(scale > 0, scale, 1.0)
 
     def _equilibrium(self) -> Equilibrium | None:
@@ -120,9 +140,11 @@ class _Search:
                 self._restart(np.inf)
             self.lingering_since = None
             return None
-        jacobian = self.dynamics.jacobian(root.state)
+        jacobian = limit_jacobian(self.dynamics, root.state, self.y)
         eigenvalue, could_invade = self._stability_at(root.state, jacobian)
-        neutral = _NEUTRAL * jacobian.speed
+        neutral = _NEUTRAL * _pace(jacobian)
+        if abs(eigenvalue.real) <= neutral and self._is_resolved(eigenvalue, root.state, jacobian):
+            neutral = 0.0
         if eigenvalue.real > neutral:
             self._leave(root.state, eigenvalue, gap)
             return None
@@ -136,10 +158,22 @@ class _Search:
         if eigenvalue.imag and gap > _NEAR_IF_OSCILLATING:
             return None
         residuals = np.abs(self.dynamics.rates(root.state)).max(axis=1)
-        residual = residuals / np.maximum(root.state.max(axis=1), 1e-300)
-        if (residual > 1e-9 * jacobian.speed + 1e-13 * jacobian.structure.diffusion_speeds).any():
+        sizes = root.state.max(axis=1)
+        residual = residuals / np.maximum(sizes, class_floors(self.dynamics, sizes) + 1e-300)
+        if (residual > 1e-9 * _pace(jacobian) + 1e-13 * jacobian.structure.diffusion_speeds).any():
             return None
         return Equilibrium(root.state, eigenvalue, float(residual.max()), could_invade)
+
+    def _is_resolved(self, eigenvalue: complex, state: Array, jacobian: Jacobian) -> bool:
+        """Whether a small eigenvalue is a slow rate beside a very fast one, and not a zero that
+        errors in the state have moved: it must stay put when the state is disturbed by more."""
+        fastest = _pace(jacobian) + jacobian.structure.diffusion_speeds.max()
+        if abs(eigenvalue.real) <= _ROUNDING * fastest:
+            return False
+        y = state * (1 + 1e-7 * np.random.default_rng(0).uniform(0.5, 1, state.shape))
+        disturbed = limit_jacobian(self.dynamics, y, self.y)
+        other, _ = self._stability(self.level.deflated(disturbed, y) if self.level else disturbed)
+        return abs(other.real - eigenvalue.real) < 1e-3 * abs(eigenvalue.real)
 
     def _gap_if_linear(self, root: Root) -> float:
         """How far the root is, or infinity if one Newton step did not already point at it."""
@@ -169,15 +203,15 @@ class _Search:
         if eigenvalue.real < -_NEUTRAL * jacobian.speed or not absent.any() or absent.all():
             return eigenvalue, []
         # Make what is absent decay fast, which takes it out of the leading eigenvalue.
-        structure = jacobian.structure
+        structure, decay = jacobian.structure, 1 if self.years else 2 * jacobian.speed
         for (row, column), values in zip(structure.entries, jacobian.values, strict=True):
             if row < structure.states:
-                values[absent[row]] = -2 * jacobian.speed if row == column else 0
+                values[absent[row]] = -decay if row == column else 0
         present = np.flatnonzero(~absent.all(axis=1)).tolist()
         within = leading_eigenvalue(Jacobian(structure, jacobian.core).restricted(present))
-        if within.real >= eigenvalue.real - _NEUTRAL * jacobian.speed:
+        if within.real >= eigenvalue.real - _ROUNDING * jacobian.speed:
             return eigenvalue, []
-        if eigenvalue.real <= _NEUTRAL * jacobian.speed:
+        if eigenvalue.real <= _ROUNDING * jacobian.speed:
             return within, []  # what is absent would neither grow nor decline
         return within, [self.dynamics.names[s] for s in np.flatnonzero(absent.any(axis=1))]
 
@@ -194,7 +228,9 @@ class _Search:
         if self.lingering_since is None or gap > 10 * _RTOL:
             self.lingering_since = self.time
         elif (self.time - self.lingering_since) * eigenvalue.real > 100:
-            raise UnsolvedError(
-                f"the initial state leads to an unstable equilibrium (leading eigenvalue "
-                f"{eigenvalue.real:.3g}) and stays there; change `initial` slightly"
-            )
+            raise stuck(eigenvalue.real)
+
+
+def _pace(jacobian: Jacobian) -> float:
+    """The rate against which rounding is judged. A year's change is a difference of densities."""
+    return max(jacobian.speed, 1.0) if jacobian.structure.yearly else jacobian.speed

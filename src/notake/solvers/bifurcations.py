@@ -1,4 +1,8 @@
-"""Where, along a branch of equilibria, an eigenvalue crosses the imaginary axis."""
+"""Where, along a branch of equilibria, an eigenvalue crosses the imaginary axis.
+
+In a yearly model that is a multiplier crossing the unit circle: at -1 a flip, which starts a
+two-year cycle, and as a complex pair a Neimark-Sacker point.
+"""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -9,10 +13,12 @@ import numpy as np
 from notake.results import Array
 from notake.solvers.equilibrium_curve import EquilibriumCurve
 
+OSCILLATING = ("hopf", "flip", "neimark_sacker")
+
 
 @dataclass(frozen=True)
 class Bifurcation:
-    kind: str  # transcritical, hopf, branch_point or kink
+    kind: str  # transcritical, branch_point, kink, or one of OSCILLATING
     place: float  # along the branch, counted in points
     point: Array
     members: list[int]  # those that the eigenvalue belongs to
@@ -105,4 +111,8 @@ def _locate(
     jumps = abs(growth(place)) > 1e-3 * abs(growth(a) - growth(b))
     point, value = tried[place]
     kind = "kink" if jumps else "hopf" if abs(value.imag) > 1e-5 * abs(growth(a)) else real
+    if kind == "hopf" and curve.yearly:
+        kind = "flip" if abs(value.imag) > np.pi - 1e-6 else "neimark_sacker"
+        # A species that breeds once has multipliers all round the circle, and one is always real.
+        kind = real if real == "transcritical" else kind
     return Bifurcation(kind, place, point, members, value)

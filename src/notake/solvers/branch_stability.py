@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from notake.results import Array
-from notake.solvers.bifurcations import stability
+from notake.solvers.bifurcations import OSCILLATING, stability
 from notake.solvers.continuation import Branch, Diagram, End
 
 
@@ -15,7 +15,7 @@ class ClassifiedBranch:
     leading: Array  # the leading eigenvalue's real part
     stable: Array  # 1 or 0; a bifurcation is not stable
     marks: list[str]  # the kind of bifurcation, or nothing
-    periods: Array  # of the cycle born at a Hopf point
+    periods: Array  # of the cycle born at a Hopf, flip or Neimark-Sacker point
 
 
 def classify_branches(diagram: Diagram) -> list[ClassifiedBranch]:
@@ -39,10 +39,12 @@ def _marked(diagram: Diagram, branch: Branch) -> ClassifiedBranch:
         float(k): (branch.points[k], leading[k], leading[k] < -noise[k], marks[k], np.nan)
         for k in range(count)
     }
-    everything = list(range(curve.size // curve.width))
+    everything = curve.members
     for crossing in [*branch.invasions, *crossings]:
         first = curve.spectra(crossing.point[None], everything)[0][0, 0].real
-        period = 2 * np.pi / abs(crossing.eigenvalue.imag) if crossing.kind == "hopf" else np.nan
+        period = (
+            2 * np.pi / abs(crossing.eigenvalue.imag) if crossing.kind in OSCILLATING else np.nan
+        )
         rows[crossing.place] = crossing.point, first, False, crossing.kind, period
     points, values, stable, kinds, periods = zip(*(rows[k] for k in sorted(rows)), strict=True)
     settled = np.array(stable) & (np.array(kinds) == "")

@@ -1,5 +1,6 @@
 """Tells a sustained oscillation from one that is growing or dying away."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,9 +20,25 @@ _DYING = 1e-9  # of a state's own peak: below it, a falling state no longer acts
 
 @dataclass(frozen=True)
 class Cycle:
-    state: Array  # on the attractor
+    """A sustained oscillation."""
+
+    state: Array  # on the attractor; under periodic forcing, at time 0
     period: float  # NaN if the oscillation is irregular
     window: float  # a time over which its mean and range are representative
+
+    def times(self, dynamics: Dynamics, samples: int) -> Array:
+        """Times from `state` over which a plain mean is that over the oscillation.
+
+        A yearly model has every year. Under forcing, they are the middles of spans that divide
+        months and hundredths of the period, so that no sample stands for both sides of a closure.
+        """
+        if dynamics.yearly:
+            return np.arange(round(self.window), dtype=float)
+        if not dynamics.period:
+            return np.linspace(0, self.window, samples, endpoint=False)
+        each = 60 if np.isnan(self.period) else 1200 * math.ceil(samples / 1200)
+        count = each * round(self.window / dynamics.period)
+        return (np.arange(count, dtype=float) + 0.5) * (self.window / count)
 
 
 def find_cycle(dynamics: Dynamics, state: Array, log: Array, peaks: Array) -> Cycle | None:

@@ -1,7 +1,7 @@
 """The equilibria of a system as one number p varies (see core/equilibrium_curve.hpp).
 
 A point is a flat state followed by p. The members of a small system are its unknowns, and those of
-a large one are its states.
+a large one are its states, of which several classes may count as one.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ import numpy as np
 
 from notake.core import _core
 from notake.errors import UnsolvedError
-from notake.results import Array
+from notake.results import Array, Indices
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.jacobian import TRACE, Jacobian
@@ -38,6 +38,27 @@ class EquilibriumCurve:
         self.size = self.shape[0] * self.shape[1]
         self.small = self.size <= MOST_UNKNOWNS
         self.width = 1 if self.small else self.shape[1]
+        self._member_of = np.arange(self.size // self.width)  # for each run of `width` unknowns
+
+    @property
+    def members(self) -> list[int]:
+        return list(range(self._member_of.max() + 1))
+
+    def join(self, parts: Indices) -> None:
+        """In a large system, make one member of the rows that have the same number in `parts`."""
+        if not self.small and parts.max() + 1 < len(parts):
+            self._member_of = parts
+            self.core.join_runs(parts.tolist())
+
+    def _rows(self, members: Sequence[int]) -> list[int]:
+        return np.flatnonzero(np.isin(self._member_of, members)).tolist()
+
+    def _joined(self, values: Array) -> Array:
+        """Sums along the last axis, from rows to members."""
+        members = self.members
+        if len(members) == len(self._member_of):
+            return values
+        return np.asarray(values @ (self._member_of[:, None] == members))
 
     @classmethod
     def of_parameter(
@@ -103,7 +124,9 @@ class EquilibriumCurve:
     def sizes(self, points: Array) -> Array:
         """The mean density of each member."""
         y = points[..., :-1]
-        return y if self.small else y.reshape(*y.shape[:-1], *self.shape).mean(axis=-1)
+        return (
+            y if self.small else self._joined(y.reshape(*y.shape[:-1], *self.shape).mean(axis=-1))
+        )
 
     def jacobian(self, point: Array) -> Jacobian:
         """Without the zero eigenvalues of conserved totals."""
@@ -127,21 +150,26 @@ class EquilibriumCurve:
         else:
             some = points[:: max(1, len(points) // 4)]
             strengths = np.max([self.jacobian(point).strengths for point in some], axis=0)
+            strengths = self._joined(self._joined(strengths).T).T
         acts = strengths[members][:, members] > TRACE
         return [[members[k] for k in group] for group in _core.feedback_groups(acts.tolist())]
 
     def spectra(self, points: Array, members: list[int]) -> tuple[np.ndarray, Array]:
         """For each point, the members' eigenvalues from the right (of a large system, only the
-        first), and the size of a real part that is lost in rounding."""
+        first), and the size of a real part that is lost in rounding.
+
+        Those of a yearly model are the logarithms of its multipliers.
+        """
         if not self.small:
-            jacobians = [self.jacobian(point).restricted(members) for point in points]
+            jacobians = [self.jacobian(point).restricted(self._rows(members)) for point in points]
             leading = [[leading_eigenvalue(jacobian)] for jacobian in jacobians]
-            return np.array(leading), 1e-11 * np.array([j.speed for j in jacobians])
+            return np.array(leading), 1e-11 * np.array(
+                [max(j.speed, self.yearly) for j in jacobians]
+            )
         blocks = self.core.jacobians(points)[:, members][:, :, members]
         if not np.isfinite(blocks).all():
             raise UnsolvedError("the Jacobian is not finite; look for a division by zero")
-        values = np.sort(np.linalg.eigvals(blocks), axis=1)[:, ::-1]
-        return values, 1e-13 * np.abs(values).max(axis=1)
+        return spectra_of(blocks, yearly=self.yearly)
 
     def null_vector(self, point: Array, members: list[int], scale: Array) -> Array:
         """Where the members' Jacobian is singular: the change of point that it maps to zero."""
@@ -151,6 +179,7 @@ class EquilibriumCurve:
             values, vectors = np.linalg.eig(block)
             vector[members, 0] = vectors[:, np.argmin(np.abs(values))].real
         else:
+            members, scale = self._rows(members), scale[self._member_of]
             jacobian = self.jacobian(point).restricted(members)
             solve = shifted_solver(jacobian, 1e-7 * jacobian.speed, 1e-6)
             part = np.repeat(scale[members], self.width)
@@ -159,6 +188,18 @@ class EquilibriumCurve:
             vector[members] = part.reshape(len(members), -1)
         relative = vector / scale[:, None]
         return np.append(vector / relative.flat[np.argmax(np.abs(relative))], 0.0)
+
+
+def spectra_of(jacobians: Array, *, yearly: bool) -> tuple[np.ndarray, Array]:
+    """For each of a stack of dense Jacobians, its eigenvalues from the right, and the size of a
+    real part that is lost in rounding. Those of a yearly model are the logs of its multipliers."""
+    values = np.linalg.eigvals(jacobians)
+    noise = 1e-13 * np.abs(values).max(axis=1)
+    if yearly:
+        multipliers = 1 + values.astype(complex)
+        values = np.log(np.where(multipliers == 0, 1e-300, multipliers))
+        noise += 1e-13
+    return np.sort(values, axis=1)[:, ::-1], noise
 
 
 def _factoring(

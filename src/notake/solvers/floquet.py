@@ -1,4 +1,13 @@
-"""The growth rate of rare states while the others follow a cycle."""
+"""The growth rate of rare states while the others oscillate, or the seasons turn.
+
+At a low enough density the rare states obey their linearized equations and leave the others alone.
+Over a cycle they are multiplied by the monodromy matrix, and the logarithm of its largest
+eigenvalue, per unit of time, is the Floquet exponent. On an irregular oscillation its place is
+taken by their mean growth over a long run, the Lyapunov exponent (Metz et al. 1992).
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,38 +18,115 @@ from notake.solvers.dynamics import Dynamics
 from notake.solvers.scales import state_scales
 from notake.solvers.stepping import Integration
 
-_RARE = 1e-30
+_RARE = 1e-60  # of a state's scale
+_PERIODS_AT_ONCE = 16  # after which the rare states are rescaled, so that they stay rare
 _LARGEST_DENSE = 12
+_RESOLVED = 1e-5  # the range of an eigenvector's entries that one pass of ARPACK resolves
+_MOST_RESCALINGS = 30
+_SPANS_IF_HELD = 200
+_BATCHES = 20
 
 
-def floquet_exponent(dynamics: Dynamics, cycle: Cycle, rare: list[int]) -> float:
+def floquet_exponent(
+    dynamics: Dynamics, cycle: Cycle, rare: list[int], *, hold: bool = False
+) -> float:
     """The leading exponent of the states `rare`, which are absent from the cycle.
 
-    At so low a density they obey their linearized equations and leave the others alone.
+    With `hold`, the others are kept as they are in `cycle.state` while the seasons turn.
+    """
+    trace = _RARE * state_scales(dynamics, cycle.state)[rare, None]
+    edges = _edges(dynamics, cycle.period)
+    if hold := hold and bool(cycle.state.any()):
+        spans = round(cycle.period) if dynamics.yearly else _SPANS_IF_HELD
+        edges = np.linspace(0, cycle.period, spans + 1).tolist()
+    factors: list[float] = []  # set by the first call, so that the map is linear
+
+    def after_a_period(densities: Array) -> Array:
+        y = cycle.state.copy()
+        y[rare] = trace * densities.reshape(len(rare), -1)
+        for k, (start, end) in enumerate(pairwise(edges)):
+            (y,) = Integration(dynamics, y, 1e-9, time=start, logging=False).advance([end])
+            if k == len(factors):
+                factors.append(max(float((y[rare] / trace).max()), 1e-200))
+            rescaled = y[rare] / factors[k]
+            y = cycle.state.copy() if hold else y
+            y[rare] = rescaled
+        return np.asarray((y[rare] / trace).ravel())
+
+    multiplier = _largest_multiplier(after_a_period, len(rare), cycle.state.shape[1])
+    return float((np.log(max(multiplier, 1e-100)) + np.log(factors).sum()) / cycle.period)
+
+
+def resting_exponent(dynamics: Dynamics, state: Array, rows: list[int]) -> float:
+    """The leading Floquet exponent of some states that are present, and that periodic forcing
+    leaves at rest. It comes from finite differences, and is good to about 1e-4 per period."""
+    nudge, period = 1e-6 * state[rows].max(axis=1, keepdims=True), dynamics.period or 1.0
+
+    def after_a_period(change: Array) -> Array:
+        y = state.copy()
+        y[rows] += nudge * change.reshape(len(rows), -1)
+        (end,) = Integration(dynamics, y, 1e-12, logging=False).advance([period])
+        return np.asarray(((end[rows] - state[rows]) / nudge).ravel())
+
+    multiplier = _largest_multiplier(after_a_period, len(rows), state.shape[1], rescale=False)
+    return float(np.log(max(multiplier, 1e-6)) / period)
+
+
+def lyapunov_exponent(dynamics: Dynamics, cycle: Cycle, rare: list[int]) -> tuple[float, float]:
+    """The mean growth rate of the states `rare` on an irregular oscillation of a yearly or forced
+    system, and its standard error, from the means of batches."""
+    trace = _RARE * state_scales(dynamics, cycle.state)[rare, None]
+    y, edges, growths = cycle.state.copy(), _edges(dynamics, 1.1 * cycle.window), []
+    y[rare] = trace
+    for start, end in pairwise(edges[:-1]):
+        (y,) = Integration(dynamics, y, 1e-8, time=start, logging=False).advance([end])
+        factor = max(float((y[rare] / trace).max()), 1e-200)
+        y[rare] /= factor
+        growths.append(np.log(factor) / (end - start))
+    # At first the rare states are still finding their distribution over classes and places.
+    length = len(growths) * 10 // 11 // _BATCHES
+    batches = np.reshape(growths[-length * _BATCHES :], (_BATCHES, length)).mean(axis=1)
+    return float(batches.mean()), float(batches.std(ddof=1) / np.sqrt(_BATCHES))
+
+
+def _edges(dynamics: Dynamics, duration: float) -> list[float]:
+    if not (dynamics.yearly or dynamics.period):
+        return [0.0, duration]
+    step = _PERIODS_AT_ONCE * (1.0 if dynamics.yearly else dynamics.period or 1.0)
+    return [*np.arange(0, duration * (1 - 1e-9), step).tolist(), duration]
+
+
+def _largest_multiplier(
+    apply: Callable[[Array], Array], states: int, cells: int, *, rescale: bool = True
+) -> float:
+    """The spectral radius of a linear map that takes only non-negative vectors.
+
+    With a current the eigenvector spans many orders of magnitude along the coast, and ARPACK
+    converges to a wrong value. So the cells are rescaled by it until the value stops changing.
     """
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-    size = cycle.state[rare].size
-    trace = _RARE * state_scales(dynamics, cycle.state)[rare, None]
+    size, previous = states * cells, np.nan
+    scale = np.ones(size)
+    for _ in range(_MOST_RESCALINGS):
+        from_even = apply(scale) / scale
 
-    def after_a_period(densities: Array) -> Array:
-        start = cycle.state.copy()
-        start[rare] = trace * densities.reshape(len(rare), -1)
-        (end,) = Integration(dynamics, start, 1e-9).advance([cycle.period])
-        return np.asarray((end[rare] / trace).ravel())
+        def linear(vector: Array, scale: Array = scale, from_even: Array = from_even) -> Array:
+            lift = 2 * np.abs(vector).max()
+            return np.asarray(apply(scale * (vector + lift)) / scale - lift * from_even)
 
-    from_even = after_a_period(np.ones(size))
-
-    def monodromy(vector: Array) -> Array:
-        lift = 2 * np.abs(vector).max()  # densities cannot be negative, but the map is linear
-        return np.asarray(after_a_period(vector + lift) - lift * from_even)
-
-    if size <= _LARGEST_DENSE:
-        multipliers = np.linalg.eigvals([monodromy(unit) for unit in np.eye(size)])
-    else:
-        operator = LinearOperator((size, size), monodromy, dtype=float)
+        if size <= _LARGEST_DENSE:
+            return float(np.abs(np.linalg.eigvals([linear(unit) for unit in np.eye(size)])).max())
+        if not from_even.any():
+            return 0.0
         try:
-            multipliers = eigs(operator, 1, v0=from_even, tol=1e-7, maxiter=30)[0]
-        except ArpackError as error:
-            raise UnsolvedError("the growth rate over a cycle did not converge") from error
-    return float(np.log(max(np.abs(multipliers).max(), 1e-300)) / cycle.period)
+            operator = LinearOperator((size, size), linear, dtype=float)
+            values, vectors = eigs(operator, 1, v0=from_even, tol=1e-7, maxiter=100)
+        except ArpackError:
+            break
+        value, by_cell = float(abs(values[0])), np.abs(vectors).reshape(states, cells).max(axis=0)
+        by_cell /= by_cell.max()
+        if not rescale or by_cell.min() > _RESOLVED or abs(value - previous) < 1e-6 * value:
+            return value
+        scale, previous = scale * np.tile(np.maximum(by_cell, _RESOLVED), states), value
+    raise UnsolvedError("the growth rate over a cycle did not converge")

@@ -60,12 +60,21 @@ def _factors(*shape: int) -> Array:
     return np.asarray(3 ** np.random.default_rng(0).uniform(-1, 1, shape))
 
 
+def _rates(dynamics: Dynamics, probes: Array) -> Array:
+    """At each probe, shaped (probe, state, 1 or cell), and at scattered times of the year."""
+    times = (dynamics.period or 0) * (0.618034 * np.arange(len(probes)) % 1)
+    even = np.ones(dynamics.structure.cells)
+    times = np.floor(times) if dynamics.yearly else times
+    return np.array(
+        [dynamics.rates(y * even, t) for y, t in zip(probes, times.tolist(), strict=True)]
+    )
+
+
 def _reached(dynamics: Dynamics, present: np.ndarray, scales: Array) -> np.ndarray:
     """The states that are present, and all that they feed."""
-    even = np.ones(dynamics.structure.cells)
+    sizes = np.repeat([1, *_FAR], 5 if dynamics.period else 1)
     while not present.all():
-        rates = [dynamics.rates(np.outer(far * scales * present, even)) for far in (1, *_FAR)]
-        fed = (np.array(rates) > 0).any(axis=(0, 2))
+        fed = (_rates(dynamics, np.outer(sizes, scales * present)[..., None]) > 0).any(axis=(0, 2))
         if not (fed & ~present).any():
             break
         present = present | fed
@@ -79,7 +88,7 @@ def _locksteps(dynamics: Dynamics, start: Array, scales: Array) -> list[Lockstep
         return []
     sizes = np.array([1, 1, *_FAR])[:, None, None]
     probes = sizes * scales[:, None] * _factors(len(sizes), *start.shape)
-    rates = np.array([dynamics.rates(y) for y in probes])
+    rates = _rates(dynamics, probes)
     found = []
     for state in np.flatnonzero(scales).tolist():
         for per_capita in (True, False):
@@ -106,12 +115,12 @@ def _totals(dynamics: Dynamics, start: Array, scales: Array, states: Indices) ->
 
     def rates(probes: Array) -> Array:
         """From (probe, state, 1 or cell) to (cell, probe, state)."""
-        found = np.array([dynamics.rates(y * np.ones(cells))[states] for y in probes])
+        found = _rates(dynamics, probes)[:, states]
         return np.where(np.isfinite(found).all(axis=1, keepdims=True), found, 0).transpose(2, 0, 1)
 
     near = scales[:, None] * _factors(count + 3, len(start), 1)
     flows = rates(near[:count])
-    overall = np.tensordot(_areas(dynamics), flows, 1)
+    overall = np.tensordot(dynamics.areas, flows, 1)
     if not _singular(np.concatenate([flows, overall[None]])):
         return []
     far = np.repeat(_FAR, 2)[:, None, None] * scales[:, None] * _factors(12, len(start), 1) ** 2
@@ -120,9 +129,10 @@ def _totals(dynamics: Dynamics, start: Array, scales: Array, states: Indices) ->
         uneven = np.random.default_rng(1).uniform(0.7, 1.4, (count + 2, *start.shape))
         groups.append(near[1:] * uneven)
     flows = np.concatenate([rates(group) for group in groups], axis=1)
-    # Diffusion cancels between cells only to within its own rounding.
+    # Diffusion, and a year's change, are differences of densities and have their rounding.
     densities = np.concatenate([group.mean(axis=2) for group in groups])
-    sizes = np.abs(flows) + 1e-3 * (densities * dynamics.structure.diffusion_speeds)[:, states]
+    rounded = 1.0 if dynamics.yearly else dynamics.structure.diffusion_speeds
+    sizes = np.abs(flows) + 1e-3 * (densities * rounded)[:, states]
 
     def widened(weights: Array) -> Array:
         whole = np.zeros((*weights.shape[:2], len(start)))
@@ -186,16 +196,11 @@ def _partitions(dynamics: Dynamics) -> list[Regions]:
     from scipy.sparse.csgraph import connected_components
 
     structure = dynamics.structure
-    whole = Regions(np.zeros(structure.cells, dtype=int), _areas(dynamics))
+    whole = Regions(np.zeros(structure.cells, dtype=int), dynamics.areas)
     links = [
         abs(o.matrix) for o in (structure.laplacian, *structure.couplings) if isinstance(o, Matrix)
     ]
     if not links:
         return [whole]
     count, labels = connected_components(sum(links) > 0, directed=False)
-    return [Regions(labels, _areas(dynamics)), whole] if count > 1 else [whole]
-
-
-def _areas(dynamics: Dynamics) -> Array:
-    cells = dynamics.structure.cells
-    return np.asarray(getattr(dynamics, "areas", np.full(cells, 1 / cells)))
+    return [Regions(labels, dynamics.areas), whole] if count > 1 else [whole]

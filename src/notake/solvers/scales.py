@@ -6,6 +6,23 @@ from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 
 
+def class_floors(dynamics: Dynamics, sizes: Array) -> Array:
+    """For each row, a size below which it is negligible beside the other classes of its state.
+
+    The oldest ages of a fished stock may be 1e-40 of the youngest, and cannot be solved for to
+    their own precision. A row that nothing feeds is a population of its own, and has no floor.
+    """
+    if dynamics.owners[-1] + 1 == len(sizes):
+        return np.zeros_like(sizes)
+    return np.where(dynamics.self_seeding, 0, 1e-4 * _greatest_class(dynamics, sizes))
+
+
+def _greatest_class(dynamics: Dynamics, sizes: Array) -> Array:
+    greatest = np.zeros(len(sizes))
+    np.maximum.at(greatest, dynamics.owners, sizes)
+    return greatest[dynamics.owners]
+
+
 def state_scales(dynamics: Dynamics, y: Array) -> Array:
     """Each state's greatest density in y, shape (states,), and a positive stand-in where that is 0.
 
@@ -13,6 +30,8 @@ def state_scales(dynamics: Dynamics, y: Array) -> Array:
     the density at which it would change another state at that pace.
     """
     scales: Array = y.max(axis=1)
+    if not scales.all():
+        scales = np.where(scales > 0, scales, _greatest_class(dynamics, scales))
     if scales.all():
         return scales
     jacobian = dynamics.jacobian(y)

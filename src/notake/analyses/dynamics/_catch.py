@@ -1,25 +1,24 @@
 """The catch that a model file sustains, and which of its parameters are fishing rates."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from notake.analyses._adapter import Catch
 from notake.analyses.dynamics import _measures
-from notake.analyses.dynamics._long_run import settle
+from notake.analyses.dynamics._long_run import mean_state_and_catch, settle
 from notake.analyses.dynamics._species import protected_throughout
 from notake.errors import InputError, UnsolvedError, listing
 from notake.results import Array, Result, Variable
 from notake.solvers.cycles import Cycle
-from notake.solvers.stepping import Integration
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
 # Where a catch is a product such as q E n, these names tell the effort from the catchability.
 _USUAL_NAMES = re.compile(r"([EFHh]\d*|[Ee]ffort|harvest|fishing)(_\w+)?")
-_SAMPLES_OF_A_PERIOD, _SAMPLES_IF_IRREGULAR = 500, 10_000
+_SAMPLES_OF_A_PERIOD = 500
 _TRACE = 1e-3  # of the initial density, for a species that only fishing lets in
 _LOST = 1e-12  # of the unfished density
 
@@ -114,8 +113,7 @@ class CatchCurve:
         self._is_caught = np.zeros_like(self._counted)
 
     def __call__(self, problem: Problem) -> Catch:
-        system, harvests = problem.system, problem.system.equations.harvests
-        assert harvests is not None
+        system = problem.system
         try:
             attractor = settle(system, self._start)
         except UnsolvedError as error:
@@ -123,20 +121,15 @@ class CatchCurve:
                 raise
             # A fixed quota that takes more than is there sustains nothing.
             return Catch(0.0, 0.0, unknown_catch(system, []))
-        count, yields, densities = 0, np.zeros(system.shape[0]), np.zeros(system.shape)
-        for states in _samples(system, attractor):
-            count += len(states)
-            yields += _measures.cell_means(system, harvests, states).sum(axis=0)
-            densities += states.sum(axis=0)
-        densities /= count
+        densities, yields = mean_state_and_catch(system, attractor, _SAMPLES_OF_A_PERIOD)
         means = densities @ self._weights
         lost = means <= _LOST * self._unfished
-        yields = np.where(lost, 0, yields / count)
+        yields = np.where(lost, 0, yields)
         if not np.isfinite(yields).all():
             raise UnsolvedError("the catch is not finite; look for a division by zero")
         self._is_caught |= self._counted & (yields > 0)
         details = _details(system, yields, densities)
-        if isinstance(attractor, Cycle):
+        if isinstance(attractor, Cycle) and attractor.period != system.dynamics.period:
             pace = "oscillates irregularly" if np.isnan(attractor.period) else "cycles"
             details.warnings.append(f"the system {pace}, so its yield is a mean over time")
         if (gone := np.flatnonzero(lost & (self._unfished > 0))).size:
@@ -145,13 +138,3 @@ class CatchCurve:
             )
         stock = means[~lost & (self._is_caught if self._is_caught.any() else self._counted)].sum()
         return Catch(float(yields[self._counted].sum()), float(stock), details)
-
-
-def _samples(system: System, attractor: Array | Cycle) -> Iterator[Array]:
-    """States evenly spaced in time, in pieces of shape (time, state, cell)."""
-    if not isinstance(attractor, Cycle):
-        yield attractor[None]
-        return
-    count = _SAMPLES_IF_IRREGULAR if np.isnan(attractor.period) else _SAMPLES_OF_A_PERIOD
-    times = np.linspace(0, attractor.window, count, endpoint=False)
-    yield from Integration(system.dynamics, attractor.state, 1e-9).sample(times)

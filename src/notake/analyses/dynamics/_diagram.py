@@ -83,7 +83,7 @@ def follow_initial(
         p = first + share * (further - first)
         there = problem.changed({vary: p}).system
         for state in _settled(there.dynamics, [there.initial], curve.level(p)):
-            absent = (there.initial + state).reshape(-1, curve.width).max(axis=1) == 0
+            absent = curve.sizes(np.append(there.initial + state, p)) == 0
             diagram = SingleBranch(curve, _typical(there, curve), step, absent)
             diagram.follow(state, p)
             if diagram.branches:
@@ -128,7 +128,7 @@ def explore(
 
 def _typical(system: System, curve: EquilibriumCurve) -> Array:
     scales = state_scales(system.dynamics, system.initial)
-    return np.repeat(scales, system.shape[1] // curve.width)
+    return curve.sizes(np.append(np.repeat(scales, system.shape[1]), 0.0))
 
 
 def _levels(problem: Problem, vary: str, between: tuple[float, float]) -> Levels | None:
@@ -148,6 +148,15 @@ def _levels(problem: Problem, vary: str, between: tuple[float, float]) -> Levels
 
 
 def _curve(
+    problem: Problem, system: System, vary: str, between: tuple[float, float]
+) -> EquilibriumCurve:
+    curve = _curve_of_rows(problem, system, vary, between)
+    if len(system.rows.states) < system.shape[0]:
+        curve.join(Community(system).parts)
+    return curve
+
+
+def _curve_of_rows(
     problem: Problem, system: System, vary: str, between: tuple[float, float]
 ) -> EquilibriumCurve:
     section, name = split_key(vary)
@@ -215,6 +224,6 @@ def _settled(dynamics: Dynamics, starts: list[Array], level: LevelSet | None) ->
                 yield attractor.state
                 continue
             run = Integration(dynamics, attractor.state, 1e-6)
-            centre = run.advance(np.linspace(0, attractor.window, 50)).mean(axis=0)
+            centre = run.advance(attractor.times(dynamics, 50)[:200]).mean(axis=0)
             if root := newton(dynamics, centre, state_scales(dynamics, centre), level=level):
                 yield root.state

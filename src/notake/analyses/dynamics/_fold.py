@@ -47,7 +47,7 @@ def find_fold(problem: Problem, vary: str, between: tuple[float, float]) -> Resu
 def _ranked_folds(diagram: Diagram) -> list[float]:
     curve = diagram.curve
     folds = [(branch.points, k) for branch in diagram.branches for k in branch.folds]
-    everything = list(range(curve.size // curve.width))
+    everything = curve.members
 
     def rank(fold: tuple[np.ndarray, int]) -> tuple[bool, float]:
         points, k = fold

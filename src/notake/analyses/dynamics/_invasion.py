@@ -9,7 +9,7 @@ from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, listing
 from notake.results import Array
 from notake.solvers.cycles import Cycle
-from notake.solvers.floquet import floquet_exponent
+from notake.solvers.floquet import floquet_exponent, lyapunov_exponent
 from notake.solvers.near_zero import growth_rate, unbounded_growth
 from notake.systems.system import System
 
@@ -30,12 +30,32 @@ def invader_states(system: System, names: Sequence[str]) -> list[int]:
 def growth_when_rare(
     system: System, invader: list[int], residents: Array | Cycle, warnings: list[str]
 ) -> float:
-    """The principal eigenvalue of the invader's equations, or on a cycle its Floquet exponent."""
-    if not isinstance(residents, Cycle):
-        return growth_rate(system.dynamics, residents, invader)
-    if unbounded := unbounded_growth(system.dynamics, residents.state, invader):
+    """The principal eigenvalue of the invader's equations. Over a cycle or the seasons it is their
+    Floquet exponent, and on an irregular oscillation of a yearly or forced model their Lyapunov
+    exponent."""
+    dynamics, season = system.dynamics, system.dynamics.period
+    state = residents.state if isinstance(residents, Cycle) else residents
+    if (season or isinstance(residents, Cycle)) and (
+        unbounded := unbounded_growth(dynamics, state, invader)
+    ):
         return unbounded
-    if np.isnan(residents.period):
+    if not isinstance(residents, Cycle):
+        if season:
+            return floquet_exponent(dynamics, Cycle(state, season, season), invader, hold=True)
+        return growth_rate(dynamics, state, invader)
+    if not np.isnan(residents.period):
+        if residents.period != season:
+            warnings.append(
+                "the residents cycle in some of the range; growth there is that over a cycle"
+            )
+        return floquet_exponent(dynamics, residents, invader)
+    if not (dynamics.yearly or season):
         raise IrregularError("the residents oscillate irregularly; look at a trajectory")
-    warnings.append("the residents cycle in some of the range; growth there is that over a cycle")
-    return floquet_exponent(system.dynamics, residents, invader)
+    rate, error = lyapunov_exponent(dynamics, residents, invader)
+    # Rounded up to a power of ten, so that a search does not repeat the warning at every value.
+    bound = 10.0 ** np.ceil(np.log10(max(2 * error, 1e-6)))
+    warnings.append(
+        "the residents oscillate irregularly in some of the range; growth there is a Lyapunov "
+        f"exponent, with two standard errors under {bound:g}"
+    )
+    return rate

@@ -46,6 +46,11 @@ class Community:
         self._feed_each_other = reach & reach.T
 
     @property
+    def parts(self) -> Indices:
+        """A number for each row, shared by the classes that count as one state."""
+        return self._part_of
+
+    @property
     def _count(self) -> int:
         return int(self._part_of.max()) + 1
 

@@ -19,7 +19,7 @@ from notake.results import Array, Result, Status, Variable
 from notake.solvers.attractor import Equilibrium, find_attractor
 from notake.solvers.invariants import find_level_set
 from notake.solvers.level_set import LevelSet
-from notake.solvers.scales import state_scales
+from notake.solvers.scales import class_floors, state_scales
 from notake.spec import NonNegative
 from notake.systems.problem import Problem
 from notake.systems.system import System
@@ -35,16 +35,18 @@ class _Attractor:
     eigenvalue: float = np.nan
     period: float = np.nan
     tolerance: float = 1e-6  # relative; how well `state` is known
+    floors: Array | float = 0.0  # for each row, a density that is negligible
 
     @property
     def cycling(self) -> bool:
         return math.isnan(self.eigenvalue)
 
     def matches(self, other: "_Attractor") -> bool:
-        sizes = np.maximum(self.state, other.state).max(axis=1, keepdims=True)
+        sizes = np.maximum(self.state, other.state).max(axis=1) + self.floors
         allowed = max(self.tolerance, other.tolerance) * sizes
-        close = (np.abs(self.state - other.state) <= allowed).all()
-        return self.cycling == other.cycling and bool(close)
+        close = (np.abs(self.state - other.state).max(axis=1) <= allowed).all()
+        same_period = np.isclose(self.period, other.period, 1e-3, 0, equal_nan=True)
+        return self.cycling == other.cycling and bool(close and same_period)
 
 
 class Basins(Analysis):
@@ -55,9 +57,9 @@ class Basins(Analysis):
 
     type: Literal["basins"]
     grid: dict[str, Annotated[list[NonNegative], Field(min_length=1)] | Range] = {}
-    """For each state to vary, its initial densities, the same in every place. By default the first
-    and the last state, from a hundredth to a hundred times their initial densities. States
-    that share a conserved total run over what it allows instead, and its pool is left out."""
+    """For each state to vary, its initial densities, the same in every place and class. By default
+    the first and the last state, from a hundredth to a hundred times their initial densities.
+    States that share a conserved total run over what it allows, and its pool is left out."""
     same_as: dict[str, str] = {}
     """States that start at the same density as one in `grid`, such as juveniles with their adults.
     The rest start as in `initial`, but make up any conserved total."""
@@ -68,13 +70,15 @@ class Basins(Analysis):
             return {name: np.unique(values) for name, values in listed.items()}
         level = find_level_set(system.dynamics, system.initial)
         scales, pooled = state_scales(system.dynamics, system.initial), pools(system, level)
-        varied = [k for k in range(len(scales)) if k not in pooled] or [0]
+        names = system.rows.states
+        varied = [name for name in names if system.rows.of(name)[0] not in pooled] or names
         axes = {}
-        for k in (varied[0], varied[-1]):
-            most = level.capacity(k) if level else np.inf
+        for name in (varied[0], varied[-1]):
+            rows = system.rows.of(name)
+            most = min(map(level.capacity, rows)) / len(rows) if level else np.inf
             shares = most * np.linspace(0, 1, 35)[1::2] if 0 < most < np.inf else None
-            wide = scales[k] * np.geomspace(0.01, 100, 17)
-            axes[system.states[k]] = wide if shares is None else shares
+            wide = scales[rows].max() * np.geomspace(0.01, 100, 17)
+            axes[name] = wide if shares is None else shares
         return axes
 
     def check(self, problem: Problem) -> list[str]:
@@ -101,12 +105,13 @@ class Basins(Analysis):
         found: list[_Attractor] = []
         reached, reasons = [], []
         level = find_level_set(system.dynamics, system.initial)
-        fixed = [k for k, name in enumerate(system.states) if self.same_as.get(name, name) in axes]
+        leaders = {name: name for name in axes} | self.same_as
+        fixed = [row for name in leaders for row in system.rows.of(name)]
         for densities in itertools.product(*axes.values()):
             chosen = dict(zip(axes, densities, strict=True))
             start = system.initial.copy()
-            for row, name in zip(start, system.states, strict=True):
-                row[:] = chosen.get(self.same_as.get(name, name), row)
+            for name, leader in leaders.items():
+                start[system.rows.of(name)] = chosen[leader]
             if (possible := _on_level(system, level, start, fixed)) is None:
                 reached.append(_IMPOSSIBLE)
                 continue
@@ -151,10 +156,15 @@ def _on_level(
 def _reach(system: System, start: Array) -> _Attractor:
     found = find_attractor(system.dynamics, start)
     if isinstance(found, Equilibrium):
-        return _Attractor(found.state, found.eigenvalue.real)
+        return _Attractor(
+            found.state,
+            found.eigenvalue.real,
+            floors=class_floors(system.dynamics, found.state.max(axis=1)),
+        )
     irregular = math.isnan(found.period)
     mean = mean_state(system, found, samples=1000, rtol=1e-8)
-    return _Attractor(mean, period=found.period, tolerance=0.1 if irregular else 2e-3)
+    floors = class_floors(system.dynamics, mean.max(axis=1))
+    return _Attractor(mean, np.nan, found.period, 0.1 if irregular else 2e-3, floors)
 
 
 def _described(
@@ -164,11 +174,11 @@ def _described(
     order = _resting.order(system, np.array([a.state for a in found or [blank]]))
     attractors = [(found or [blank])[k] for k in order]
     states = np.array([attractor.state for attractor in attractors])
-    overall = states @ system.seascape.weights["mean"]
+    overall = _measures.overall_means(system, states)
     possible, reached = reached != _IMPOSSIBLE, np.maximum(reached, _NO_ATTRACTOR)
     # The extra entry serves index -1, where no attractor was reached.
     basin = np.append(np.argsort(order), np.nan)[reached]
-    final = np.vstack([overall[np.argsort(order)], np.full(len(system.states), np.nan)])[reached]
+    final = np.vstack([overall[np.argsort(order)], np.full(overall.shape[1], np.nan)])[reached]
 
     dims, shape = [f"initial_{name}" for name in axes], [len(values) for values in axes.values()]
     units, time = _measures.density_units(system), system.model.file.time_units

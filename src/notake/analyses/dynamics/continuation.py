@@ -138,5 +138,5 @@ class Continuation(Analysis):
             "bifurcation_at": Variable.of(dims, at, f"{name} at the bifurcation", units),
             "bifurcation_branch": Variable.of(dims, branch, "branch of the bifurcation", "1"),
             "bifurcation_step": Variable.of(dims, step, "step of the bifurcation", "1"),
-            "bifurcation_period": Variable.of(dims, period, "period at a Hopf point", time),
+            "bifurcation_period": Variable.of(dims, period, "period of the cycle born there", time),
         }

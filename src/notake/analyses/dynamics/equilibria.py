@@ -1,5 +1,6 @@
 """In which states can the community rest, whether or not a simulation would reach them?"""
 
+import math
 from typing import Annotated, Literal
 
 import numpy as np
@@ -7,8 +8,12 @@ from pydantic import Field
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.dynamics import _measures, _resting
+from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array, Result, Status, Variable
+from notake.solvers.deflated_roots import search_equilibria
+from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.equilibrium_curve import spectra_of
 from notake.solvers.invariants import find_level_set
 from notake.solvers.level_set import LevelSet
 from notake.solvers.roots import MOST_UNKNOWNS, all_equilibria
@@ -18,10 +23,12 @@ from notake.systems.problem import Problem
 from notake.systems.system import System
 
 _NEUTRAL = 1e-12  # of the fastest rate
+_COST_WITH_CLASSES = 10
 
 
 class Equilibria(Analysis):
-    """Every non-negative equilibrium of a small system, in rising order of the last state."""
+    """Every non-negative equilibrium of a small system, or of one with classes, in rising order
+    of the last state."""
 
     needs = ("jacobian",)
     forcing = "none"
@@ -29,12 +36,13 @@ class Equilibria(Analysis):
 
     type: Literal["equilibria"]
     starts: Annotated[Count, Field(le=1_000_000)] = 200
-    """How many states Newton's method starts from, for each density in each set of species."""
+    """How many states Newton's method starts from, for each density in each set of species.
+    With classes and over 24 densities, a tenth as many for each species."""
 
     def check(self, problem: Problem) -> list[str]:
         system = problem.system
         system.require_constant("an equilibrium")
-        if (size := system.initial.size) > MOST_UNKNOWNS:
+        if (size := system.initial.size) > MOST_UNKNOWNS and not _has_classes(system):
             raise InputError(
                 f"lists the equilibria of up to {MOST_UNKNOWNS} densities, but states times cells "
                 f"make {size:,}; use `continuation`, or a seascape of zones",
@@ -43,17 +51,15 @@ class Equilibria(Analysis):
         return _measures.check_system(system)
 
     def seconds(self, problem: Problem) -> float:
-        return 5e-6 * self.starts * problem.system.initial.size**2
+        size = problem.system.initial.size
+        return self.starts * (5e-6 * size**2 if size <= MOST_UNKNOWNS else 0.003 + 3e-6 * size)
 
     def solve(self, problem: Problem) -> Result:
         system = problem.system
         result = Result(coords=_measures.coords(system), warnings=system.warnings())
         try:
-            dynamics, start = system.dynamics, system.initial
-            level = find_level_set(dynamics, start)
-            typical = np.repeat(state_scales(dynamics, start), system.shape[1])
-            roots = all_equilibria(dynamics, typical, self.starts, level=level)
-            states = roots.reshape(-1, *system.shape)
+            level = find_level_set(system.dynamics, system.initial)
+            states = _roots(system, level, self.starts)
             states = states[_resting.order(system, states)]
             leading, stable = (
                 np.array([_stability(system, y, level) for y in states]).reshape(-1, 2).T
@@ -94,10 +100,27 @@ def _listed(
     return result
 
 
+def _has_classes(system: System) -> bool:
+    return len(system.rows.states) < system.shape[0]
+
+
+def _roots(system: System, level: LevelSet | None, starts: int) -> Array:
+    """Shape (equilibria, rows, cells)."""
+    dynamics = system.dynamics
+    typical = np.repeat(state_scales(dynamics, system.initial), system.shape[1])
+    if typical.size <= MOST_UNKNOWNS:
+        return all_equilibria(dynamics, typical, starts, level=level).reshape(-1, *system.shape)
+    species, starts = Community(system).species(), math.ceil(starts / _COST_WITH_CLASSES)
+    return search_equilibria(dynamics, typical.reshape(system.shape), species, starts, level)
+
+
 def _stability(system: System, y: Array, level: LevelSet | None) -> tuple[float, bool]:
     jacobian = system.dynamics.jacobian(y)
-    matrix = (level.deflated(jacobian, y) if level else jacobian).dense()
-    if not np.isfinite(matrix).all():
+    jacobian = level.deflated(jacobian, y) if level else jacobian
+    if y.size > MOST_UNKNOWNS:
+        leading = leading_eigenvalue(jacobian).real
+        return leading, leading < -_NEUTRAL * jacobian.speed
+    if not np.isfinite(matrix := jacobian.dense()).all():
         raise UnsolvedError("the Jacobian is not finite; look for a division by zero")
-    values = np.linalg.eigvals(matrix)
-    return values.real.max(), values.real.max() < -_NEUTRAL * np.abs(values).max()
+    values, noise = spectra_of(matrix[None], yearly=system.yearly)
+    return values[0, 0].real, values[0, 0].real < -10 * noise[0]

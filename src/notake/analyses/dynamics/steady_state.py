@@ -1,11 +1,13 @@
 """Where does the community end up?"""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics._long_run import sample
 from notake.errors import UnsolvedError, listing
 from notake.results import Array, Result, Status, Variable
 from notake.solvers.attractor import Equilibrium, find_attractor
@@ -17,7 +19,10 @@ from notake.systems.system import System
 
 
 class SteadyState(Analysis):
-    """The attractor reached from the initial state, verified by its residual and eigenvalue."""
+    """The attractor reached from the initial state, verified by its residual and eigenvalue.
+
+    An oscillation, such as the yearly cycle of a model with seasons, is reported as `cycling`.
+    """
 
     needs = ("steady_state", "equations")
 
@@ -73,6 +78,7 @@ def _variables(system: System, found: Equilibrium) -> dict[str, Variable]:
     rate = _measures.per_time(system)
     variables = {
         **_measures.measures(system, found.state),
+        **_over_the_seasons(system, found.state),
         "leading_eigenvalue": Variable.of(
             (), found.eigenvalue.real, "real part of the leading eigenvalue", rate
         ),
@@ -92,13 +98,44 @@ def _describe(cycle: Cycle) -> str:
 
 
 def _cycle_measures(system: System, cycle: Cycle) -> dict[str, Variable]:
-    times: Array = np.linspace(0, cycle.window, 30_000 if np.isnan(cycle.period) else 4000, False)
-    run = Integration(system.dynamics, cycle.state, 1e-9)
-    means = np.concatenate([_measures.zone_means(system, states) for states in run.sample(times)])
+    means, catches = [], []
+    for times, states in sample(system, cycle, 1500 if np.isnan(cycle.period) else 4000):
+        means.append(_measures.zone_means(system, states))
+        if system.equations.harvests:
+            catches.append(_measures.yields(system, states, times))
+    even = np.concatenate(means)
+    every = np.concatenate([even, _measures.zone_means(system, _at_turns(system, cycle))])
     dims, units = ("zone", "state"), _measures.density_units(system)
-    return {
-        "cycle_mean": Variable(dims, means.mean(axis=0), "mean density over a cycle", units),
-        "cycle_min": Variable(dims, means.min(axis=0), "least mean density in a cycle", units),
-        "cycle_max": Variable(dims, means.max(axis=0), "greatest mean density in a cycle", units),
+    variables = {
+        "cycle_mean": Variable(dims, even.mean(axis=0), "mean density over a cycle", units),
+        "cycle_min": Variable(dims, every.min(axis=0), "least mean density in a cycle", units),
+        "cycle_max": Variable(dims, every.max(axis=0), "greatest mean density in a cycle", units),
         "period": Variable.of((), cycle.period, "period", system.model.file.time_units),
     }
+    if catches:
+        name = "mean yield over a cycle, per unit of the whole seascape"
+        catch, per_time = np.concatenate(catches).mean(axis=0), _measures.per_time(system, units)
+        variables["cycle_yield"] = Variable(("state",), catch, name, per_time)
+    return variables
+
+
+def _at_turns(system: System, cycle: Cycle) -> Array:
+    """The states where the forcing jumps or turns, as a density often peaks when a season opens."""
+    dynamics, times = system.dynamics, [0.0]
+    if dynamics.schedule and dynamics.period and not np.isnan(cycle.period):
+        times += [time for time, _ in dynamics.schedule.stops(0, cycle.period, cycle.state)]
+    return Integration(dynamics, cycle.state, 1e-9, logging=False).advance(times)
+
+
+def _over_the_seasons(system: System, y: Array) -> dict[str, Variable]:
+    """The mean yields and outputs of a state that periodic forcing leaves at rest."""
+    period = system.dynamics.period
+    if not period or np.isnan(y).any():
+        return {}
+    times = Cycle(y, period, period).times(system.dynamics, 1)
+    totals: dict[str, Variable] = {}
+    for time in times:
+        for name, now in _measures.yields_and_outputs(system, y, (), time[None]).items():
+            before = totals[name].data if name in totals else 0
+            totals[name] = replace(now, data=np.asarray(before + now.data / len(times)))
+    return totals

@@ -8,6 +8,8 @@ from notake.findings.phrases import amount, clauses, how_often, joined, name_of,
 _KINDS = {
     "fold": "two equilibria meet and vanish (a fold)",
     "transcritical": "two equilibria cross, as when a species can invade (transcritical)",
+    "flip": "a two-year cycle begins or ends (a flip)",
+    "neimark_sacker": "oscillations begin or end (a Neimark-Sacker point)",
     "hopf": "oscillations begin or end (a Hopf point)",
 }
 

@@ -13,7 +13,15 @@ from notake.plots.style import COLOURS, axis_label, plain, value_label
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MARKERS = {"fold": "o", "transcritical": "s", "hopf": "^", "branch_point": "D", "kink": "x"}
+_MARKERS = {
+    "fold": "o",
+    "transcritical": "s",
+    "hopf": "^",
+    "branch_point": "D",
+    "kink": "x",
+    "flip": "v",
+    "neimark_sacker": "P",
+}
 
 
 class Branches(Panel):
@@ -53,5 +61,9 @@ class Branches(Panel):
                 axes.plot([], [], color=colour, label=plain(label))
         keys = {"stable": "-", "unstable": "--"} | {k: _MARKERS[k] for k in _MARKERS if k in kinds}
         for label, look in keys.items():
-            name = label.replace("_", " ").replace("hopf", "Hopf")
+            name = (
+                label.replace("_", " ")
+                .replace("hopf", "Hopf")
+                .replace("neimark sacker", "Neimark-Sacker")
+            )
             axes.plot([], [], look, color="0.35", markersize=4.5, label=name)
