@@ -15,6 +15,8 @@ from notake.spec import Spec
 
 @dataclass(frozen=True)
 class Verdict:
+    """The outcome of one claim, as a row of claims.csv."""
+
     claim: str
     verdict: str  # holds or differs
     numbers: str
@@ -39,12 +41,14 @@ class Claim(Spec):
     """What a reader needs in order to weigh the verdict."""
 
     def queries(self) -> dict[str, str]:
+        """Every query of the claim, by its key."""
         return {
             **{f"numbers.{name}": q for name, q in self.numbers.items()},
             "holds_if": self.holds_if,
         }
 
     def evaluate(self, scope: Scope) -> Verdict:
+        """Compute the numbers in order, and then the test."""
         named: dict[str, xr.DataArray] = {}
         with located(key="select"):
             scope = replace(scope.narrowed(None, self.select), named=named)
@@ -62,7 +66,7 @@ class Claim(Spec):
 
 
 def show(values: xr.DataArray) -> str:
-    """Values in a line of text; of many, their range."""
+    """The values as a line of text: up to eight one by one, or else their range."""
 
     def one(value: Any) -> str:
         return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -11,7 +11,8 @@ from notake.findings.words import units_of_state
 
 
 def dimension(sizes: Mapping[Any, int], name: str, *, required: bool = True) -> str:
-    """`reserves.count` may be written `reserves_count`, or `count`."""
+    """The full name of a dimension among `sizes`: `reserves.count` may be written `reserves_count`,
+    or `count`. If there is none, InputError, or '' unless it is `required`."""
     dims = [str(dim) for dim in sizes]
     found = [dim for dim in dims if name in (dim, dim.replace(".", "_"))] or [
         dim for dim in dims if name == dim.rpartition(".")[2]
@@ -22,7 +23,10 @@ def dimension(sizes: Mapping[Any, int], name: str, *, required: bool = True) -> 
 
 
 def select(values: xr.DataArray, chosen: Mapping[str, Any]) -> xr.DataArray:
-    """By label. A list keeps its dimension."""
+    """The values at the `chosen` label of each dimension. A list of labels keeps its dimension.
+
+    Numbers match to a relative 1e-9, so that a label may be typed as it is printed.
+    """
 
     def position(dim: str, label: Any) -> int:
         labels = values[dim].values

@@ -25,6 +25,7 @@ _LIBRARIES = ("numpy", "scipy", "sympy")
 
 
 def digest(data: object) -> str:
+    """32 hexadecimal digits that identify JSON data. A Path in it stands for its content."""
     text = json.dumps(data, default=_content, sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -44,14 +45,17 @@ def _file_digest(path: Path, changed: object) -> str:
 
 
 def installation_digest() -> str:
-    """Of every file of notake, to the letter. Quicker than `code_digest`, but easily changed."""
+    """A digest of every file of notake, the core and the versions of libraries.
+
+    It is quicker than `code_digest`, but any edit changes it.
+    """
     files = sorted(p for p in _PACKAGE.rglob("*") if p.suffix in (".py", ".yaml", ".html", ".css"))
     found = [(str(path.relative_to(_PACKAGE)), content_digest(path)) for path in files]
     return digest([found, _module("notake.core._core"), _library_versions()])
 
 
 def code_digest(modules: Iterable[str]) -> str:
-    """Of the modules and all of notake that they import. Comments and docstrings do not count."""
+    """A digest of the modules and all of notake that they import, less comments and docstrings."""
     found: dict[str, str] = {}
     pending = list(modules)
     while pending:
@@ -64,6 +68,7 @@ def code_digest(modules: Iterable[str]) -> str:
 
 @cache
 def _module(name: str) -> tuple[str, list[str]]:
+    """A module's digest, and the names that it imports from notake."""
     stem = _PACKAGE.joinpath(*name.split(".")[1:])
     if name == "notake.core._core":
         spec = importlib.util.find_spec(name)
@@ -97,7 +102,7 @@ def _library_versions() -> list[str]:
 
 
 def method_digest(group: Group) -> str:
-    """Of the equations, and of the code that solves this group."""
+    """A digest of the equations, and of the code and libraries that solve this group of points."""
     return _method_digest(
         group.problem.model, type(group.analysis), type(group.problem.seascape_spec)
     )
@@ -126,7 +131,10 @@ def _settings(group: Group) -> tuple[dict[str, float], str]:
 
 
 def point_keys(group: Group, rows: Indices) -> list[bytes]:
-    """Equal for points with equal settings, however their studies came to them."""
+    """The cache's key for each of these points of the group, KEY_BYTES long.
+
+    Keys are equal for points with equal settings, however their studies came to them.
+    """
     numbers, rest = _settings(group)
     matrix = np.tile(list(numbers.values()), (len(rows), 1))
     for column, key in enumerate(numbers):
@@ -137,7 +145,8 @@ def point_keys(group: Group, rows: Indices) -> list[bytes]:
 
 
 def study_digest(study: Study) -> str:
-    """With the resolved study, this settles everything in its result file."""
+    """A digest of the methods, settings and input files of a study. With the resolved study, it
+    settles everything in the result file."""
     assembling = code_digest(
         ["notake.studies.batch", "notake.studies.dataset", "notake.studies.summary"]
     )

@@ -18,7 +18,16 @@ from notake.systems.metapopulation.metapopulation import ROUGH_SWEEPS, Metapopul
 def flip_effects(
     stock: Metapopulation, protected: Array, flipped: Array, *, persistence: bool
 ) -> Array:
-    """For each site, the change in persistence, eggs and yield if it alone became `flipped`."""
+    """Estimates of what changing the protection of each site alone would do.
+
+    Args:
+        protected: the present plan, shape (sites,).
+        flipped: the protected share that each site would have instead, shape (sites,).
+        persistence: whether to estimate its change too; otherwise that is 0.
+
+    Returns:
+        The changes in persistence, and in eggs and yield per unit of habitat, shape (sites, 3).
+    """
     larvae = stock.larvae
     back, loop = _backwards(larvae)
     now, recruits = stock.steady_states(protected[None], rough=True)
@@ -69,6 +78,7 @@ def _contributions(larvae: BetweenSites | ByKernel, weights: Array) -> tuple[flo
 def _after(
     stock: Metapopulation, exposure: Array, at_home: Array, protected: Array, flipped: Array
 ) -> tuple[Array, Array]:
+    """Each site's lifetime eggs and yield per recruit, once its own protection is `flipped`."""
     inside = np.maximum(exposure - (1 - protected) * at_home, 0) if stock.home else 0 * at_home
     rates = np.vstack(np.broadcast_arrays(inside, inside + at_home))
     lep, catchable = stock.per_recruit(rates)
