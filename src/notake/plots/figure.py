@@ -11,9 +11,9 @@ from pydantic import BeforeValidator, Field, SerializeAsAny
 
 from notake.errors import InputError, located, suggest
 from notake.findings.query import Scope, studies_in
-from notake.io.atomic import replacing
-from notake.plots import FORMATS, panels
+from notake.plots import panels
 from notake.plots.panel import Panel
+from notake.plots.saving import save_canvas
 from notake.plots.style import SETTINGS, plain
 from notake.spec import Count, Positive, Spec, module_names, spec_in, validate
 
@@ -65,15 +65,7 @@ class Figure(Spec):
         from matplotlib import rc_context
 
         with rc_context(SETTINGS):
-            canvas = self.draw(scope)
-            # With a fixed aspect, the layout takes more passes to settle.
-            for _ in range(3 if any(axes.get_aspect() != "auto" for axes in canvas.axes) else 1):
-                canvas.get_layout_engine().execute(canvas)  # type: ignore[union-attr]
-            canvas.set_layout_engine(None)  # or each file would be laid out and drawn twice
-            for suffix in FORMATS:
-                with replacing(stem.with_name(f"{stem.name}.{suffix}")) as partial:
-                    undated = {"CreationDate": None} if suffix == "pdf" else {}
-                    canvas.savefig(partial, format=suffix, metadata=undated)
+            save_canvas(self.draw(scope), stem)
 
     def draw(self, scope: Scope) -> "Canvas":
         from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -95,7 +87,9 @@ class Figure(Spec):
                 panel.draw(axes, scope.narrowed(panel.study, panel.select))
             panel.finish(axes)
             letter = f"({ascii_lowercase[number]}) " if count > 1 else ""
-            axes.set_title(plain(letter + panel.title, int(11.5 * width / columns)))
+            # Finding a title's height is slow. Only an unlabelled axis has an exponent there.
+            top = 1.0 if axes.get_ylabel() else None
+            axes.set_title(plain(letter + panel.title, int(11.5 * width / columns)), y=top)
         self._frame(canvas, width, height, self._notes(scope))
         return canvas
 

@@ -12,6 +12,7 @@ import xarray as xr
 from notake.findings.query import Scope
 from notake.plots import defaults
 from notake.plots.figure import Figure
+from notake.plots.saving import lay_out
 from notake.plots.style import SETTINGS
 from notake.spec import module_names, validate
 
@@ -51,5 +52,6 @@ def draw_usual(dataset: xr.Dataset) -> Gallery:
     with rc_context(SETTINGS):
         for name, figure in usual_figures(dataset).items():
             gallery[name] = figure.draw(scope)
+            lay_out(gallery[name])
             gallery[name].draw_without_rendering()  # ticks take their style when first drawn
     return gallery
