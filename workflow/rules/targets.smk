@@ -5,7 +5,9 @@ GIVEN = workflow.resource_settings
 FLAGS = workflow.config_settings.config
 PLAN = Plan(
     {
-        "--configfile": {key: value for key, value in config.items() if key not in FLAGS},
+        "--configfile": {
+            key: value for key, value in config.items() if key not in FLAGS
+        },
         "--config": {key: config[key] for key in FLAGS},
     },
     # Only a cluster has a number of jobs apart from its cores.
