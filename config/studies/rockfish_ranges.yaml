@@ -93,7 +93,7 @@ figures:
     title: Baskett, Yoklavich & Love (2006), Fig. B6
     caption: Both species at both ends of each range of predation.
     panels:
-      - {<<: *larger, yscale: log, title: predation on juveniles, select: {scenario: [juveniles attacked at 54.75 m²/fish/yr, juveniles attacked at 912.5 m²/fish/yr]}}
+      - {<<: *larger, yscale: log, ylim: [0.00008, 0.012], title: predation on juveniles, select: {scenario: [juveniles attacked at 54.75 m²/fish/yr, juveniles attacked at 912.5 m²/fish/yr]}}
       - {<<: *smaller, title: predation on juveniles, select: {scenario: [juveniles attacked at 54.75 m²/fish/yr, juveniles attacked at 912.5 m²/fish/yr]}}
       - {<<: *larger, title: predation on competitors, select: {scenario: [competitors attacked at 547.5 m²/fish/yr, competitors attacked at 2555 m²/fish/yr]}}
       - {<<: *smaller, title: predation on competitors, select: {scenario: [competitors attacked at 547.5 m²/fish/yr, competitors attacked at 2555 m²/fish/yr]}}

@@ -21,7 +21,7 @@ figures:
     title: Baskett, Micheli & Levin (2007), Fig. 6
     caption: >-
       Proportional change of consumers outside five reserves, 50 years after establishment, in the
-      three-species chain (grey) and the four-species diamond (black).
+      three-species chain (grey) and the four-species diamond (black and red).
     note: Fishing herbivorous fish all but removes them, and the diamond then lies on the chain.
     panels:
       - x: reserves.fraction
@@ -33,7 +33,7 @@ figures:
           - {label: "chain, consumers and invertebrates fished", colour: 7, style: solid, y: 'at(mean_density(time=50) / mean_density(time=0) - 1, scenario="chain, consumers and invertebrates fished")'}
           - {label: "diamond, consumers fished", colour: 6, style: dashed, y: 'at(mean_density(time=50) / mean_density(time=0) - 1, scenario="diamond, consumers fished")'}
           - {label: "diamond, consumers and invertebrates fished", colour: 6, style: dashdot, y: 'at(mean_density(time=50) / mean_density(time=0) - 1, scenario="diamond, consumers and invertebrates fished")'}
-          - {label: "diamond, consumers and herbivorous fish fished", colour: 6, style: dotted, y: 'at(mean_density(time=50) / mean_density(time=0) - 1, scenario="diamond, consumers and herbivorous fish fished")'}
+          - {label: "diamond, consumers and herbivorous fish fished", colour: 1, style: points, y: 'at(mean_density(time=50) / mean_density(time=0) - 1, scenario="diamond, consumers and herbivorous fish fished")'}
           - {label: "diamond, all fished", colour: 6, style: points, y: 'at(mean_density(time=50) / mean_density(time=0) - 1, scenario="diamond, all fished")'}
 
 claims:
