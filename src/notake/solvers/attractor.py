@@ -18,7 +18,7 @@ from notake.solvers.forced import find_forced_attractor
 from notake.solvers.invariants import find_level_set
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.level_set import LevelSet
-from notake.solvers.near_zero import limit_jacobian
+from notake.solvers.near_zero import dying_out, is_linear_when_rare, limit_jacobian
 from notake.solvers.newton import Root, distance, newton
 from notake.solvers.return_map import LEAST_PERIODS, ReturnMap
 from notake.solvers.scales import class_floors
@@ -58,6 +58,8 @@ class _Search:
         self.steps = 0
         self.years = ReturnMap(dynamics) if dynamics.yearly else None
         self.lingering_since: float | None = None
+        self.linear_rows: list[int] = []
+        self.rate_of_approach = np.nan
         # The last equilibrium, what had never been present then, and its stability.
         self.examined: tuple[Array, np.ndarray, tuple[complex, list[str]]] | None = None
         self._restart(np.inf)
@@ -141,6 +143,8 @@ class _Search:
             self.lingering_since = None
             return None
         jacobian = limit_jacobian(self.dynamics, root.state, self.y)
+        if self._is_turning(root.state, jacobian):
+            return None
         eigenvalue, could_invade = self._stability_at(root.state, jacobian)
         neutral = _NEUTRAL * _pace(jacobian)
         if abs(eigenvalue.real) <= neutral and self._is_resolved(eigenvalue, root.state, jacobian):
@@ -163,6 +167,24 @@ class _Search:
         if (residual > 1e-9 * _pace(jacobian) + 1e-13 * jacobian.structure.diffusion_speeds).any():
             return None
         return Equilibrium(root.state, eigenvalue, float(residual.max()), could_invade)
+
+    def _is_turning(self, state: Array, jacobian: Jacobian) -> bool:
+        """Whether stability at `state` hangs on the proportions of the states that are dying out,
+        as under ratio-dependent predation, and those have yet to settle."""
+        fading = dying_out(state, self.y)
+        dying = np.flatnonzero(fading.any(axis=1)).tolist()
+        if len(dying) < 2 or dying == self.linear_rows:
+            return False
+        if is_linear_when_rare(self.dynamics, state, dying):
+            self.linear_rows = dying
+            return False
+        if self.depth == _DEPTH:
+            self.depth = _FULL_DEPTH
+            self._restart(self.longest_step)
+        self.examined, last = None, self.rate_of_approach
+        rate = self.rate_of_approach = leading_eigenvalue(jacobian.restricted(dying)).real
+        gone = (self.y < _DEPTH * self.peaks[:, None])[fading].all()
+        return not (gone or abs(rate - last) <= 1e-5 * abs(rate))
 
     def _is_resolved(self, eigenvalue: complex, state: Array, jacobian: Jacobian) -> bool:
         """Whether a small eigenvalue is a slow rate beside a very fast one, and not a zero that

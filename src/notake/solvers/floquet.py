@@ -15,6 +15,7 @@ from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.cycles import Cycle
 from notake.solvers.dynamics import Dynamics
+from notake.solvers.near_zero import is_linear_when_rare
 from notake.solvers.scales import state_scales
 from notake.solvers.stepping import Integration
 
@@ -25,6 +26,7 @@ _RESOLVED = 1e-5  # the range of an eigenvector's entries that one pass of ARPAC
 _MOST_RESCALINGS = 30
 _SPANS_IF_HELD = 200
 _BATCHES = 20
+_MOST_PERIODS = 1000
 
 
 def floquet_exponent(
@@ -53,7 +55,9 @@ def floquet_exponent(
             y[rare] = rescaled
         return np.asarray((y[rare] / trace).ravel())
 
-    multiplier = _largest_multiplier(after_a_period, len(rare), cycle.state.shape[1])
+    linear = is_linear_when_rare(dynamics, cycle.state, rare)
+    largest = _largest_multiplier if linear else _settled_multiplier
+    multiplier = largest(after_a_period, len(rare), cycle.state.shape[1])
     return float((np.log(max(multiplier, 1e-100)) + np.log(factors).sum()) / cycle.period)
 
 
@@ -94,6 +98,18 @@ def _edges(dynamics: Dynamics, duration: float) -> list[float]:
         return [0.0, duration]
     step = _PERIODS_AT_ONCE * (1.0 if dynamics.yearly else dynamics.period or 1.0)
     return [*np.arange(0, duration * (1 - 1e-9), step).tolist(), duration]
+
+
+def _settled_multiplier(apply: Callable[[Array], Array], states: int, cells: int) -> float:
+    """The growth factor of a map that is homogeneous but not linear, as that of two sexes is."""
+    vector, previous = np.ones(states * cells), np.nan
+    for _ in range(_MOST_PERIODS):
+        image = apply(vector)
+        factor = float(image.sum() / vector.sum())
+        if factor == 0 or abs(factor - previous) < 1e-8 * factor:
+            return factor
+        vector, previous = image / image.max(), factor
+    raise UnsolvedError("the growth rate over a cycle did not converge")
 
 
 def _largest_multiplier(

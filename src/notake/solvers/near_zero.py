@@ -6,6 +6,7 @@ smooth equations, everything here gives what the plain Jacobian does.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -84,38 +85,60 @@ def _at_stable_composition(
     for _ in range(_MOST_ITERATIONS):
         jacobian = _jacobian_with(dynamics, residents, rare, _RARE[1] * u)
         rate, speed = leading_eigenvalue(jacobian).real, jacobian.speed
-        if abs(rate - last) <= 1e-11 * speed:
+        if abs(rate - last) <= 1e-10 * speed:
             return rate, jacobian
-        shift = (np.expm1(rate) if dynamics.yearly else rate) + 1e-7 * speed
-        v = shifted_solver(jacobian, shift, 1e-12)(u.ravel()).reshape(u.shape)
-        # In far tails the solve may be all rounding. Such cells keep their composition.
-        residual = shift * v - (jacobian @ v.ravel()).reshape(u.shape) - u
-        sound = ((v > 0) & (np.abs(residual) <= 1e-3 * (u + speed * v))).all(axis=0)
-        if not sound.any():
-            break
-        v = np.where(sound, v, u / u.max(axis=0) * v.max(axis=0)[sound].min())
-        totals = v.max(axis=0)
-        u = np.maximum(v / totals, 1e-30) * np.maximum(totals / totals.max(), _LEAST_SHARE)
-        last = rate
+        u, last = (
+            _towards_eigenvector(jacobian, np.expm1(rate) if dynamics.yearly else rate, u),
+            rate,
+        )
     raise UnsolvedError(
         "the growth rate when rare depends on the ratio of the species' states, which did not "
         "settle; look at a trajectory from a low density"
     )
 
 
+def _towards_eigenvector(jacobian: Jacobian, eigenvalue: float, u: Array) -> Array:
+    """Inverse iteration from `u`, as near the eigenvalue as the linear solver can go."""
+    speed = jacobian.speed
+    for gap, repeats in ((1e-6, 1), (1e-3, 3), (0.03, 10), (1.0, 30)):
+        shift, v = eigenvalue + gap * speed, u
+        with suppress(UnsolvedError):
+            solve = shifted_solver(jacobian, shift, 1e-7)
+            for _ in range(repeats):
+                x = solve(v.ravel()).reshape(u.shape)
+                residual = shift * x - (jacobian @ x.ravel()).reshape(u.shape) - v
+                v = _rescaled(x, v, (x > 0) & (np.abs(residual) <= 1e-3 * (v + speed * x)))
+            return v
+    raise UnsolvedError("the ratio of the states of a rare species could not be found")
+
+
+def _rescaled(new: Array, old: Array, sound: np.ndarray) -> Array:
+    """In far tails a solve may be all rounding. Such cells keep their `old` composition."""
+    if not (cells := sound.all(axis=0)).any():
+        raise UnsolvedError("the solve is all rounding")
+    new = np.where(cells, new, old / old.max(axis=0) * new.max(axis=0)[cells].min())
+    totals = new.max(axis=0)
+    return np.asarray(
+        np.maximum(new / totals, 1e-30) * np.maximum(totals / totals.max(), _LEAST_SHARE)
+    )
+
+
+def dying_out(state: Array, approach: Array) -> np.ndarray:
+    """The densities that are there at `approach`, and gone but for rounding at `state`."""
+    negligible = state <= 1e-12 * state.max(axis=1, keepdims=True)
+    return np.asarray(negligible & (state < 1e-3 * approach))
+
+
 def limit_jacobian(dynamics: Dynamics, state: Array, approach: Array) -> Jacobian:
     """The Jacobian at `state`, as it is met on the way there from the nearby `approach`.
 
-    Rows that are dying out keep their proportions. A density that has reached zero in finite
+    Densities that are dying out keep their proportions. A density that has reached zero in finite
     time is held there at an infinite rate, which is replaced by a merely fast one.
     """
-    empty = state == 0
-    if not empty.any():
-        return dynamics.jacobian(state)
-    dying = np.where(empty.all(axis=1, keepdims=True), approach, 0.0)
-    y = state + (dying / dying.max() * 1e-60 if dying.any() else 0.0)
+    dying = dying_out(state, approach)
+    y = np.where(dying, approach / approach[dying].max() * 1e-60, state) if dying.any() else state
     jacobian = dynamics.jacobian(y)
-    pinned = _pinned(dynamics, np.where(empty, approach, state))
+    pinned = _pinned(dynamics, approach) & (state == 0)
     if not pinned.any():
         return jacobian
     own = []

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from notake.analyses.analysis import Analysis
-from notake.analyses.dynamics import _diagram, _measures, _resting
+from notake.analyses.dynamics import _boundary, _diagram, _measures, _resting
 from notake.errors import UnsolvedError
 from notake.results import Result, Status, Variable
 from notake.solvers.branch_stability import (
@@ -68,7 +68,9 @@ class Continuation(Analysis):
             else:
                 diagram, note = _diagram.explore_or_follow(*task, searches, _STARTS)
                 result.warnings += [f"{note}; set `follow` to choose"] if note else []
-            branches = classify_branches(diagram)
+            branches = [
+                _boundary.reclassified(problem, self.vary, b) for b in classify_branches(diagram)
+            ]
             result.warnings += [f"the diagram is incomplete: {gap}" for gap in diagram.gaps]
             if not branches:
                 result.warnings.append("no equilibrium has densities of 0 or more")

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from notake.analyses.analysis import Analysis
-from notake.analyses.dynamics import _measures, _resting
+from notake.analyses.dynamics import _boundary, _measures, _resting
 from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array, Result, Status, Variable
@@ -115,6 +115,9 @@ def _roots(system: System, level: LevelSet | None, starts: int) -> Array:
 
 
 def _stability(system: System, y: Array, level: LevelSet | None) -> tuple[float, bool]:
+    if _boundary.is_singular(system, y):
+        leading = _boundary.leading_rate(system, y)
+        return leading, leading < 0
     jacobian = system.dynamics.jacobian(y)
     jacobian = level.deflated(jacobian, y) if level else jacobian
     if y.size > MOST_UNKNOWNS:
