@@ -1,9 +1,11 @@
 """Finds the analyses that work for a model, by matching their needs with its abilities.
 
 An analysis is a public module `notake.analyses.PACKAGE.TYPE`. Several packages may implement one
-type, each for models that are solved in its way.
+type, each for models that are solved in its way. A package may name in `SERVES` an ability that
+all of its analyses need; jobs of other models are then spared importing them.
 """
 
+import importlib
 import pkgutil
 from collections.abc import Mapping
 from functools import cache
@@ -37,14 +39,23 @@ def analysis_types() -> list[str]:
 @cache
 def implementations(name: str) -> list[type[Analysis]]:
     """The classes that implement one type of analysis, the most specialized first."""
-    specs = [spec_in(module, Analysis) for module in _modules()[name]]
-    return sorted(specs, key=lambda spec: -len(spec.needs))
+    return _specialized_first(_modules()[name])
+
+
+def _specialized_first(modules: list[str]) -> list[type[Analysis]]:
+    return sorted((spec_in(module, Analysis) for module in modules), key=lambda s: -len(s.needs))
 
 
 @cache
 def _implementation(name: str, model: Model) -> type[Analysis] | None:
     offered = set(abilities_of(model))
-    return next((spec for spec in implementations(name) if offered.issuperset(spec.needs)), None)
+
+    def may_serve(module: str) -> bool:
+        package = importlib.import_module(module.rpartition(".")[0])
+        return getattr(package, "SERVES", None) in (None, *offered)
+
+    specs = _specialized_first(list(filter(may_serve, _modules()[name])))
+    return next((spec for spec in specs if offered.issuperset(spec.needs)), None)
 
 
 def seascapes_of(model: Model, spec: type[Analysis] = Analysis) -> dict[str, str]:

@@ -1,1 +1,3 @@
 """Analyses of models in the model language."""
+
+SERVES = "equations"

@@ -1,1 +1,3 @@
 """Analyses of the size-structured model."""
+
+SERVES = "cohorts"
