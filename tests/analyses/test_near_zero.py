@@ -165,6 +165,27 @@ def test_two_sexes_that_share_their_larvae_are_one_species():
         assert run(stages, invasion(state))["threshold"] == pytest.approx(1, 1e-7)
 
 
+def test_two_sexes_that_spawn_in_one_season_are_one_species():
+    births = "where(mod(t, 1) > 0.5, b, 0)*Fe*Ma/(Fe+Ma)/(1+Fe+Ma)"
+    sexes = model(values(b=1), Fe=f"{births} - 0.5*Fe", Ma=f"{births} - 2*Ma")
+    b = float(run(sexes, invasion("Fe", "b", (2, 8)) | {"points": 2})["threshold"])
+    mortality, y = np.array([0.5, 2]), np.ones(2)
+    for _ in range(30):
+        start = y / y.sum()
+        y = solved(
+            lambda v: b * v.prod() / v.sum() - mortality * v, start * np.exp(-mortality / 2), 0.5
+        )
+    assert y.sum() == pytest.approx(1, 1e-6)
+
+
+def test_two_sexes_of_a_yearly_model_persist_at_their_own_ratio():
+    births = "1.2*Fe*Ma/(Fe+Ma)/(1+Fe+Ma)"
+    kept = {"Fe": "0.5*Fe", "Ma": "0.5*(1-F*fished)*Ma"}
+    states = {name: {"next": f"{births} + {own}", "initial": 1} for name, own in kept.items()}
+    result = run({"parameters": values(F=0), "states": states}, invasion("Fe", between=(0, 1)))
+    assert result["threshold"] == pytest.approx(0.4)  # 1.2 = 0.5 + (0.5 + 0.5 F)
+
+
 def test_two_sexes_invade_a_cycle_at_their_own_ratio():
     births = "b*N*Fe*Ma/(Fe+Ma)"
     web = model(

@@ -23,16 +23,28 @@ _RARE = (1e-40, 1e-80, 1e-120)
 _ABSENT = 1e-250
 _LEAST_SHARE = 1e-100  # of the largest cell, that a cell of a rare population may hold
 _MOST_ITERATIONS = 60
+_SEASONS = 24
+
+
+def seasons(dynamics: Dynamics) -> list[float]:
+    """Times spread over the period of forcing, since a term such as births may be off at time 0."""
+    if not dynamics.period:
+        return [0.0]
+    times = (np.arange(_SEASONS) + 0.5) / _SEASONS * dynamics.period
+    return np.unique(np.floor(times) if dynamics.yearly else times).tolist()
 
 
 def is_linear_when_rare(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> bool:
     """Whether the rows `rare`, added in traces to `residents`, obey linear equations."""
     rising = np.geomspace(1e-6, 1e6, len(rare))[:, None]
-    one, other = (
-        _jacobian_with(dynamics, residents, rare, traces).values
-        for traces in (_RARE[0] * rising, _RARE[1] / rising)
-    )
-    return bool((np.abs(one - other) <= 1e-12 * np.abs(one) + 1e-20).all())
+    for time in seasons(dynamics):
+        one, other = (
+            _jacobian_with(dynamics, residents, rare, traces, time).values
+            for traces in (_RARE[0] * rising, _RARE[1] / rising)
+        )
+        if not (np.abs(one - other) <= 1e-12 * np.abs(one) + 1e-20).all():
+            return False
+    return True
 
 
 def growth_rate(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> float:
@@ -65,11 +77,11 @@ def unbounded_growth(dynamics: Dynamics, residents: Array, rare: Sequence[int]) 
 
 
 def _jacobian_with(
-    dynamics: Dynamics, residents: Array, rare: Sequence[int], traces: Array
+    dynamics: Dynamics, residents: Array, rare: Sequence[int], traces: Array, time: float = 0.0
 ) -> Jacobian:
     y = np.maximum(residents, _ABSENT)
     y[list(rare)] = traces
-    return dynamics.jacobian(y).restricted(rare)
+    return dynamics.jacobian(y, time).restricted(rare)
 
 
 def _at_stable_composition(

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from notake.results import Array, Indices
 from notake.solvers.dynamics import Dynamics
+from notake.solvers.near_zero import seasons
 from notake.systems.system import System
 
 # A term such as max(0, 1 - n / K) hides a link at some densities, so several are tried.
@@ -63,7 +64,9 @@ class Community:
     def _inflow(self, absent: Iterable[int]) -> Array:
         """For each probe and part, the greatest rate of change while some parts are absent."""
         kept = ~np.isin(self._part_of, list(absent))[:, None]
-        return self._greatest(np.array([self._dynamics.rates(y * kept) for y in self._probes]))
+        return self._greatest(
+            np.array([_mean_rates(self._dynamics, y * kept) for y in self._probes])
+        )
 
     def _greatest(self, rates: Array) -> Array:
         """From (probe, row, cell) to (probe, part)."""
@@ -137,7 +140,9 @@ class Community:
             self._probes[k % 3][:, :1] * own[self._part_of, None] * kept
             for k, own in enumerate(spread)
         )
-        rates = [self._unfished.rates(y.repeat(self._system.shape[1], axis=1)) for y in probes]
+        rates = [
+            _mean_rates(self._unfished, y.repeat(self._system.shape[1], axis=1)) for y in probes
+        ]
         return self._greatest(np.array(rates))
 
     def _stages_of(self, part: int) -> list[int]:
@@ -161,7 +166,7 @@ class Community:
         # Even densities, so that diffusion does not pass for growth.
         probes[:] = probes[..., :1]
         rows = self._rows(species)
-        return np.nan_to_num([self._unfished.rates(y)[rows] for y in probes])
+        return np.nan_to_num([_mean_rates(self._unfished, y)[rows] for y in probes])
 
     @cached_property
     def _unfished(self) -> Dynamics:
@@ -197,6 +202,11 @@ class Community:
                 waiting.append(self._species_of(helper) or [helper])
                 found.update(waiting[-1])
         return set(self._rows(found)) - set(species)
+
+
+def _mean_rates(dynamics: Dynamics, y: Array) -> Array:
+    times = seasons(dynamics)
+    return np.asarray(sum(dynamics.rates(y, time) for time in times) / len(times))
 
 
 def _chains(system: System) -> Indices:
