@@ -8,6 +8,7 @@ import sys
 import netCDF4
 import numpy as np
 import pytest
+import xarray as xr
 from support import ROOT, model, run
 
 import notake
@@ -61,6 +62,21 @@ def test_gdal_places_a_grid(tmp_path, monkeypatch, crs, corner, side, streamed):
             values = image.read(1)
     np.testing.assert_allclose(values, habitat, rtol=1e-6)
     assert notake.load(path).Conventions == "CF-1.11"
+
+
+def test_gdal_places_a_grid_whose_axes_are_in_km(tmp_path):
+    rasterio, pyproj = pytest.importorskip("rasterio"), pytest.importorskip("pyproj")
+    axes = {"x": 500.5 + np.arange(4), "y": 3700.5 + np.arange(3)}
+    xr.Dataset(
+        {"habitat": (("y", "x"), HABITAT, {"grid_mapping": "crs"})},
+        {name: (name, values, {"units": "km"}) for name, values in axes.items()}
+        | {"crs": ((), 0, pyproj.CRS("EPSG:32611").to_cf())},
+    ).to_netcdf(tmp_path / "h.nc")
+    seascape = {"type": "grid", "habitat": {"file": tmp_path / "h.nc", "variable": "habitat"}}
+    path = stored(tmp_path, with_units("kg"), seascape=seascape)
+    with rasterio.open(f"netcdf:{path}:density") as image:
+        to_metres = pyproj.Transformer.from_crs(image.crs.to_wkt(), "EPSG:32611", always_xy=True)
+        assert to_metres.transform(*image.xy(0, 0)) == pytest.approx((500_500, 3_702_500))
 
 
 def test_units_are_spelled_for_udunits():

@@ -63,8 +63,8 @@ def standardized(dataset: xr.Dataset, study: Study) -> xr.Dataset:
 
 
 def _georeferenced(dataset: xr.Dataset, study: Study) -> xr.Dataset:
+    # No `axis` attribute: GDAL would take an x in km for a longitude, and shift it by 360.
     for axis in "xy":
-        dataset.variables[axis].attrs["axis"] = axis.upper()
         dataset.variables[axis].attrs.setdefault("standard_name", f"projection_{axis}_coordinate")
     problems = {repr(group.problem.seascape_spec): group.problem for group in study.groups}
     systems = {getattr(problem.seascape, "crs", None) for problem in problems.values()}

@@ -73,8 +73,9 @@ class Presentation(Spec):
                     verdicts.append(asdict(claim.evaluate(scope)))
             figures = usual_figures(scope.dataset) if self.figures is None else self.figures
             drawn = {stem: _drawn(f, scope, folder / stem) for stem, f in figures.items()}
-            exported = _export(scope.dataset, folder)
+            exported, left_out = _export(scope.dataset, folder)
             described = overview(scope.dataset.assign_attrs(asked_about=self._asked(scope.dataset)))
+        described["answer"]["caveats"] += left_out
         # Snakemake removes the findings before a job, so a copy remembers what was drawn.
         for stem in read_json(folder / f".{FINDINGS}").get("figures", {}).keys() - figures.keys():
             for suffix in FORMATS:
@@ -99,16 +100,20 @@ def _drawn(figure: Figure, scope: Scope, stem: Path) -> dict[str, Any]:
     return {"title": figure.title, "caption": figure.caption, "sites": hotspots(maps)}
 
 
-def _export(dataset: xr.Dataset, folder: Path) -> list[str]:
-    """Write the tables and GIS files that go with a result, and return their names."""
+def _export(dataset: xr.Dataset, folder: Path) -> tuple[list[str], list[str]]:
+    """Write a result's tables and GIS files. Returns their names, and notes on what they lack."""
 
     def stamps() -> dict[str, tuple[int, int]]:
         return {p.name: (p.stat().st_ino, p.stat().st_mtime_ns) for p in folder.glob("[!.]*.*")}
 
     (folder / "sites.gpkg").unlink(missing_ok=True)
-    before = stamps()
+    before, notes = stamps(), []
     if has_placed_sites(dataset) and importlib.util.find_spec("pyogrio"):
-        write_sites(dataset, folder / "sites.gpkg", _MOST_GIS_ROWS)
+        notes = [
+            f"sites.gpkg lacks the layer {layer}, which would have over {_MOST_GIS_ROWS:,} rows; "
+            "notake.write_geopackage writes it, or a selection from it."
+            for layer in write_sites(dataset, folder / "sites.gpkg", _MOST_GIS_ROWS)
+        ]
     if export := getattr(defaults_of(dataset.attrs["analysis"]), "export", None):
         export(dataset, folder)
-    return sorted(name for name, stamp in stamps().items() if before.get(name) != stamp)
+    return sorted(name for name, stamp in stamps().items() if before.get(name) != stamp), notes
