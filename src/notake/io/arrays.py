@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from notake import limits
 from notake.errors import InputError, listing, suggest
+from notake.io.isolation import isolated
 from notake.io.matlab import matlab_arrays
 from notake.io.netcdf import read_raw
 from notake.io.notes import note
@@ -55,6 +57,10 @@ def read_array(source: ArraySource, *ndims: int) -> Stored:
         return Stored(values, (Dimension(),) * values.ndim)
     if holds_r_data(source.file):
         return _from_r(source, ndims)
+    return isolated(lambda: _read_netcdf(source, ndims), source.file)
+
+
+def _read_netcdf(source: ArraySource, ndims: tuple[int, ...]) -> Stored:
     try:
         with read_raw(source.file) as file:
             return _from_netcdf(file, source, ndims)
@@ -116,6 +122,8 @@ def _from_netcdf(file: Any, source: ArraySource, ndims: tuple[int, ...]) -> Stor
             if name not in describing and not position_kind(name, _attributes(v))
         }
     variable = variables[_chosen(source, {n: v.shape for n, v in variables.items()}, ndims)]
+    if variable.size > limits.VALUES_PER_POINT:
+        raise InputError(f"has {variable.size:,} values; crop or coarsen it", file=source.file)
     axes = tuple(_axis(dim) for dim in variable.get_dims() if len(dim) != 1)
     values: Any = np.ma.filled(np.ma.asarray(variable[...], dtype=float), np.nan).squeeze()
     # CF also allows `crs: x y`, which names the mapping first.

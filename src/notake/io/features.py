@@ -68,7 +68,7 @@ def read_features(source: FeatureSource) -> Features:
             about, _, shapes, columns = pyogrio.raw.read(
                 content, layer=source.layer, encoding=encoding, force_2d=True
             )
-        shapes = shapely.from_wkb(shapes, on_invalid="ignore") if shapes is not None else [None]
+            shapes = [None] if shapes is None else shapely.from_wkb(shapes, on_invalid="ignore")
     except (RuntimeError, UnicodeError, LookupError, shapely.errors.ShapelyError) as error:
         remedy = "check that it is valid GeoJSON" if is_json else "export it again, with all parts"
         reason = "" if "/vsimem/" in str(error) else f" ({str(error).partition('; It might')[0]})"

@@ -72,7 +72,9 @@ def without_comments(
                 break
     top = kept[0][0] if kept else 0
     headless = bool(body) and top == body[0][0] and not _heads(body[0][1], body[1:])
-    unsure = [n for n in rest if n in like_data and ((n in tight) if n > top else headless)]
+    # Bare numbers above a bare matrix may be its labels.
+    above = [n for n in like_data if n < top and headless and not any(map(is_text, hashed[n][1:]))]
+    unsure = [n for n in rest if n in above or (n in tight and (n > top or headless))]
     if unsure and comments is None:
         doubt(
             file,

@@ -13,6 +13,7 @@ from notake.results import Indices
 
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+\d\d", re.IGNORECASE)
+_JOINER = re.compile(r"(?<=[^\0-\u05ff])[\u200c\u200d](?=[^\0-\u05ff])")
 _INTEGER = re.compile(r"-?\d{1,15}")
 
 
@@ -21,7 +22,12 @@ def visible(text: str) -> str:
     space, characters of no width go, and accents are composed."""
     if text.isascii():
         return text if text.isalnum() else " ".join(text.split())
-    shown = "".join(c for c in text if unicodedata.category(c) != "Cf").replace("\u2011", "-")
+    # Joiners between two letters of another script, as in Persian, do show.
+    joiners = {found.start() for found in _JOINER.finditer(text)}
+    shown = "".join(
+        c for i, c in enumerate(text) if unicodedata.category(c) != "Cf" or i in joiners
+    )
+    shown = shown.replace("\u2011", "-")
     return " ".join(unicodedata.normalize("NFC", shown).split())
 
 

@@ -1,7 +1,8 @@
 """The arrays of numbers in a MATLAB file, by dotted name."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from notake.errors import InputError
 from notake.io.gis import library
+from notake.io.isolation import isolated
 from notake.io.sources import remembered
 
 _MOST_OFFERED = 20  # cells of a cell array that are named one by one
@@ -17,18 +19,25 @@ _MOST_OFFERED = 20  # cells of a cell array that are named one by one
 @remembered
 def matlab_arrays(path: Path) -> dict[str, Any]:
     """NumPy or sparse arrays, with rows and columns as MATLAB shows them."""
-    from scipy.io import loadmat, matlab
+    from scipy.io import loadmat
 
     try:
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-            if matlab.matfile_version(file)[0] == 2:  # version 7.3, which is HDF5
-                content = library("pymatreader", path, extra="formats").read_mat(path)
-                content = dict(sorted(content.items()))
-            else:
-                content = loadmat(file, simplify_cells=True)
+        with path.open("rb") as file:
+            newest = file.read(128)[124:] in (b"\0\2IM", b"\2\0MI")  # version 7.3, which is HDF5
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check the path", file=path) from None
+    load = partial(loadmat, simplify_cells=True)
+    if newest:
+        library("h5py", path, extra="formats")
+        load = library("pymatreader", path, extra="formats").read_mat
+    return isolated(lambda: _read(load, path), path)
+
+
+def _read(load: Callable[[Path], dict[str, Any]], path: Path) -> dict[str, Any]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            content = load(path)
         return dict(_leaves({k: v for k, v in content.items() if k[:1] not in "_#"}, ""))
-    except InputError:
-        raise
     except Exception as error:  # neither library has a common class for a damaged file
         message = f"is not readable as a MATLAB file ({error}); save it with save(..., '-v7')"
         raise InputError(message, file=path) from None

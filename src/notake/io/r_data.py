@@ -58,6 +58,9 @@ def read_r_data(path: Path) -> RContent:
     except Exception as error:  # rdata has no common class for a damaged file
         message = f"cannot be read as an R data file ({error!s:.80}); save it again, or {export}"
         raise InputError(message, file=path) from None
+    if not content.arrays and not content.frames:
+        message = "holds no matrix, vector or data frame; convert it in R with as.matrix"
+        raise InputError(f"{message}, or {export}", file=path)
     return content
 
 
@@ -81,6 +84,8 @@ def _sparse(_: Any, slots: Mapping[str, Any]) -> RArray:
     else:
         matrix = coo_array((slots["x"], (slots["i"], slots["j"])), shape=shape).tocsc()
     labels = slots["Dimnames"]
+    if len(labels) != 2:
+        raise ValueError("both axes of a matrix have the same name")
     if isinstance(labels, dict):
         return RArray(matrix, tuple(map(str, labels)), tuple(labels.values()))
     return RArray(matrix, ("", ""), tuple(labels))

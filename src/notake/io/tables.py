@@ -132,6 +132,8 @@ class Table:
         return InputError(message, file=self.path, key=key)
 
     def _remedy(self, cell: str) -> str:
+        if cell.startswith("#"):
+            return "correct the formula that gave it"
         if not any(map(str.isdigit, cell)):
             return "write a number, or leave the cell empty if it is not known"
         meanings = [

@@ -48,7 +48,8 @@ def _columns(table: Table, source: MatrixSource, rows: Rows | None) -> tuple[int
         doubt(
             table.path,
             f"its headings say that larvae go from '{header[ends[0]]}' to '{header[ends[1]]}', and "
-            f"it is read so, though `rows` says {rows}; remove `rows`, or correct the headings",
+            f"it is read so, though `rows` says {rows}; "
+            "correct the headings, or keep `rows` only beside the `file` of a square matrix",
         )
     others = [i for i, heading in enumerate(header) if heading and i not in (ends or ())]
     values = others if len(others) == 1 else [i for i in _having(header, _VALUE) if i in others]
@@ -100,7 +101,10 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
     )
     kept = _kept_rows(table, source, has_header)
     names = [f"'{first[j]}'" if has_header else f"column {j + 1}" for j in (*ends, value)]
-    note(table.path, f"an edge list: larvae go from {names[0]} to {names[1]}, in shares {names[2]}")
+    note(
+        table.path,
+        f"an edge list: larvae go from {names[0]} to {names[1]}, with the values in {names[2]}",
+    )
     for column in (*ends, value):
         table.require_calculated(row[column] for row in table.rows)
         if has_header:

@@ -160,6 +160,9 @@ def _column_places(side: list[str], top: list[str], file: Path) -> Any:
         as_r_names = [re.sub(r"^(?![^\W\d_])", "X", re.sub(r"[^\w.]", ".", a)) for a in side]
         if sorted(as_r_names) == sorted(top):
             return positions(top, as_r_names)
+        folded = [[label.casefold() for label in labels] for labels in (top, side)]
+        if set(folded[0]) == set(folded[1]) and len(set(folded[0])) == len(top):
+            return positions(*folded)
         only_top = [label for label, place in zip(top, places, strict=True) if place < 0]
         only_side = [side[i] for i in np.setdiff1d(np.arange(len(side)), places)]
         remedy = "correct the labels"

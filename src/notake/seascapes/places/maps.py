@@ -10,12 +10,13 @@ from notake.errors import InputError, listing
 from notake.io.arrays import Stored, holds_arrays, read_array
 from notake.io.labels import as_label, check_labels, positions
 from notake.io.maps import Map, MapSource, years_of
-from notake.io.notes import note
+from notake.io.notes import doubt, note
 from notake.io.rasters import Raster, RasterSource, is_time, read_layers, read_raster
 from notake.io.regridding import values_at_points, values_on_cells
 from notake.io.site_tables import label_column
 from notake.io.sources import ArraySource, remembered
 from notake.io.tables import read_table
+from notake.io.totals import without_total_rows
 from notake.results import Array
 from notake.seascapes.places.masks import MaskSource, read_masks
 from notake.seascapes.places.network import Network, NetworkFiles, read_network
@@ -131,10 +132,15 @@ def _from_table(source: MapSource, file: Path, network: Network) -> Map:
     if source.column is None:
         message = f"is required, since {file.name} is a table; choose from {listing(table.rows[0])}"
         raise InputError(message, key="column")
+    label = label_column(table, source.label)
+    table = without_total_rows(table, label, source.totals)
     values = np.append(table.numbers(table.column(source.column)), np.nan)
     if source.nodata is not None:
         values[values == source.nodata] = np.nan
-    labels = list(map(as_label, table.cells(label_column(table, source.label))))
+    labels = list(map(as_label, table.cells(label)))
+    strays = [a for a, i in zip(labels, positions(labels, network.labels), strict=True) if i < 0]
+    if strays and (positions(network.labels, labels) < 0).any():
+        doubt(file, f"lacks some sites, and has others ({listing(strays)}); check their spelling")
     years = table.numbers(table.column(source.time)) if source.time else np.zeros(len(labels))
     if not np.isfinite(years).all():
         row = int(np.argmin(np.isfinite(years))) + 1

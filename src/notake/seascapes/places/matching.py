@@ -85,6 +85,8 @@ def _cause(own: Listed, base: Listed, extra: list[str], lacking: list[str]) -> s
         extra and lacking and own.complete
     ):
         return "if lines that start with # are sites, put `comments: false` beside `file`"
+    if own.table and extra[:1] == own.labels[:1] and extra[0].lower() in ("site", "label", "id"):
+        return "it seems to have two rows of headings: delete the upper one"
     plain = {re.sub(r"[\W_]", "", label.casefold()): label for label in lacking}
     for label in extra:
         if (twin := plain.get(re.sub(r"[\W_]", "", label.casefold()))) and not is_integer(label):
