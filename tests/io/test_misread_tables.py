@@ -363,6 +363,7 @@ def test_counts_are_not_taken_for_shares(tmp_path):
     (warning,) = Study(fish | {"seascape": keys}).check()
     assert re.search("source A sum to 50.*`released`.*`scale: 0.01`", warning)
     quietly(keys)  # a critical replacement does not depend on the matrix's scale
+    assert read(keys, parameters={"slope": 8})[1] == [warning]
     for option in ({"scale": 0.01}, {"released": 100}):
         mended = keys | {"connectivity": keys["connectivity"] | option}
         assert Study(fish | {"seascape": mended}).check() == []

@@ -17,7 +17,7 @@ from notake.io.labels import as_label, is_integer, positions
 from notake.io.maps import Map, MapSource
 from notake.io.marxan import read_marxan
 from notake.io.marxan_solutions import SolutionSource, read_solution
-from notake.io.notes import doubt, note
+from notake.io.notes import doubt
 from notake.io.site_tables import SiteTableSource, read_site_table
 from notake.io.sources import remembered
 from notake.results import Array, Indices, Variable
@@ -26,6 +26,7 @@ from notake.seascapes.places.globe import flattened
 from notake.seascapes.places.maps import completed, map_on_sites
 from notake.seascapes.places.masks import MaskSource, read_masks
 from notake.seascapes.places.network import NetworkFiles, read_network
+from notake.seascapes.places.site_notes import count_warnings, note_totals
 from notake.seascapes.places.site_values import (
     doubt_unread,
     patch_means,
@@ -34,7 +35,6 @@ from notake.seascapes.places.site_values import (
 )
 from notake.seascapes.places.status import (
     LockColumns,
-    doubt_unread_reserves,
     read_locks,
     shares_in,
     unread_locks,
@@ -44,8 +44,6 @@ from notake.solvers.operators import Matrix, Operator
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-_MOST_SHARES = 1.1  # what the shares of one source may sum to before rounding cannot explain it
 
 
 class SiteReserves(MappedReserves):
@@ -96,13 +94,13 @@ class Sites(Seascape):
         # A row for each site: longitude and latitude if `geographic`, or else x and y on a plane.
         self.coordinates: Array | None = None
         self.geographic = False
-        self._km_per_unit: float | None = None
+        self.km_per_unit: float | None = None  # on a plane, if it is stated
         if table and (centres := table.centres(patch_weights(spec))) is not None:
             self.coordinates = table.on_globe(centres[self.network.table_rows])
-            self.geographic, self._km_per_unit = table.crs is not None, table.km_per_unit
+            self.geographic, self.km_per_unit = table.crs is not None, table.km_per_unit
         elif self.masks:
             self.coordinates, self.geographic = self.masks.coordinates, self.masks.geographic
-            self._km_per_unit = self.masks.km_per_unit
+            self.km_per_unit = self.masks.km_per_unit
         self.crs = table.crs if table else None
         self.locks = np.zeros(len(self.labels))  # 1 if locked in, -1 if locked out
         if spec.marxan:
@@ -134,7 +132,7 @@ class Sites(Seascape):
         if self.geographic:
             return flattened(self.coordinates)
         table = self.network.table
-        if table and table.patch_points is not None and not self._km_per_unit:
+        if table and table.patch_points is not None and not self.km_per_unit:
             degrees = (np.abs(self.coordinates) <= (360, 90)).all()
             crs = "`crs: EPSG:4326` if they are degrees" if degrees else "their `crs`"
             doubt(
@@ -142,7 +140,7 @@ class Sites(Seascape):
                 "its positions have no stated units, and are taken as km; beside `file` put "
                 f"{crs}, or else `units: km` or `units: m`",
             )
-        return self.coordinates * (self._km_per_unit or 1)
+        return self.coordinates * (self.km_per_unit or 1)
 
     def read_map(self, source: MapSource) -> Map:
         found, table = map_on_sites(source, self.spec, self.spec.masks), self.network.table
@@ -160,29 +158,7 @@ class Sites(Seascape):
         return unread_locks(table, applied)
 
     def take_notes(self) -> None:
-        spec, table, totals = self.spec, self.network.table, Path()
-        area, habitat = (site_values(spec, key) for key in ("area", "habitat"))
-        note(totals, f"{self.cells:,} sites")
-        if self.coordinates is not None:
-            (west, south), (east, north) = self.coordinates.min(0), self.coordinates.max(0)
-            if self.geographic and np.ptp(turned := self.coordinates[:, 0] % 360) < east - west - 1:
-                west, east = turned.min(), turned.max()
-            x, y = ("longitude", "latitude") if self.geographic else ("x", "y")
-            units = {1: "km", 1e-3: "m"}.get(self._km_per_unit or 0, "units that are not stated")
-            extent = f"{x} from {west:.7g} to {east:.7g} and {y} from {south:.7g} to {north:.7g}"
-            note(totals, f"{extent}, in {'degrees' if self.geographic else units}")
-        if area is None and habitat is None and not self.masks:
-            note(totals, "no areas are given, so every site counts as 1")
-            doubt_unread(table, "area", "1")
-        if habitat is None and not self.masks:
-            doubt_unread(table, "habitat", "its area")
-        note(totals, f"total area: {self.area.sum():.6g}; total habitat: {self.habitat.sum():.6g}")
-        share, count = self.weights["mean"] @ self.protected, np.count_nonzero(self.protected)
-        note(totals, f"protected: {share:.1%} of the habitat, at {count:,} site(s)")
-        if self.locks.any():
-            note(totals, f"locked: {(self.locks > 0).sum():,} in, {(self.locks < 0).sum():,} out")
-        if table and not self.reserves.model_fields_set - {"displaced_effort"}:
-            doubt_unread_reserves(table)
+        note_totals(self)
 
     def index(self, labels: Sequence[object]) -> Indices:
         """The positions of sites named by numbers or text."""
@@ -221,7 +197,17 @@ class Sites(Seascape):
             if self.spec.table is None or self.coordinates is None:
                 message = "needs coordinates or shapes, since reserves are given as polygons"
                 raise InputError(message, key="table")
-            layers.append(patch_means(self.spec, _covered(self.spec.table, reserves.polygons)))
+            # Patches that weigh by their own area are united, so that overlaps count once.
+            if (
+                table
+                and table.patch_areas is not None
+                and not (self.spec.area or self.spec.habitat or table.has("habitat"))
+            ):
+                shares = _covered(self.spec.table, reserves.polygons, united=True)
+                layers.append(shares[self.network.table_rows])
+            else:
+                shares = _covered(self.spec.table, reserves.polygons, united=False)
+                layers.append(patch_means(self.spec, shares))
         return reserves.with_even_closure(np.max(layers, axis=0))
 
     def connectivity(self, species: str | None = None) -> "csr_array":
@@ -277,28 +263,7 @@ class Sites(Seascape):
             f"{suggest(name, releasing)}"
             for name in self.spec.species
             if name not in releasing
-        ] + self.count_warnings([self._carrier(use) for use in dispersals])
-
-    def count_warnings(self, species: Sequence[str | None], *, whole: bool = False) -> list[str]:
-        """Warnings for these species' matrices, if their entries cannot be shares of the larvae
-        released. With `whole`, only if they are whole numbers too."""
-        found = []
-        for name in dict.fromkeys(name if name in self.spec.species else None for name in species):
-            source = self.spec.species[name] if name else self.spec.connectivity
-            if source is None or source.released or source.scale != 1:
-                continue
-            matrix = self.network.matrices[name]
-            sent = matrix.sum(axis=0)
-            if sent.max() <= _MOST_SHARES or (whole and (matrix.data % 1).any()):
-                continue
-            remedy = "beside `file`, give `released` for counts, or `scale: 0.01` for percentages"
-            if matrix.sum(axis=1).max() <= 1 + 1e-3:
-                remedy = f"those of each destination sum to 1 at most, so check `rows`; {remedy}"
-            found.append(
-                f"{source.file.name}: the entries of source {self.labels[int(sent.argmax())]} sum "
-                f"to {sent.max():.4g}, but are used as shares of its larvae; {remedy}"
-            )
-        return found
+        ] + count_warnings(self, [self._carrier(use) for use in dispersals])
 
     def coords(self) -> dict[str, Variable]:
         whole = all(is_integer(label) and label == str(int(label)) for label in self.labels)
@@ -313,6 +278,6 @@ class Sites(Seascape):
 
 
 @remembered
-def _covered(source: SiteTableSource, polygons: list[PolygonSource]) -> Array:
+def _covered(source: SiteTableSource, polygons: list[PolygonSource], *, united: bool) -> Array:
     table = read_site_table(source)
-    return covered_share(table.patch_shapes, polygons, table.crs)
+    return covered_share(table.shapes if united else table.patch_shapes, polygons, table.crs)

@@ -12,6 +12,7 @@ import numpy as np
 from notake.errors import InputError, UnsolvedError, suggest
 from notake.models.per_recruit.continuous import doubts
 from notake.results import Array
+from notake.seascapes.places.site_notes import count_warnings
 from notake.seascapes.seascape import Dispersal
 from notake.seascapes.types.sites import Sites
 from notake.solvers.recruitment import Saturation, descend, greatest_fixed_point
@@ -75,6 +76,9 @@ class Metapopulation:
         self.warnings = [flag.message for flag in doubts(values) if flag.where]
         if isinstance(self.larvae, ByKernel):
             self.warnings += seascape.resolution_warnings([Dispersal(distance, ())])
+        elif isinstance(seascape, Sites) and values["slope"] is not None:
+            # Only a slope that comes from `critical_lep` undoes the matrix's scale.
+            self.warnings += count_warnings(seascape, [species], whole=True)
 
     def _slope(self, problem: Problem) -> float:
         """Recruits per settler at low density: given, or set so that an evenly fished stock
