@@ -1,5 +1,8 @@
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
 #include "arrays.hpp"
-#include "operators.hpp"
+#include "kernels.hpp"
 
 namespace notake {
 
@@ -22,6 +25,24 @@ void bind_operators(nb::module_& module) {
         .def_ro("decay", &Laplace::decay)
         .def_prop_ro("smooth", &Laplace::smooth)
         .def_prop_ro("banded", &Laplace::banded);
+
+    nb::class_<Convolution, Operator>(module, "Convolution")
+        .def("__init__", [](Convolution* self, Index cells, Input weights, Index first, bool factorable) {
+            new (self) Convolution(cells, {weights.data(), weights.data() + weights.size()}, first, factorable);
+        }, "cells"_a, "weights"_a, "first"_a, "factorable"_a);
+
+    nb::class_<ShiftedLaplace, Operator>(module, "ShiftedLaplace")
+        .def("__init__", [](ShiftedLaplace* self, Index offset, double behind, double peak, double ahead,
+                            double decay, Input logs) {
+            new (self) ShiftedLaplace(offset, behind, peak, ahead, decay, {logs.data(), logs.data() + logs.size()});
+        }, "offset"_a, "behind"_a, "peak"_a, "ahead"_a, "decay"_a, "logs"_a)
+        .def("parts", [](const ShiftedLaplace& self) {
+            std::vector<std::pair<std::vector<double>, std::vector<Index>>> parts;
+            const auto& [below, above] = self.tails;
+            for (const Gather* part : {&self.own, &below.step, &below.out, &above.step, &above.out})
+                parts.push_back({{part->weights.begin(), part->weights.end()}, part->sources});
+            return parts;
+        });
 
     nb::class_<LineLaplacian, Operator>(module, "LineLaplacian")
         .def(nb::init<Index, double, bool>(), "cells"_a, "width"_a, "absorbing"_a);

@@ -111,11 +111,13 @@ void bind_systems(nb::module_& module) {
     nb::class_<Jacobian>(module, "Jacobian")
         .def("__init__", [](Jacobian* self, Index cells, std::vector<std::array<int, 2>> entries,
                             std::vector<OperatorPtr> couplings, OperatorPtr laplacian,
-                            std::vector<double> diffusion) {
+                            std::vector<double> diffusion, std::vector<std::optional<OperatorPtr>> laplacians) {
+            std::vector<OperatorPtr> own;
+            for (const auto& given : laplacians) own.push_back(given.value_or(nullptr));
             const int states = int(diffusion.size());
             new (self) Jacobian(cells, states, std::move(entries), std::move(couplings),
-                                {std::move(laplacian), std::move(diffusion)});
-        }, "cells"_a, "entries"_a, "couplings"_a, "laplacian"_a.none(), "diffusion"_a)
+                                {std::move(laplacian), std::move(diffusion), std::move(own)});
+        }, "cells"_a, "entries"_a, "couplings"_a, "laplacian"_a.none(), "diffusion"_a, "laplacians"_a)
         .def_prop_ro("values", [](Jacobian& self) {
             return Output(self.values.data(), {self.entries.size(), std::size_t(self.cells)});
         }, nb::rv_policy::reference_internal)

@@ -5,29 +5,41 @@
 
 namespace notake {
 
-std::vector<std::vector<int>> feedback_groups(std::vector<std::vector<bool>> acts) {
-    const int n = int(acts.size());
-    for (int i = 0; i < n; ++i) {
-        if (int(acts[i].size()) != n) throw std::invalid_argument("not a square matrix");
-        acts[i][i] = true;
+std::vector<std::vector<int>> feedback_groups(int count, const std::vector<std::array<int, 2>>& links) {
+    std::vector<std::vector<int>> causes(count), groups;
+    for (const auto& [i, j] : links) {
+        if (std::min(i, j) < 0 || std::max(i, j) >= count) throw std::invalid_argument("a link is out of range");
+        causes[i].push_back(j);
     }
-    for (int k = 0; k < n; ++k)
-        for (int i = 0; i < n; ++i)
-            for (int j = 0; j < n && acts[i][k]; ++j)
-                if (acts[k][j]) acts[i][j] = true;
-
-    std::vector<std::vector<int>> groups;
-    for (int i = 0; i < n; ++i) {
-        std::vector<int> group;
-        for (int j = 0; j < n; ++j)
-            if (acts[i][j] && acts[j][i]) group.push_back(j);
-        if (group[0] == i) groups.push_back(std::move(group));
-    }
-    // A set that another acts on has all of that one's causes, and more.
-    const auto causes = [&](const std::vector<int>& group) {
-        return std::count(acts[group[0]].begin(), acts[group[0]].end(), true);
+    // `place` is where an unknown stands in `open`; `earliest` is the first place that it leads to.
+    const int unseen = -1, closed = count;
+    std::vector<int> place(count, unseen), earliest(count), followed(count), open, path;
+    const auto enter = [&](int i) {
+        place[i] = earliest[i] = int(open.size());
+        open.push_back(i), path.push_back(i);
     };
-    std::stable_sort(groups.begin(), groups.end(), [&](auto& a, auto& b) { return causes(a) < causes(b); });
+    for (int root = 0; root < count; ++root) {
+        if (place[root] == unseen) enter(root);
+        while (!path.empty()) {
+            const int i = path.back();
+            if (followed[i] < int(causes[i].size())) {
+                const int j = causes[i][followed[i]++];
+                if (place[j] == unseen) enter(j);
+                else earliest[i] = std::min(earliest[i], place[j]);
+                continue;
+            }
+            path.pop_back();
+            if (earliest[i] < place[i]) {
+                earliest[path.back()] = std::min(earliest[path.back()], earliest[i]);
+                continue;
+            }
+            std::vector<int> group(open.begin() + place[i], open.end());
+            open.resize(place[i]);
+            for (const int member : group) place[member] = closed;
+            std::sort(group.begin(), group.end());
+            groups.push_back(std::move(group));
+        }
+    }
     return groups;
 }
 

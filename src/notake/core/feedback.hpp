@@ -1,12 +1,13 @@
 // Which unknowns act on one another, directly or through others.
 #pragma once
 
+#include <array>
 #include <vector>
 
 namespace notake {
 
-// `acts[i][j]` if j acts directly on i. Returns the sets within which each acts on all the rest.
-// No set is acted on by a later one.
-std::vector<std::vector<int>> feedback_groups(std::vector<std::vector<bool>> acts);
+// A link {i, j} says that j acts directly on i. Returns the sets within which each acts on all the
+// rest, each in rising order. No set is acted on by a later one. Linear in the links (Tarjan 1972).
+std::vector<std::vector<int>> feedback_groups(int count, const std::vector<std::array<int, 2>>& links);
 
 }  // namespace notake

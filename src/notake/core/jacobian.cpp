@@ -23,6 +23,7 @@ Jacobian::Jacobian(Index cells, int states, std::vector<std::array<int, 2>> entr
     for (const auto& [row, column] : entries)
         fits = fits && std::min(row, column) >= 0 && std::max(row, column) < variables;
     for (const auto& coupling : couplings) fits = fits && coupling->cells == cells;
+    for (const auto& own : diffusion.own) fits = fits && (!own || (diffusion.laplacian && own->cells == cells));
     if (!fits) throw std::invalid_argument("the parts of the Jacobian differ in size");
     in_row.resize(variables);
     for (std::size_t e = 0; e < entries.size(); ++e) in_row[entries[e][0]].push_back(int(e));

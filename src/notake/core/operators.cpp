@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <map>
 #include <stdexcept>
 
 namespace notake {
@@ -120,6 +121,12 @@ void LineLaplacian::accumulate(const double* in, double* out, double scale) cons
     add_second_difference(in, out, cells, scale * neighbour, ghost);
 }
 
+void LineLaplacian::add_row(Index i, double factor, double* target, Index stride) const {
+    target[0] += factor * diagonal(i);
+    if (i > 0) target[-stride] += factor * neighbour;
+    if (i < cells - 1) target[stride] += factor * neighbour;
+}
+
 Sparse::Sparse(std::vector<std::int64_t> starts_, std::vector<std::int32_t> columns_, Vector values_)
     : Operator(Index(starts_.size()) - 1),
       starts(std::move(starts_)),
@@ -130,6 +137,12 @@ Sparse::Sparse(std::vector<std::int64_t> starts_, std::vector<std::int32_t> colu
         starts.back() == Index(values.size()) && columns.size() == values.size() &&
         std::all_of(columns.begin(), columns.end(), [&](auto j) { return 0 <= j && j < cells; });
     if (!consistent) throw std::invalid_argument("not a square matrix in compressed sparse rows");
+    for (Index i = 0; i < cells; ++i)
+        for (auto k = starts[i]; k < starts[i + 1]; ++k) extent.cover(i, columns[k]);
+}
+
+void Sparse::add_row(Index i, double factor, double* target, Index stride) const {
+    for (auto k = starts[i]; k < starts[i + 1]; ++k) target[(columns[k] - i) * stride] += factor * values[k];
 }
 
 void Sparse::apply(const double* in, double* out, double scale) const {
@@ -154,40 +167,51 @@ void Mean::apply(const double* in, double* out, double scale) const {
     std::fill_n(out, cells, scale * sum);
 }
 
+void Mean::add_row(Index i, double factor, double* target, Index stride) const {
+    for (Index j = 0; j < cells; ++j) target[(j - i) * stride] += factor * weights[j];
+}
+
 void External::apply(const double* in, double* out, double scale) const {
     function(in, out);
     for (Index i = 0; i < cells; ++i) out[i] *= scale;
 }
 
+Vector diagonal_of(const Operator& laplacian) {
+    const auto* line = dynamic_cast<const LineLaplacian*>(&laplacian);
+    const auto* graph = dynamic_cast<const Sparse*>(&laplacian);
+    Vector diagonal(laplacian.cells);
+    for (Index i = 0; i < laplacian.cells; ++i) diagonal[i] = line ? line->diagonal(i) : graph ? graph->diagonal(i) : 0;
+    return diagonal;
+}
+
 void Diffusion::accumulate(const double* in, double* out, double* scratch) const {
     if (!laplacian) return;
     const Index n = laplacian->cells;
-    const auto* line = dynamic_cast<const LineLaplacian*>(laplacian.get());
     for (std::size_t s = 0; s < coefficients.size(); ++s, in += n, out += n) {
-        if (coefficients[s] == 0) continue;
-        if (line) {
+        const Operator* moving = of(s);
+        if (const auto* line = dynamic_cast<const LineLaplacian*>(moving)) {
             line->accumulate(in, out, coefficients[s]);
-        } else {
-            laplacian->apply(in, scratch, coefficients[s]);
+        } else if (moving) {
+            moving->apply(in, scratch, coefficients[s]);
             for (Index i = 0; i < n; ++i) out[i] += scratch[i];
         }
     }
 }
 
-void Diffusion::diagonal(Index first, Index last, double* out) const {
-    const auto* line = dynamic_cast<const LineLaplacian*>(laplacian.get());
-    const auto* graph = dynamic_cast<const Sparse*>(laplacian.get());
-    for (Index i = first; i < last; ++i) *out++ = line ? line->diagonal(i) : graph ? graph->diagonal(i) : 0;
-}
-
 double Diffusion::speed() const {
-    if (!laplacian) return 0;
-    Vector own(laplacian->cells);
-    diagonal(0, laplacian->cells, own.data());
-    // The middle value, since an absorbing end has twice the loss but decays no faster.
-    const auto middle = own.begin() + own.size() / 2;
-    std::nth_element(own.begin(), middle, own.end());
-    return -2 * *middle * *std::max_element(coefficients.begin(), coefficients.end());
+    std::map<const Operator*, double> fastest;
+    for (std::size_t s = 0; s < coefficients.size(); ++s)
+        if (of(s)) fastest[of(s)] = std::max(fastest[of(s)], coefficients[s]);
+    double speed = 0;
+    for (const auto& [moving, coefficient] : fastest) {
+        Vector loss = diagonal_of(*moving);
+        // An absorbing end has more loss but decays no faster, so the shared Laplacian gives its
+        // middle value. One that varies by place gives its greatest.
+        const auto chosen = loss.begin() + (moving == laplacian.get() ? loss.size() / 2 : 0);
+        std::nth_element(loss.begin(), chosen, loss.end());
+        speed = std::max(speed, -2 * *chosen * coefficient);
+    }
+    return speed;
 }
 
 }  // namespace notake

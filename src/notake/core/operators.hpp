@@ -1,13 +1,23 @@
 // Linear maps over the cells of a seascape: dispersal, diffusion and means.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "machine.hpp"
 
 namespace notake {
+
+// How far below and above the diagonal a matrix has entries.
+struct Reach {
+    Index below = 0, above = 0;
+    void cover(Index row, Index column) {
+        below = std::max(below, row - column), above = std::max(above, column - row);
+    }
+};
 
 struct Operator {
     const Index cells;
@@ -15,6 +25,10 @@ struct Operator {
     virtual ~Operator() = default;
     // out = scale * A in. The two must not overlap.
     virtual void apply(const double* in, double* out, double scale) const = 0;
+    // Nothing, unless `add_row` can write the operator into a band matrix.
+    virtual std::optional<Reach> reach() const { return std::nullopt; }
+    // Adds factor * A_ij to target[(j - i) * stride], for every j within reach of cell i.
+    virtual void add_row(Index, double, double*, Index) const {}
 };
 using OperatorPtr = std::shared_ptr<Operator>;
 
@@ -46,6 +60,8 @@ struct LineLaplacian final : Operator {
         : Operator(cells), neighbour(1 / (width * width)), ghost(absorbing ? -1 : 1) {}
     void apply(const double* in, double* out, double scale) const override;
     void accumulate(const double* in, double* out, double scale) const;
+    std::optional<Reach> reach() const override { return Reach{1, 1}; }
+    void add_row(Index i, double factor, double* target, Index stride) const override;
     double diagonal(Index i) const {
         return neighbour * (-2 + ghost * ((i == 0) + (i == cells - 1)));
     }
@@ -59,6 +75,11 @@ struct Sparse final : Operator {
     Sparse(std::vector<std::int64_t> starts, std::vector<std::int32_t> columns, Vector values);
     void apply(const double* in, double* out, double scale) const override;
     double diagonal(Index i) const;
+    std::optional<Reach> reach() const override { return extent; }
+    void add_row(Index i, double factor, double* target, Index stride) const override;
+
+private:
+    Reach extent;
 };
 
 // One weighted sum, written to every cell.
@@ -66,6 +87,8 @@ struct Mean final : Operator {
     const Vector weights;
     explicit Mean(Vector weights) : Operator(weights.size()), weights(std::move(weights)) {}
     void apply(const double* in, double* out, double scale) const override;
+    std::optional<Reach> reach() const override { return Reach{cells - 1, cells - 1}; }
+    void add_row(Index i, double factor, double* target, Index stride) const override;
 };
 
 // A map that another library applies, such as SciPy's FFT.
@@ -76,14 +99,22 @@ struct External final : Operator {
     void apply(const double* in, double* out, double scale) const override;
 };
 
+// The diagonal of a Laplacian.
+Vector diagonal_of(const Operator& laplacian);
+
 // Adult movement: each state has its own coefficient on the seascape's Laplacian.
 struct Diffusion {
     OperatorPtr laplacian;  // null if nothing diffuses
     std::vector<double> coefficients;
+    std::vector<OperatorPtr> own;  // where not null, a state's Laplacian in place of the shared one
+
+    // Null if the state does not diffuse.
+    const Operator* of(std::size_t state) const {
+        if (coefficients[state] == 0) return nullptr;
+        return (state < own.size() && own[state] ? own[state] : laplacian).get();
+    }
     // out += D L in for every state; scratch holds one row of cells.
     void accumulate(const double* in, double* out, double* scratch) const;
-    // Writes the Laplacian's diagonal for the cells from `first` to before `last`.
-    void diagonal(Index first, Index last, double* out) const;
     // Roughly the rate at which the finest pattern decays.
     double speed() const;
 };

@@ -3,23 +3,45 @@
 #include <algorithm>
 #include <cmath>
 
-#include "shifted_solver.hpp"
-
 namespace notake {
+namespace {
 
-// A shift lies above the root exactly when the resolvent keeps a positive vector positive, and
-// the ratios of the two vectors then bound the root from both sides.
-double perron_root(const Jacobian& jacobian) {
-    const Index n = jacobian.size();
-    ShiftedSolver solver(jacobian);
-    Vector x(n, 1.0), next(n);
-    jacobian.apply(x.data(), next.data());
-    double lower = *std::min_element(next.begin(), next.end());
-    double upper = *std::max_element(next.begin(), next.end());
+struct Bracket {
+    double lower, upper;  // the least and the greatest row sum, which enclose the root
+    double scale;         // the fastest local rate
+};
+
+Bracket first_bracket(const Jacobian& jacobian) {
+    Vector ones(jacobian.size(), 1.0), sums(jacobian.size());
+    jacobian.apply(ones.data(), sums.data());
     double scale = 0;
     for (std::size_t e = 0; e < jacobian.entries.size(); ++e)
         if (jacobian.entries[e][0] == jacobian.entries[e][1])
             for (Index i = 0; i < jacobian.cells; ++i) scale = std::max(scale, std::abs(jacobian.entry(e)[i]));
+    const auto [least, most] = std::minmax_element(sums.begin(), sums.end());
+    return {*least, *most, scale};
+}
+
+}  // namespace
+
+double bisected_root(ShiftedSolver& solver) {
+    auto [lower, upper, scale] = first_bracket(solver.jacobian);
+    // A root of zero with no local rate has no scale; it is given up 60 decades below the bracket.
+    const double floor = 1e-60 * (upper - lower);
+    if (scale == 0 && lower <= 0 && solver.factor(floor)) upper = floor;
+    while (upper - lower > std::max(1e-13 * std::max(scale, std::abs(upper)), floor)) {
+        const double shift = (lower + upper) / 2;
+        (solver.factor(shift) ? upper : lower) = shift;
+    }
+    return std::abs(upper) <= floor ? 0 : (lower + upper) / 2;
+}
+
+// A shift lies above the root exactly when the resolvent keeps a positive vector positive, and
+// the ratios of the two vectors then bound the root from both sides.
+double perron_root(ShiftedSolver& solver) {
+    const Index n = solver.jacobian.size();
+    Vector x(n, 1.0), next(n);
+    auto [lower, upper, scale] = first_bracket(solver.jacobian);
 
     // Where the eigenvector has zeros the lower bound stalls, so shifts below the upper one probe.
     double reach = 0;

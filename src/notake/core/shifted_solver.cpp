@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <stdexcept>
+#include <utility>
 
-#include "feedback.hpp"
 #include "invert.hpp"
 #include "vectors.hpp"
 
@@ -16,79 +18,38 @@ constexpr Index most_krylov_values = 20'000'000;
 
 }  // namespace
 
-ShiftedSolver::ShiftedSolver(const Jacobian& jacobian) : jacobian(jacobian) {
-    std::vector<int> place;  // of each coupling among the unknowns, or -1 if the band leaves it out
-    for (std::size_t k = 0; k < jacobian.couplings.size(); ++k) {
-        const auto* laplace = dynamic_cast<const Laplace*>(jacobian.couplings[k].get());
-        const bool nested = std::any_of(jacobian.entries.begin(), jacobian.entries.end(), [&](auto e) {
-            return e[0] == jacobian.states + int(k) && e[1] >= jacobian.states;
-        });
-        const bool banded = laplace && laplace->banded() && !nested;
-        place.push_back(banded ? jacobian.states + int(kernels.size()) : -1);
-        if (banded) kernels.push_back(laplace);
-        is_direct = is_direct && banded;
-    }
-    const Operator* laplacian = jacobian.diffusion.laplacian.get();
-    is_direct = is_direct && (!laplacian || dynamic_cast<const LineLaplacian*>(laplacian));
-    if (!is_direct && jacobian.size() <= largest_dense) {
+ShiftedSolver::ShiftedSolver(const Jacobian& jacobian, bool cooperative)
+    : jacobian(jacobian), rows(jacobian, cooperative) {
+    const Index n = jacobian.cells;
+    is_direct = rows.cuts.empty() && !rows.lumped();
+    if (!tridiagonal() && !cooperative && jacobian.size() <= largest_dense) {
         dense.resize(jacobian.size() * jacobian.size());
         is_direct = true;
-    } else {
-        form_groups(banded_terms(place));
+        return;
+    }
+    for (const RowSystem::Set& set : rows.sets) groups.emplace_back(rows, set);
+    Index count = rows.nodes.size() - jacobian.states;
+    for (const Node& node : rows.nodes) count += node.spread != nullptr;
+    inner.resize(count * n);
+    unknowns.resize(rows.nodes.size()), outputs.resize(rows.nodes.size());
+    double* free = inner.data();
+    for (std::size_t r = jacobian.states; r < rows.nodes.size(); ++r) {
+        outputs[r] = unknowns[r] = std::exchange(free, free + n);
+        if (rows.nodes[r].spread) outputs[r] = std::exchange(free, free + n);
     }
 }
 
-// Each kernel adds the unknown w = R g, whose equation R^-1 w = g is tridiagonal.
-std::vector<ShiftedSolver::Term> ShiftedSolver::banded_terms(const std::vector<int>& place) const {
-    const int states = jacobian.states;
-    std::vector<Term> terms;
-    for (std::size_t e = 0; e < jacobian.entries.size(); ++e) {
-        const auto [row, column] = jacobian.entries[e];
-        const double* value = jacobian.entry(e);
-        if (row < states && column < states) {
-            terms.push_back({row, column, 1, value, nullptr});
-            continue;
-        }
-        const int unknown = place[(row < states ? column : row) - states];
-        if (unknown < 0) continue;
-        const Laplace& kernel = *kernels[unknown - states];
-        if (row >= states) {
-            terms.push_back({unknown, column, 1 - kernel.decay * kernel.decay, value, nullptr});
-            continue;
-        }
-        terms.push_back({row, unknown, kernel.smooth(), value, nullptr});
-        for (std::size_t g = 0; g < jacobian.entries.size(); ++g)
-            if (const auto [coupling, source] = jacobian.entries[g]; coupling == column)
-                terms.push_back({row, source, kernel.own - kernel.smooth(), value, jacobian.entry(g)});
-    }
-    return terms;
+bool ShiftedSolver::tridiagonal() const {
+    return is_direct && dense.empty() &&
+           std::all_of(rows.nodes.begin(), rows.nodes.end(), std::mem_fn(&Node::tridiagonal));
 }
 
-void ShiftedSolver::form_groups(const std::vector<Term>& terms) {
-    const std::size_t count = jacobian.states + kernels.size();
-    std::vector acts(count, std::vector<bool>(count));
-    for (const Term& term : terms) acts[term.row][term.column] = true;
-    for (const std::vector<int>& unknowns : feedback_groups(acts)) {
-        const int order = int(unknowns.size());
-        const auto place = [&](int unknown) {
-            return int(std::find(unknowns.begin(), unknowns.end(), unknown) - unknowns.begin());
-        };
-        Group group{unknowns, {jacobian.cells, order}, {}, {}};
-        for (const Term& term : terms) {
-            const int row = place(term.row), column = place(term.column);
-            if (row == order) continue;
-            if (column == order) group.received.push_back(term);
-            else group.within.push_back({row, column, term.factor, term.a, term.b});
-        }
-        groups.push_back(std::move(group));
-    }
-    smoothed.resize(kernels.size() * jacobian.cells);
-}
-
-void ShiftedSolver::factor(double new_shift) {
+bool ShiftedSolver::factor(double new_shift) {
     shift = new_shift;
     if (!dense.empty()) factor_dense();
-    for (Group& group : groups) factor_group(group);
+    for (RowGroup& group : groups)
+        if (!group.factor(shift)) return false;
+    return true;
 }
 
 void ShiftedSolver::factor_dense() {
@@ -105,39 +66,6 @@ void ShiftedSolver::factor_dense() {
     invert<0>(dense.data(), int(n), swaps);
 }
 
-void ShiftedSolver::factor_group(Group& group) {
-    constexpr Index stretch = 256;  // cells whose blocks stay in the cache while terms are added
-    BlockTridiagonal& band = group.band;
-    const Index n = jacobian.cells;
-    const int states = jacobian.states, order = band.order, area = order * order;
-    const auto* line = dynamic_cast<const LineLaplacian*>(jacobian.diffusion.laplacian.get());
-    double own[stretch];
-
-    for (Index first = 0; first < n; first += stretch) {
-        const Index last = std::min(first + stretch, n);
-        std::fill(band.blocks.begin() + first * area, band.blocks.begin() + last * area, 0.0);
-        jacobian.diffusion.diagonal(first, last, own);
-        const auto add = [&](int row, int column, auto value_at) {
-            double* __restrict target = band.blocks.data() + row * order + column;
-            for (Index i = first; i < last; ++i) target[i * area] += value_at(i);
-        };
-        for (int r = 0; r < order; ++r) {
-            if (const int unknown = group.unknowns[r]; unknown < states) {
-                const double d = jacobian.diffusion.coefficients[unknown];
-                if (line) band.neighbour[r] = -d * line->neighbour;
-                add(r, r, [&](Index i) { return shift - d * own[i - first]; });
-            } else {
-                const double decay = kernels[unknown - states]->decay;
-                band.neighbour[r] = -decay;
-                add(r, r, [&](Index i) { return 1 + decay * decay * (1 - (i == 0) - (i == n - 1)); });
-            }
-        }
-        for (const Term& term : group.within)
-            add(term.row, term.column, [&](Index i) { return -term.factor * term.a[i] * (term.b ? term.b[i] : 1); });
-    }
-    band.factor();
-}
-
 void ShiftedSolver::substitute(double* x) {
     if (!dense.empty()) {
         const Index n = jacobian.size();
@@ -145,23 +73,25 @@ void ShiftedSolver::substitute(double* x) {
         std::copy(work.begin(), work.end(), x);
         return;
     }
+    point_at(x);
+    for (RowGroup& group : groups) group.solve(unknowns.data(), outputs.data());
+}
+
+void ShiftedSolver::point_at(double* x) {
+    for (int s = 0; s < jacobian.states; ++s) outputs[s] = unknowns[s] = x + s * jacobian.cells;
+    std::fill(inner.begin(), inner.end(), 0.0);
+}
+
+void ShiftedSolver::next_generation(double* u) {
+    if (!dense.empty()) throw std::logic_error("a dense solver has no cuts");
     const Index n = jacobian.cells;
-    const int states = jacobian.states;
-    const auto row = [&](int unknown) {
-        return unknown < states ? x + unknown * n : smoothed.data() + (unknown - states) * n;
-    };
-    std::fill(smoothed.begin(), smoothed.end(), 0.0);
-    for (Group& group : groups) {
-        for (const Term& term : group.received) {
-            double* __restrict target = row(term.row);
-            const double* known = row(term.column);
-            if (!term.b) add_product(term.factor, term.a, known, target, n);
-            else for (Index i = 0; i < n; ++i) target[i] += term.factor * term.a[i] * term.b[i] * known[i];
-        }
-        rows.clear();
-        for (const int unknown : group.unknowns) rows.push_back(row(unknown));
-        group.band.solve(rows.data());
-    }
+    work.assign(jacobian.size(), 0.0);
+    point_at(work.data());
+    for (std::size_t k = 0; k < rows.cuts.size(); ++k) std::copy_n(u + k * n, n, unknowns[rows.cuts[k].node]);
+    for (RowGroup& group : groups) group.solve(unknowns.data(), outputs.data());
+    std::fill_n(u, rows.cuts.size() * n, 0.0);
+    for (std::size_t k = 0; k < rows.cuts.size(); ++k)
+        for (const Term& term : rows.cuts[k].terms) term.add(outputs[term.column], u + k * n, n);
 }
 
 // GMRES, preconditioned from the left so that its residual estimates the error in x.

@@ -1,52 +1,42 @@
 // Solves (shift * I - J) x = b, which implicit steps, Newton and inverse iteration all need.
 #pragma once
 
-#include "block_tridiagonal.hpp"
-#include "jacobian.hpp"
+#include "row_group.hpp"
 
 namespace notake {
 
 class ShiftedSolver {
 public:
-    explicit ShiftedSolver(const Jacobian& jacobian);
+    // With `cooperative`, J has no negative entry off its diagonal and no rows are exchanged.
+    explicit ShiftedSolver(const Jacobian& jacobian, bool cooperative = false);
+    ShiftedSolver(const ShiftedSolver&) = delete;
 
     // Whether `substitute` solves the system itself; else it only preconditions `solve`.
     bool direct() const { return is_direct; }
+    // Whether it is direct and all movement is symmetric along a line.
+    bool tridiagonal() const;
     // Reads the Jacobian's values, which must then stay as they are until the next call.
-    void factor(double shift);
+    // A cooperative solver stops at the first pivot that is not positive, and returns false.
+    bool factor(double shift);
     void substitute(double* x);
     // In place. `weights` make the unknowns comparable. False if the iteration did not converge.
     bool solve(double* x, const double* weights, double tolerance);
+    // In place: what returns to the cuts, given a row of cells that enters at each. The shift is an
+    // eigenvalue of J where this map has the eigenvalue 1.
+    void next_generation(double* u);
 
     const Jacobian& jacobian;
+    const RowSystem rows;
 
 private:
-    // A diagonal over the cells, in the banded form: factor * a * b.
-    struct Term {
-        int row, column;
-        double factor;
-        const double *a, *b;  // b may be null
-    };
-    // Unknowns that act on one another. Solving such sets in turn keeps their blocks small.
-    struct Group {
-        std::vector<int> unknowns;
-        BlockTridiagonal band;
-        std::vector<Term> within;    // by place among `unknowns`
-        std::vector<Term> received;  // from earlier groups
-    };
-
-    std::vector<Term> banded_terms(const std::vector<int>& place) const;
-    void form_groups(const std::vector<Term>& terms);
     void factor_dense();
-    void factor_group(Group& group);
+    void point_at(double* x);
 
     double shift = 0;
     bool is_direct = true;
-    // The unknowns are the states, and then one for each of these.
-    std::vector<const Laplace*> kernels;
-    std::vector<Group> groups;
-    std::vector<double*> rows;
-    Vector dense, work, smoothed;
+    std::vector<RowGroup> groups;
+    std::vector<double*> unknowns, outputs;  // of each node
+    Vector dense, work, inner;
     std::vector<Vector> krylov, upper;
 };
 

@@ -1,35 +1,88 @@
-"""A Jacobian with no negative entry off its diagonal, as a matrix with a Perron root."""
+"""Cooperative Jacobians: those with no negative entry off the diagonal.
 
+Their leading eigenvalue is real, and can be bounded from both sides (Perron and Frobenius).
+"""
+
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from notake.core import _core
 from notake.solvers.jacobian import TRACE, Jacobian
+from notake.solvers.operators import Identity, Matrix
+from notake.solvers.perron import Perron
+from notake.solvers.renewal import FEW_STATES, iterated_root
+
+_LARGEST_DENSE = 240
+
+
+def made_cooperative(jacobian: Jacobian, *, diagonal_too: bool) -> Jacobian | None:
+    """One feedback group with the signs of some rows turned, if that makes it cooperative.
+
+    So it does for two competitors. With `diagonal_too`, no entry at all may be negative.
+    """
+    structure, signs = jacobian.structure, jacobian.signs
+    rows, columns = structure.links.T
+    matters = np.full(len(rows), True) if diagonal_too else rows != columns
+    if (signs[matters] > 0).all():
+        return jacobian
+    turned, waiting = np.zeros(structure.variables), [0]
+    turned[0] = 1
+    while waiting:
+        row = waiting.pop()
+        for entry in structure.in_row[row]:
+            if signs[entry] and not turned[column := structure.entries[entry][1]]:
+                turned[column] = turned[row] * signs[entry]
+                waiting.append(column)
+    factors = turned[rows] * turned[columns]
+    if not ((signs * factors)[matters] > 0).all():
+        return None
+    return replace(structure).filled(jacobian.values * factors[:, None])
+
+
+def perron_root(jacobian: Jacobian) -> float | None:
+    """The leading eigenvalue of one cooperative feedback group. None if it could not be bounded."""
+    structure = jacobian.structure
+    solver = _core.ShiftedSolver(jacobian.core)
+    if solver.tridiagonal and np.isfinite(root := _core.perron_root(solver)):
+        return root
+    matrices = all(isinstance(coupling, Matrix | Identity) for coupling in structure.couplings)
+    few = structure.states <= FEW_STATES
+    if solver.direct or not (matrices and few and jacobian.size > _LARGEST_DENSE):
+        solver = _core.ShiftedSolver(jacobian.core, cooperative=True)
+        if solver.direct:
+            return _core.bisected_root(solver)
+        if (found := iterated_root(jacobian)) is not None or not matrices:
+            return found
+    matrix, lift = lifted(jacobian)
+    return Perron(matrix).radius() - lift
 
 
 def lifted(jacobian: Jacobian) -> tuple[Any, float]:
     """The sparse, non-negative J + lift * I, and that lift. Couplings are matrices or means."""
-    from scipy.sparse import csr_array, eye_array, kron, vstack
+    from scipy.sparse import block_diag, coo_array, csr_array, eye_array
 
     structure, size = jacobian.structure, jacobian.size
-    identity, cells = eye_array(size, format="csr"), structure.cells
-    # How each state, and then each coupling, changes with all the unknowns.
-    slopes = [identity[first : first + cells] for first in range(0, size, cells)]
-
-    def derivative(row: int) -> Any:
-        terms = (
-            slopes[column] * np.where(np.abs(values) < TRACE, 0, values)[:, None]
-            for (own, column), values in zip(structure.entries, jacobian.values, strict=True)
-            if own == row
-        )
-        return sum(terms, csr_array((cells, size))).tocsr()
-
-    for coupling in structure.couplings:
-        form, source = coupling.sparse_form(), derivative(len(slopes))
-        mean = form.through[0] @ (form.through[2] @ source) if form.through else None
-        slopes.append(form.direct @ source if mean is None else mean)
-    matrix = vstack([derivative(state) for state in range(structure.states)])
-    if structure.laplacian:
-        matrix += kron(np.diag(structure.diffusion), structure.laplacian.sparse_form().direct)
+    cells, values = structure.cells, jacobian.values.ravel()
+    places = structure.links.T[:, :, None] * cells + np.arange(cells)
+    factors = coo_array(
+        (np.where(np.abs(values) < TRACE, 0, values), tuple(places.reshape(2, -1))),
+        (structure.variables * cells,) * 2,
+    ).tocsr()
+    matrix, through = factors[:size, :size], factors[:size, size:]
+    if structure.couplings:
+        forms = {coupling: coupling.sparse_form() for coupling in {*structure.couplings}}
+        whole = {o: f.through[0] @ f.through[2] if f.through else f.direct for o, f in forms.items()}
+        spread = block_diag([whole[o] for o in structure.couplings], "csr") @ factors[size:]
+        while through.nnz:  # once for each depth of nesting
+            through = through @ spread
+            matrix, through = matrix + through[:, :size], through[:, size:]
+    if structure.moving:
+        direct = {o: o.sparse_form().direct for o in {*structure.moving.values()}}
+        blocks = [csr_array((cells, cells))] * structure.states
+        for state, laplacian in structure.moving.items():
+            blocks[state] = structure.diffusion[state] * direct[laplacian]
+        matrix = matrix + block_diag(blocks, "csr")
     lift = 1.01 * (jacobian.speed + float(structure.diffusion_speeds.max()))
-    return (matrix + lift * identity).maximum(0), lift
+    return (matrix + lift * eye_array(size)).maximum(0), lift

@@ -1,150 +1,122 @@
-"""The eigenvalue with the largest real part, without a dense matrix."""
+"""The eigenvalue that decides stability, without a dense matrix."""
+
+import cmath
 
 import numpy as np
 
-from notake.core import _core
 from notake.errors import UnsolvedError
-from notake.solvers.cooperative import lifted
+from notake.solvers import arnoldi
+from notake.solvers.balancing import drift_logs, evening_logs, rescaled, with_balanced_rows
+from notake.solvers.cooperative import made_cooperative, perron_root
 from notake.solvers.jacobian import Jacobian
-from notake.solvers.linear import shifted_solver
-from notake.solvers.operators import Matrix
-from notake.solvers.perron import Perron
+from notake.solvers.networks import in_chunks
+from notake.solvers.operators import Identity
+from notake.solvers.spectra import established, leading_index, measure, spectra
 
+_LARGEST_UNSPLIT = 12  # too small for a chain of ages, or in two cells for a current, to do harm
+_LARGEST_BLOCK = 60
 _LARGEST_DENSE = 240
-_SURVEY_STEPS = 80
+_ROUNDS = 10
+_SETTLED = 1e-7  # of the fastest rate; the accuracy of shift-and-invert
+# The log of a multiplier of zero. It is finite, so that searches can interpolate.
+_LOG_OF_ZERO = -700.0
 
 
 def leading_eigenvalue(jacobian: Jacobian) -> complex:
-    """Of a complex pair, the one above the real axis."""
+    """The eigenvalue with the largest real part; of a complex pair, the one above the real axis.
+
+    For a yearly model it is the logarithm of the multiplier of largest modulus, so that a negative
+    real part still means stable, and the imaginary part is the angle turned in a year. Raises
+    UnsolvedError if rounding leaves the value in doubt.
+    """
     if not np.isfinite(jacobian.speed):
         raise UnsolvedError("the Jacobian is not finite; look for a division by zero")
-    if jacobian.size <= 12:
-        return _rightmost(np.linalg.eigvals(jacobian.dense()))
-    groups = jacobian.feedback_groups()
-    return _rightmost(np.array([_of_group(jacobian.restricted(group)) for group in groups]))
+    yearly = jacobian.structure.yearly
+    if yearly:
+        jacobian = jacobian.plus_identity()
+    if jacobian.size <= _LARGEST_UNSPLIT and jacobian.structure.cells <= 2:
+        value = _first(np.linalg.eigvals(jacobian.dense()), yearly)
+    else:
+        value = _of_groups(jacobian, yearly)
+    if not yearly:
+        return value
+    return cmath.log(value) if value else complex(_LOG_OF_ZERO)
 
 
-def _rightmost(values: np.ndarray) -> complex:
-    value = complex(values.flat[np.argmax(values.real)])
-    return complex(value.real, abs(value.imag))
+def _first(values: np.ndarray, yearly: bool) -> complex:
+    values = values.ravel()
+    return arnoldi.upper(values[leading_index(values, yearly=yearly)])
 
 
-def _of_group(jacobian: Jacobian) -> complex:
+def _of_groups(jacobian: Jacobian, yearly: bool) -> complex:
+    return _first(np.array([_of_group(block, yearly) for block in jacobian.blocks()]), yearly)
+
+
+def _of_group(jacobian: Jacobian, yearly: bool) -> complex:
     structure = jacobian.structure
-    if not structure.couplings and not any(structure.diffusion):
-        blocks = np.zeros((structure.cells, structure.states, structure.states))
-        for (row, column), values in zip(structure.entries, jacobian.values, strict=True):
-            blocks[:, row, column] = values
-        return _rightmost(np.linalg.eigvals(blocks))
-    cooperative = jacobian.is_cooperative()
-    if cooperative and _core.ShiftedSolver(jacobian.core).direct:
-        root = _core.perron_root(jacobian.core)
-        if np.isfinite(root):
-            return root
+    if structure.variables == 1 and not structure.moving:
+        return _first(jacobian.values.sum(axis=0), yearly)
+    cooperative = made_cooperative(jacobian, diagonal_too=yearly)
+    if cooperative and (root := perron_root(cooperative)) is not None:
+        return complex(root)
+    sums = all(isinstance(coupling, Identity) for coupling in structure.couplings)
+    if sums and not structure.moving and structure.cells > 1:
+        return _cell_by_cell(jacobian, yearly)
+    drifts = any(coupling.drifts for coupling in structure.couplings)
     if jacobian.size <= _LARGEST_DENSE:
-        return _rightmost(np.linalg.eigvals(jacobian.dense()))
-    if cooperative and all(isinstance(coupling, Matrix) for coupling in structure.couplings):
-        matrix, lift = lifted(jacobian)
-        return Perron(matrix).radius() - lift
+        return _first(_dense(jacobian.dense()[None], yearly, drifts, structure.states), yearly)
+    return _by_arnoldi(jacobian, yearly, real=cooperative is not None)
+
+
+def _dense(matrices: np.ndarray, yearly: bool, drifts: bool, states: int) -> np.ndarray:
+    if drifts or states > _LARGEST_UNSPLIT:
+        return spectra(matrices, yearly=yearly)
+    return np.linalg.eigvals(matrices)
+
+
+def _cell_by_cell(jacobian: Jacobian, yearly: bool) -> complex:
+    """Where nothing moves. Cells that are alike are done once."""
+    structure, states = jacobian.structure, jacobian.structure.states
+    cells = jacobian.values.T
+    if states > 3:
+        cells = cells[list({cell.tobytes(): k for k, cell in enumerate(cells)}.values())]
+    if structure.variables > _LARGEST_BLOCK:
+        found = [_of_groups(structure.one_cell.filled(cell[:, None]), yearly) for cell in cells]
+        return _first(np.array(found), yearly)
+    found = []
+    for some in in_chunks(np.arange(len(cells)), structure.variables**2):
+        blocks = np.zeros((len(some), structure.variables, structure.variables))
+        blocks[(slice(None), *structure.links.T)] = cells[some]
+        for k in reversed(range(states, structure.variables)):
+            blocks += blocks[:, :, k, None] * blocks[:, None, k]
+        found.append(_first(_dense(blocks[:, :states, :states], yearly, False, states), yearly))
+    return _first(np.array(found), yearly)
+
+
+def _by_arnoldi(jacobian: Jacobian, yearly: bool, *, real: bool) -> complex:
+    """With a current, the eigenvalue is found from the right and from the left. How far the two
+    differ, and how little their eigenvectors overlap, give its error and a better rescaling."""
+    structure = jacobian.structure
     speed = jacobian.speed or float(structure.diffusion_speeds.max()) / structure.cells**2
-    if not any(structure.diffusion) and not structure.exact:
-        found = _by_products(jacobian, speed, cooperative)
-        if found is not None:
-            return found
-    candidates = _survey(jacobian, speed)
-    if cooperative:
-        candidates = [candidates[0].real]
-    return _rightmost(np.array([_refine(jacobian, guess, speed) for guess in candidates]))
+    logs, jacobian = drift_logs(jacobian), with_balanced_rows(jacobian)
 
-
-def _start(size: int) -> np.ndarray:
-    """Fixed, so that results repeat; uneven, so that it holds every mode."""
-    return np.random.default_rng(0).uniform(0.2, 1, size)
-
-
-def _by_products(jacobian: Jacobian, speed: float, cooperative: bool) -> complex | None:
-    """Without diffusion the spectrum is narrow, and products cost far less than solves."""
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
-    size = jacobian.size
-    shifted = LinearOperator((size, size), lambda v: jacobian @ v + 2 * speed * v, dtype=float)
-    try:
-        values = eigs(
-            shifted,
-            k=1 if cooperative else 3,
-            which="LR",
-            ncv=40,
-            tol=1e-10,
-            maxiter=150,
-            v0=_start(size),
-            return_eigenvectors=False,
+    def solved(similar: Jacobian) -> tuple[complex, np.ndarray]:
+        value, vector = (
+            arnoldi.largest(similar) if yearly else arnoldi.rightmost(similar, speed, real=real)
         )
-    except ArpackError:
-        return None
-    return _rightmost(values - 2 * speed)
+        sizes = np.linalg.norm(vector.reshape(structure.states, -1), axis=0)
+        return value, sizes / np.linalg.norm(sizes)
 
-
-def _survey(jacobian: Jacobian, speed: float) -> list[complex]:
-    """Rough places of the rightmost eigenvalues, at several frequencies.
-
-    Shift-and-invert alone finds what is near its shift and can miss an oscillation. These Ritz
-    values outline the whole edge of the spectrum; ARPACK withholds them until they converge.
-    """
-    from scipy.linalg import matrix_balance
-
-    shift = 1.05 * speed
-    solve = shifted_solver(jacobian, shift)
-    _, (scales, _) = matrix_balance(jacobian.strengths, permute=False, separate=True)
-    scale = np.repeat(scales, jacobian.structure.cells)
-    basis = np.zeros((_SURVEY_STEPS + 1, jacobian.size))
-    projection = np.zeros((_SURVEY_STEPS + 1, _SURVEY_STEPS))
-    basis[0] = _start(jacobian.size)
-    basis[0] /= np.linalg.norm(basis[0])
-    for k in range(_SURVEY_STEPS):
-        vector = solve(basis[k] * scale) / scale
-        for _ in range(2):
-            overlap = basis[: k + 1] @ vector
-            vector -= overlap @ basis[: k + 1]
-            projection[: k + 1, k] += overlap
-        projection[k + 1, k] = np.linalg.norm(vector)
-        if projection[k + 1, k] < 1e-13 * abs(projection[0, 0]):
+    if logs is None:
+        return solved(jacobian)[0]
+    tried = []
+    for _ in range(_ROUNDS):
+        value, right = solved(rescaled(jacobian, logs))
+        other, left = solved(rescaled(jacobian, logs, transpose=True))
+        apart = abs(measure(value, yearly=yearly) - measure(other, yearly=yearly))
+        tried.append((max(apart, 1e-14 * speed / max(right @ left, 1e-300)), value))
+        if tried[-1][0] <= _SETTLED * speed:
             break
-        basis[k + 1] = vector / projection[k + 1, k]
-    inverted = np.linalg.eigvals(projection[: k + 1, : k + 1])
-    values = shift - 1 / inverted[inverted != 0]
-    values = values[(values.imag >= 0) & (values.imag <= speed) & (values.real <= shift)]
-    if not len(values):
-        raise UnsolvedError("the leading eigenvalue could not be located")
-    chosen: list[complex] = []
-    for value in values[np.argsort(-values.real)]:
-        distinct = all(abs(value.imag - other.imag) > 0.01 * speed for other in chosen)
-        if distinct and (not chosen or value.real > chosen[0].real - 0.01 * speed):
-            chosen.append(complex(value))
-    return chosen[:4]
-
-
-def _refine(jacobian: Jacobian, guess: complex, speed: float) -> complex:
-    """Close in from the right, since eigenvalues on a long coast lie in tight clusters."""
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
-    size, gap = jacobian.size, 0.02 * speed
-    vector = _start(size)
-    for _ in range(40):
-        shift = guess + gap
-        kind = complex if shift.imag else float
-        inverse = LinearOperator((size, size), shifted_solver(jacobian, shift, 1e-8), dtype=kind)
-        try:
-            values, vectors = eigs(inverse, k=1, ncv=16, tol=1e-4, maxiter=200, v0=vector)
-        except ArpackError as error:
-            raise UnsolvedError("the leading eigenvalue did not converge") from error
-        found = _rightmost(shift - 1 / values)
-        if abs(found.imag) < 1e-9 * speed:
-            found = found.real
-        vector = vectors[:, 0] if found.imag else vectors[:, 0].real + vectors[:, 0].imag
-        vector = vector + 1e-3 * np.abs(vector).max() * _start(size)
-        moved, guess = abs(found - guess), found
-        if moved < 0.1 * gap:
-            if gap < 1e-5 * speed:
-                return guess
-            gap /= 50
-    raise UnsolvedError("the leading eigenvalue did not converge")
+        logs = logs + evening_logs(right, left)
+    error, value = min(tried, key=lambda trial: trial[0])
+    return established(value, error, speed, yearly=yearly)

@@ -15,6 +15,7 @@ SMALL_SUPERNODES = {"relax": 1, "panel_size": 4}
 
 
 def factored_solver(jacobian: Jacobian, shift: complex, tolerance: float) -> Solve:
+    """Raises UnsolvedError if the matrix is singular, or when an iteration does not converge."""
     factored = _sparse_solver(jacobian, shift)
     if jacobian.structure.exact:
         return factored
@@ -40,15 +41,15 @@ def _shifted_matrix(jacobian: Jacobian, shift: complex) -> Any:
         factors = np.broadcast_to(by_column, block.shape[1])[block.col]
         triplets.append((top + block.row, left + block.col, block.data * factors))
 
-    laplacian = structure.laplacian.sparse_form().direct.tocoo() if structure.laplacian else None
-    for state, coefficient in enumerate(structure.diffusion):
+    forms = {o: o.sparse_form() for o in {*structure.moving.values(), *structure.couplings}}
+    for state in range(states):
         add_diagonal(state, state, shift)
-        if coefficient:
-            add(state * cells, state * cells, laplacian, -coefficient)
+    for state, laplacian in structure.moving.items():
+        add(state * cells, state * cells, forms[laplacian].direct, -structure.diffusion[state])
     size = (states + len(structure.couplings)) * cells
     sources: dict[int, list[tuple[int, Any]]] = {}  # the rows that a coupling's source enters
     for row, coupling in enumerate(structure.couplings, start=states):
-        form = coupling.sparse_form()
+        form = forms[coupling]
         add_diagonal(row, row, 1.0)
         sources[row] = [(row * cells, form.direct)]
         if form.through:

@@ -91,8 +91,7 @@ class OperatorSupply(SupplyMap):
     def scaled(self, left: Array, right: Array) -> Jacobian:
         """diag(left) N diag(right), in the form that the solvers of rate equations take."""
         structure = Structure(len(left), [(0, 0), (0, 1), (1, 0)], [self.operator], [0.0])
-        structure.pattern.values[:] = np.zeros(len(left)), left, right
-        return Jacobian(structure, structure.pattern)
+        return structure.filled(np.array([np.zeros(len(left)), left, right]))
 
     def _row_solver(self, left: Array, right: Array) -> Solve:
         return shifted_solver(self.scaled(left, right), _JUST_ABOVE_ONE, 1e-8)

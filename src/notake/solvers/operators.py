@@ -15,6 +15,10 @@ from notake.results import Array
 if TYPE_CHECKING:
     from scipy.sparse import sparray
 
+_RESOLVED = 1e-9  # of an FFT's largest input; results above this keep six digits
+_DECADES_PER_LAYER = 6
+_WEIGHTS_PER_FFT = 300  # a direct sum over this many weights takes about as long as an FFT
+
 
 @dataclass(frozen=True)
 class SparseForm:
@@ -25,16 +29,35 @@ class SparseForm:
 
 
 class Operator:
+    """A linear map from a value in each cell to a value in each cell."""
+
     core: _core.Operator
     cells: int
     norm = 1.0  # an upper bound on the spectral radius
     exact = True  # whether the sparse form is the operator itself, or only resembles it
+    drifts = False  # whether it may carry much more one way than back
 
     def __call__(self, values: Array) -> Array:
         return self.core.apply(values)
 
     def sparse_form(self) -> SparseForm:
         raise NotImplementedError
+
+    def rescaled(self, logs: Array, *, transpose: bool = False) -> "Operator":
+        """The similar map with entries A[i, j] exp(logs[j] - logs[i]), or its transpose."""
+        entries = self.sparse_form().direct.tocoo(copy=True)
+        entries.eliminate_zeros()
+        entries.data = scaled_by_logs(entries.data, logs[entries.col] - logs[entries.row])
+        entries.eliminate_zeros()
+        similar = Matrix(entries.T if transpose else entries)
+        similar.norm = self.norm
+        return similar
+
+
+def scaled_by_logs(values: Array, logs: Array) -> Array:
+    """values * exp(logs), even where exp(logs) alone would overflow."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(np.sign(values) * np.exp(np.log(np.abs(values)) + logs))
 
 
 class Identity(Operator):
@@ -48,6 +71,9 @@ class Identity(Operator):
 
         return SparseForm(eye_array(self.cells, format="csr"))
 
+    def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
+        return self
+
 
 class Laplace(Operator):
     """The Laplace kernel on a line of equal cells, integrated over each cell."""
@@ -58,6 +84,11 @@ class Laplace(Operator):
         self.cells = cells
         self.core = _core.Laplace(cells, width / distance if distance > 0 else np.inf)
         self.exact = self.core.banded
+
+    def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
+        beside = (1 - self.core.own) * (1 - self.core.decay) / 2
+        kernel = ShiftedLaplace(0, (beside, self.core.own, beside), self.core.decay, logs)
+        return kernel.rescaled(np.zeros(self.cells), transpose=transpose)
 
     def sparse_form(self) -> SparseForm:
         from scipy.sparse import eye_array
@@ -73,7 +104,68 @@ class Laplace(Operator):
         return SparseForm(direct, (kernel.smooth * identity, inner, right))
 
 
+class Kernel(Operator):
+    """Dispersal that depends on displacement alone, along a line or over a grid."""
+
+    positions: Array  # of the cells, counted in cells: (cells, dimensions)
+
+    def log_gain(self, slopes: Array) -> float:
+        """The log of the sum of the shares, once rescaled by logs = positions @ slopes."""
+        raise NotImplementedError
+
+
+class ShiftedLaplace(Kernel):
+    """The Laplace kernel with a current, by recurrences (see core/kernels.hpp).
+
+    Args:
+        offset: how many cells downstream the kernel's peak is.
+        shares: what settles in the cell before that of the peak, in it, and in the one after it.
+        decay: the ratio of the shares of neighbouring cells in either tail.
+        logs: the rescaling of each cell; zeros for the kernel itself.
+    """
+
+    drifts = True
+
+    def __init__(
+        self, offset: int, shares: tuple[float, float, float], decay: float, logs: Array
+    ) -> None:
+        self.offset, self.shares, self.decay, self.logs = offset, shares, decay, logs
+        self.cells, self.positions = len(logs), np.arange(len(logs), dtype=float)[:, None]
+        self.core = _core.ShiftedLaplace(offset, *shares, decay, logs)
+
+    def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
+        if transpose:
+            return ShiftedLaplace(-self.offset, self.shares[::-1], self.decay, -self.logs - logs)
+        return ShiftedLaplace(self.offset, self.shares, self.decay, self.logs + logs)
+
+    def log_gain(self, slopes: Array) -> float:
+        away = np.arange(1 - self.cells, self.cells) - self.offset
+        with np.errstate(divide="ignore"):
+            logs = np.log(self.shares)[np.sign(away) + 1]
+        logs += np.maximum(np.abs(away) - 1, 0) * np.log(max(self.decay, 1e-300))
+        return log_of_sum(logs - slopes[0] * (away + self.offset))
+
+    def sparse_form(self) -> SparseForm:
+        from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
+
+        n, identity = self.cells, eye_array(self.cells)
+        own, *tails = (
+            csr_array((weights, sources, np.arange(n + 1)), (n, n))
+            for weights, sources in self.core.parts()
+        )
+        inner = block_diag([identity - step for step in tails[::2]])
+        return SparseForm(own, (hstack(tails[1::2]), inner, vstack([identity, identity])))
+
+
+def log_of_sum(logs: Array) -> float:
+    """log(sum(exp(logs))), without overflow."""
+    top = float(logs.max(initial=-np.inf))
+    return top + float(np.log(np.exp(logs - top).sum())) if np.isfinite(top) else top
+
+
 class LineLaplacian(Operator):
+    """Diffusion with a coefficient of 1 along a line of equal cells."""
+
     def __init__(self, cells: int, width: float, *, absorbing: bool) -> None:
         self.cells, self.norm = cells, 4 / width**2
         self.core = _core.LineLaplacian(cells, width, absorbing)
@@ -91,9 +183,10 @@ class Matrix(Operator):
     With `sizes`, it moves numbers between cells of those sizes, and the operator moves densities.
     """
 
-    def __init__(self, matrix: Any, sizes: Array | None = None) -> None:
+    def __init__(self, matrix: Any, sizes: Array | None = None, *, drifts: bool = True) -> None:
         from scipy.sparse import csr_array, diags_array
 
+        self.drifts = drifts
         rows = csr_array(matrix, dtype=float)
         # Unequal sizes inflate the sums, but not the eigenvalues.
         self.norm = float(min(abs(rows).sum(axis=axis).max() for axis in (0, 1)))
@@ -109,6 +202,23 @@ class Matrix(Operator):
         return SparseForm(self.matrix)
 
 
+def weighted_laplacian(laplacian: Operator, coefficients: Array) -> Matrix:
+    """div(D grad n), given the Laplacian and the diffusion coefficient D in each cell.
+
+    A face between two cells takes the harmonic mean of their coefficients, so a zero is a barrier.
+    Loss through an absorbing end takes the coefficient of the end cell.
+    """
+    from scipy.sparse import diags_array
+
+    faces = laplacian.sparse_form().direct.tocoo(copy=True)
+    loss = faces @ np.ones(laplacian.cells)
+    loss[np.abs(loss) < 1e-12 * np.abs(faces.diagonal())] = 0  # rounding must not leak adults
+    a, b = coefficients[faces.row], coefficients[faces.col]
+    faces.data = faces.data * (faces.row != faces.col) * 2 * a * (b / np.maximum(a + b, 1e-300))
+    own = loss * coefficients - faces @ np.ones(laplacian.cells)
+    return Matrix(faces + diags_array(own), drifts=False)
+
+
 class Mean(Operator):
     """Gives every cell the same weighted sum."""
 
@@ -122,6 +232,23 @@ class Mean(Operator):
         n = self.cells
         through = csr_array(np.ones((n, 1))), eye_array(1), csr_array(self.weights[None])
         return SparseForm(csr_array((n, n)), through)
+
+    def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
+        logs = logs - (logs.max() + logs.min()) / 2
+        left, right = np.exp(-logs), scaled_by_logs(self.weights, logs)
+        return _RankOne(right, left) if transpose else _RankOne(left, right)
+
+
+class _RankOne(Operator):
+    def __init__(self, left: Array, right: Array) -> None:
+        self.cells, self.left, self.right = len(left), left, right
+        self.core = _core.External(self.cells, lambda values: left * (right @ values))
+
+    def sparse_form(self) -> SparseForm:
+        from scipy.sparse import csr_array, eye_array
+
+        through = csr_array(self.left[:, None]), eye_array(1), csr_array(self.right[None])
+        return SparseForm(csr_array((self.cells, self.cells)), through)
 
 
 class External(Operator):
@@ -149,9 +276,21 @@ class External(Operator):
             return SparseForm(csr_array((self.cells, self.cells)))
         return self.resembles.sparse_form()
 
+    def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
+        """Without `transposed`, the map is taken to be symmetric."""
+        scale = np.exp((logs - (logs.max() + logs.min()) / 2) * (-1 if transpose else 1))
+        function = (self.transposed or self) if transpose else self
+        return External(self.cells, lambda v: function(v * scale) / scale, self.resembles)
 
-def convolution(weights: Array, shape: tuple[int, ...]) -> Callable[[Array], Array]:
-    """Zero-padded convolution by FFT. `weights` has odd sides, and no shift in the middle."""
+
+def convolution(
+    weights: Array, shape: tuple[int, ...], direct: Callable[[Array], Array] | None = None
+) -> Callable[[Array], Array]:
+    """Zero-padded convolution by FFT. `weights` has odd sides, and no shift in the middle.
+
+    An FFT is accurate only relative to its largest input. Where that would lose faint values, they
+    are transformed apart, in layers of like size, or `direct` is used if that is cheaper.
+    """
     from scipy import fft
 
     reach = [side // 2 for side in weights.shape]
@@ -160,13 +299,26 @@ def convolution(weights: Array, shape: tuple[int, ...]) -> Callable[[Array], Arr
     spectrum = fft.rfftn(weights, padded)
     window = tuple(slice(r, r + n) for n, r in zip(shape, reach, strict=True))
 
-    def convolve(values: Array) -> Array:
+    def transform(values: Array) -> Array:
         if len(shape) == 1:  # the general call costs half as much again on a coast
             out: Array = np.fft.irfft(np.fft.rfft(values, *padded) * spectrum, *padded)[window]
         else:
             out = fft.irfftn(fft.rfftn(values, padded) * spectrum, padded)[window]
         # Rounding would otherwise seed larvae, even negative ones, where none arrive.
         return np.where(np.abs(out) < 2e-15 * np.abs(values).max(), 0.0, out)
+
+    def convolve(values: Array) -> Array:
+        out, sizes = transform(values), np.abs(values)
+        top = sizes.max()
+        if not np.abs(out).min() < _RESOLVED * top:
+            return out
+        faintest = sizes.min(where=sizes > 0, initial=top)
+        if not (count := int((np.log10(top) - np.log10(faintest)) / _DECADES_PER_LAYER)):
+            return out
+        if direct and weights.size < _WEIGHTS_PER_FFT * (count + 1):
+            return direct(values)
+        layers = (np.log10(top) - np.log10(np.maximum(sizes, faintest))) // _DECADES_PER_LAYER
+        return np.asarray(sum(transform(values * (layers == k)) for k in np.unique(layers)))
 
     return convolve
 

@@ -19,7 +19,6 @@ _TIE = 1e-10
 _POWER_STEPS = 24
 _POWER_ROUNDS = 6
 _MOST_SOLVES = 2000
-_LARGEST_FOR_QR = 48
 
 
 class Perron:
@@ -128,10 +127,7 @@ def _roots(block: Any, weights: Array, floors: Array) -> Array:
     for row in np.flatnonzero(~whole & weights.any(axis=1)):
         kept = np.flatnonzero(weights[row])
         part = block[kept][:, kept] * weights[row, kept]
-        if isinstance(part, np.ndarray) and len(kept) <= _LARGEST_FOR_QR:
-            roots[row] = np.abs(np.linalg.eigvals(part)).max()
-        else:
-            roots[row] = Perron(part).radius()
+        roots[row] = Perron(part).radius()
     return roots
 
 

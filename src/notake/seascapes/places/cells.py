@@ -17,6 +17,7 @@ from notake.seascapes.kernels import Kernel
 from notake.seascapes.places import movement
 from notake.seascapes.places.globe import EARTH_KM
 from notake.solvers import operators
+from notake.solvers.kernel_operators import GridKernel
 
 # A projection's own lengths are taken as true unless they are off by more, as Mercator's can be.
 _DISTORTION = 0.01
@@ -138,21 +139,9 @@ class Cells:
         weights[weights < 1e-16] = 0
         transformed = math.prod(n + side // 2 for n, side in zip(shape, weights.shape, strict=True))
         if self._pairs(rows, columns, weights.shape) <= _ENTRIES_PER_FFT_CELL * transformed:
-            return operators.Matrix(self._matrix(rows, columns, weights))
-        convolve = operators.convolution(weights, shape)
-
-        def disperse(released: Array) -> Array:
-            numbers = np.zeros(shape)
-            numbers[rows, columns] = released * self.habitat
-            return np.asarray(convolve(numbers)[rows, columns] / self.area)
-
-        def transposed(values: Array) -> Array:
-            # Turning the map half round reverses every displacement.
-            turned = np.zeros(shape)
-            turned[::-1, ::-1][rows, columns] = values / self.area
-            return np.asarray(convolve(turned)[::-1, ::-1][rows, columns] * self.habitat)
-
-        return operators.External(len(rows), disperse, transposed=transposed)
+            return operators.Matrix(self._matrix(rows, columns, weights), drifts=any(drift))
+        places = np.array([rows, columns])
+        return GridKernel(places, weights, self.habitat, 1 / self.area, drifts=any(drift))
 
     def _pairs(self, rows: Any, columns: Any, window: tuple[int, ...]) -> float:
         """How many pairs of cells lie within a window of one another."""

@@ -13,10 +13,12 @@ from notake.results import Array, Variable
 from notake.seascapes.kernels import Kernel, mean_distance, shares_between
 from notake.seascapes.seascape import Dispersal, Reserves, Seascape, SeascapeSpec
 from notake.solvers import operators
+from notake.solvers.kernel_operators import LineKernel
 from notake.spec import Count, Fraction, NonNegative, Number, Positive
 
 _LEAST_CELLS_PER_DISTANCE = 2
 _LEAST_CELLS_PER_RESERVE = 4
+_NEGLIGIBLE_SHARE = 1e-18
 
 
 class CoastReserves(Reserves):
@@ -112,11 +114,20 @@ class Coast(Seascape):
         laplace = operators.Laplace(n, self.width, distance)
         if self._plain_laplace:
             return laplace
+        if spec.kernel == "laplace":
+            peak = round(float(np.clip(spec.drift / self.width, -1e15, 1e15)))
+            edges = (peak + np.arange(-1.5, 2)) * self.width - spec.drift
+            behind, own, ahead = shares_between(spec.kernel, distance, edges).tolist()
+            decay = laplace.core.decay
+            return operators.ShiftedLaplace(peak, (behind, own, ahead), decay, np.zeros(n))
         edges = np.arange(0.5 - n, n, dtype=float) * self.width - spec.drift
         weights = shares_between(spec.kernel, distance, edges)
-        reach = np.abs(np.flatnonzero(weights > 1e-18) - (n - 1)).max(initial=0)
-        convolve = operators.convolution(weights[n - 1 - reach : n + reach], (n,))
-        return operators.External(n, convolve, resembles=laplace)
+        drifts = bool(spec.drift) or not np.allclose(weights, weights[::-1], 1e-9, 1e-15)
+        # The few larvae that go upstream decide persistence, so a share also counts by its
+        # geometric mean with that of the way back.
+        matters = np.maximum(weights, np.sqrt(weights * weights[::-1])) > _NEGLIGIBLE_SHARE
+        reach = np.abs(np.flatnonzero(matters) - (n - 1)).max(initial=0)
+        return LineKernel(n, (weights * matters)[n - 1 - reach : n + reach], laplace, drifts=drifts)
 
     def laplacian(self) -> operators.Operator:
         absorbing = self.spec.ends == "absorbing"

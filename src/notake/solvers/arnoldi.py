@@ -1,0 +1,182 @@
+"""The leading eigenvalue and eigenvector of a large Jacobian, by Arnoldi's method.
+
+These take the Jacobian as it is: it should have been balanced, and they estimate no error.
+"""
+
+import math
+
+import numpy as np
+
+from notake.errors import UnsolvedError
+from notake.results import Array
+from notake.solvers.jacobian import Jacobian
+from notake.solvers.linear import shifted_solver
+
+Pair = tuple[complex, np.ndarray]
+
+_SURVEY_STEPS = 80
+# Years in one product, tried in turn. Primes, so that few multipliers share a power.
+_YEARS_AT_ONCE = (17, 131, 1021)
+
+
+def start_vector(size: int) -> Array:
+    """Fixed, so that results repeat; uneven, so that it holds every mode."""
+    return np.random.default_rng(0).uniform(0.2, 1, size)
+
+
+def upper(value: complex) -> complex:
+    """Of a complex pair, the one above the real axis."""
+    return complex(value.real, abs(value.imag))
+
+
+def rightmost(jacobian: Jacobian, speed: float, *, real: bool) -> Pair:
+    """`speed` bounds the eigenvalues, leaving out diffusion. `real` if the first is known to be."""
+    structure = jacobian.structure
+    if not structure.moving and not structure.exact:
+        found = _by_products(jacobian, speed, real)
+        if found is not None:
+            return found
+    candidates = _survey(jacobian, speed)
+    if real:
+        candidates = [candidates[0].real]
+    return max((_refine(jacobian, guess, speed) for guess in candidates), key=lambda p: p[0].real)
+
+
+def _by_products(jacobian: Jacobian, speed: float, real: bool) -> Pair | None:
+    """Without diffusion the spectrum is narrow, and products cost far less than solves."""
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+    size = jacobian.size
+    shifted = LinearOperator((size, size), lambda v: jacobian @ v + 2 * speed * v, dtype=float)
+    try:
+        values, vectors = eigs(
+            shifted, 1 if real else 3, which="LR", ncv=40, tol=1e-10, maxiter=150, v0=start_vector(size)
+        )
+    except ArpackError:
+        return None
+    first = np.argmax(values.real)
+    return upper(values[first] - 2 * speed), vectors[:, first]
+
+
+def _survey(jacobian: Jacobian, speed: float) -> list[complex]:
+    """Rough places of the rightmost eigenvalues, at several frequencies.
+
+    Shift-and-invert alone finds what is near its shift and can miss an oscillation. These Ritz
+    values outline the whole edge of the spectrum; ARPACK withholds them until they converge.
+    """
+    shift = 1.05 * speed
+    solve = shifted_solver(jacobian, shift)
+    basis = np.zeros((_SURVEY_STEPS + 1, jacobian.size))
+    projection = np.zeros((_SURVEY_STEPS + 1, _SURVEY_STEPS))
+    basis[0] = start_vector(jacobian.size)
+    basis[0] /= np.linalg.norm(basis[0])
+    for k in range(_SURVEY_STEPS):
+        vector = solve(basis[k])
+        for _ in range(2):
+            overlap = basis[: k + 1] @ vector
+            vector -= overlap @ basis[: k + 1]
+            projection[: k + 1, k] += overlap
+        projection[k + 1, k] = np.linalg.norm(vector)
+        if projection[k + 1, k] < 1e-13 * abs(projection[0, 0]):
+            break
+        basis[k + 1] = vector / projection[k + 1, k]
+    inverted = np.linalg.eigvals(projection[: k + 1, : k + 1])
+    values = shift - 1 / inverted[inverted != 0]
+    values = values[(values.imag >= 0) & (values.imag <= speed) & (values.real <= shift)]
+    if not len(values):
+        raise UnsolvedError("the leading eigenvalue could not be located")
+    chosen: list[complex] = []
+    for value in values[np.argsort(-values.real)]:
+        distinct = all(abs(value.imag - other.imag) > 0.01 * speed for other in chosen)
+        if distinct and (not chosen or value.real > chosen[0].real - 0.01 * speed):
+            chosen.append(complex(value))
+    return chosen[:4]
+
+
+def _refine(jacobian: Jacobian, guess: complex, speed: float) -> Pair:
+    """Close in from the right, since eigenvalues on a long coast lie in tight clusters."""
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+    size, gap = jacobian.size, 0.02 * speed
+    vector = start_vector(size)
+    for _ in range(40):
+        shift = guess + gap
+        kind = complex if shift.imag else float
+        inverse = LinearOperator((size, size), shifted_solver(jacobian, shift, 1e-8), dtype=kind)
+        try:
+            values, vectors = eigs(inverse, k=1, ncv=16, tol=1e-4, maxiter=200, v0=vector)
+        except ArpackError as error:
+            raise UnsolvedError("the leading eigenvalue did not converge") from error
+        found = upper(shift - 1 / values[0])
+        if abs(found.imag) < 1e-9 * speed:
+            found = found.real
+        vector = vectors[:, 0] if found.imag else vectors[:, 0].real + vectors[:, 0].imag
+        vector = vector + 1e-3 * np.abs(vector).max() * start_vector(size)
+        moved, guess = abs(found - guess), found
+        if moved < 0.1 * gap:
+            if gap < 1e-5 * speed:
+                return guess, vectors[:, 0]
+            gap /= 50
+    raise UnsolvedError("the leading eigenvalue did not converge")
+
+
+def largest(step: Jacobian) -> Pair:
+    """The multiplier of largest modulus, given the derivative of next year's state.
+
+    Age classes put many multipliers near one circle. A product over many years spreads their
+    moduli, and one over whole generations of a periodic life cycle makes equal moduli coincide.
+    """
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+
+    size, period, vector = step.size, _period(step), start_vector(step.size)
+    for least in _YEARS_AT_ONCE:
+        years = period * math.ceil(least / period)
+        growth = 0.0
+        for _ in range(years):
+            vector = step @ vector
+            if not (norm := np.linalg.norm(vector)):
+                return 0j, np.ones(size)
+            vector, growth = vector / norm, growth + np.log(norm) / years
+        scale = float(np.exp(growth))
+
+        def later(x: Array, years: int = years, scale: float = scale) -> Array:
+            for _ in range(years):
+                x = step.core.apply(x)
+                x /= scale
+            return x
+
+        try:
+            operator = LinearOperator((size, size), later, dtype=float)
+            values, vectors = eigs(operator, 2, ncv=30, tol=1e-10, maxiter=25, v0=vector)
+        except ArpackError:
+            continue
+        first = np.argmax(np.abs(values))
+        root = scale * complex(values[first]) ** (1 / years)
+        return upper(root * _turn(step, vectors[:, first], root, years)), vectors[:, first]
+    raise UnsolvedError("the largest multiplier did not converge")
+
+
+def _turn(step: Jacobian, vector: np.ndarray, root: complex, years: int) -> complex:
+    """The root of unity that turns one root of an eigenvalue of step^years into a multiplier."""
+    probe, series = start_vector(len(vector)) * vector.conj(), []
+    for _ in range(years):
+        series.append(probe @ vector)
+        vector = (step @ vector) / root
+    power = np.abs(np.fft.fft(series))
+    turns = np.exp(2j * np.pi * np.flatnonzero(power > 1e-4 * power.max()) / years)
+    return complex(turns[np.argmax((root * turns).real)])
+
+
+def _period(step: Jacobian) -> int:
+    """The greatest common divisor of the years that loops of one feedback group take."""
+    structure = step.structure
+    years, waiting, period = {0: 0}, [0], 0
+    while waiting:
+        row = waiting.pop()
+        before = years[row] + (row < structure.states)
+        for entry in structure.in_row[row]:
+            if (column := structure.entries[entry][1]) not in years:
+                years[column] = before
+                waiting.append(column)
+            period = math.gcd(period, before - years[column])
+    return period or 1
