@@ -50,7 +50,13 @@ def _by_products(jacobian: Jacobian, speed: float, real: bool) -> Pair | None:
     shifted = LinearOperator((size, size), lambda v: jacobian @ v + 2 * speed * v, dtype=float)
     try:
         values, vectors = eigs(
-            shifted, 1 if real else 3, which="LR", ncv=40, tol=1e-10, maxiter=150, v0=start_vector(size)
+            shifted,
+            1 if real else 3,
+            which="LR",
+            ncv=40,
+            tol=1e-10,
+            maxiter=150,
+            v0=start_vector(size),
         )
     except ArpackError:
         return None
@@ -133,7 +139,7 @@ def largest(step: Jacobian) -> Pair:
         years = period * math.ceil(least / period)
         growth = 0.0
         for _ in range(years):
-            vector = step @ vector
+            vector = step.core.apply(vector)
             if not (norm := np.linalg.norm(vector)):
                 return 0j, np.ones(size)
             vector, growth = vector / norm, growth + np.log(norm) / years

@@ -16,6 +16,7 @@ from notake.core import _core
 from notake.results import Array, Indices
 from notake.solvers.jacobian import Jacobian, root_in_one_cell
 from notake.solvers.operators import (
+    External,
     Identity,
     Kernel,
     Mean,
@@ -27,6 +28,7 @@ from notake.solvers.operators import (
 _LARGEST_DENSE = 100
 _MOST_NEWTON_STEPS = 60
 _HARMLESS = 5.0  # a range of logs that costs eigenvalues only about four digits
+_FAINT_RETURN = 1e-6
 _UNDERFLOW = 800.0  # exp(-this) is zero
 
 
@@ -62,7 +64,7 @@ def balancing_logs(count: int, rows: Indices, columns: Indices, sizes: Array) ->
     return logs
 
 
-def _solve_laplacian(degrees: Array, rows: Indices, columns: Indices, flow: Array, b: Array) -> Any:
+def _solve_laplacian(degrees: Any, rows: Indices, columns: Indices, flow: Array, b: Any) -> Any:
     count = len(degrees)
     if count <= _LARGEST_DENSE:
         links = np.bincount(rows * count + columns, flow, count**2).reshape(count, count)
@@ -113,7 +115,7 @@ def drift_logs(jacobian: Jacobian) -> Array | None:
         logs = _best_along(jacobian, kernel.positions, kernels_align=True)
     else:
         others = {*structure.couplings, *structure.moving.values()} - {*drifting}
-        linking = tuple(o for o in others if not isinstance(o, Identity | Mean))
+        linking = any(not isinstance(o, Identity) for o in others)
         logs, ranks = _balanced_network(drifting, linking)
         if linking and np.ptp(logs) > _HARMLESS:
             logs = _best_along(jacobian, logs[:, None] / np.ptp(logs) * len(logs))
@@ -122,27 +124,29 @@ def drift_logs(jacobian: Jacobian) -> Array | None:
     if np.ptp(logs) < _HARMLESS:
         return None
     # A mean carries the far end's density back, so it has no tilt to undo, but may be sensitive.
-    return logs * (not any(isinstance(o, Mean) for o in structure.couplings))
+    return logs * (not any(map(_pools, structure.couplings)))
+
+
+def _pools(operator: Operator) -> bool:
+    return isinstance(operator, Mean) or (isinstance(operator, External) and operator.exact)
 
 
 @lru_cache(maxsize=4)
-def _balanced_network(
-    drifting: tuple[Operator, ...], linking: tuple[Operator, ...]
-) -> tuple[Array, Array]:
-    """Balancing logs within each strongly connected set of cells, and the sets' ranks downstream."""
-    cells = drifting[0].cells
-    flows = sum(abs(o.sparse_form().direct) for o in drifting).tocoo()  # type: ignore[union-attr]
-    links = sum((abs(o.sparse_form().direct) for o in linking), flows).tocoo(copy=True)
+def _balanced_network(drifting: tuple[Operator, ...], linking: bool) -> tuple[Array, Array]:
+    """Balancing logs within each strongly connected set of cells, and the sets' ranks downstream.
+
+    `linking` if other movement, such as diffusion, may return what the currents carry one way.
+    """
+    flows: Any = sum(abs(o.sparse_form().direct) for o in drifting)
+    links = (flows + _FAINT_RETURN * linking * flows.T).tocoo()
     links.eliminate_zeros()
-    ranks = np.zeros(cells)
+    ranks = np.zeros(drifting[0].cells)
     pairs = np.column_stack([links.row, links.col]).tolist()
-    for rank, group in enumerate(_core.linked_groups(cells, pairs)):
+    for rank, group in enumerate(_core.linked_groups(len(ranks), pairs)):
         ranks[group] = rank
     within = ranks[links.row] == ranks[links.col]
-    if linking:  # one-way currents may then lie on loops; a faint return keeps the logs finite
-        links = (flows + links * (1e-6 * flows.max() / links.max())).tocoo()
-        within = ranks[links.row] == ranks[links.col]
-    return balancing_logs(cells, links.row[within], links.col[within], links.data[within]), ranks
+    logs = balancing_logs(len(ranks), links.row[within], links.col[within], links.data[within])
+    return logs, ranks
 
 
 def _best_along(jacobian: Jacobian, directions: Array, *, kernels_align: bool = False) -> Array:
@@ -178,7 +182,7 @@ def _best_along(jacobian: Jacobian, directions: Array, *, kernels_align: bool = 
 
 def _log_gain(operator: Operator, directions: Array) -> Callable[[Array], float]:
     """The log of the mean row sum of the rescaled operator's positive entries."""
-    if isinstance(operator, Identity | Mean) or not operator.exact:
+    if isinstance(operator, Identity) or _pools(operator) or not operator.exact:
         return lambda slopes: 0.0
     entries = operator.sparse_form().direct.tocoo()
     used = entries.data > 0

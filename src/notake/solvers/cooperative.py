@@ -73,7 +73,9 @@ def lifted(jacobian: Jacobian) -> tuple[Any, float]:
     matrix, through = factors[:size, :size], factors[:size, size:]
     if structure.couplings:
         forms = {coupling: coupling.sparse_form() for coupling in {*structure.couplings}}
-        whole = {o: f.through[0] @ f.through[2] if f.through else f.direct for o, f in forms.items()}
+        whole = {
+            o: f.through[0] @ f.through[2] if f.through else f.direct for o, f in forms.items()
+        }
         spread = block_diag([whole[o] for o in structure.couplings], "csr") @ factors[size:]
         while through.nnz:  # once for each depth of nesting
             through = through @ spread

@@ -18,6 +18,7 @@ from notake.solvers.jacobian import TRACE, Jacobian
 from notake.solvers.level_set import LevelSet
 from notake.solvers.linear import shifted_solver
 from notake.solvers.roots import MOST_UNKNOWNS
+from notake.solvers.spectra import spectra
 
 # The conserved totals at each value of p.
 Levels = Callable[[float], LevelSet | None]
@@ -193,11 +194,10 @@ class EquilibriumCurve:
 def spectra_of(jacobians: Array, *, yearly: bool) -> tuple[np.ndarray, Array]:
     """For each of a stack of dense Jacobians, its eigenvalues from the right, and the size of a
     real part that is lost in rounding. Those of a yearly model are the logs of its multipliers."""
-    values = np.linalg.eigvals(jacobians)
-    noise = 1e-13 * np.abs(values).max(axis=1)
+    values = spectra(jacobians + yearly * np.eye(jacobians.shape[-1]), yearly=yearly)
+    noise = 1e-13 * np.abs(values - yearly).max(axis=1)
     if yearly:
-        multipliers = 1 + values.astype(complex)
-        values = np.log(np.where(multipliers == 0, 1e-300, multipliers))
+        values = np.log(np.where(values == 0, 1e-300, values))
         noise += 1e-13
     return np.sort(values, axis=1)[:, ::-1], noise
 

@@ -6,7 +6,7 @@ and small ones keep their digits.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,9 @@ def _exponential(data: bytes, indices: bytes, starts: bytes) -> Operator:
     entries = generator.tocoo()
     if np.abs(entries.row - entries.col).max() > 1 and cells > _LARGEST_DENSE // 4:
         # On a map the matrix would have more entries than the series has work.
-        return External(cells, lambda values: _mixture(jump, rate, values), Identity(cells))
+        return External(
+            cells, partial(_mixture, jump, rate), Identity(cells), partial(_mixture, jump.T, rate)
+        )
     # A random walk stays within nine standard deviations, to rounding.
     if cells * min(cells, 18 * math.sqrt(rate)) > _MOST_ENTRIES:
         message = "is too many for adults that diffuse this far in a year; use fewer"
@@ -62,7 +64,7 @@ def _exponential(data: bytes, indices: bytes, starts: bytes) -> Operator:
         matrix.eliminate_zeros()
     matrix.data[matrix.data < _NEGLIGIBLE] = 0
     matrix.eliminate_zeros()
-    return Matrix(matrix)
+    return Matrix(matrix, drifts=False)
 
 
 def _mixture(jump: Any, rate: float, start: Any) -> Any:

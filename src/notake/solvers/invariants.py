@@ -198,7 +198,9 @@ def _partitions(dynamics: Dynamics) -> list[Regions]:
     structure = dynamics.structure
     whole = Regions(np.zeros(structure.cells, dtype=int), dynamics.areas)
     links = [
-        abs(o.matrix) for o in (structure.laplacian, *structure.couplings) if isinstance(o, Matrix)
+        abs(o.matrix)
+        for o in {*structure.moving.values(), *structure.couplings}
+        if isinstance(o, Matrix)
     ]
     if not links:
         return [whole]

@@ -31,7 +31,7 @@ class Structure:
     pattern: _core.Jacobian = field(init=False)
 
     def __post_init__(self) -> None:
-        own = [operator and operator.core for operator in self.laplacians]
+        own = [operator.core if operator else None for operator in self.laplacians]
         shared = self.laplacian.core if self.laplacian else next(filter(None, own), None)
         couplings = [coupling.core for coupling in self.couplings]
         pattern = _core.Jacobian(

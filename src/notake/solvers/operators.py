@@ -45,11 +45,17 @@ class Operator:
 
     def rescaled(self, logs: Array, *, transpose: bool = False) -> "Operator":
         """The similar map with entries A[i, j] exp(logs[j] - logs[i]), or its transpose."""
-        entries = self.sparse_form().direct.tocoo(copy=True)
-        entries.eliminate_zeros()
-        entries.data = scaled_by_logs(entries.data, logs[entries.col] - logs[entries.row])
-        entries.eliminate_zeros()
-        similar = Matrix(entries.T if transpose else entries)
+        form = self.sparse_form()
+        similar: Operator
+        if form.through:  # a mean, whose inner matrix is the identity
+            logs = logs - (logs.max() + logs.min()) / 2
+            left, right = form.through[0] * np.exp(-logs)[:, None], form.through[2] * np.exp(logs)
+            similar = _LowRank(right.T, left.T) if transpose else _LowRank(left, right)
+        else:
+            entries = form.direct.tocoo(copy=True)
+            entries.data = scaled_by_logs(entries.data, logs[entries.col] - logs[entries.row])
+            entries.eliminate_zeros()
+            similar = Matrix(entries.T if transpose else entries, drifts=self.drifts)
         similar.norm = self.norm
         return similar
 
@@ -124,6 +130,7 @@ class ShiftedLaplace(Kernel):
         logs: the rescaling of each cell; zeros for the kernel itself.
     """
 
+    core: _core.ShiftedLaplace
     drifts = True
 
     def __init__(
@@ -233,21 +240,17 @@ class Mean(Operator):
         through = csr_array(np.ones((n, 1))), eye_array(1), csr_array(self.weights[None])
         return SparseForm(csr_array((n, n)), through)
 
-    def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
-        logs = logs - (logs.max() + logs.min()) / 2
-        left, right = np.exp(-logs), scaled_by_logs(self.weights, logs)
-        return _RankOne(right, left) if transpose else _RankOne(left, right)
 
-
-class _RankOne(Operator):
-    def __init__(self, left: Array, right: Array) -> None:
-        self.cells, self.left, self.right = len(left), left, right
-        self.core = _core.External(self.cells, lambda values: left * (right @ values))
+class _LowRank(Operator):
+    def __init__(self, left: Any, right: Any) -> None:
+        self.cells, self.left, self.right = left.shape[0], left.tocsr(), right.tocsr()
+        left, right = self.left, self.right
+        self.core = _core.External(self.cells, lambda values: left @ (right @ values))
 
     def sparse_form(self) -> SparseForm:
         from scipy.sparse import csr_array, eye_array
 
-        through = csr_array(self.left[:, None]), eye_array(1), csr_array(self.right[None])
+        through = self.left, eye_array(self.right.shape[0]), self.right
         return SparseForm(csr_array((self.cells, self.cells)), through)
 
 
@@ -278,6 +281,8 @@ class External(Operator):
 
     def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
         """Without `transposed`, the map is taken to be symmetric."""
+        if self.exact:
+            return super().rescaled(logs, transpose=transpose)
         scale = np.exp((logs - (logs.max() + logs.min()) / 2) * (-1 if transpose else 1))
         function = (self.transposed or self) if transpose else self
         return External(self.cells, lambda v: function(v * scale) / scale, self.resembles)

@@ -106,7 +106,9 @@ def _radius(step: Map, start: Array) -> tuple[float, Array]:
     else:
         operator = LinearOperator((size, size), lambda x: step(x) / scale, dtype=float)
         try:
-            values, vectors = eigs(operator, 1, which="LR", v0=start, ncv=30, tol=1e-12, maxiter=500)
+            values, vectors = eigs(
+                operator, 1, which="LR", v0=start, ncv=30, tol=1e-12, maxiter=500
+            )
         except ArpackError as error:
             raise _NotConvergedError from error
     first = np.argmax(values.real)

@@ -10,6 +10,7 @@ from notake.solvers.jacobian import TRACE
 from notake.solvers.operators import scaled_by_logs
 
 _NUDGE = 1e-14  # of the largest entry: some tens of times LAPACK's own backward error
+_TOO_SMALL_FOR_A_CHAIN = 4
 _ROUNDS = 12
 # Of the fastest rate: an error that needs no further work, and one that is still a mere rounding.
 ACCURATE, _ROUNDING = 1e-9, 1e-6
@@ -50,6 +51,8 @@ def spectra(matrices: Array, *, yearly: bool = False) -> np.ndarray:
     UnsolvedError if that one cannot be established.
     """
     values = np.linalg.eigvals(matrices).astype(complex)
+    if matrices.shape[-1] <= _TOO_SMALL_FOR_A_CHAIN:
+        return values
     key = np.abs if yearly else np.real
     moved = np.sort(key(values)) - np.sort(key(np.linalg.eigvals(_nudged(matrices))))
     for k in np.flatnonzero(np.abs(moved).max(axis=1) > ACCURATE * np.abs(values).max(axis=1)):
@@ -68,7 +71,7 @@ def _nudged(matrices: Array) -> Array:
 
 def _of_irreducible(matrix: Array, yearly: bool) -> np.ndarray:
     if len(matrix) == 1:
-        return matrix[0]
+        return matrix.ravel()
 
     def leading(similar: Array) -> tuple[np.ndarray, int, Array]:
         values, vectors = np.linalg.eig(similar)

@@ -1,15 +1,15 @@
-"""Transposes of operators and Jacobians, and left eigenvectors, for adjoint methods."""
+"""Transposes of Jacobians, and left eigenvectors, for adjoint methods."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.results import Array
+from notake.solvers.balancing import rescaled
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.linear import shifted_solver
-from notake.solvers.operators import External, Identity, Matrix, Mean, Operator
+from notake.solvers.operators import Operator
 
 # Shifts, as shares of the fastest rate: near enough to converge in a few solves, and far enough to
 # keep those solves well posed.
@@ -19,38 +19,12 @@ _MOST_SOLVES = 30
 
 
 def transposed_operator(operator: Operator) -> Operator:
-    """Raises UnsolvedError for the operators of a coast, which nothing needs transposed."""
-    found: Operator
-    if isinstance(operator, Identity):
-        return operator
-    if isinstance(operator, Matrix):
-        found = Matrix(operator.matrix.T)
-    elif isinstance(operator, Mean):
-        weights = operator.weights
-        found = External(operator.cells, lambda values: weights * values.sum())
-    elif isinstance(operator, External) and operator.transposed:
-        found = External(operator.cells, operator.transposed)
-    else:
-        raise UnsolvedError("this kind of dispersal cannot be traced backwards")
-    found.norm = operator.norm
-    return found
+    return operator.rescaled(np.zeros(operator.cells), transpose=True)
 
 
 def transposed(jacobian: Jacobian) -> Jacobian:
     """In the same factored form, where effects pass through the couplings in reverse order."""
-    whole = jacobian.structure
-    states, last = whole.states, whole.states + len(whole.couplings) - 1
-    place = [*range(states), *range(last, states - 1, -1)]
-    entries = [(place[column], place[row]) for row, column in whole.entries]
-    order = sorted(range(len(entries)), key=entries.__getitem__)
-    structure = replace(
-        whole,
-        entries=[entries[e] for e in order],
-        couplings=[transposed_operator(coupling) for coupling in reversed(whole.couplings)],
-        laplacian=transposed_operator(whole.laplacian) if whole.laplacian else None,
-    )
-    structure.pattern.values[:] = jacobian.values[order]
-    return Jacobian(structure, structure.pattern)
+    return rescaled(jacobian, np.zeros(jacobian.structure.cells), transpose=True)
 
 
 def adjoint_solver(jacobian: Jacobian) -> Callable[[Array], Array]:

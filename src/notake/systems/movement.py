@@ -1,6 +1,7 @@
 """How a system's larvae and adults move at one time, as operators over its cells."""
 
 from collections.abc import Hashable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from notake.errors import InputError, located
 from notake.results import Array
 from notake.seascapes.seascape import Dispersal, Seascape
-from notake.solvers.operators import Identity, Mean, Operator
+from notake.solvers.operators import Identity, Mean, Operator, weighted_laplacian
 
 if TYPE_CHECKING:
     from notake.models.equations import Equations
@@ -36,14 +37,19 @@ class Movement:
         self._distances = dict(zip(equations.distances, most[rows:], strict=True))
         self._operators: dict[Hashable, Operator | None] = {}
 
+    @cached_property
+    def shared_laplacian(self) -> Operator | None:
+        """That of every row whose diffusion is the same everywhere."""
+        with located(key="seascape"):
+            return self._seascape.laplacian()
+
     def laplacian(self, row: int) -> Operator | None:
         """None if the row does not diffuse, or has nowhere to go."""
         if not self.diffusion[row]:
             return None
         key = "laplacian", self._maps[row].tobytes() if row in self._maps else None
         if key not in self._operators:
-            with located(key="seascape"):
-                laplacian = self._seascape.laplacian()
+            laplacian = self.shared_laplacian
             if laplacian and row in self._maps:
                 laplacian = weighted_laplacian(laplacian, self._maps[row])
             self._operators[key] = laplacian
@@ -77,7 +83,3 @@ class Movement:
         if (found := self._operators[key]) is None:
             found = self._operators[key] = Identity(seascape.cells)
         return found
-
-
-def weighted_laplacian(laplacian: Operator, coefficients: Array) -> Operator:
-    raise InputError("diffusion cannot vary by place")

@@ -195,9 +195,10 @@ class System:
         diffusion = [
             d if own else 0.0 for d, own in zip(movement.diffusion, laplacians, strict=True)
         ]
-        laplacian = next(filter(None, laplacians), None)
+        laplacian = movement.shared_laplacian if any(laplacians) else None
+        own = [None if operator is laplacian else operator for operator in laplacians]
         structure = Structure(
-            cells, derivatives.entries, couplings, diffusion, laplacian, self.yearly
+            cells, derivatives.entries, couplings, diffusion, laplacian, self.yearly, own
         )
         evaluators = (
             self._bind(equations.rates, movement),
