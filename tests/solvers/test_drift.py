@@ -195,7 +195,10 @@ def test_a_strait_on_a_grid(tmp_path, name, shape):
 def test_fft_rounding_neither_seeds_nor_removes_larvae():
     weights = stats.norm.pdf(np.arange(-20, 21), 3, 4)
     values = np.concatenate([np.zeros(100), np.geomspace(1e-200, 1, 1500), np.zeros(100)])
-    found, expected = convolution(weights, values.shape)(values), np.convolve(values, weights, "same")
+    found, expected = (
+        convolution(weights, values.shape)(values),
+        np.convolve(values, weights, "same"),
+    )
     np.testing.assert_allclose(found[100:-100], expected[100:-100], 1e-6)
     assert not found[expected == 0].any()
 
