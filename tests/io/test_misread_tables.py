@@ -308,6 +308,8 @@ def test_advice_never_leads_to_a_wrong_answer(tmp_path, name):
         (square(), "site,area\nc,1\nB,5\nA,50\n", "drop|position", "spell 'c' and 'C' alike"),
         (square().replace(",A,B,C", ",B,A,X"), None, "match: position", "correct the labels"),
         ("A,B,C\n0.3,0.2,0\n0.05,0.1,0.2\n", None, "match: position", "add what is missing"),
+        (square("123", "site") + "4,1,1,1\n5,1,1,1\n", None, "extra_rows", "complete the matrix"),
+        (square(), "Sites,Values\n" + TABLE, "drop", "two rows of headings"),
         (square(), TABLE + "C,1\n", "repeated: sum", "exact copies"),
         (square(DECIMALS).replace("\n34.3", "\n34.4"), None, "missing: zero", "labelled: true"),
         (square(), 'site,area,note\nA,50,"deep\nB,5,\nC,1,\n', "drop", "line 2 opens a quote"),

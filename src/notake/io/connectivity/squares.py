@@ -30,7 +30,7 @@ def surplus_rows(table: Table) -> int:
     """How many more rows than columns a matrix has whose only labels are along its top."""
     top, side = table.rows[0], table.cells(0)
     bare = all(top) and _are_labels(table, top) and None not in map(table.parse, side)
-    return max(len(side) - len(top), 0) if bare else 0
+    return max(len(side) - len(top), 0) if bare and not set(side) >= set(top[1:]) else 0
 
 
 def without_pivot_heading(table: Table) -> Table:

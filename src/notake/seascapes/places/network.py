@@ -111,7 +111,9 @@ class Network:
             places = positions(self.labels, labels)
             # Numbers may merely count the rows, so they are labels only if they are all there.
             words = named.values.dtype.kind in "UO" and not all(map(is_integer, labels))
-            found = (places >= 0).any() if words else (places >= 0).all()
+            counting = labels == [str(row) for row in range(len(labels))]
+            counting = counting and len(self.labels) < self.listed == len(labels)
+            found = (places >= 0).any() if words else (places >= 0).all() and not counting
             if found and len(set(labels)) == len(labels):
                 note(file, "joined to the sites by label")
                 return np.concatenate([values, np.full_like(values[:1], np.nan)])[places]

@@ -32,6 +32,8 @@ def note_totals(sites: "Sites") -> None:
     if area is None and habitat is None and not sites.masks:
         note(totals, "no areas are given, so every site counts as 1")
         doubt_unread(table, "area", "1")
+    elif area is None:
+        doubt_unread(table, "area", "its habitat")
     if habitat is None and not sites.masks:
         doubt_unread(table, "habitat", "its area")
     note(totals, f"total area: {sites.area.sum():.6g}; total habitat: {sites.habitat.sum():.6g}")

@@ -108,7 +108,7 @@ def _require_amounts(table: SiteTable, key: str, files: NetworkFiles) -> None:
     words = [cell for cell in table.cells(key) if table.table.parse(cell) is None]
     if len(words) > len(table.owners) / 2 and not all(word[0].isdigit() for word in words):
         others = [h for h in _candidates(table, key) if h.casefold() != key]
-        if key != "area":
+        if key != "area" and (table.patch_areas is None or files.area):
             others += (
                 [files.area]
                 if isinstance(files.area, str)
@@ -144,6 +144,7 @@ def doubt_unread(table: SiteTable | None, key: str, instead: str) -> None:
             table.table.path,
             f"column '{heading}' is not read, so each site's {key} is {instead}; put "
             f"`{key}: {heading}` under `seascape`, or `ignore: [{heading}]` beside `file`",
+            unless_used=heading * (instead != "1"),
         )
 
 
