@@ -113,6 +113,8 @@ def test_the_forms_of_a_solution(tmp_path, text, keys):
         ("input/pu.dat", "\n2,", "\n2,-", "row 3, column 'cost'.*0 or more"),
         ("input/pu.dat", ",3\n", ",4\n", "column 'status': '4' should be 0, 1, 2"),
         ("input/spec.dat", "0.25", "25", "column 'prop': '25' is a share"),
+        ("input/spec.dat", "0.25", "n/a", "row 2, column 'prop': 'n/a' is no target"),
+        ("input/spec.dat", "c\n", "c\nTotal,0.75,\n", "'Total' should be a whole number"),
         ("input/spec.dat", "prop", "target2", "least clump sizes"),
         ("input/spec.dat", "prop", "spf", "no column `prop` or `target`"),
         ("input/puvspr.dat", "amount\n", "amount\n1,77,1\n", "'77' is not the id of a planning"),
@@ -130,6 +132,7 @@ def test_bad_projects(tmp_path, file, old, new, message):
     ("text", "message"),
     [
         ("PUID,SOLUTION\n1,1\n2,0\n", "lacks planning units 3, 4"),
+        ("planning_unit\n1\n2\n", "with its id and 0 or 1"),
         ("99\n", r"that the seascape lacks \(99\)"),
         ("planning_unit,number\n1,17\n2,0\n", "'17' should be 0 or 1"),
         ("SolutionsMatrix,P1\nS1,1\nS2,0\n", "needs a `run`"),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import ValidationInfo, model_validator
 
 from notake.errors import InputError
-from notake.io.labels import as_label, check_labels, positions
+from notake.io.labels import as_label, check_labels, is_integer, positions
 from notake.io.notes import doubt, note
 from notake.io.sources import Source, remembered
 from notake.io.tables import Table, read_table
@@ -144,16 +144,7 @@ def read_marxan(source: MarxanSource) -> MarxanProject:
     labels, ids = _ids(units), _ids(spec)
     status = _numbers(units, "status", 0)
     _refuse(units, "status", ~np.isin(status, range(4)), "should be 0, 1, 2 (in) or 3 (out)")
-    for column, what in _UNSUPPORTED_COLUMNS.items():
-        asked = _numbers(spec, column, 0, signed=True) > (column == "sepnum")
-        _refuse(spec, column, asked, f"asks for {what}, which are not supported; set it to 0")
-    if not _has(spec, "prop") and not _has(spec, "target") and not _has(spec, "targetocc"):
-        raise InputError("has no column `prop` or `target`; add one", file=spec.path)
-    shares, targets, occurrences = (
-        np.maximum(_numbers(spec, column, 0, signed=True), 0)  # Marxan writes -1 for none
-        for column in ("prop", "target", "targetocc")
-    )
-    _refuse(spec, "prop", shares > 1, "is a share, so at most 1; write 0.3 for 30%")
+    shares, targets, occurrences = _targets(spec)
 
     # A feature that spec.dat leaves out is not planned for.
     feature, unit = positions(_labels(held, "species"), ids), _units(held, "pu", labels)
@@ -181,11 +172,27 @@ def read_marxan(source: MarxanSource) -> MarxanProject:
     )
 
 
+def _targets(spec: Table) -> Array:
+    """Rows of shares, amounts and occurrences, with 0 for none. Marxan writes -1 for that."""
+    for column, what in _UNSUPPORTED_COLUMNS.items():
+        asked = _optional(spec, column) > (column == "sepnum")
+        _refuse(spec, column, asked, f"asks for {what}, which are not supported; set it to 0")
+    columns = "prop", "target", "targetocc"
+    if not (given := [column for column in columns if _has(spec, column)]):
+        raise InputError("has no column `prop` or `target`; add one", file=spec.path)
+    values = np.array([_optional(spec, column) for column in columns])
+    _refuse(spec, given[0], np.isnan(values).all(axis=0), "is no target; write 0 for none")
+    _refuse(spec, "prop", values[0] > 1, "is a share, so at most 1; write 0.3 for 30%")
+    return np.where(values > 0, values, 0.0)
+
+
 def _edges(source: MarxanSource, labels: list[str]) -> tuple[Indices, Array, Array]:
     """An edge listed twice counts once. A unit's edges with itself are its outer boundary."""
     if source.boundaries is None:
         return np.zeros((0, 2), np.intp), np.zeros(0), np.zeros(len(labels))
     table = read_table(source.boundaries, encoding=source.encoding)
+    if len(table.rows) < 2:
+        doubt(table.path, "lists no edges, so every plan's boundary is 0")
     ends = np.sort([_units(table, column, labels) for column in ("id1", "id2")], axis=0).T
     # Marxan takes the third column, whatever its heading.
     heading = "boundary" if _has(table, "boundary") else [*table.rows[0], "boundary"][2]
@@ -225,6 +232,8 @@ def _ids(table: Table) -> list[str]:
     if not (ids := _labels(table, "id")):
         raise InputError("has no rows below its headings; add some", file=table.path)
     check_labels(ids, "the ids", table.path)
+    words = np.array([not is_integer(label) for label in ids])
+    _refuse(table, "id", words, "should be a whole number; correct or remove this row")
     return ids
 
 
@@ -243,15 +252,21 @@ def _units(table: Table, name: str, labels: list[str]) -> Indices:
     return places
 
 
-def _numbers(table: Table, name: str, default: float | None = None, signed: bool = False) -> Array:
-    """`default` stands in for a missing column, and if `signed` for a missing value too."""
+def _optional(table: Table, name: str) -> Array:
+    """NaN where the column or a value is missing."""
+    if not _has(table, name):
+        return np.full(len(table.rows) - 1, np.nan)
+    values = table.numbers(table.column(name))
+    _refuse(table, name, np.isinf(values), "should be finite; correct it")
+    return values
+
+
+def _numbers(table: Table, name: str, default: float | None = None) -> Array:
+    """`default` stands in for a missing column."""
     if default is not None and not _has(table, name):
         return np.full(len(table.rows) - 1, float(default))
-    column = table.column(name)
-    values = np.array([table.number(row, column) for row in range(1, len(table.rows))])
-    if signed:
-        values = np.where(np.isnan(values), default or 0, values)
-    wrong = ~np.isfinite(values) | ((values < 0) & (not signed))
+    values = table.numbers(table.column(name))
+    wrong = ~np.isfinite(values) | (values < 0)
     _refuse(table, name, wrong, "should be a number, 0 or more; correct it")
     return values
 

@@ -48,6 +48,9 @@ def _read(source: SolutionSource) -> tuple[list[str], Array, bool]:
         raise InputError("holds one solution, not a matrix; remove `run`", file=source.file)
     else:
         headed = table.parse(header[-1]) is None
+        if headed and (len(header) < 2 or len(table.rows) < 2):
+            message = "should have a row for each planning unit, with its id and 0 or 1"
+            raise InputError(f"{message}; name a file such as output_best.csv", file=source.file)
         column = header.index("solution") if "solution" in header else 1
         rows = range(headed, len(table.rows))
         ids = [table.rows[row][int(column == 0 and len(header) > 1)] for row in rows]
