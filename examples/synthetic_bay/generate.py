@@ -19,7 +19,7 @@ def patch(east, north, radius):
 
 # Fishing is best, and so closing dearest, in the west, where the current comes from.
 cost = (1 + 2 * patch(4, 9, 8) + rng.uniform(0, 0.4, len(x))).round(2)
-status = 2 * (patch(21, 11, 1) > 0.5) + 3 * (patch(10, 1, 2.5) > 0.5)  # an old reserve, and a port
+status = 2 * (patch(21, 11, 1) > 0.5) + 3 * (patch(7, 1, 2.5) > 0.5)  # an old reserve, and a port
 units = zip(ids, cost, status, x, y, strict=True)
 write(FOLDER / "input" / "pu.dat", ["id", "cost", "status", "xloc", "yloc"], units)
 

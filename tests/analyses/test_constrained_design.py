@@ -15,6 +15,10 @@ from notake.analyses.reserve_design.planning.trade_off import knee
 MODEL = "dispersal_per_recruit"
 
 
+def seeds(quick, count):
+    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, count))]
+
+
 def cheapest(seascape, reserves=None, **keys):
     analysis = {"type": "design", "objective": "cost", "runs": 3, **keys}
     return run(None, analysis, seascape=seascape, reserves=reserves or {})
@@ -48,7 +52,7 @@ def test_the_cheapest_plan_equals_exhaustive_search(tmp_path, seed):
 
 
 @pytest.mark.parametrize("objective", ["persistence", "biomass", "yield"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(2, 8))
 def test_constrained_designs_equal_exhaustive_search(tmp_path, seed, objective):
     project, matrix, seascape = linked(tmp_path, seed)
     plans = project.allowed()
@@ -65,7 +69,7 @@ def test_constrained_designs_equal_exhaustive_search(tmp_path, seed, objective):
 
 
 @pytest.mark.parametrize("measure", ["persistence", "biomass"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(1, 6))
 def test_the_cheapest_plan_that_keeps_a_level(tmp_path, seed, measure):
     project, matrix, seascape = linked(tmp_path, seed)
     plans = project.allowed()

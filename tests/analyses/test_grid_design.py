@@ -84,12 +84,14 @@ def test_the_cheapest_blocks_with_rasters_of_features_costs_and_locks(tmp_path):
         run(None, analysis | {"locked_in": [3]}, seascape=grid(tmp_path))
 
 
-@pytest.mark.parametrize("objective", ["biomass", "persistence"])
+@pytest.mark.parametrize(
+    "objective", ["biomass", pytest.param("persistence", marks=pytest.mark.slow)]
+)
 def test_single_cells_of_a_larger_grid_beat_stripes_and_a_block(tmp_path, objective):
-    habitat = np.random.default_rng(2).uniform(0.2, 1, (12, 20))
+    habitat = np.random.default_rng(2).uniform(0.2, 1, (11, 20))
     keys = {"seascape": grid(tmp_path, habitat) | {"drift_east": 2}}
     keys["parameters"] = {"lep_fished": 0.2, "dispersal_distance": 4}
-    columns = np.arange(20) * np.ones((12, 1))
+    columns = np.arange(20) * np.ones((11, 1))
     others = {"stripes": columns % 4 == 0, "block": (columns >= 7) & (columns < 12)}
     named = {name: {"raster": raster(tmp_path, name, plan)} for name, plan in others.items()}
     each = run(

@@ -25,8 +25,10 @@ from notake.spec import Count, Fraction, NonNegative, Number, Positive
 from notake.systems.problem import Problem
 
 _USUAL_BUDGET = 0.3
-_USUAL_SECONDS = 20
-_USUAL_PLANS = 300, 20_000
+# By default a search takes about this long, going by a guess from the problem's size. It takes
+# longer rather than try few plans, but beyond the second time only the fewest are tried.
+_USUAL_SECONDS, _LONG_SECONDS = 20, 120
+_FEWEST_PLANS, _FEW_PLANS, _MOST_PLANS = 150, 300, 20_000
 
 
 class Design(RegionKeys):
@@ -58,7 +60,7 @@ class Design(RegionKeys):
     seed: Annotated[int, Field(ge=0)] = 0
     """The same seed gives the same design, unless `time_limit` ends the search."""
     max_plans: Annotated[Count, Field(le=5_000_000)] | None = None
-    """About how many plans to solve the model for. By default 300 to 20,000, by its size."""
+    """About how many plans to solve the model for. By default 150 to 20,000, by its size."""
     time_limit: Positive = 60
     """Seconds for finding the cheapest plan that meets the targets."""
     gap: Fraction = 0
@@ -107,7 +109,8 @@ class Design(RegionKeys):
         return scorer.seconds * self._work(scorer) if scorer else self.time_limit
 
     def _work(self, scorer: PlanScorer) -> int:
-        return self.max_plans or int(np.clip(_USUAL_SECONDS / scorer.seconds, *_USUAL_PLANS))
+        least = np.clip(_LONG_SECONDS / scorer.seconds, _FEWEST_PLANS, _FEW_PLANS)
+        return self.max_plans or int(np.clip(_USUAL_SECONDS / scorer.seconds, least, _MOST_PLANS))
 
     def _warnings(self, scorer: PlanScorer | None, choice: Choice) -> list[str]:
         found, seascape = [*(scorer.check() if scorer else []), *choice.warnings()], choice.cases[0]

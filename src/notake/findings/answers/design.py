@@ -38,8 +38,40 @@ def describe(point: xr.Dataset) -> list[str]:
     reached = f"{subject(objective)} is then {amount(objective)}"
     if "objective_before" in point and point["objective_before"].notnull():
         reached += f", against {amount(point['objective_before'])} before"
-    further = statements(point, ["spent", "chosen_yield", "cost", "boundary", "targets_missed"])
-    return [f"{lead}. {sentence(reached)}", *further]
+    further = statements(point, ["spent", "chosen_yield", "cost", "boundary"])
+    told = [f"{lead}. {sentence(reached)}", _knee(point), _targets(point), _species(point)]
+    return [*filter(None, told), *further]
+
+
+def _knee(point: xr.Dataset) -> str:
+    if "knee_option" not in point or point["knee_option"].isnull():
+        return ""
+    kept, caught = (
+        f"{subject(point[f'knee_{name}'])} is {amount(point[f'knee_{name}'])} instead of "
+        f"{amount(point[f'chosen_{name}'])}"
+        for name in ("conservation", "yield")
+    )
+    option = int(point["knee_option"])
+    return f"At the knee of the trade-off curve (option {option}), {caught}, and {kept}."
+
+
+def _targets(result: xr.Dataset) -> str:
+    if "shortfall" not in result:
+        return ""
+    short = result["shortfall"].max(point_dims(result))
+    missed = [f"{own['feature'].item()} by {amount(own)}" for own in short if own > 0]
+    return f"Targets are missed: {joined(missed)}." if missed else "Every target is met."
+
+
+def _species(point: xr.Dataset) -> str:
+    """What a plan that was chosen for its cost does for the model's species."""
+    if "bound" not in point or "biomass" not in point:
+        return ""
+    each = [
+        f"{own['case'].item()} " * (point.sizes["case"] > 1) + amount(own)
+        for own in point["biomass"]
+    ]
+    return f"Biomass, as a share of unfished, is {joined(each)}."
 
 
 def summarize(result: xr.Dataset) -> list[str]:
@@ -52,7 +84,15 @@ def summarize(result: xr.Dataset) -> list[str]:
         shared += f": {joined(result['site'].values[always.values], _MOST_SITES_IN_A_SENTENCE)}"
     reached = sentence(f"{subject(result['objective'])} {extremes(result['objective'])}")
     shared = shared if always.any() else f"No {noun} is in every design"
-    return [f"The designs protect {span(counts)} {noun}s. {reached}", f"{shared}."]
+    told = [f"The designs protect {span(counts)} {noun}s. {reached}", _targets(result)]
+    if "bound" in result and "biomass" in result:
+        least = result["biomass"].min("case", keep_attrs=True)
+        told.append(
+            sentence(
+                f"{'the least ' * (result.sizes['case'] > 1)}{subject(least)} {extremes(least)}"
+            )
+        )
+    return [*filter(None, told), f"{shared}."]
 
 
 def caveats(result: xr.Dataset) -> list[str]:
@@ -60,7 +100,10 @@ def caveats(result: xr.Dataset) -> list[str]:
     if len(verdicts) <= 1:
         return verdicts
     unproven = int((result["proven_optimal"] == 0).sum())
-    return [f"Not proven optimal: {counted(unproven, 'design')}."] * bool(unproven)
+    found = [f"Not proven optimal: {counted(unproven, 'design')}."] * bool(unproven)
+    if any("time limit" in verdict for verdict in verdicts):
+        found.append("The time limit ended some searches, so another run may give other answers.")
+    return found
 
 
 def tables(result: xr.Dataset) -> list[Table]:

@@ -36,7 +36,11 @@ def describe(point: xr.Dataset) -> list[str]:
     if not first.all():
         second = int(first.sum())
         lead += f", against {amount(objective[second])} for “{ranked['plan'].values[second]}”"
-    return [sentence(lead) + _UNEQUAL * bool(caveats(point))]
+    told = [sentence(lead) + _UNEQUAL * bool(caveats(point))]
+    if "targets_missed" in point and (missing := point["targets_missed"] > 0).any():
+        names = joined(f"“{name}”" for name in point["plan"].values[missing.values])
+        told.append(f"Targets are missed by {names}.")
+    return told
 
 
 def summarize(result: xr.Dataset) -> list[str]:
@@ -49,7 +53,8 @@ def summarize(result: xr.Dataset) -> list[str]:
 
 def caveats(result: xr.Dataset) -> list[str]:
     shares = result["protected_share"]
-    if not (shares.max("plan") - shares.min("plan") > _UNEQUAL_SHARES).any():
+    by_cost = "case_rank" not in result  # a larger plan then gains nothing by its size
+    if by_cost or not (shares.max("plan") - shares.min("plan") > _UNEQUAL_SHARES).any():
         return []
     each = clauses(f"“{name}” {span(shares.sel(plan=name))}" for name in shares["plan"].values)
     return [

@@ -60,7 +60,7 @@ def export(dataset: xr.Dataset, folder: Path) -> None:
             if dim in point.dims:
                 first = next(iter(headings))
                 rows = [r for r in _rows(point, dim, headings) if not math.isnan(r[first])]
-                tables[name] += [keys | row | verdict for row in rows]
+                tables[name] += [keys | row | (verdict if dim == "option" else {}) for row in rows]
         if "site" in point.dims:
             tables["sites.csv"] += [keys | row | verdict for row in _site_rows(point)]
             if "feature" in point.dims and point["site"].dtype.kind == "i":

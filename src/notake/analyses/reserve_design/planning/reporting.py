@@ -32,7 +32,7 @@ def design_result(
         variables |= scorer.variables((), found.best.measures[0])
     if for_cost:
         variables["objective"] = objective = region.objective((), protected)
-        bound = min(found.bound, float(objective.data))
+        bound = float(objective.data) if found.proven else min(found.bound, float(objective.data))
         gap = 1 - bound / objective.data if objective.data else 0.0
         variables["bound"] = Variable.of((), bound, "proven lower bound on the objective")
         variables["gap"] = Variable.of((), gap, "share of the objective above the bound", "1")
