@@ -9,7 +9,7 @@ from support import FAILED, SOLVED, coast, problem, run, shared_data
 
 from notake import InputError
 from notake.seascapes.seascape import Dispersal
-from notake.systems.metapopulation import stock
+from notake.systems.metapopulation import metapopulation
 
 MODEL = "dispersal_per_recruit"
 ALL_ALIKE = {"M": 0.2, "alpha": 0, "beta": 0}
@@ -151,7 +151,7 @@ def test_effort_and_catch_are_conserved_with_partly_protected_sites(tmp_path, di
 
 
 def test_a_fleet_that_has_not_settled_is_reported(tmp_path, monkeypatch):
-    monkeypatch.setattr(stock, "_FLEET_STEPS", 3)
+    monkeypatch.setattr(metapopulation, "_FLEET_STEPS", 3)
     result = solve(write_sites(tmp_path, random_network(1)[0]), [3], gamma=2)
     assert result["status"] == FAILED
     assert "fleet does not settle" in result["reason"].item()
