@@ -9,6 +9,7 @@ dependencies:
   - make
   - pip
   - contourpy >=1.2
+  - highspy >=1.10
   - jinja2 >=3.1
   - matplotlib-base >=3.9
   - netcdf4 >=1.7

@@ -48,7 +48,9 @@ def load(path: str | os.PathLike[str]) -> "xr.Dataset":
     from notake.io.netcdf import open_result
 
     with open_result(Path(path)) as dataset:
-        return dataset.load()
+        dataset.load()
+    text = {name: v.astype(str) for name, v in dataset.variables.items() if v.dtype.kind == "O"}
+    return dataset.assign(text)
 
 
 def answer(result: "xr.Dataset | str | os.PathLike[str]") -> str:

@@ -72,6 +72,7 @@ def _run(options: argparse.Namespace) -> int:
     from notake.plots.report import write_report
     from notake.studies.batch import write_results
     from notake.studies.parallel import core_count
+    from notake.studies.understood import understood
     from notake.workflow.checked import check_study
 
     cores = core_count(
@@ -84,23 +85,25 @@ def _run(options: argparse.Namespace) -> int:
     results = {n: (folder if n == name else folder / n) / "data.nc" for n in every}
     for checked in every.values():
         warn(checked.study.origin, checked.warnings)
+    tallies = []
     for n, checked in every.items():
         outcome = write_results(
             checked.study, folder / ".cache", results[n].parent, retry=True, cores=cores
         )
-        print(tally(n, outcome.solved, checked.study.size))
+        tallies.append(tally(n, outcome.solved, checked.study.size))
         warn(
             checked.study.origin,
             [c for c in outcome.concerns if not c.endswith(tuple(checked.warnings))],
         )
     with located(file=options.study):
-        findings = main_study.presentation.present(name, results)
+        findings = main_study.presentation.present(name, results, understood(main_study.study))
     if findings["claims"]:
         write_claims({name: findings}, folder / "claims.csv")
+    answer = Answer.read(findings["answer"])
+    print(*filter(None, [findings["question"]]), answer, "", *tallies, sep="\n")
     for claim in findings["claims"]:
         print(f"{claim['verdict']}: {claim['claim']} [{claim['numbers']}]")
     write_report({name: findings}, {name: folder}, folder / "report.html")
-    print("", *filter(None, [findings["question"]]), Answer.read(findings["answer"]), "", sep="\n")
     files = [file for file in findings["files"] if not file.endswith(".pdf")]
     written = ["report.html", "data.nc", "summary.csv", *files]
     print(f"wrote {', '.join(written)} in {folder}")

@@ -47,6 +47,11 @@ def test_a_sweep_says_where_and_a_selection_is_one_point():
     assert notake.answer(result.sel(H=0.5)).startswith("Mean density at equilibrium: cod 1 kg/ha.")
 
 
+def test_a_peak_within_a_sweep_is_told():
+    text = answer(STOCK, sweep={"H": [0.1, 0.5, 0.8]})
+    assert "cod from 0.18 to 0.32 kg/ha/yr (with a high of 0.5 kg/ha/yr at 0.5 yr⁻¹)" in text
+
+
 def test_a_cycle_is_no_equilibrium_and_no_loss():
     result = run(HUNTED, sweep={"K": [2, 5]})
     lead = notake.answer(result).splitlines()[0]
@@ -78,12 +83,15 @@ def test_the_least_protection():
     # A share C persists if C / 0.5 + (1 - C) / 2.5 exceeds 1.
     text = answer(pooled, "least_protection", seascape={"type": "zones"})
     assert "keeps every species is 37.5%, set by n." in text
+    search = {"type": "least_protection", "between": [0.5, 1]}
+    text = answer(pooled, search, seascape={"type": "zones"}, sweep={"H": [1, 2]})
+    assert "At the first of them, every species is kept at" in text
 
 
 def test_each_trajectory_is_read_at_its_own_end():
     decay, keys = model(initial=1, n="-n"), {"type": "trajectory", "years": 1, "every": 1}
     text = answer(decay, keys, sweep={"analysis.years": [1, 2]})
-    assert text.startswith("Mean density after 1 to 2 yr: n 0.135 to 0.368.")
+    assert re.match(r"Mean density after 1 to 2 yr, as .*: n down from 0.368 to 0.135\.", text)
     assert "Mean density after 1 yr: n 0.368." in text
 
 

@@ -35,7 +35,6 @@ def overview(dataset: xr.Dataset) -> dict[str, Any]:
         "failures": _failures(dataset),
         "concerns": concerns(dataset),
         "illustrative": dataset.attrs["illustrative_parameters"].split(),
-        "inputs": dataset.attrs.get("inputs", ""),
         "built_in": dataset.attrs["model"] in built_in_names(),
         "provenance": {key: str(dataset.attrs[key]) for key in _PROVENANCE},
     }

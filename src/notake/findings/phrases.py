@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -118,10 +118,49 @@ def span(values: xr.DataArray) -> str:
     known = values.values[~np.isnan(values.values)]
     if not known.size:
         return "unknown"
-    low, high = (amount(values, end) for end in (known.min(), known.max()))
-    if low == high:
-        return low
-    return f"{number(known.min()) if ' ' in low and ' ' in high else low} to {high}"
+    low, high = known.min(), known.max()
+    return amount(values, low) if number(low) == number(high) else _from_to(values, low, high)
+
+
+def _swept(values: xr.DataArray) -> xr.DataArray | None:
+    """Values along the one number that the study sweeps, in its order. None for other studies."""
+    values = values.squeeze()
+    if values.ndim != 1 or "sample" in values.dims or values.dims[0] not in values.coords:
+        return None
+    coord = values[values.dims[0]]
+    return (
+        values.isel({coord.name: np.argsort(coord.values)}) if coord.dtype.kind in "fiu" else None
+    )
+
+
+def along(result: xr.Dataset) -> str:
+    """What `course` refers to, if anything: `, as harvest rate goes from 0.1 to 2 yr⁻¹`."""
+    if (ordered := _swept(result["status"])) is None:
+        return ""
+    coord = ordered[ordered.dims[0]]
+    return f", as {name_of(coord)} goes from {span(coord)}"
+
+
+def course(values: xr.DataArray) -> str:
+    """Which way values go along a sweep: `down from 3 to 1 kg`. Otherwise their `span`."""
+    ordered = _swept(_without_rounding(values))
+    if ordered is None or " to " not in span(values) or ordered[[0, -1]].isnull().any():
+        return span(values)
+    data, coord = ordered.values, ordered[ordered.dims[0]]
+    turns = [
+        f"{word} of {amount(values, data[k])} at {amount(coord[k])}"
+        for word, k in (("a high", np.nanargmax(data)), ("a low", np.nanargmin(data)))
+        if number(data[k]) not in (number(data[0]), number(data[-1]))
+    ]
+    way = "" if turns else "up " if data[-1] > data[0] else "down "
+    text = f"{way}from {_from_to(values, data[0], data[-1])}"
+    return f"{text} (with {joined(turns)})" if turns else text
+
+
+def _from_to(values: xr.DataArray, first: Any, last: Any) -> str:
+    """Two numbers, with their units once."""
+    start, end = amount(values, first), amount(values, last)
+    return f"{number(first) if ' ' in start and ' ' in end else start} to {end}"
 
 
 def extremes(values: xr.DataArray) -> str:
@@ -194,15 +233,15 @@ def at_end(values: xr.DataArray) -> xr.DataArray:
     )
 
 
-def in_zones(means: xr.DataArray) -> str:
+def in_zones(means: xr.DataArray, told: Callable[[xr.DataArray], str] = course) -> str:
     """`2 kg in reserves and 1 kg outside`. A lone zone, or none, needs no name."""
     if "zone" not in means.dims:
-        return span(means)
+        return told(means)
     zones = {str(z): means.isel(zone=k) for k, z in enumerate(means["zone"].values)}
     known = {zone: own for zone, own in zones.items() if own.notnull().any()}
     if len(known) < 2:
-        return span(means)
-    return joined(f"{span(own)} {_ZONE_WORDS.get(zone, zone)}" for zone, own in known.items())
+        return told(next(iter(known.values()))) if known else "unknown"
+    return joined(f"{told(own)} {_ZONE_WORDS.get(zone, zone)}" for zone, own in known.items())
 
 
 def asked_about(result: xr.Dataset) -> list[str]:
@@ -229,10 +268,10 @@ def _statement(result: xr.Dataset, name: str) -> str:
         # A state with nothing but zeros, such as the yield of one that is not fished, is left out.
         shown = [(words, own) for words, own in by_state(values) if (abs(own) > 0).any()]
         each = clauses(f"{words} {in_zones(own)}{_where_negative(own)}" for words, own in shown)
-        return each and sentence(f"{name_of(values)}{when}: {each}")
+        return each and sentence(f"{name_of(values)}{when}{along(result)}: {each}")
     if values.isnull().all():
         return ""
-    told = f"is {in_zones(values)}" if "zone" in values.dims else extremes(values)
+    told = f"is {in_zones(values, span)}" if "zone" in values.dims else extremes(values)
     return sentence(f"{subject(values)}{when} {told}{_where_negative(values)}")
 
 

@@ -20,7 +20,7 @@ from notake.version import __version__
 TEMPLATE = Path(__file__).with_name("report.html")
 STYLE = TEMPLATE.with_suffix(".css")
 _OWN, _EXAMPLES = "Your studies", "Planning examples"
-_MOST_CASES_IN_OVERVIEW = 4
+_MOST_CHARACTERS_OF_CASES = 700  # in the overview; a study's own page has them all
 
 
 def write_report(
@@ -86,7 +86,8 @@ def _entry(name: str, found: Mapping[str, Any], folder: Path, top: Path) -> dict
     )
     shown = {"name": name, "figures": figures, "files": files, "resolved": study}
     cases = [table["rows"] for table in found["answer"]["tables"] if table["title"] == CASES]
-    shown["cases"] = cases[0] if cases and len(cases[0]) <= _MOST_CASES_IN_OVERVIEW else []
+    brief = cases and sum(len(text) for _, text in cases[0]) <= _MOST_CHARACTERS_OF_CASES
+    shown["cases"] = cases[0] if brief else []
     return {**found, **shown, "folder": folder.relative_to(top).as_posix()}
 
 

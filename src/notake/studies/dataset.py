@@ -1,5 +1,6 @@
 """Puts the answers at a study's points together as one labelled Dataset."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -166,6 +167,8 @@ def _table_coords(study: Study) -> dict[str, Variable]:
 
 def _provenance(study: Study) -> dict[str, Any]:
     analysis = study.groups[0].analysis
+    # The result holds a table's rows and not its file, so must not depend on whether that was read.
+    inputs = understood(Study(json.loads(study.resolved())) if study.file.table else study)
     return {
         "title": f"{analysis.type} of {study.model.name}",
         "source": f"notake {__version__}",
@@ -178,7 +181,7 @@ def _provenance(study: Study) -> dict[str, Any]:
         "analysis": analysis.type,
         "summary_dimensions": " ".join(analysis.summary_dims),
         "illustrative_parameters": " ".join(study.illustrative()),
-    } | ({"inputs": "\n".join(inputs)} if (inputs := understood(study)) else {})
+    } | ({"inputs": "\n".join(inputs)} if inputs else {})
 
 
 def _append(

@@ -64,7 +64,9 @@ def plot(name: str) -> None:
     keys = read_json(FILES.presentation(name))
     results = {study: Path(FILES.data(study)) for study in (name, *keys["others"])}
     with located(file=keys["origin"]):
-        findings = validate(Presentation, keys["presentation"]).present(name, results)
+        findings = validate(Presentation, keys["presentation"]).present(
+            name, results, keys["inputs"]
+        )
     drawn = Path(FILES.drawn(name))
     drawn.mkdir(parents=True, exist_ok=True)
     for file in findings["files"]:

@@ -56,8 +56,11 @@ class Presentation(Spec):
         uses = Counter(re.findall(r"(?<![\w.'\"])\w+", " ".join(queries)))
         return " ".join(name for name, _ in uses.most_common() if name in dataset.data_vars)
 
-    def present(self, name: str, results: dict[str, Path]) -> dict[str, Any]:
-        """Write the figures and findings beside the study's own result, and return the findings."""
+    def present(self, name: str, results: dict[str, Path], inputs: list[str]) -> dict[str, Any]:
+        """Write the figures and findings beside the study's own result, and return the findings.
+
+        `inputs` are the lines that say how the study's data files were read.
+        """
         folder = results[name].parent
         with ExitStack() as stack:
             scope = Scope(
@@ -86,6 +89,7 @@ class Presentation(Spec):
             "figures": drawn,
             "files": [*(f"{stem}.{suffix}" for stem in figures for suffix in FORMATS), *exported],
             "claims": verdicts,
+            "inputs": "\n".join(inputs),
             **described,
         }
         for path in (folder / FINDINGS, folder / f".{FINDINGS}"):

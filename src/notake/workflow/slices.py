@@ -12,6 +12,7 @@ from notake.spec import module_names
 from notake.studies.fingerprints import code_digest, digest, study_digest
 from notake.studies.shards import estimated_seconds
 from notake.studies.study import Study
+from notake.studies.understood import understood
 from notake.workflow.checked import CheckedStudy, check_study
 
 
@@ -36,6 +37,7 @@ def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
     return {
         "origin": checked.study.origin,
         "presentation": checked.presentation.model_dump(exclude_unset=True),
+        "inputs": understood(checked.study),
         "others": list(checked.others),
         "code": [code_digest(modules), digest([report.TEMPLATE, report.STYLE])],
     }

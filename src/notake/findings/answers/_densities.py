@@ -4,10 +4,10 @@ import json
 
 import xarray as xr
 
-from notake.findings.phrases import asked_about, by_state, clauses, in_zones
+from notake.findings.phrases import asked_about, by_state, clauses, in_zones, span
 
 # A solver leaves a lost species at a trace: this share of the commonest, or next to nothing.
-_TRACE_SHARE, _TRACE = 1e-10, 1e-25
+_TRACE_SHARE, _TRACE = 1e-15, 1e-25
 
 
 def absent(means: xr.DataArray) -> xr.DataArray:
@@ -31,7 +31,7 @@ def community(means: xr.DataArray) -> str:
 def cycle_ranges(result: xr.Dataset) -> str:
     """Each state's least and greatest mean density over a cycle."""
     ends = xr.concat([result["cycle_min"], result["cycle_max"]], "end")
-    return clauses(f"{words} {in_zones(own)}" for words, own in by_state(ends))
+    return clauses(f"{words} {in_zones(own, span)}" for words, own in by_state(ends))
 
 
 def further_results(result: xr.Dataset, *usual: str) -> tuple[list[str], list[str]]:

@@ -38,15 +38,21 @@ def describe(point: xr.Dataset) -> list[str]:
 def summarize(result: xr.Dataset) -> list[str]:
     threshold, none = result["threshold"], has_status(result, Status.no_threshold_in_range)
     if threshold.isnull().all():
-        return ["No protection was found, in the range searched, that keeps every species."]
+        return [f"No least protection was found at any point.{_first_reason(result)}"]
     lead = f"The {name_of(threshold)} that keeps every species {extremes(threshold)}."
     if none.any():
-        lead += f" Nothing in the range searched is enough {how_often(none)}."
+        lead += f" None was found in the range searched {how_often(none)}.{_first_reason(result)}"
     names = result["limiting_species"]
     limiting = Counter(filter(None, names.values.ravel().tolist())).most_common()
     each = clauses(f"{_species(result, name)} {how_often(names == name)}" for name, _ in limiting)
     found = [lead, f"It is set by {each}."] if each else [lead]
     return [*found, f"With interactions ignored it {extremes(result['threshold_alone'])}."]
+
+
+def _first_reason(result: xr.Dataset) -> str:
+    """Nothing in the range may be enough, or all of it."""
+    reasons = result["reason"].values[has_status(result, Status.no_threshold_in_range).values]
+    return f" At the first of them, {reasons[0]}." if reasons.size else ""
 
 
 def _species(result: xr.Dataset, stages: str) -> str:

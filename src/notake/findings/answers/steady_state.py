@@ -5,6 +5,7 @@ import xarray as xr
 
 from notake.findings.answers import _densities, _stock
 from notake.findings.phrases import (
+    along,
     amount,
     by_state,
     clauses,
@@ -48,7 +49,7 @@ def summarize(result: xr.Dataset) -> list[str]:
     lead = f"{subject} {how_often(present.transpose(*point_dims(result)))}."
     if losses and means.sizes["state"] > 1:
         lead += f" Absent: {clauses(losses)}."
-    densities = f"Mean density in the long run: {_densities.community(means)}."
+    densities = f"Mean density in the long run{along(result)}: {_densities.community(means)}."
     found = _with_further_results(result, lead)
     if not losses and found[0] == lead:  # alone, it would say little
         return [f"{lead} {densities}", *found[1:]]

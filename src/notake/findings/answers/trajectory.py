@@ -7,6 +7,7 @@ import xarray as xr
 
 from notake.findings.answers import _densities
 from notake.findings.phrases import (
+    along,
     amount,
     asked_about,
     at_end,
@@ -36,7 +37,8 @@ def describe(point: xr.Dataset) -> list[str]:
 
 def summarize(result: xr.Dataset) -> list[str]:
     ends = _densities.community(at_end(result["mean_density"]))
-    return _with_further_results(result, [f"Mean density after {_duration(result)}: {ends}."])
+    lead = f"Mean density after {_duration(result)}{along(result)}: {ends}."
+    return _with_further_results(result, [lead])
 
 
 def _times(result: xr.Dataset) -> xr.DataArray:
