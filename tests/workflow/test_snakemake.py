@@ -181,7 +181,10 @@ def test_a_dry_run_foresees_the_jobs_and_changes_nothing(project):
 
 
 def test_a_run_is_brief_and_snakemakes_report_holds_the_figures(project):
+    edit(project.folder / "Snakefile", "rule all:", 'print("read")\nrule all:')
     assert project.run("--config", "verbose=false") == set()
+    assert project.output.splitlines().count("read") == 1  # no job started another Snakemake
+    assert "The report is results/report.html" in project.output
     assert "4 of 5 steps" in project.output
     assert "localrule solve:" in (project.folder / "results/logs/snakemake.log").read_text()
     project.run("--report", "snakemake.zip")

@@ -18,10 +18,6 @@ PLAN = Plan(
 FILES = PLAN.files
 CONSOLE = Console(PLAN)
 
-# A job only waits for a worker process. Without this, each would start another Snakemake first.
-if workflow.execution_settings:
-    workflow.execution_settings.use_threads = True
-
 
 wildcard_constraints:
     study="|".join(PLAN.names),

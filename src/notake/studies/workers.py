@@ -13,6 +13,7 @@ import subprocess
 import sys
 import traceback
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 # A worker that has grown past this is replaced, since Python seldom hands memory back.
@@ -84,7 +85,7 @@ def _serve() -> None:
     gc.set_threshold(100_000)  # collections during imports are a tenth of their time
     tasks = os.fdopen(0, "rb")
     while tasks.peek(1):
-        pickle.dump((*_attempt(*pickle.load(tasks)), _peak() < _MOST_BYTES), answers)
+        pickle.dump((*_attempt(*pickle.load(tasks)), _held() < _MOST_BYTES), answers)
         answers.flush()
 
 
@@ -97,10 +98,11 @@ def _attempt(function: str, arguments: tuple[object, ...]) -> tuple[Any, Excepti
         return None, error
 
 
-def _peak() -> int:
-    """The most memory that this process has held, in bytes."""
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else 1024 * peak
+def _held() -> int:
+    """The memory that this process holds, in bytes. On macOS, the most that it has held."""
+    with suppress(OSError):  # Linux counts the parent's memory in a child's peak
+        return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 if __name__ == "__main__":

@@ -32,10 +32,12 @@ _MOST_CHECKS_AT_ONCE = 4  # starting more workers costs more than it saves
 
 
 def executes(workflow: Any) -> bool:
-    """Whether Snakemake will run jobs. If so, it is told that files may change as it plans."""
+    """Whether Snakemake will run jobs. If so, it is also set up for ours."""
     if workflow.executor_plugin is None or workflow.dryrun:
         return False
-    workflow.iocache.deactivate()
+    workflow.iocache.deactivate()  # files change while it plans
+    # A job only waits for a worker. Without threads, each would start another Snakemake first.
+    workflow.execution_settings.use_threads = True
     return True
 
 
@@ -142,7 +144,7 @@ class Plan:
 
     def _writes(self) -> bool:
         """Whether the project may be changed. The first time it may, the checks are saved."""
-        if not (self._is_main and self._executes()):
+        if not (self._executes() and self._is_main):
             return False
         return self._checks_saved
 
