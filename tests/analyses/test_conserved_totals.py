@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from networks import write_sites
+from scipy.io import savemat
 from support import SOLVED, coast, model, run
 
 REEF = {"a": 0.1, "g": 0.3, "gam": 0.8, "r": 1, "d": 0.44}
@@ -168,3 +170,54 @@ def test_a_fleet_leaves_where_the_unfished_stock_would_not_pay(seascape):
     analysis = {"type": "continuation", "vary": "w", "between": [0.5, 1.5]}
     found = run(fishery("E*(mean(B, fished) - w)"), analysis, **ZONES | {"seascape": seascape})
     np.testing.assert_allclose(found.bifurcation_at, [1], rtol=1e-6)
+
+
+def test_a_species_alone_has_all_the_free_space():
+    # Alone, coral grows at r - d - F on the fished share, whatever the algae do.
+    fished = reef()
+    for state, sign in (("C", "-"), ("T", "+")):
+        fished["states"][state]["rate"] += f" {sign} 0.8*fished*C"
+    found = run(fished, {"type": "least_protection", "of": "C"}, parameters={"g": 0.2})
+    assert found.threshold_alone == pytest.approx(1 - 0.56 / 0.8)
+
+
+def test_a_total_that_only_the_reserve_keeps():
+    leaky = plankton()
+    leaky["states"]["N"]["rate"] += " + 0.1*fished*(1 - N)"
+    found, every = run(leaky, **ZONES), run(leaky, "equilibria", **ZONES)
+    np.testing.assert_allclose(
+        found.density.T, [[0.878797, 2 / 7, 0.835489], [1, 2 / 7, 0.9]], 2e-6
+    )
+    assert every.equilibria == 6  # three in the reserve, times two outside
+
+
+def test_a_fleet_enters_although_it_can_never_grow_in_the_reserve():
+    analysis = {"type": "threshold", "event": "invasion", "of": "E", "vary": "w"}
+    found = run(fishery("E*fished*(B - w)"), analysis | {"between": [0.1, 2]}, **ZONES)
+    assert found.threshold == pytest.approx(1)
+
+
+@pytest.mark.parametrize("kind", ["grid", "sites"])
+def test_each_unconnected_part_keeps_its_own_total(kind, tmp_path):
+    if kind == "grid":
+        habitat = [[1, 0.5, np.nan, 1], [1, 1, np.nan, 0.25], [1, 1, np.nan, 1]]
+        savemat(tmp_path / "habitat.mat", {"habitat": habitat})
+        seascape = {"type": "grid", "habitat": tmp_path / "habitat.mat", "cell_size": 1}
+        mixed = plankton(mz="mz + 0.01*x", diffusion=0.5, nutrient="1 + 0.3*x")
+    else:
+        exchange = np.kron(np.eye(2), [[0.6, 0.3], [0.4, 0.7]])
+        seascape = write_sites(tmp_path, exchange, area=[1, 2, 3, 5])
+        mixed = plankton(nutrient="1 + fished")
+        mixed["states"]["N"]["rate"] += " + disperse(N) - N"
+    place = {"seascape": seascape, "reserves": {"sites": ["1"]} if kind == "sites" else {}}
+    found = run(mixed, **place)
+    late = run(mixed, {"type": "trajectory", "years": 20000, "every": 20000, "rtol": 1e-9}, **place)
+    assert found.status == SOLVED
+    np.testing.assert_allclose(found.density, late.density[-1], rtol=1e-4, atol=1e-6)
+
+
+def test_a_lone_species_invades_a_pool_that_cannot_change():
+    gain = "T*C - d*C"
+    covers = model(values(d=0.3), initial={"C": 0.3, "T": 0.7}, C=gain, T=f"-({gain})")
+    analysis = {"type": "threshold", "event": "invasion", "of": "C", "vary": "d"}
+    assert run(covers, analysis | {"between": [0.1, 3]}).threshold == pytest.approx(1)

@@ -12,7 +12,7 @@ def rosenzweig(capacity):
 
 def period_in_logs(capacity):
     def rates(_, logs):
-        n, p = np.exp(logs)
+        n, p = np.exp(np.minimum(logs, 50))
         return [1 - n / capacity - p / (1 + n), n / (1 + n) - 0.3]
 
     def rises(_, logs):
@@ -20,7 +20,7 @@ def period_in_logs(capacity):
 
     rises.direction = 1
     times = solve_ivp(
-        rates, (0, 700), [0, 0], "LSODA", events=rises, rtol=1e-10, atol=1e-10
+        rates, (0, 100 + 30 * capacity), [0, 0], "LSODA", events=rises, rtol=1e-10, atol=1e-10
     ).t_events[0]
     return times[-1] - times[-2]
 
@@ -63,3 +63,12 @@ def test_basins_tell_cycles_apart_by_a_state_in_tiny_units():
     found = run(switch, {"type": "basins", "grid": {"S": [1e-13, 3e-13, 7e-13, 9e-13]}})
     assert found.basin.values.tolist() == [0, 0, 1, 1]
     np.testing.assert_allclose(found.overall_density.sel(state="S"), [0, 1e-12])
+
+
+@pytest.mark.slow
+def test_a_trough_of_1e_minus_155():
+    assert run(rosenzweig(100)).period == pytest.approx(period_in_logs(100), rel=1e-6)
+
+
+def test_a_trough_too_deep_for_numbers_says_so():
+    assert "falls again and again" in run(rosenzweig(400)).reason.item()

@@ -88,3 +88,11 @@ def test_a_closed_cycle_keeps_its_total_through_the_seasons():
     assert run(
         closed, INVASION | {"of": "P", "vary": "F", "between": [0.5, 5]}
     ).threshold == pytest.approx(2)
+
+
+def test_seasons_that_average_out_leave_a_drifting_stocks_threshold_alone():
+    place = coast(100, 300, kernel="gaussian", drift=1)
+    search = INVASION | {"of": "n", "vary": "F", "between": [0, 2], "points": 2}
+    stocks = (model(F, n=f"disperse(2*n, 1)*(1 - n) - (1 + F + {a}*sin(2*pi*t))*n") for a in (0, 1))
+    constant, seasonal = (run(stock, search, seascape=place).threshold.item() for stock in stocks)
+    assert seasonal == pytest.approx(constant, rel=1e-5)

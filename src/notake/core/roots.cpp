@@ -182,9 +182,23 @@ private:
         });
     }
 
+    // Where a density can grow without bound, rounding balances the rates at some huge value. Unlike
+    // a true root, Newton's method does not return to it.
+    bool at_infinity() {
+        bool huge = false;
+        for (Index i = 0; i < n; ++i) huge = huge || y[i] > 1e10 * typical[i];
+        if (!huge) return false;
+        const Values root = y;
+        for (double& value : y) value *= 1 + 0.01 * random();
+        bool returns = converge(Form::plain);
+        for (Index i = 0; i < n; ++i) returns = returns && std::abs(y[i] - root[i]) <= 1e-7 * root[i];
+        y = root;
+        return !returns;
+    }
+
     // Whether y is a new root.
     bool keep() {
-        if (is_known() || !settings.level.contains(y, n)) return false;
+        if (is_known() || !settings.level.contains(y, n) || at_infinity()) return false;
         roots.push_back(y);
         return true;
     }

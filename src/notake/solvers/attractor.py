@@ -22,17 +22,17 @@ from notake.solvers.near_zero import dying_out, is_linear_when_rare, limit_jacob
 from notake.solvers.newton import Root, distance, newton
 from notake.solvers.return_map import LEAST_PERIODS, ReturnMap
 from notake.solvers.scales import class_floors
+from notake.solvers.stability import NEUTRAL, is_resolved, pace, stability_of
 from notake.solvers.stepping import Integration
 
 __all__ = ["Equilibrium", "find_attractor"]
 
 _RTOL = 1e-6
 # A falling state is followed to this share of its peak; to the second, once one has come back.
-_DEPTH, _FULL_DEPTH = 1e-30, 1e-200
+_DEPTH, _FULL_DEPTH = 1e-30, 1e-270
+_MOST_REVIVALS = 4  # of a state that has underflowed and could grow
 _NEAR = 0.02
 _NEAR_IF_OSCILLATING = 1e-3  # a small unstable cycle may surround a stable focus
-# Of the fastest rate: an eigenvalue below the first needs checking, and below the second is zero.
-_NEUTRAL, _ROUNDING = 1e-9, 1e-13
 
 
 def find_attractor(
@@ -58,6 +58,7 @@ class _Search:
         self.steps = 0
         self.years = ReturnMap(dynamics) if dynamics.yearly else None
         self.lingering_since: float | None = None
+        self.revivals = 0
         self.linear_rows: list[int] = []
         self.rate_of_approach = np.nan
         # The last equilibrium, what had never been present then, and its stability.
@@ -90,12 +91,12 @@ class _Search:
             log = self._advance(min(self.time + max(span, self.time / 2), max_time))
             self.steps += self.run.core.steps - steps
             self.never_present &= self.y == 0
+            self._note_recoveries(log[:, 1:])
             if distance(self.y, before, self._scale(1.0)) < 0.2:
                 if found := self._equilibrium():
                     return found
                 if distance(self.y, before, self._scale(1e-6)) < 1e-9:
                     require_unclipped(self.run, "so there is no steady state from here")
-            self._note_recoveries(log[:, 1:])
             if self.years:
                 cycle = self.years.cycle(self.y, self.peaks)
             else:
@@ -146,8 +147,10 @@ class _Search:
         if self._is_turning(root.state, jacobian):
             return None
         eigenvalue, could_invade = self._stability_at(root.state, jacobian)
-        neutral = _NEUTRAL * _pace(jacobian)
-        if abs(eigenvalue.real) <= neutral and self._is_resolved(eigenvalue, root.state, jacobian):
+        neutral = NEUTRAL * pace(jacobian)
+        if abs(eigenvalue.real) <= neutral and is_resolved(
+            self.dynamics, eigenvalue, root.state, self.y, self.level, self.never_present
+        ):
             neutral = 0.0
         if eigenvalue.real > neutral:
             self._leave(root.state, eigenvalue, gap)
@@ -164,8 +167,10 @@ class _Search:
         residuals = np.abs(self.dynamics.rates(root.state)).max(axis=1)
         sizes = root.state.max(axis=1)
         residual = residuals / np.maximum(sizes, class_floors(self.dynamics, sizes) + 1e-300)
-        if (residual > 1e-9 * _pace(jacobian) + 1e-13 * jacobian.structure.diffusion_speeds).any():
+        if (residual > 1e-9 * pace(jacobian) + 1e-13 * jacobian.structure.diffusion_speeds).any():
             return None
+        if could_invade and self.level and self.level.pinned:
+            eigenvalue = np.nan  # what is present cannot change at all
         return Equilibrium(root.state, eigenvalue, float(residual.max()), could_invade)
 
     def _is_turning(self, state: Array, jacobian: Jacobian) -> bool:
@@ -186,17 +191,6 @@ class _Search:
         gone = (self.y < _DEPTH * self.peaks[:, None])[fading].all()
         return not (gone or abs(rate - last) <= 1e-5 * abs(rate))
 
-    def _is_resolved(self, eigenvalue: complex, state: Array, jacobian: Jacobian) -> bool:
-        """Whether a small eigenvalue is a slow rate beside a very fast one, and not a zero that
-        errors in the state have moved: it must stay put when the state is disturbed by more."""
-        fastest = _pace(jacobian) + jacobian.structure.diffusion_speeds.max()
-        if abs(eigenvalue.real) <= _ROUNDING * fastest:
-            return False
-        y = state * (1 + 1e-7 * np.random.default_rng(0).uniform(0.5, 1, state.shape))
-        disturbed = limit_jacobian(self.dynamics, y, self.y)
-        other, _ = self._stability(self.level.deflated(disturbed, y) if self.level else disturbed)
-        return abs(other.real - eigenvalue.real) < 1e-3 * abs(eigenvalue.real)
-
     def _gap_if_linear(self, root: Root) -> float:
         """How far the root is, or infinity if one Newton step did not already point at it."""
         own = self._scale(1e-6)
@@ -214,28 +208,9 @@ class _Search:
             same = np.abs(state - last).max(axis=1) <= 1e-11 * state.max(axis=1)
             if same.all() and np.array_equal(absent, self.never_present):
                 return stability
-        deflated = self.level.deflated(jacobian, state) if self.level else jacobian
-        stability = self._stability(deflated)
+        stability = stability_of(self.dynamics, jacobian, state, self.level, self.never_present)
         self.examined = state, self.never_present.copy(), stability
         return stability
-
-    def _stability(self, jacobian: Jacobian) -> tuple[complex, list[str]]:
-        eigenvalue = leading_eigenvalue(jacobian)
-        absent = self.never_present
-        if eigenvalue.real < -_NEUTRAL * jacobian.speed or not absent.any() or absent.all():
-            return eigenvalue, []
-        # Make what is absent decay fast, which takes it out of the leading eigenvalue.
-        structure, decay = jacobian.structure, 1 if self.years else 2 * jacobian.speed
-        for (row, column), values in zip(structure.entries, jacobian.values, strict=True):
-            if row < structure.states:
-                values[absent[row]] = -decay if row == column else 0
-        present = np.flatnonzero(~absent.all(axis=1)).tolist()
-        within = leading_eigenvalue(Jacobian(structure, jacobian.core).restricted(present))
-        if within.real >= eigenvalue.real - _ROUNDING * jacobian.speed:
-            return eigenvalue, []
-        if eigenvalue.real <= _ROUNDING * jacobian.speed:
-            return within, []  # what is absent would neither grow nor decline
-        return within, [self.dynamics.names[s] for s in np.flatnonzero(absent.any(axis=1))]
 
     def _leave(self, unstable: Array, eigenvalue: complex, gap: float) -> None:
         """Let an instability grow: long implicit steps would damp it, and underflow may hide it."""
@@ -244,15 +219,16 @@ class _Search:
         seed = (self.depth * self.peaks * vanished)[:, None] * ~self.never_present
         self.y = np.maximum(self.y, seed)
         if vanished.any():
-            self.depth = _FULL_DEPTH
+            self.depth, self.revivals = _FULL_DEPTH, self.revivals + 1
+        if self.revivals > _MOST_REVIVALS:
+            name = self.dynamics.names[int(np.argmax(vanished))]
+            raise UnsolvedError(
+                f"{name} falls again and again below {_FULL_DEPTH:g} of its peak, where it cannot be "
+                "followed; give it a refuge or a small inflow"
+            )
         if vanished.any() or self.longest_step == np.inf:
             self._restart(0.5 / abs(eigenvalue))
         if self.lingering_since is None or gap > 10 * _RTOL:
             self.lingering_since = self.time
         elif (self.time - self.lingering_since) * eigenvalue.real > 100:
             raise stuck(eigenvalue.real)
-
-
-def _pace(jacobian: Jacobian) -> float:
-    """The rate against which rounding is judged. A year's change is a difference of densities."""
-    return max(jacobian.speed, 1.0) if jacobian.structure.yearly else jacobian.speed

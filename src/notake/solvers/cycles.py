@@ -123,8 +123,12 @@ def _periodic(
     log = run.core.log()
     times, means = log[:, 0], log[:, 1:]
     spline = CubicSpline(times, means[:, lead])
-    crossings = spline.solve((means[:, lead].min() + means[:, lead].max()) / 2, extrapolate=False)
-    crossings = crossings[spline(crossings, 1) > 0][1:]
+    # The spline's own root finder invents crossings where the series is flat, as in a deep trough.
+    steps, middle = _rises(means[:, lead])[1:], (means[:, lead].min() + means[:, lead].max()) / 2
+    crossings = (times[steps] + times[steps + 1]) / 2
+    for _ in range(5):
+        crossings -= (spline(crossings) - middle) / spline(crossings, 1)
+        crossings = np.clip(crossings, times[steps], times[steps + 1])
 
     def extremes(start: float, stop: float) -> Array:
         found = []

@@ -14,6 +14,7 @@ import numpy as np
 from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.cycles import Cycle
+from notake.solvers.drifting_cycles import drifting_exponent
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.near_zero import is_linear_when_rare
 from notake.solvers.scales import state_scales
@@ -22,8 +23,6 @@ from notake.solvers.stepping import Integration
 _RARE = 1e-60  # of a state's scale
 _PERIODS_AT_ONCE = 16  # after which the rare states are rescaled, so that they stay rare
 _LARGEST_DENSE = 12
-_RESOLVED = 1e-5  # the range of an eigenvector's entries that one pass of ARPACK resolves
-_MOST_RESCALINGS = 30
 _SPANS_IF_HELD = 200
 _BATCHES = 20
 _MOST_PERIODS = 1000
@@ -36,6 +35,9 @@ def floquet_exponent(
 
     With `hold`, the others are kept as they are in `cycle.state` while the seasons turn.
     """
+    linear = is_linear_when_rare(dynamics, cycle.state, rare)
+    if linear and (found := drifting_exponent(dynamics, cycle, rare, hold=hold)) is not None:
+        return found
     trace = _RARE * state_scales(dynamics, cycle.state)[rare, None]
     edges = _edges(dynamics, cycle.period)
     if hold := hold and bool(cycle.state.any()):
@@ -55,7 +57,6 @@ def floquet_exponent(
             y[rare] = rescaled
         return np.asarray((y[rare] / trace).ravel())
 
-    linear = is_linear_when_rare(dynamics, cycle.state, rare)
     largest = _largest_multiplier if linear else _settled_multiplier
     multiplier = largest(after_a_period, len(rare), cycle.state.shape[1])
     return float((np.log(max(multiplier, 1e-100)) + np.log(factors).sum()) / cycle.period)
@@ -72,7 +73,7 @@ def resting_exponent(dynamics: Dynamics, state: Array, rows: list[int]) -> float
         (end,) = Integration(dynamics, y, 1e-12, logging=False).advance([period])
         return np.asarray(((end[rows] - state[rows]) / nudge).ravel())
 
-    multiplier = _largest_multiplier(after_a_period, len(rows), state.shape[1], rescale=False)
+    multiplier = _largest_multiplier(after_a_period, len(rows), state.shape[1])
     return float(np.log(max(multiplier, 1e-6)) / period)
 
 
@@ -112,37 +113,23 @@ def _settled_multiplier(apply: Callable[[Array], Array], states: int, cells: int
     raise UnsolvedError("the growth rate over a cycle did not converge")
 
 
-def _largest_multiplier(
-    apply: Callable[[Array], Array], states: int, cells: int, *, rescale: bool = True
-) -> float:
-    """The spectral radius of a linear map that takes only non-negative vectors.
-
-    With a current the eigenvector spans many orders of magnitude along the coast, and ARPACK
-    converges to a wrong value. So the cells are rescaled by it until the value stops changing.
-    """
+def _largest_multiplier(apply: Callable[[Array], Array], states: int, cells: int) -> float:
+    """The spectral radius of a linear map that takes only non-negative vectors."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-    size, previous = states * cells, np.nan
-    scale = np.ones(size)
-    for _ in range(_MOST_RESCALINGS):
-        from_even = apply(scale) / scale
+    size = states * cells
+    from_even = apply(np.ones(size))
 
-        def linear(vector: Array, scale: Array = scale, from_even: Array = from_even) -> Array:
-            lift = 2 * np.abs(vector).max()
-            return np.asarray(apply(scale * (vector + lift)) / scale - lift * from_even)
+    def linear(vector: Array) -> Array:
+        lift = 2 * np.abs(vector).max()
+        return np.asarray(apply(vector + lift) - lift * from_even)
 
-        if size <= _LARGEST_DENSE:
-            return float(np.abs(np.linalg.eigvals([linear(unit) for unit in np.eye(size)])).max())
-        if not from_even.any():
-            return 0.0
-        try:
-            operator = LinearOperator((size, size), linear, dtype=float)
-            values, vectors = eigs(operator, 1, v0=from_even, tol=1e-7, maxiter=100)
-        except ArpackError:
-            break
-        value, by_cell = float(abs(values[0])), np.abs(vectors).reshape(states, cells).max(axis=0)
-        by_cell /= by_cell.max()
-        if not rescale or by_cell.min() > _RESOLVED or abs(value - previous) < 1e-6 * value:
-            return value
-        scale, previous = scale * np.tile(np.maximum(by_cell, _RESOLVED), states), value
-    raise UnsolvedError("the growth rate over a cycle did not converge")
+    if size <= _LARGEST_DENSE:
+        return float(np.abs(np.linalg.eigvals([linear(unit) for unit in np.eye(size)])).max())
+    if not from_even.any():
+        return 0.0
+    try:
+        operator = LinearOperator((size, size), linear, dtype=float)
+        return float(abs(eigs(operator, 1, v0=from_even, tol=1e-7, maxiter=100)[0][0]))
+    except ArpackError as error:
+        raise UnsolvedError("the growth rate over a cycle did not converge") from error

@@ -45,13 +45,16 @@ def find_level_set(
             counted[step.state] &= step.per_capita  # a plain rate shared by cells is no flow
         totals = _totals(dynamics, start, scales, np.flatnonzero(counted))
     count = sum(int(t.weights.any(axis=2).sum()) for t in totals)
-    if not (totals or locksteps) or count >= present.sum() * start.shape[1]:
+    pinned = bool(count >= present.sum() * start.shape[1])
+    if not (totals or locksteps) or (pinned and present.all()):
         return None  # if nothing can change, there is no attractor to speak of
     if dynamics.yearly:
-        return LevelSet(start, totals, locksteps, 1.0, yearly=True)
+        return LevelSet(start, totals, locksteps, 1.0, yearly=True, pinned=pinned)
     speed = dynamics.jacobian(scales[:, None] * np.ones_like(start)).speed
     speed = speed or float(dynamics.structure.diffusion_speeds.max())
-    return LevelSet(start, totals, locksteps, 2 * speed if 0 < speed < np.inf else 1.0)
+    return LevelSet(
+        start, totals, locksteps, 2 * speed if 0 < speed < np.inf else 1.0, pinned=pinned
+    )
 
 
 @lru_cache(maxsize=16)

@@ -120,6 +120,7 @@ class LevelSet:
     locksteps: list[Lockstep]
     rate: float  # k, per unit of time
     yearly: bool = False  # then k is always 1, which makes a multiplier of 0
+    pinned: bool = False  # the totals leave the states that are present no room to change
 
     def restoring(self, y: Array) -> Array:
         """The term -k U (C y - c) that is added to the rates."""

@@ -42,7 +42,7 @@ def all_equilibria(
             "use steady_state, or continuation with `follow: initial`"
         ) from None
     if len(roots) > _MOST_ROOTS:
-        raise UnsolvedError(
+        raise TooManyError(
             f"there are over {_MOST_ROOTS} equilibria, so they are probably not isolated; look "
             "for two identical species, or a value that is exactly at a threshold"
         )

@@ -8,6 +8,7 @@ import numpy as np
 from notake.analyses._adapter import Catch, Measure, ModelAdapter, Quantity, Selection, Species
 from notake.analyses.analysis import Analysis
 from notake.analyses.dynamics import _catch, _measures, _zero
+from notake.analyses.dynamics._conserved import pools
 from notake.analyses.dynamics._invasion import growth_when_rare, invader_states
 from notake.analyses.dynamics._long_run import mean_state, settle
 from notake.analyses.dynamics._species import (
@@ -19,6 +20,7 @@ from notake.analyses.dynamics._species import (
 from notake.analyses.dynamics.steady_state import SteadyState
 from notake.errors import InputError, UnsolvedError
 from notake.results import Result
+from notake.solvers.invariants import find_level_set
 from notake.solvers.near_zero import growth_rate
 from notake.systems.problem import Problem
 from notake.systems.system import System
@@ -100,8 +102,17 @@ class EquationsAdapter(ModelAdapter):
 
 
 def _food(system: System, species: list[int]) -> set[int]:
-    """The states that a species is left with when alone: none, if it can grow on nothing."""
+    """The states that a species is left with when alone: none, if it can grow on nothing, or just
+    the pools of a conserved total, such as free space, if it can grow on those."""
     unfished, self_sufficient = protected_throughout(system, 1).dynamics, False
     with suppress(UnsolvedError):  # as where a rate divides by the density of its food
         self_sufficient = growth_rate(unfished, np.zeros(system.shape), species) > 0
-    return set() if self_sufficient else Community(system).supporters(species)
+    if self_sufficient:
+        return set()
+    if pooled := pools(system, find_level_set(system.dynamics, system.initial)):
+        protected = protected_throughout(system, 1)
+        with suppress(UnsolvedError):
+            bare = settle(protected, system.initial, {*range(system.shape[0])} - {*pooled})
+            if growth_when_rare(protected, species, bare, []) > 0:
+                return set(pooled)
+    return Community(system).supporters(species)

@@ -61,7 +61,7 @@ def explore_or_follow(
         return explore(problem, vary, between, step, slices, starts), ""
     except TooManyError as error:
         why = str(error).partition(";")[0]
-        note = f"{why}, so only the state reached from `initial` was followed"
+        note = f"{why}; only the state reached from `initial` was followed"
         return follow_initial(problem, vary, between, step), note
 
 

@@ -9,8 +9,12 @@ from notake.analyses.dynamics._species import Community
 from notake.errors import InputError, listing
 from notake.results import Array
 from notake.solvers.cycles import Cycle
+from notake.solvers.dynamics import Dynamics
+from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.floquet import floquet_exponent, lyapunov_exponent
+from notake.solvers.jacobian import TRACE
 from notake.solvers.near_zero import growth_rate, unbounded_growth
+from notake.solvers.stability import without_cells
 from notake.systems.system import System
 
 
@@ -42,7 +46,7 @@ def growth_when_rare(
     if not isinstance(residents, Cycle):
         if season:
             return floquet_exponent(dynamics, Cycle(state, season, season), invader, hold=True)
-        return growth_rate(dynamics, state, invader)
+        return growth_rate(dynamics, state, invader) or _where_it_changes(dynamics, state, invader)
     if not np.isnan(residents.period):
         if residents.period != season:
             warnings.append(
@@ -59,3 +63,14 @@ def growth_when_rare(
         f"exponent, with two standard errors under {bound:g}"
     )
     return rate
+
+
+def _where_it_changes(dynamics: Dynamics, residents: Array, invader: list[int]) -> float:
+    """A growth rate of exactly zero, taken again without the cells in which the invader never
+    changes, as effort does not in a reserve."""
+    own = dynamics.jacobian(residents).restricted(invader)
+    rates = [row < len(invader) for row, _ in own.structure.entries]
+    inert = (np.abs(own.values[rates]) < TRACE).all(axis=0)
+    if any(own.structure.diffusion) or inert.all() or not inert.any():
+        return 0.0
+    return leading_eigenvalue(without_cells(own, np.tile(inert, (len(invader), 1)))).real

@@ -6,6 +6,7 @@ import numpy as np
 
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._invasion import growth_when_rare, invader_states
+from notake.analyses.dynamics._long_run import mean_state_and_catch
 from notake.analyses.dynamics._species import Community, species_name
 from notake.analyses.reserve_design.planning.attractors import Attractors
 from notake.analyses.reserve_design.planning.evaluator import (
@@ -18,12 +19,10 @@ from notake.analyses.reserve_design.planning.evaluator import (
 from notake.errors import InputError, UnsolvedError, located
 from notake.results import Array
 from notake.solvers.cycles import Cycle
-from notake.solvers.stepping import Integration
 from notake.systems.adjoint import equilibrium_slopes, growth_slopes
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
-_SAMPLES_OF_A_CYCLE = 1000
 # Beyond this many densities, Newton's method and the test of stability outweigh the stepping.
 _LARGEST_SOLVED_IN_FULL = 400
 
@@ -81,7 +80,8 @@ class CommunityEvaluator(PlanEvaluator):
 
     def _fill(self, found: Array, plan: Array, accuracy: Accuracy, persistence: bool) -> None:
         system, attractor = self.system_under(plan), self.attractor(plan, accuracy)
-        biomass, catch = _means(system, attractor)
+        densities, catch = mean_state_and_catch(system, attractor)
+        biomass = densities @ system.seascape.weights["mean"]
         for own, group in zip(found, self.groups, strict=True):
             own[BIOMASS], own[YIELD] = biomass[group].sum(), catch[group].sum()
         for own, group, can_vanish in zip(found, self.groups, self._can_vanish, strict=True):
@@ -124,17 +124,3 @@ def _at_rest(attractor: Array | Cycle) -> Array:
     if isinstance(attractor, Cycle):
         raise UnsolvedError("the community cycles")
     return attractor
-
-
-def _means(system: System, attractor: Array | Cycle) -> tuple[Array, Array]:
-    """Each state's density and catch over the seascape, and over a cycle if there is one."""
-    if isinstance(attractor, Cycle):
-        times = np.linspace(0, attractor.window, _SAMPLES_OF_A_CYCLE, endpoint=False)
-        run = Integration(system.dynamics, attractor.state, 1e-9)
-        states = np.concatenate(list(run.sample(times)))
-    else:
-        states = attractor[None]
-    weights, catches = system.seascape.weights["mean"], np.zeros(len(system.states))
-    if harvests := system.equations.harvests:
-        catches = system.evaluator(harvests).weighted_sums(states, weights).mean(axis=0)
-    return states.mean(axis=0) @ weights, catches
