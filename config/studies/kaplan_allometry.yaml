@@ -131,13 +131,13 @@ claims:
       by_M: mean(criterion(scenario=["natural mortality 0.1/yr", "natural mortality 0.5/yr", "natural mortality 0.9/yr"]) > 1e-8, "alpha", "beta")
     holds_if: all(diff(by_F, "scenario") < 0) and all(diff(by_M, "scenario") > 0)
     note: &shares The numbers are the shares of the figure's plane in which the criterion is positive.
-  - says: Raising the ages of first capture and maturity together widens that range.
+  - says: Raising the ages of first capture and maturity together widens the range in which reserves pay.
     source: Kaplan (2009), Fig. 5
     select: {scenario: *together}
     numbers: &share {share: 'mean(criterion > 1e-8, "alpha", "beta")'}
     holds_if: diff(share, "scenario") > 0
     note: *shares
-  - says: Later maturity widens that range, and makes it depend less on the fecundity exponent.
+  - says: Later maturity widens the range in which reserves pay, and makes it depend less on the fecundity exponent.
     source: Kaplan (2009), Fig. 6
     select: {scenario: *later}
     numbers:

@@ -47,9 +47,12 @@ claims:
   - says: Starvation in the reserve (zone S) needs little adult movement and much larval dispersal.
     source: Claessen, de Vos & de Roos (2009), Fig. 6
     numbers:
-      greatest_beta: nanmax(where(reserve_production < 0, beta))
-      least_alpha: nanmin(where(source_sink_larvae.reserve_production < 0, source_sink_larvae.alpha))
-    holds_if: greatest_beta < 0.25 and least_alpha > 0.75
+      greatest_beta: crossing(min(reserve_production, "H"), "beta")
+      least_alpha: crossing(min(source_sink_larvae.reserve_production, "H"), "alpha")
+    holds_if: >-
+      nanmax(where(reserve_production < 0, beta)) < 0.25
+      and nanmin(where(source_sink_larvae.reserve_production < 0, source_sink_larvae.alpha)) > 0.75
+    note: The bounds of 0.25/yr for adults and 0.75 for larvae are ours.
   - says: The share of larvae that disperse has no influence on the sign of their flow, and when it is very small the reserve is a source of biomass.
     source: Claessen, de Vos & de Roos (2009), Fig. 6b
     numbers:

@@ -27,8 +27,9 @@ claims:
   - says: Starvation (zone S) is limited to small reserves.
     source: Claessen, de Vos & de Roos (2009), Fig. 7
     numbers:
-      largest_with_starvation: nanmax(where(reserve_production < 0, reserves.fraction))
-    holds_if: largest_with_starvation < 0.5
+      largest_with_starvation: crossing(min(reserve_production, "H"), "fraction")
+    holds_if: nanmax(where(reserve_production < 0, reserves.fraction)) < 0.5
+    note: We read "small" as less than half of the area.
   - says: At realistic harvest rates, 0.2 to 1, a reserve of any size is a biomass sink for both larvae and adults.
     source: Claessen, de Vos & de Roos (2009), Discussion
     numbers:
