@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from networks import random_network, write_sites
 from scipy.io import savemat
-from support import model, run
+from support import model, problem, run
 
+from notake.analyses.reserve_design.planning.communities import CommunityEvaluator
 from notake.seascapes.places import cells
 
 WEB = model(
@@ -106,6 +107,20 @@ def test_on_a_grid_with_drift_and_diffusion(tmp_path, monkeypatch, objective, ff
     grid |= {"drift_east": 0.8, "drift_north": -0.5}
     shares = rng.uniform(0.1, 0.9, (4, 5))
     assert_matches_differences(web, lambda: grid, objective, plan_of, shares, [(0, 4), (3, 1)])
+
+
+@pytest.mark.parametrize("web", [WEB, AGES], ids=["web", "yearly ages"])
+def test_whole_flips_are_estimated_better_than_by_the_derivative(tmp_path, web):
+    even = np.random.default_rng(0).uniform(0, 0.05, (20, 20))
+    evaluator = CommunityEvaluator(problem(web, seascape=write_sites(tmp_path, even)), [])
+    plan = 1.0 * (np.arange(20) % 2)
+    plans = np.vstack([plan, np.abs(plan - np.eye(4, 20))])
+    base, *flipped = evaluator.measure(plans, "exact", persistence=True)[:, -1]
+    estimated = evaluator.flip_effects(plan, 1 - plan, persistence=True)[:4, -1]
+    linear = evaluator.slopes(plan, "exact", range(3))[:4, -1] * (1 - 2 * plan[:4, None])
+    errors = [np.linalg.norm(own - (flipped - base), axis=0) for own in (estimated, linear)]
+    assert (errors[0] < errors[1]).all()
+    assert errors[0].sum() < 0.5 * errors[1].sum()
 
 
 def test_a_design_maps_the_values_at_its_plan(tmp_path):

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _STEP = 1e-4
 
 
-class _Cellwise:
+class Cellwise:
     """A program at the state `y`, as a function of each cell's fields, couplings and states."""
 
     def __init__(self, system: System, program: "Program", y: Array) -> None:
@@ -52,24 +52,27 @@ class _Cellwise:
             [self.system.rebound(self.program, operators, fields).evaluate(y), sources]
         )
 
-    def _held(self, y: Array, fields: Mapping[str, Array], coupled: Sequence[Array]) -> Array:
-        return self._run(y, fields, [partial(_given, values) for values in coupled])
+    def held(
+        self, y: Array, fields: Mapping[str, Array], coupled: Sequence[Array] | None = None
+    ) -> Array:
+        """The rows of `_run`, with the couplings' results as they were, or as given."""
+        return self._run(y, fields, [partial(_given, values) for values in coupled or self.coupled])
 
     def by_coupling(self, k: int) -> Array:
         before, after = self.coupled[:k], self.coupled[k + 1 :]
-        return _slope(lambda v: self._held(self.y, {}, [*before, v, *after]), self.coupled[k])
+        return _slope(lambda v: self.held(self.y, {}, [*before, v, *after]), self.coupled[k])
 
     def by_field(self, name: str) -> Array:
         # A share that is 1 may not be allowed to grow, as in sqrt(1 - protected).
         values = self.system.field(name)
         steps = np.where(values > 0.5, -_STEP, _STEP)
-        return _slope(lambda v: self._held(self.y, {name: v}, self.coupled), values, steps)
+        return _slope(lambda v: self.held(self.y, {name: v}), values, steps)
 
     def by_state(self, row: int) -> Array:
         def with_row(values: Array) -> Array:
             y = self.y.copy()
             y[row] = values
-            return self._held(y, {}, self.coupled)
+            return self.held(y, {})
 
         return _slope(with_row, self.y[row])
 
@@ -100,7 +103,7 @@ def pull_back(
         Those by the protected share of each cell, shape (sets, cells); and by the densities of
         `rows`, shape (sets, rows, cells).
     """
-    local, protection = _Cellwise(system, program, y), _Protection(system)
+    local, protection = Cellwise(system, program, y), Protection(system)
     sets, expressions, cells = weights.shape
     weights = np.concatenate([weights, np.zeros((sets, len(local.operators), cells))], axis=1)
 
@@ -133,7 +136,7 @@ def _mean_weights(program: "Program", k: int, system: System) -> Array:
     return operator.weights
 
 
-class _Protection:
+class Protection:
     """How a map, such as `fished`, follows from the protected shares p.
 
     In each cell it depends on that cell's share and on the mean share m . p, as when displaced
@@ -141,7 +144,7 @@ class _Protection:
     """
 
     def __init__(self, system: System) -> None:
-        seascape = system.seascape
+        self._system, seascape = system, system.seascape
         self._mean = mean = seascape.weights["mean"]
         largest = np.arange(len(mean)) == mean.argmax()
         # With a single cell of habitat, no change keeps the mean, and the two are one.
@@ -168,3 +171,11 @@ class _Protection:
         """From derivatives by the map's values, shape (sets, cells), to those by protection."""
         own, shared = self._slopes(values)
         return np.asarray(worth * own + np.outer(worth @ shared, self._mean))
+
+    def changed_fields(self, program: "Program", change: Array) -> dict[str, Array]:
+        """A program's fields, where each cell has the values that it would if it alone changed."""
+        return {
+            name: self._system.field(name)
+            + change * self._slopes(partial(System.field, name=name))[0]
+            for name in program.fields
+        }

@@ -8,7 +8,7 @@ from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims
 __all__ = ["export", "figures"]
 
 _MOST_PANELS = 6
-_MOST_FEATURES = 30
+_MOST_FEATURES = 60  # more are in targets.csv alone
 
 
 def figures(dataset: xr.Dataset) -> Keys:
@@ -35,8 +35,7 @@ def figures(dataset: xr.Dataset) -> Keys:
         if own
     }
     if "targets" in found:
-        rows = min(dataset.sizes["feature"], _MOST_FEATURES)
-        found["targets"]["panel_size"] = (4, 1.2 + 0.18 * rows)
+        found["targets"]["panel_size"] = (4, 1.2 + 0.18 * dataset.sizes["feature"])
     if dims:
         found["objective"] = {"note": note, "panels": against_sweep(dataset, {"": "objective"})}
     return found
@@ -47,9 +46,11 @@ def _known(dataset: xr.Dataset, name: str) -> bool:
 
 
 def _note(dataset: xr.Dataset) -> str:
-    note = "Not proven optimal." if (dataset["proven_optimal"] == 0).any() else "Proven optimal."
-    if _known(dataset, "gap") and (dataset["proven_optimal"] == 0).any():
-        note = f"Proven to be within {100 * float(dataset['gap'].max()):.2g}% of the least cost."
+    note = "The chosen plan is proven optimal."
+    if (dataset["proven_optimal"] == 0).any():
+        note = "Not proven optimal."
+        if "gap" in dataset:
+            note += f" The least cost may be up to {100 * dataset['gap'].max().item():.2g}% lower."
     if dataset["objective"].isnull().any():
         note += " Where there is no value, summary.csv gives the reason."
     return note
@@ -98,8 +99,11 @@ def _compactness(dataset: xr.Dataset) -> list[Keys]:
 def _targets(dataset: xr.Dataset) -> list[Keys]:
     if "held" not in dataset or not (dataset["target"] > 0).any():
         return []
+    if dataset.sizes["feature"] > _MOST_FEATURES:
+        return []
     bars = [{"value": "held / where(target > 0, target, nan)"}]
-    return [{"type": "ranked", "bars": bars, "xlabel": "amount held / target", "title": ""}]
+    view = {"type": "ranked", "bars": bars, "most": _MOST_FEATURES}
+    return [view | {"xlabel": "amount held / target", "title": ""}]
 
 
 def _marginal_values(dataset: xr.Dataset) -> list[Keys]:

@@ -47,7 +47,7 @@ class CheapestPlans:
         found = self._annealed(self.choice.costs, self.weight, runs, started + self.seconds / 2)
         start = min(found, key=lambda subset: float(self.value(subset, self.weight)), default=None)
         # HiGHS looks at the clock only now and then.
-        left = 0.95 * self.seconds - (time.monotonic() - started)
+        left = 0.9 * self.seconds - (time.monotonic() - started)
         solution = self._solved(self.choice.costs, self.weight, start, gap=gap, seconds=left)
         best = self._required(solution)
         pool = np.unique([best, *found], axis=0)
@@ -58,7 +58,8 @@ class CheapestPlans:
         compact, weights = self._compactness(best, points)
         verdict = "Optimal, as HiGHS proved."
         if not proven:
-            verdict = f"Within {100 * (1 - bound / value):.2g}% of optimal, as HiGHS proved."
+            most = f"{100 * (1 - bound / value):.2g}%"
+            verdict = f"Not proven optimal, but HiGHS proved that no plan is over {most} cheaper."
         return Designs(
             Solved(self.choice.closed(best[None])),
             good.mean(axis=0),

@@ -90,34 +90,37 @@ class CommunityEvaluator(PlanEvaluator):
                 own[PERSISTENCE] = growth_when_rare(system, group, residents, [])
 
     def slopes(self, protected: Array, accuracy: Accuracy, wanted: Sequence[int]) -> Array:
-        found = np.full((len(protected), len(self.groups), 3), np.nan)
-        if BIOMASS in wanted or YIELD in wanted:
-            y = _at_rest(self.attractor(protected, accuracy))
-            found[..., BIOMASS:] = equilibrium_slopes(
-                self.system_under(protected), y, self.groups
-            ).T
-        for species, group in enumerate(self.groups):
-            if PERSISTENCE in wanted and self._can_vanish[species]:
-                residents = _at_rest(self.attractor(protected, accuracy, group))
-                found[:, species, PERSISTENCE] = self._growth_slopes(protected, group, residents)
-        return found
-
-    def _growth_slopes(self, protected: Array, group: list[int], residents: Array) -> Array:
-        system = self.system_under(protected)
-        return growth_slopes(
-            system, residents, group, growth_when_rare(system, group, residents, [])
-        )
+        return self._responses(protected, accuracy, wanted, None)
 
     def flip_effects(self, protected: Array, flipped: Array, *, persistence: bool) -> Array | None:
+        wanted = [BIOMASS, PERSISTENCE] if persistence else [BIOMASS]
         try:
-            found = self.slopes(protected, "rough", [BIOMASS, *[PERSISTENCE] * persistence])
-            y = _at_rest(self.attractor(protected, "rough"))
-            for species, group in enumerate(self.groups):
-                if not persistence and self._can_vanish[species] and not y[group].any():
-                    found[:, species, PERSISTENCE] = self._growth_slopes(protected, group, y)
+            return self._responses(protected, "rough", wanted, flipped - protected)
         except UnsolvedError:
             return None
-        return np.asarray(found * (flipped - protected)[:, None, None])
+
+    def _responses(
+        self, protected: Array, accuracy: Accuracy, wanted: Sequence[int], change: Array | None
+    ) -> Array:
+        """Derivatives, or the estimated effects of a `change`. Those of a species that has died
+        out include its growth when rare, which alone can guide a search."""
+        found, y = np.full((len(protected), len(self.groups), 3), np.nan), None
+        system = self.system_under(protected)
+        if BIOMASS in wanted or YIELD in wanted:
+            y = _at_rest(self.attractor(protected, accuracy))
+            found[..., BIOMASS:] = equilibrium_slopes(system, y, self.groups, change).T
+        for species, group in enumerate(self.groups):
+            if not self._can_vanish[species]:
+                continue
+            if PERSISTENCE in wanted:
+                residents = _at_rest(self.attractor(protected, accuracy, group))
+            elif change is not None and y is not None and not y[group].any():
+                residents = y
+            else:
+                continue
+            rate = growth_when_rare(system, group, residents, [])
+            found[:, species, PERSISTENCE] = growth_slopes(system, residents, group, rate, change)
+        return found
 
 
 def _at_rest(attractor: Array | Cycle) -> Array:

@@ -68,6 +68,8 @@ class Explorer:
         objective, fullest = self.aims.objective, np.ones_like(first)
         rankings = list(islice(self.choice.rankings(self.rng), max(self.work // 20, 2)))
         self.ledger.measure(first[None])
+        if self.estimates and not self.scorer.evaluators[0].has_rough:
+            self.estimates = self._effects(first) is not None  # a community that cycles has none
         if self.aims.for_cost:
             self.budget = self._least_budget(first, rankings[:4])
         self.starts = starts = np.array([self.budget.ranked(merits) for merits in rankings])

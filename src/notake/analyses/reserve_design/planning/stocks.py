@@ -40,7 +40,7 @@ class MetapopulationEvaluator(PlanEvaluator):
     def _seconds(self, stock: Metapopulation) -> float:
         size = self.seascape.cells
         if not isinstance(stock.larvae, BetweenSites):
-            return (2e-5 if self.has_rough else 1e-4) * size
+            return (5e-5 if self.has_rough else 1e-4) * size
         links = stock.larvae.matrix.nnz
         alone = 9e-8 * links + 7e-7 * size if self.has_rough else 2e-6 * size + 2e-8 * size**2
         return float(alone * (12 if stock.gamma else 1))
