@@ -67,7 +67,7 @@ class EquationsAdapter(ModelAdapter):
     def growth(self, invader: list[int], present: Sequence[int] = ()) -> Measure:
         def among_residents(problem: Problem, warnings: list[str]) -> float:
             system = problem.system
-            residents = settle(system, introduced(system.initial, present), without=invader)
+            residents = settle(system, introduced(system, system.initial, present), without=invader)
             return growth_when_rare(system, invader, residents, warnings)
 
         return among_residents
@@ -82,7 +82,9 @@ class EquationsAdapter(ModelAdapter):
             if eaten:
                 unfished = protected_throughout(system, 1)
                 others = {*range(len(densities))} - {*eaten}
-                settled = settle(unfished, introduced(system.initial, eaten), without=others)
+                settled = settle(
+                    unfished, introduced(system, system.initial, eaten), without=others
+                )
                 densities[eaten] = mean_state(unfished, settled)[eaten]
             return growth_when_rare(system, invader, densities, [])
 

@@ -49,7 +49,7 @@ class Comparisons:
 
     def with_unfished(self, floor: Array, recovered: float) -> None:
         system = self.system
-        start = introduced(np.maximum(system.initial, floor), range(len(floor)))
+        start = introduced(system, np.maximum(system.initial, floor), range(len(floor)))
         unfished = self._long_run(protected_throughout(system, 1), start, "unfished state")
         add_reference(self.result, "unfished", unfished)
         add_recovery_time(self.result, recovered)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from notake.results import Array, Indices
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.near_zero import seasons
+from notake.solvers.scales import state_scales
 from notake.systems.system import System
 
 # A term such as max(0, 1 - n / K) hides a link at some densities, so several are tried.
@@ -236,9 +237,9 @@ def species_name(system: System, states: Sequence[int]) -> str:
     return system.rows.name_of(states)
 
 
-def introduced(start: Array, states: Iterable[int]) -> Array:
-    """With a trace of each of the states that is absent."""
-    peaks = start.max(axis=1)
+def introduced(system: System, start: Array, states: Iterable[int]) -> Array:
+    """With a trace of each of the states that is absent, in its own units."""
     seeded = start.copy()
-    seeded[[s for s in states if not peaks[s]]] = _RARE * min(peaks[peaks > 0], default=1.0)
+    if absent := [state for state in states if not start[state].any()]:
+        seeded[absent] = _RARE * state_scales(system.dynamics, start)[absent, None]
     return seeded
