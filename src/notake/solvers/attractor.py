@@ -4,7 +4,7 @@ Time stepping decides where the system goes. Newton only finishes the approach, 
 is near enough to an equilibrium to behave linearly, and that equilibrium must then prove stable.
 """
 
-from functools import cached_property
+from contextlib import suppress
 
 import numpy as np
 
@@ -31,6 +31,8 @@ _RTOL = 1e-6
 # A falling state is followed to this share of its peak; to the second, once one has come back.
 _DEPTH, _FULL_DEPTH = 1e-30, 1e-270
 _MOST_REVIVALS = 4  # of a state that has underflowed and could grow
+_PLAINLY = 1e-5  # of the fastest rate: well beyond the error of any eigenvalue
+_ATTEMPTS_WITHOUT_TOTALS = 3
 _NEAR = 0.02
 _NEAR_IF_OSCILLATING = 1e-3  # a small unstable cycle may surround a stable focus
 
@@ -58,16 +60,30 @@ class _Search:
         self.steps = 0
         self.years = ReturnMap(dynamics) if dynamics.yearly else None
         self.lingering_since: float | None = None
-        self.revivals = 0
+        self.revivals = self.attempts = 0
+        self.level: LevelSet | None = None
+        self.level_sought = False
         self.linear_rows: list[int] = []
         self.rate_of_approach = np.nan
         # The last equilibrium, what had never been present then, and its stability.
         self.examined: tuple[Array, np.ndarray, tuple[complex, list[str]]] | None = None
         self._restart(np.inf)
 
-    @cached_property
-    def level(self) -> LevelSet | None:
-        return find_level_set(self.dynamics, self.start, absent_stay_out=True)
+    def _finds_totals(self) -> bool:
+        """Look for conserved totals, once. Most systems prove to have none by settling quickly."""
+        if self.level_sought:
+            return False
+        self.level = find_level_set(self.dynamics, self.start, absent_stay_out=True)
+        self.level_sought = True
+        if self.level:
+            self.examined = None
+        return self.level is not None
+
+    def _plainly_stable(self, state: Array, jacobian: Jacobian) -> bool:
+        """Then nothing is conserved, as that would give an eigenvalue of zero."""
+        with suppress(UnsolvedError):
+            return self._stability_at(state, jacobian)[0].real < -_PLAINLY * pace(jacobian)
+        return False
 
     def _restart(self, longest_step: float) -> None:
         self.run = Integration(
@@ -134,6 +150,9 @@ class _Search:
         return np.where(scale > 0, scale, 1.0)
 
     def _equilibrium(self) -> Equilibrium | None:
+        self.attempts += 1
+        if self.attempts > _ATTEMPTS_WITHOUT_TOTALS:
+            self._finds_totals()
         # A state far below its peak may be dying out, and then has its whole size to go.
         scale = self._scale(1e-6)
         reach = np.where(scale <= 2 * _NEAR * self._scale(1.0), 1.5, 2 * _NEAR)
@@ -146,6 +165,11 @@ class _Search:
         jacobian = limit_jacobian(self.dynamics, root.state, self.y)
         if self._is_turning(root.state, jacobian):
             return None
+        if (
+            not (self.level_sought or self._plainly_stable(root.state, jacobian))
+            and self._finds_totals()
+        ):
+            return self._equilibrium()
         eigenvalue, could_invade = self._stability_at(root.state, jacobian)
         neutral = NEUTRAL * pace(jacobian)
         if abs(eigenvalue.real) <= neutral and is_resolved(
@@ -223,8 +247,8 @@ class _Search:
         if self.revivals > _MOST_REVIVALS:
             name = self.dynamics.names[int(np.argmax(vanished))]
             raise UnsolvedError(
-                f"{name} falls again and again below {_FULL_DEPTH:g} of its peak, where it cannot be "
-                "followed; give it a refuge or a small inflow"
+                f"{name} falls again and again below {_FULL_DEPTH:g} of its peak, where it cannot "
+                "be followed; give it a refuge or a small inflow"
             )
         if vanished.any() or self.longest_step == np.inf:
             self._restart(0.5 / abs(eigenvalue))
