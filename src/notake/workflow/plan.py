@@ -38,6 +38,9 @@ def executes(workflow: Any) -> bool:
     workflow.iocache.deactivate()  # files change while it plans
     # A job only waits for a worker. Without threads, each would start another Snakemake first.
     workflow.execution_settings.use_threads = True
+    if workflow.local_exec:
+        # The limit spares a cluster's queue. It has every waiting job examined many times a second.
+        workflow.scheduling_settings.max_jobs_per_timespan = None
     return True
 
 
