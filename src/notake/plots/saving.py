@@ -39,12 +39,19 @@ def save_canvas(canvas: "Canvas", stem: Path) -> None:
 @contextmanager
 def _lean_fonts() -> Iterator[None]:
     """Spare fontTools the unused tables, which take most of the time of embedding a font."""
-    from fontTools.subset import Options
+    from fontTools import subset
 
-    dropped = getattr(Options, "_drop_tables_default", [])
-    count = len(dropped)
-    dropped += _UNUSED_FONT_TABLES
+    load = subset.load_font
+
+    def load_lean(*arguments: Any, **keywords: Any) -> Any:
+        font = load(*arguments, **keywords)
+        for table in _UNUSED_FONT_TABLES:
+            if table in font:
+                del font[table]
+        return font
+
+    subset.load_font = load_lean
     try:
         yield
     finally:
-        del dropped[count:]
+        subset.load_font = load

@@ -29,6 +29,7 @@ def describe(point: xr.Dataset) -> list[str]:
             f"The community does not settle, but oscillates {pace}.",
             f"Mean density over a cycle: {_densities.community(point['cycle_mean'])}.",
             f"It swings over: {_densities.cycle_ranges(point)}.",
+            *statements(point, ["cycle_yield"]),
         ]
     densities = f"Mean density at equilibrium: {_densities.community(point['mean_density'])}."
     return _with_further_results(point, densities)
