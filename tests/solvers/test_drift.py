@@ -9,7 +9,7 @@ from scipy import stats
 from support import SOLVED, coast, model, problem, run
 
 from notake.errors import UnsolvedError
-from notake.solvers import eigenvalues
+from notake.solvers import checked_arnoldi
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.linear import shifted_solver
 from notake.solvers.operators import convolution
@@ -203,10 +203,20 @@ def test_fft_rounding_neither_seeds_nor_removes_larvae():
     assert not found[expected == 0].any()
 
 
-def test_an_eigenvalue_lost_in_rounding_is_refused(monkeypatch):
-    monkeypatch.setattr(eigenvalues, "drift_logs", lambda found: np.zeros(found.structure.cells))
-    monkeypatch.setattr(eigenvalues, "_ROUNDS", 1)
-    with pytest.raises(UnsolvedError):
-        leading_eigenvalue(
-            jacobian_of(MODELS["predation"], coast(100, 150, kernel="gaussian", drift=2.5))
-        )
+def test_rounding_noise_is_never_given_as_an_answer(monkeypatch):
+    found = jacobian_of(MODELS["predation"], coast(100, 150, kernel="gaussian", drift=2.5), 0.08)
+    assert leading_eigenvalue(found).real < 0
+    monkeypatch.setattr(checked_arnoldi, "drift_logs", lambda _: np.zeros(150))
+    monkeypatch.setattr(checked_arnoldi, "_ROUNDS", 1)
+    with pytest.raises(UnsolvedError, match="too sensitive to rounding"):
+        leading_eigenvalue(found)
+
+
+def test_a_stable_state_whose_eigenvalue_is_blurred_says_so():
+    ricker = model(n="disperse(12 * n * exp(-n), 1) - (1 + 0.3 * fished) * n")
+    keys = {"seascape": coast(100, 200, drift=0.8), "reserves": {"fraction": 0.2, "count": 2}}
+    result = run(ricker, **keys)
+    assert result.status == SOLVED
+    dense = problem(ricker, **keys).system.dynamics.jacobian(result.density.values).dense()
+    assert result.leading_eigenvalue == pytest.approx(growth_rate(dense), rel=0.01)
+    assert "blurs" in result.warning.item()

@@ -1,6 +1,7 @@
 #include "perron.hpp"
 
 #include <algorithm>
+#include <cfenv>
 #include <cmath>
 
 namespace notake {
@@ -24,7 +25,8 @@ Bracket first_bracket(const Jacobian& jacobian) {
 
 }  // namespace
 
-double bisected_root(ShiftedSolver& solver) {
+std::pair<double, bool> bisected_root(ShiftedSolver& solver) {
+    std::feclearexcept(FE_OVERFLOW);
     auto [lower, upper, scale] = first_bracket(solver.jacobian);
     // A root of zero with no local rate has no scale; it is given up 60 decades below the bracket.
     const double floor = 1e-60 * (upper - lower);
@@ -33,7 +35,7 @@ double bisected_root(ShiftedSolver& solver) {
         const double shift = (lower + upper) / 2;
         (solver.factor(shift) ? upper : lower) = shift;
     }
-    return std::abs(upper) <= floor ? 0 : (lower + upper) / 2;
+    return {std::abs(upper) <= floor ? 0 : (lower + upper) / 2, std::fetestexcept(FE_OVERFLOW) != 0};
 }
 
 // A shift lies above the root exactly when the resolvent keeps a positive vector positive, and

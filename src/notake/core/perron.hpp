@@ -11,7 +11,8 @@ double perron_root(ShiftedSolver& solver);
 // By bisection, given a direct, cooperative solver. A shift is above the root exactly when
 // shift * I - J is an M-matrix, that is when all its pivots are positive (Berman & Plemmons 1994).
 // Rescaling the unknowns changes no pivot, so it does not matter how many decades the eigenvector
-// spans.
-double bisected_root(ShiftedSolver& solver);
+// spans, unless the factors overflow. The second result says whether any did: such a shift was
+// taken to be below the root.
+std::pair<double, bool> bisected_root(ShiftedSolver& solver);
 
 }  // namespace notake

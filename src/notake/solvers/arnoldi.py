@@ -4,6 +4,7 @@ These take the Jacobian as it is: it should have been balanced, and they estimat
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from notake.solvers.linear import shifted_solver
 Pair = tuple[complex, np.ndarray]
 
 _SURVEY_STEPS = 80
-# Years in one product, tried in turn. Primes, so that few multipliers share a power.
-_YEARS_AT_ONCE = (17, 131, 1021)
+# Years in one product, round by round. Primes, so that few multipliers share a power.
+_YEARS_AT_ONCE = (17, 19, 67, 71, 257, 263, 1021, 1031)
+_POWER_STEPS = 30
+_CHEAP_WORK = 2e7  # unknowns times years, up to which four digits are not reason enough to stop
 
 
 def start_vector(size: int) -> Array:
@@ -29,8 +32,14 @@ def upper(value: complex) -> complex:
     return complex(value.real, abs(value.imag))
 
 
-def rightmost(jacobian: Jacobian, speed: float, *, real: bool) -> Pair:
-    """`speed` bounds the eigenvalues, leaving out diffusion. `real` if the first is known to be."""
+def rightmost(jacobian: Jacobian, speed: float, *, real: bool, checked: bool) -> Pair:
+    """The eigenvalue with the largest real part.
+
+    Args:
+        speed: a bound on the eigenvalues, leaving out diffusion.
+        real: whether that eigenvalue is known to be real.
+        checked: whether the caller estimates the error, and so can use an unsettled value.
+    """
     structure = jacobian.structure
     if not structure.moving and not structure.exact:
         found = _by_products(jacobian, speed, real)
@@ -39,7 +48,8 @@ def rightmost(jacobian: Jacobian, speed: float, *, real: bool) -> Pair:
     candidates = _survey(jacobian, speed)
     if real:
         candidates = [candidates[0].real]
-    return max((_refine(jacobian, guess, speed) for guess in candidates), key=lambda p: p[0].real)
+    pairs = (_refine(jacobian, guess, speed, checked) for guess in candidates)
+    return max(pairs, key=lambda pair: pair[0].real)
 
 
 def _by_products(jacobian: Jacobian, speed: float, real: bool) -> Pair | None:
@@ -64,6 +74,23 @@ def _by_products(jacobian: Jacobian, speed: float, real: bool) -> Pair | None:
     return upper(values[first] - 2 * speed), vectors[:, first]
 
 
+def _krylov(apply: Callable[[Array], Array], start: Array, steps: int) -> tuple[Array, Array]:
+    """Arnoldi's orthonormal basis, in rows, and the map in that basis, with one row more."""
+    basis, projection = np.zeros((steps + 1, len(start))), np.zeros((steps + 1, steps))
+    basis[0] = start / np.linalg.norm(start)
+    for k in range(steps):
+        vector = apply(basis[k])
+        for _ in range(2):
+            overlap = basis[: k + 1] @ vector
+            vector -= overlap @ basis[: k + 1]
+            projection[: k + 1, k] += overlap
+        projection[k + 1, k] = np.linalg.norm(vector)
+        if projection[k + 1, k] <= 1e-13 * np.abs(projection[: k + 1, k]).max():
+            break
+        basis[k + 1] = vector / projection[k + 1, k]
+    return basis[: k + 1], projection[: k + 2, : k + 1]
+
+
 def _survey(jacobian: Jacobian, speed: float) -> list[complex]:
     """Rough places of the rightmost eigenvalues, at several frequencies.
 
@@ -72,21 +99,7 @@ def _survey(jacobian: Jacobian, speed: float) -> list[complex]:
     """
     shift = 1.05 * speed
     solve = shifted_solver(jacobian, shift)
-    basis = np.zeros((_SURVEY_STEPS + 1, jacobian.size))
-    projection = np.zeros((_SURVEY_STEPS + 1, _SURVEY_STEPS))
-    basis[0] = start_vector(jacobian.size)
-    basis[0] /= np.linalg.norm(basis[0])
-    for k in range(_SURVEY_STEPS):
-        vector = solve(basis[k])
-        for _ in range(2):
-            overlap = basis[: k + 1] @ vector
-            vector -= overlap @ basis[: k + 1]
-            projection[: k + 1, k] += overlap
-        projection[k + 1, k] = np.linalg.norm(vector)
-        if projection[k + 1, k] < 1e-13 * abs(projection[0, 0]):
-            break
-        basis[k + 1] = vector / projection[k + 1, k]
-    inverted = np.linalg.eigvals(projection[: k + 1, : k + 1])
+    inverted = np.linalg.eigvals(_krylov(solve, start_vector(jacobian.size), _SURVEY_STEPS)[1][:-1])
     values = shift - 1 / inverted[inverted != 0]
     values = values[(values.imag >= 0) & (values.imag <= speed) & (values.real <= shift)]
     if not len(values):
@@ -99,30 +112,33 @@ def _survey(jacobian: Jacobian, speed: float) -> list[complex]:
     return chosen[:4]
 
 
-def _refine(jacobian: Jacobian, guess: complex, speed: float) -> Pair:
+def _refine(jacobian: Jacobian, guess: complex, speed: float, checked: bool) -> Pair:
     """Close in from the right, since eigenvalues on a long coast lie in tight clusters."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
     size, gap = jacobian.size, 0.02 * speed
-    vector = start_vector(size)
-    for _ in range(40):
+    vector, pair = start_vector(size), None
+    for _ in range(12 if checked else 40):
         shift = guess + gap
         kind = complex if shift.imag else float
         inverse = LinearOperator((size, size), shifted_solver(jacobian, shift, 1e-8), dtype=kind)
         try:
             values, vectors = eigs(inverse, k=1, ncv=16, tol=1e-4, maxiter=200, v0=vector)
-        except ArpackError as error:
-            raise UnsolvedError("the leading eigenvalue did not converge") from error
+        except ArpackError:
+            break
         found = upper(shift - 1 / values[0])
         if abs(found.imag) < 1e-9 * speed:
             found = found.real
         vector = vectors[:, 0] if found.imag else vectors[:, 0].real + vectors[:, 0].imag
         vector = vector + 1e-3 * np.abs(vector).max() * start_vector(size)
         moved, guess = abs(found - guess), found
+        pair = complex(guess), vectors[:, 0]
         if moved < 0.1 * gap:
             if gap < 1e-5 * speed:
-                return guess, vectors[:, 0]
+                return pair
             gap /= 50
+    if checked and pair:
+        return pair
     raise UnsolvedError("the leading eigenvalue did not converge")
 
 
@@ -131,17 +147,15 @@ def largest(step: Jacobian) -> Pair:
 
     Age classes put many multipliers near one circle. A product over many years spreads their
     moduli, and one over whole generations of a periodic life cycle makes equal moduli coincide.
+    Where thousands still crowd the circle, the modulus settles though no one eigenvector does.
     """
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
-    size, period, vector = step.size, _period(step), start_vector(step.size)
+    period, vector, before = _period(step), start_vector(step.size), np.inf
     for least in _YEARS_AT_ONCE:
-        years = period * math.ceil(least / period)
-        growth = 0.0
+        years, growth = period * math.ceil(least / period), 0.0
         for _ in range(years):
             vector = step.core.apply(vector)
             if not (norm := np.linalg.norm(vector)):
-                return 0j, np.ones(size)
+                return 0j, np.ones(step.size)
             vector, growth = vector / norm, growth + np.log(norm) / years
         scale = float(np.exp(growth))
 
@@ -151,14 +165,22 @@ def largest(step: Jacobian) -> Pair:
                 x /= scale
             return x
 
-        try:
-            operator = LinearOperator((size, size), later, dtype=float)
-            values, vectors = eigs(operator, 2, ncv=30, tol=1e-10, maxiter=25, v0=vector)
-        except ArpackError:
-            continue
+        basis, projection = _krylov(later, vector, _POWER_STEPS)
+        values, vectors = np.linalg.eig(projection[:-1])
         first = np.argmax(np.abs(values))
         root = scale * complex(values[first]) ** (1 / years)
-        return upper(root * _turn(step, vectors[:, first], root, years)), vectors[:, first]
+        rate = math.log(abs(root))
+        residual = abs(projection[-1, -1] * vectors[-1, first] / values[first]) / years
+        change, before = abs(rate - before), rate
+        costly = step.size * years * _POWER_STEPS > _CHEAP_WORK or least == _YEARS_AT_ONCE[-1]
+        if residual < 1e-10 or (costly and change < max(1e-8, 1e-4 * abs(rate))):
+            vector = vectors[:, first] @ basis
+            return upper(root * _turn(step, vector, root, years)), vector
+        # Going on from the last year reached, rather than from the best guess, loses no mode.
+        vector = (
+            np.linalg.matrix_power(projection[:-1] / abs(values[first]), len(basis) - 1)[:, 0]
+            @ basis
+        )
     raise UnsolvedError("the largest multiplier did not converge")
 
 
@@ -169,7 +191,7 @@ def _turn(step: Jacobian, vector: np.ndarray, root: complex, years: int) -> comp
         series.append(probe @ vector)
         vector = (step @ vector) / root
     power = np.abs(np.fft.fft(series))
-    turns = np.exp(2j * np.pi * np.flatnonzero(power > 1e-4 * power.max()) / years)
+    turns = np.exp(2j * np.pi * np.flatnonzero(power > 0.02 * power.max()) / years)
     return complex(turns[np.argmax((root * turns).real)])
 
 

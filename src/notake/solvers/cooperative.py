@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from notake.core import _core
+from notake.solvers.balancing import drift_logs, rescaled
 from notake.solvers.jacobian import TRACE, Jacobian
 from notake.solvers.operators import Identity, Matrix
 from notake.solvers.perron import Perron
@@ -52,7 +53,12 @@ def perron_root(jacobian: Jacobian) -> float | None:
     if solver.direct or not (matrices and few and jacobian.size > _LARGEST_DENSE):
         solver = _core.ShiftedSolver(jacobian.core, cooperative=True)
         if solver.direct:
-            return _core.bisected_root(solver)
+            root, overflowed = _core.bisected_root(solver)
+            # Sites out of order put the whole length of a current into one entry of the factors.
+            if overflowed and matrices and (logs := drift_logs(jacobian)) is not None:
+                solver = _core.ShiftedSolver(rescaled(jacobian, logs).core, cooperative=True)
+                root, _ = _core.bisected_root(solver)
+            return root
         if (found := iterated_root(jacobian)) is not None or not matrices:
             return found
     matrix, lift = lifted(jacobian)

@@ -237,4 +237,4 @@ def root_in_one_cell(structure: Structure, values: Array) -> float:
     Those off the diagonal must not be negative.
     """
     cell = structure.one_cell.filled(values[:, None])
-    return _core.bisected_root(_core.ShiftedSolver(cell.core, cooperative=True))
+    return _core.bisected_root(_core.ShiftedSolver(cell.core, cooperative=True))[0]

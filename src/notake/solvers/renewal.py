@@ -17,6 +17,7 @@ from notake.solvers.jacobian import Jacobian
 
 FEW_STATES = 8
 _LARGEST_DENSE = 40
+_TOLERANCE = 1e-12
 _WIDTHS = (1e-9, 1e-7, 1e-5)  # of the bracket, relative to the fastest rate, tried in turn
 _FLOORS = (1e-13, 1e-10, 1e-7, 1e-4)  # below which an eigenvector may be rounding noise
 
@@ -69,7 +70,8 @@ def _by_renewal(jacobian: Jacobian, speed: float) -> tuple[float, Array, Generat
     solver = _core.ShiftedSolver(jacobian.core, cooperative=True)
     if solver.lumped or not solver.cuts or not speed:
         raise _NotConvergedError
-    vector, tried = start_vector(solver.cuts * jacobian.structure.cells), {}
+    vector = start_vector(solver.cuts * jacobian.structure.cells)
+    tried: dict[float, float] = {}
 
     def generations(rate: float) -> Map | None:
         return solver.next_generation if solver.factor(rate) else None
@@ -80,7 +82,12 @@ def _by_renewal(jacobian: Jacobian, speed: float) -> tuple[float, Array, Generat
         if rate not in tried:
             step, radius = generations(rate), np.inf
             if step and np.isfinite(step(vector)).all():
-                radius, vector = _radius(step, vector + 1e-9)
+                # Far from the root a rough radius will do.
+                nearest = min(map(abs, tried.values()), default=1.0)
+                tolerance = max(1e-3 * nearest**2, _TOLERANCE)
+                radius, vector = _radius(step, vector + tolerance, tolerance)
+                if tolerance > _TOLERANCE and abs(radius - 1) < 100 * tolerance:
+                    radius, vector = _radius(step, vector)
             tried[rate] = 2 / (1 + radius) - 1
         return float(tried[rate])
 
@@ -90,11 +97,11 @@ def _by_renewal(jacobian: Jacobian, speed: float) -> tuple[float, Array, Generat
         high, low = low, low - 2 * (high - low)
     if shortfall(high) < 0:
         raise _NotConvergedError
-    root = float(brentq(shortfall, low, high, xtol=1e-12 * speed))
+    root = float(brentq(shortfall, low, high, xtol=1e-11 * speed))
     return root, vector, generations
 
 
-def _radius(step: Map, start: Array) -> tuple[float, Array]:
+def _radius(step: Map, start: Array, tolerance: float = _TOLERANCE) -> tuple[float, Array]:
     """The Perron root of a non-negative map, and its eigenvector with a largest value of 1."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
@@ -107,7 +114,7 @@ def _radius(step: Map, start: Array) -> tuple[float, Array]:
         operator = LinearOperator((size, size), lambda x: step(x) / scale, dtype=float)
         try:
             values, vectors = eigs(
-                operator, 1, which="LR", v0=start, ncv=30, tol=1e-12, maxiter=500
+                operator, 1, which="LR", v0=start, ncv=30, tol=tolerance, maxiter=500
             )
         except ArpackError as error:
             raise _NotConvergedError from error

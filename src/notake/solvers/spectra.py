@@ -14,7 +14,7 @@ _TOO_SMALL_FOR_A_CHAIN = 4
 _ROUNDS = 12
 # Of the fastest rate: an error that needs no further work, and one that is still a mere rounding.
 ACCURATE, _ROUNDING = 1e-9, 1e-6
-_LEAST_DIGITS = 1e-3
+_LEAST_DIGITS = 1e-4  # of the eigenvalue itself
 
 
 def leading_index(values: np.ndarray, *, yearly: bool) -> int:
@@ -30,10 +30,14 @@ def measure(value: complex, *, yearly: bool) -> float:
     return abs(value) - 1 if yearly else value.real
 
 
+def is_accurate(level: float, error: float, speed: float) -> bool:
+    return bool(error <= max(_ROUNDING * speed, _LEAST_DIGITS * abs(level)))
+
+
 def established(value: complex, error: float, speed: float, *, yearly: bool) -> complex:
     """An eigenvalue whose error leaves its sign in doubt is made neutral, or else refused."""
     margin = abs(measure(value, yearly=yearly))
-    if not error <= max(_ROUNDING * speed, _LEAST_DIGITS * margin):
+    if not is_accurate(margin, error, speed):
         raise UnsolvedError(
             f"the leading eigenvalue is too sensitive to rounding to be established (about "
             f"{value.real:.3g}, with an error of {error:.1g}), as with a strong current on a long "

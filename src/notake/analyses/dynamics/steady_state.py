@@ -11,6 +11,7 @@ from notake.analyses.dynamics._long_run import sample
 from notake.errors import UnsolvedError, listing
 from notake.results import Array, Result, Status, Variable
 from notake.solvers.attractor import Equilibrium, find_attractor
+from notake.solvers.checked_arnoldi import Approximate
 from notake.solvers.cycles import Cycle
 from notake.solvers.stepping import Integration
 from notake.spec import Positive
@@ -59,6 +60,11 @@ class SteadyState(Analysis):
             result.warnings.append(
                 f"absent from the start, but able to grow if introduced: "
                 f"{listing(found.could_invade)}; set `initial` above 0 to include it"
+            )
+        if isinstance(found.eigenvalue, Approximate):
+            result.warnings.append(
+                "with this current, rounding blurs leading_eigenvalue: the steady state is stable, "
+                "but the value is approximate"
             )
         result.variables = _variables(system, found) | cycle
         return result
