@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CORE := CMakeLists.txt $(wildcard src/notake/core/*.cpp src/notake/core/*.hpp)
 
-.PHONY: run setup test lint bench docs lock
+.PHONY: run setup test test-slow lint bench docs lock
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -13,7 +13,10 @@ run: setup
 setup: $(VENV)/.built
 
 test: setup
-	$(BIN)/python -m pytest --numprocesses auto
+	$(BIN)/python -m pytest --numprocesses auto -m 'not slow'
+
+test-slow: setup
+	$(BIN)/python -m pytest --numprocesses auto -m slow
 
 lint: setup
 	$(BIN)/ruff check .

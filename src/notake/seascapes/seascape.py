@@ -50,6 +50,7 @@ class Dispersal:
 
     distance: float | None
     states: tuple[str, ...]  # those that the larvae come from
+    from_whole_cell: bool = False  # on a coast: released evenly over a cell, not at its centre
 
 
 class Seascape:

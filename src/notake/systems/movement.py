@@ -57,7 +57,8 @@ class Movement:
 
     def dispersal(self, coupling: "Instance") -> Dispersal:
         distance = self._distances.get(self._setting(coupling))
-        return Dispersal(distance, self._equations.states_in(coupling.expression))
+        states = self._equations.states_in(coupling.expression)
+        return Dispersal(distance, states, from_whole_cell=self._equations.yearly)
 
     def _setting(self, coupling: "Instance") -> "Instance":
         """A coupling's distance or diffusion coefficient."""
