@@ -166,9 +166,16 @@ class Checker:
             raise InputError("a dispersal distance should be built from parameters and numbers")
         if isinstance(node, ast.Call) and function in syntax.CLASS_FUNCTIONS:
             self.check_class(ast.unparse(node.args[1]))
+        if isinstance(node, ast.Call) and function == "connectivity_radius":
+            self._check_released_by(ast.unparse(node.args[0]))
         inner = sum(parts, Uses())
-        place = inner.place or function in ("disperse", "mean")
+        place = inner.place or function in ("disperse", "mean", "connectivity_radius")
         return Uses(inner.states, place, inner.terms + 1, inner.depth + 1)
+
+    def _check_released_by(self, name: str) -> None:
+        if name not in self.file.states:
+            remedy = suggest(name, self.file.states)
+            raise InputError(f"connectivity_radius() takes the name of a state; {remedy}")
 
     def _name(self, name: str) -> Uses:
         file = self.file

@@ -30,6 +30,7 @@ from notake.models.symbolic import (
     mean_of,
     number,
     parts_in,
+    radius_symbol,
     stand_ins,
     translate,
 )
@@ -101,6 +102,7 @@ class Equations:
         parameters += [Input(EVENING_RATE), Input(TIME, timed=not form.time_is_fixed)]
         phased = ("fished", "protected") if "reserves.phases" in form.by_time else ()
         fields += [Input(Symbol(name), timed=name in phased) for name in syntax.FIELDS]
+        fields += [Input(radius_symbol(name)) for name in self.file.states]
         states = [Input(self.symbols[name], over) for name, over in self.rows.over.items()]
         return Signature(classes, parameters, fields, states)
 

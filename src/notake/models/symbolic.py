@@ -195,12 +195,19 @@ def translate(node: ast.expr, scope: Scope) -> Expr:
         case ast.Call(func=ast.Name(id="disperse"), args=[source, *distance]):
             mean_distance = translate(distance[0], scope) if distance else NO_DISTANCE
             return Coupling(translate(source, scope), sympy.Symbol("disperse"), mean_distance)
+        case ast.Call(func=ast.Name(id="connectivity_radius"), args=[ast.Name(id=state)]):
+            return radius_symbol(state)
         case ast.Call(func=ast.Name(id=kind), args=[source, axis]) if kind in CLASS_FUNCTIONS:
             return ClassMap.of(translate(source, scope), kind, ast.unparse(axis))
     assert isinstance(node, ast.Call)
     name = ast.unparse(node.func)
     function, arguments = _FUNCTIONS[name], [translate(part, scope) for part in node.args]
     return reduce(function, arguments) if name in ("min", "max") else function(*arguments)
+
+
+def radius_symbol(state: str) -> Expr:
+    """The field that `connectivity_radius(state)` stands for, which the seascape supplies."""
+    return sympy.Symbol(f"connectivity_radius {state}")
 
 
 def mean_of(source: Expr, zone: str = "mean") -> Expr:

@@ -26,6 +26,7 @@ FUNCTIONS = {
     **dict.fromkeys(["expm1", "log1p", "log10", "tanh", "logistic"], (1, 1)),
     **dict.fromkeys(["mod", "sum", "cumsum", "previous"], (2, 2)),
     "where": (3, 3),
+    "connectivity_radius": (1, 1),
 }
 CLASS_FUNCTIONS = ("sum", "cumsum", "previous")
 ZONES = ("reserve", "fished")
@@ -118,6 +119,8 @@ def operands(node: ast.expr) -> list[ast.expr]:
             return node.values
         case ast.Call(func=ast.Name(id=name)) if name in ("mean", *CLASS_FUNCTIONS):
             return node.args[:1]
+        case ast.Call(func=ast.Name(id="connectivity_radius")):
+            return []
         case ast.Call():
             return node.args
     return []

@@ -95,7 +95,7 @@ class Seascape:
         """The value in each cell of a name that equations may use."""
         if name == "protected":
             return self.protected
-        if name == "habitat":
+        if name == "habitat" or name.startswith("connectivity_radius "):
             return np.ones(self.cells)
         if name == "fished":
             open_share = 1 - self.protected

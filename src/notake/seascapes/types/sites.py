@@ -232,6 +232,8 @@ class Sites(Seascape):
     def field(self, name: str) -> Array:
         if name == "habitat":
             return np.divide(self.habitat, self.area, out=np.zeros(self.cells), where=self.area > 0)
+        if name.startswith("connectivity_radius "):
+            return np.full(self.cells, _connectivity_radius(self.spec, name.partition(" ")[2]))
         return super().field(name)
 
     def dispersal(self, use: Dispersal) -> Operator:
@@ -281,3 +283,19 @@ class Sites(Seascape):
 def _covered(source: SiteTableSource, polygons: list[PolygonSource], *, united: bool) -> Array:
     table = read_site_table(source)
     return covered_share(table.shapes if united else table.patch_shapes, polygons, table.crs)
+
+
+@remembered
+def _connectivity_radius(spec: SitesSpec, state: str) -> float:
+    """The spectral radius of a state's connectivity among the sites that have habitat."""
+    from notake.solvers.perron import Perron
+
+    sites = Sites(spec, SiteReserves())
+    lived_in = 1.0 * (sites.habitat > 0)
+    if radius := Perron(sites.connectivity(state) * lived_in * lived_in[:, None]).radius():
+        return radius
+    raise InputError(
+        "no larvae ever return to a site with habitat, even over generations, so no closed "
+        "population can persist; check the matrix, or make recruitment open",
+        key="connectivity",
+    )
