@@ -5,14 +5,14 @@ import pytest
 import xarray as xr
 from gelfand import growth_rate, log_radius
 from networks import write_sites
-from scipy import stats
+from scipy import signal, stats
 from support import SOLVED, coast, model, problem, run
 
 from notake.errors import UnsolvedError
 from notake.solvers import checked_arnoldi
 from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.fourier import convolution
 from notake.solvers.linear import shifted_solver
-from notake.solvers.operators import convolution
 
 STOCK = model(
     {"F": {"value": 0}, "b": {"value": 2}}, n="disperse(b * n, 1) * (1 - n) - (1 + F * fished) * n"
@@ -201,6 +201,13 @@ def test_fft_rounding_neither_seeds_nor_removes_larvae():
     )
     np.testing.assert_allclose(found[100:-100], expected[100:-100], 1e-6)
     assert not found[expected == 0].any()
+
+
+def test_faint_larvae_survive_the_fft_on_a_map():
+    rng = np.random.default_rng(0)
+    weights, values = rng.uniform(0.1, 1, (7, 11)), np.outer(*[np.geomspace(1e-40, 1, 50)] * 2)
+    expected = signal.convolve2d(values, weights, "same")
+    np.testing.assert_allclose(convolution(weights, values.shape)(values), expected, 1e-6)
 
 
 def test_rounding_noise_is_never_given_as_an_answer(monkeypatch):

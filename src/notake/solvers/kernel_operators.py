@@ -8,6 +8,7 @@ import numpy as np
 from notake.core import _core
 from notake.results import Array, Indices
 from notake.solvers import operators
+from notake.solvers.fourier import convolution
 from notake.solvers.operators import Kernel, Operator, SparseForm, log_of_sum, scaled_by_logs
 
 # The most weights for which a direct sum is used, and for which a band is factored.
@@ -52,9 +53,7 @@ class LineKernel(_Tabulated):
         self.exact = width <= _WIDEST_DIRECT and (width**3 <= 500 * cells or self._is_strong())
         self.core = direct = _core.Convolution(cells, self._band, self._first, self.exact)
         if width > _WIDEST_DIRECT:
-            self.core = _core.External(
-                cells, operators.convolution(weights, (cells,), direct.apply)
-            )
+            self.core = _core.External(cells, convolution(weights, (cells,), direct.apply))
 
     def _is_strong(self) -> bool:
         steps = self._displacements[:, 0]
@@ -93,7 +92,7 @@ class GridKernel(operators.External, _Tabulated):
         self.places, self.weights, self.drifts = places, weights, drifts
         self.leaving, self.arriving, self.positions = leaving, arriving, places.T.astype(float)
         shape, cells = tuple(places.max(axis=1) + 1), tuple(places)
-        convolve = operators.convolution(weights, shape)
+        convolve = convolution(weights, shape)
 
         def spread(before: Array, after: Array, step: int) -> Callable[[Array], Array]:
             def apply(values: Array) -> Array:

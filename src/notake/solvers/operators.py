@@ -15,10 +15,6 @@ from notake.results import Array
 if TYPE_CHECKING:
     from scipy.sparse import sparray
 
-_RESOLVED = 1e-9  # of an FFT's largest input; results above this keep six digits
-_DECADES_PER_LAYER = 6
-_WEIGHTS_PER_FFT = 300  # a direct sum over this many weights takes about as long as an FFT
-
 
 @dataclass(frozen=True)
 class SparseForm:
@@ -286,46 +282,6 @@ class External(Operator):
         scale = np.exp((logs - (logs.max() + logs.min()) / 2) * (-1 if transpose else 1))
         function = (self.transposed or self) if transpose else self
         return External(self.cells, lambda v: function(v * scale) / scale, self.resembles)
-
-
-def convolution(
-    weights: Array, shape: tuple[int, ...], direct: Callable[[Array], Array] | None = None
-) -> Callable[[Array], Array]:
-    """Zero-padded convolution by FFT. `weights` has odd sides, and no shift in the middle.
-
-    An FFT is accurate only relative to its largest input. Where that would lose faint values, they
-    are transformed apart, in layers of like size, or `direct` is used if that is cheaper.
-    """
-    from scipy import fft
-
-    reach = [side // 2 for side in weights.shape]
-    padded = [fft.next_fast_len(n + r, real=True) for n, r in zip(shape, reach, strict=True)]
-    padded = [max(side, least) for side, least in zip(padded, weights.shape, strict=True)]
-    spectrum = fft.rfftn(weights, padded)
-    window = tuple(slice(r, r + n) for n, r in zip(shape, reach, strict=True))
-
-    def transform(values: Array) -> Array:
-        if len(shape) == 1:  # the general call costs half as much again on a coast
-            out: Array = np.fft.irfft(np.fft.rfft(values, *padded) * spectrum, *padded)[window]
-        else:
-            out = fft.irfftn(fft.rfftn(values, padded) * spectrum, padded)[window]
-        # Rounding would otherwise seed larvae, even negative ones, where none arrive.
-        return np.where(np.abs(out) < 2e-15 * np.abs(values).max(), 0.0, out)
-
-    def convolve(values: Array) -> Array:
-        out, sizes = transform(values), np.abs(values)
-        top = sizes.max()
-        if not np.abs(out).min() < _RESOLVED * top:
-            return out
-        faintest = sizes.min(where=sizes > 0, initial=top)
-        if not (count := int((np.log10(top) - np.log10(faintest)) / _DECADES_PER_LAYER)):
-            return out
-        if direct and weights.size < _WEIGHTS_PER_FFT * (count + 1):
-            return direct(values)
-        layers = (np.log10(top) - np.log10(np.maximum(sizes, faintest))) // _DECADES_PER_LAYER
-        return np.asarray(sum(transform(values * (layers == k)) for k in np.unique(layers)))
-
-    return convolve
 
 
 def _tridiagonal(diagonal: Array, neighbour: float) -> "sparray":

@@ -17,6 +17,7 @@ from notake.seascapes.kernels import Kernel
 from notake.seascapes.places import movement
 from notake.seascapes.places.globe import EARTH_KM
 from notake.solvers import operators
+from notake.solvers.fourier import convolution
 from notake.solvers.kernel_operators import GridKernel
 
 # A projection's own lengths are taken as true unless they are off by more, as Mercator's can be.
@@ -147,9 +148,7 @@ class Cells:
         """How many pairs of cells lie within a window of one another."""
         present = np.zeros((rows.max() + 1, columns.max() + 1))
         present[rows, columns] = 1
-        return float(
-            operators.convolution(np.ones(window), present.shape)(present)[rows, columns].sum()
-        )
+        return float(convolution(np.ones(window), present.shape)(present)[rows, columns].sum())
 
     def _matrix(self, rows: Any, columns: Any, weights: Array) -> Any:
         from scipy.sparse import csr_array

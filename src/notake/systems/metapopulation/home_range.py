@@ -14,8 +14,9 @@ from notake.seascapes.seascape import Seascape
 from notake.seascapes.types.coast import Coast
 from notake.seascapes.types.grid import Grid
 from notake.seascapes.types.sites import Sites
+from notake.solvers.fourier import convolution
 from notake.solvers.networks import MatrixSupply, OperatorSupply
-from notake.solvers.operators import External, Laplace, Operator, convolution
+from notake.solvers.operators import External, Laplace, Operator
 from notake.systems.metapopulation.larvae import ADULTS
 
 _KEY = "parameters.home_range"
