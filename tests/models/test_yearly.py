@@ -81,3 +81,16 @@ def test_a_yearly_model_that_goes_below_zero_or_without_bound_says_so():
 def test_times_are_whole_years():
     with pytest.raises(notake.InputError, match=r"analysis\.every: should be a whole number"):
         follow(yearly("n"), 10, {"every": 0.5})
+
+
+@pytest.mark.parametrize("drift", [0, 0.3, -1.25])
+@pytest.mark.parametrize("distance", [0.02, 0.7])
+def test_larvae_leave_from_the_whole_cell(drift, distance):
+    written = yearly(f"disperse(n * (1 - fished), {distance})")
+    keys = {"seascape": {**coast(10, 20), "drift": drift}, "reserves": {"intervals": [[5, 5.5]]}}
+    result = follow(written, 1, **keys)
+    # The kernel's second antiderivative, differenced twice, integrates it over both cells.
+    x = 0.5 * np.arange(-11, 11) - drift
+    twice = np.maximum(x, 0) + distance / 2 * np.exp(-np.abs(x) / distance)
+    expected = 0.3 * np.diff(twice, 2) / 0.5
+    np.testing.assert_allclose(result.density[1, 0], expected, atol=2e-7)

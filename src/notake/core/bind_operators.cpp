@@ -20,7 +20,7 @@ void bind_operators(nb::module_& module) {
     nb::class_<Identity, Operator>(module, "Identity").def(nb::init<Index>(), "cells"_a);
 
     nb::class_<Laplace, Operator>(module, "Laplace")
-        .def(nb::init<Index, double>(), "cells"_a, "width_over_distance"_a)
+        .def(nb::init<Index, double, bool>(), "cells"_a, "width_over_distance"_a, "whole_cell"_a = false)
         .def_ro("own", &Laplace::own)
         .def_ro("decay", &Laplace::decay)
         .def_prop_ro("smooth", &Laplace::smooth)

@@ -101,11 +101,11 @@ VECTORIZED void add_second_difference(const double* __restrict in, double* __res
 
 }  // namespace
 
-Laplace::Laplace(Index cells, double width_over_distance)
+Laplace::Laplace(Index cells, double a, bool whole_cell)
     : Operator(cells),
-      own(-std::expm1(-width_over_distance / 2)),
-      next(-0.5 * std::exp(-width_over_distance / 2) * std::expm1(-width_over_distance)),
-      decay(std::exp(-width_over_distance)) {}
+      own(whole_cell ? 1 + std::expm1(-a) / a : -std::expm1(-a / 2)),
+      next(-0.5 * std::expm1(-a) * (whole_cell ? -std::expm1(-a) / a : std::exp(-a / 2))),
+      decay(std::exp(-a)) {}
 
 void Laplace::apply(const double* in, double* out, double scale) const {
     if (next > 1e-100) return laplace_recurrences(in, out, cells, own / next, scale * next, decay);

@@ -41,9 +41,10 @@ struct Identity final : Operator {
 };
 
 // The Laplace kernel integrated over cells: A_ii = own, A_ij = next * decay^(|i-j| - 1).
+// Larvae leave from the centre of a cell, or evenly from the whole of it.
 struct Laplace final : Operator {
     const double own, next, decay;
-    Laplace(Index cells, double width_over_distance);
+    Laplace(Index cells, double width_over_distance, bool whole_cell);
     void apply(const double* in, double* out, double scale) const override;
 
     // A = smooth() * R + (own - smooth()) * I, and R_ij = decay^|i-j| has a tridiagonal inverse.

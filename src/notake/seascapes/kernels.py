@@ -123,3 +123,20 @@ def shares_between(kernel: Kernel, distance: float, edges: Array) -> Array:
     # Differences of tails keep their digits where differences of the distribution would not.
     straddles = (edges[:-1] < 0) & (edges[1:] > 0)
     return np.where(straddles, 1 - tail[:-1] - tail[1:], np.abs(np.diff(tail)))
+
+
+def shares_from_whole_cell(kernel: Kernel, distance: float, edges: Array) -> Array:
+    """`shares_between`, for larvae released evenly over a cell as wide as the edges are apart.
+
+    The mean over the place of release is by Gauss-Legendre quadrature, on either side of the
+    place from which the kernel's peak falls on an edge.
+    """
+    width = edges[1] - edges[0]
+    kink = (edges[len(edges) // 2] / width + 0.5) % 1
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    shares = np.zeros(len(edges) - 1)
+    for start, length in ((-0.5, kink), (kink - 0.5, 1 - kink)):
+        for node, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
+            release = (start + node * length) * width
+            shares += weight * length * shares_between(kernel, distance, edges - release)
+    return shares

@@ -78,13 +78,18 @@ class Identity(Operator):
 
 
 class Laplace(Operator):
-    """The Laplace kernel on a line of equal cells, integrated over each cell."""
+    """The Laplace kernel on a line of equal cells, integrated over each cell.
+
+    Larvae leave from the centre of their cell, or with `whole_cell` evenly from all of it.
+    """
 
     core: _core.Laplace
 
-    def __init__(self, cells: int, width: float, distance: float) -> None:
+    def __init__(
+        self, cells: int, width: float, distance: float, *, whole_cell: bool = False
+    ) -> None:
         self.cells = cells
-        self.core = _core.Laplace(cells, width / distance if distance > 0 else np.inf)
+        self.core = _core.Laplace(cells, width / distance if distance > 0 else np.inf, whole_cell)
         self.exact = self.core.banded
 
     def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:

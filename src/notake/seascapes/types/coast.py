@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from notake import limits
 from notake.errors import InputError
 from notake.results import Array, Variable
-from notake.seascapes.kernels import Kernel, mean_distance, shares_between
+from notake.seascapes.kernels import Kernel, mean_distance, shares_between, shares_from_whole_cell
 from notake.seascapes.seascape import Dispersal, Reserves, Seascape, SeascapeSpec
 from notake.solvers import operators
 from notake.solvers.kernel_operators import LineKernel
@@ -111,17 +111,18 @@ class Coast(Seascape):
     def dispersal(self, use: Dispersal) -> operators.Operator:
         spec, n = self.spec, self.cells
         distance = mean_distance(spec.kernel, use.distance)
-        laplace = operators.Laplace(n, self.width, distance)
+        laplace = operators.Laplace(n, self.width, distance, whole_cell=use.from_whole_cell)
         if self._plain_laplace:
             return laplace
-        if spec.kernel == "laplace":
+        if spec.kernel == "laplace" and not use.from_whole_cell:
             peak = round(float(np.clip(spec.drift / self.width, -1e15, 1e15)))
             edges = (peak + np.arange(-1.5, 2)) * self.width - spec.drift
             behind, own, ahead = shares_between(spec.kernel, distance, edges).tolist()
             decay = laplace.core.decay
             return operators.ShiftedLaplace(peak, (behind, own, ahead), decay, np.zeros(n))
         edges = np.arange(0.5 - n, n, dtype=float) * self.width - spec.drift
-        weights = shares_between(spec.kernel, distance, edges)
+        shares = shares_from_whole_cell if use.from_whole_cell else shares_between
+        weights = shares(spec.kernel, distance, edges)
         drifts = bool(spec.drift) or not np.allclose(weights, weights[::-1], 1e-9, 1e-15)
         # The few larvae that go upstream decide persistence, so a share also counts by its
         # geometric mean with that of the way back.
