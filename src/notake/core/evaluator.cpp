@@ -4,6 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "operations.hpp"
+
 namespace notake {
 namespace {
 
@@ -12,146 +14,75 @@ constexpr Index block = 512;
 
 Index padded(Index n) { return (n + 7) / 8 * 8; }
 
-struct Operands {
-    double* out;
-    const double *a, *b, *c, *d;
-    Index n;
-    int scalars;
-};
+// Fewer cells than this gain nothing from vector instructions.
+constexpr Index few_cells = 8;
 
+// Each loop is a function of its own: inlined into one, they take the compiler minutes.
 template <int Scalars, class F>
-inline void loop(const Operands& v, F f) {
-    double* out = v.out;
-    const double *a = v.a, *b = v.b, *c = v.c, *d = v.d;
+VECTORIZED void loop(double* out, const double* a, const double* b, const double* c, const double* d, Index n, F f) {
     const double a0 = *a, b0 = *b, c0 = *c;
     const auto at = [&](Index i) {
         return f(Scalars & 1 ? a0 : a[i], Scalars & 2 ? b0 : b[i], Scalars & 4 ? c0 : c[i], d[i]);
     };
-    const Index n = v.n;
     Index i = 0;
     for (; i + 16 <= n; i += 16) {
 #pragma omp simd
         for (Index j = 0; j < 16; ++j) out[i + j] = at(i + j);
     }
-    for (; i < n; ++i) out[i] = at(i);
+#pragma omp simd simdlen(4)
+    for (Index j = i; j < n; ++j) out[j] = at(j);
 }
 
-template <class F>
-inline void unary(const Operands& v, F f) {
-    const auto g = [f](double a, double, double, double) { return f(a); };
-    v.scalars & 1 ? loop<7>(v, g) : loop<6>(v, g);
-}
-
-template <class F>
-inline void binary(const Operands& v, F f) {
-    const auto g = [f](double a, double b, double, double) { return f(a, b); };
-    switch (v.scalars & 3) {
-        case 0: return loop<4>(v, g);
-        case 1: return loop<5>(v, g);
-        case 2: return loop<6>(v, g);
-        default: return loop<7>(v, g);
+// One cell after another. A scalar operand stays where it is.
+VECTORIZED void execute_plainly(const Instruction* in, const Instruction* end, const Evaluator::Slot* slots,
+                                Index offset, Index n) {
+    for (; in < end; ++in) {
+        const auto at = [&](int slot) { return slots[slot].start + (offset & slots[slot].moves); };
+        double* out = at(in->target);
+        const double *a = at(in->a), *b = at(in->b), *c = at(in->c), *d = at(in->d);
+        const int rows = ~in->scalar_operands;
+        const Index in_a = -(rows & 1), in_b = -(rows >> 1 & 1), in_c = -(rows >> 2 & 1);
+        const auto each = [&](auto value) {
+#pragma omp simd simdlen(1)
+            for (Index i = 0; i < n; ++i) out[i] = value(i);
+        };
+        decode(
+            in->op, [&](auto f) { each([&](Index i) { return f(a[i & in_a]); }); },
+            [&](auto f) { each([&](Index i) { return f(a[i & in_a], b[i & in_b]); }); },
+            [&](auto f) { each([&](Index i) { return f(a[i & in_a], b[i & in_b], c[i & in_c]); }); },
+            [&](auto f) { each([&](Index i) { return f(a[i & in_a], b[i], c[i & in_c], d[i]); }); });
     }
 }
 
-template <class F>
-inline void ternary(const Operands& v, F f) {
-    const auto g = [f](double a, double b, double c, double) { return f(a, b, c); };
-    switch (v.scalars) {
-        case 0: return loop<0>(v, g);
-        case 1: return loop<1>(v, g);
-        case 2: return loop<2>(v, g);
-        case 3: return loop<3>(v, g);
-        case 4: return loop<4>(v, g);
-        case 5: return loop<5>(v, g);
-        case 6: return loop<6>(v, g);
-        default: return loop<7>(v, g);
-    }
-}
-
-template <class F>
-inline void two_products(const Operands& v, F f) {
-    switch (v.scalars) {
-        case 0: return loop<0>(v, f);
-        case 1: return loop<1>(v, f);
-        case 4: return loop<4>(v, f);
-        default: return loop<5>(v, f);
-    }
-}
-
-// A NaN on either side of a test must come through.
-inline double truth(bool holds, double a, double b) { return (a != a) | (b != b) ? NAN : holds ? 1.0 : 0.0; }
-
-inline double logistic(double a) {
-    const double small = std::exp(-std::abs(a));
-    return (a < 0 ? small : 1) / (1 + small);
-}
-
-// Kept apart, so that these add no comparisons to the decoding of arithmetic.
-template <class Unary, class Binary, class Ternary>
-inline void decode_rare(Op op, Unary one, Binary two, Ternary three) {
-    switch (op) {
-        case Op::expm1: return one([](double a) { return std::expm1(a); });
-        case Op::log1p: return one([](double a) { return std::log1p(a); });
-        case Op::tanh: return one([](double a) { return std::tanh(a); });
-        case Op::logistic: return one([](double a) { return logistic(a); });
-        case Op::mod: return two([](double a, double b) { return a - b * std::floor(a / b); });
-        case Op::less: return two([](double a, double b) { return truth(a < b, a, b); });
-        case Op::less_equal: return two([](double a, double b) { return truth(a <= b, a, b); });
-        case Op::equal: return two([](double a, double b) { return truth(a == b, a, b); });
-        case Op::where: return three([](double a, double b, double c) { return a != a ? a : a != 0 ? b : c; });
-        default: return;
-    }
-}
-
-// Names each operation once, for both the loops over cells and the single-cell path.
-template <class Unary, class Binary, class Ternary, class Products>
-inline void decode(Op op, Unary one, Binary two, Ternary three, Products four) {
-    switch (op) {
-        case Op::copy: return one([](double a) { return a; });
-        case Op::add: return two([](double a, double b) { return a + b; });
-        case Op::subtract: return two([](double a, double b) { return a - b; });
-        case Op::multiply: return two([](double a, double b) { return a * b; });
-        case Op::divide: return two([](double a, double b) { return a / b; });
-        case Op::add_three: return three([](double a, double b, double c) { return a + b + c; });
-        case Op::subtract_two: return three([](double a, double b, double c) { return a - b - c; });
-        case Op::multiply_three: return three([](double a, double b, double c) { return a * b * c; });
-        case Op::multiply_divide: return three([](double a, double b, double c) { return a * b / c; });
-        case Op::multiply_add: return three([](double a, double b, double c) { return a * b + c; });
-        case Op::multiply_subtract:
-            return three([](double a, double b, double c) { return a * b - c; });
-        case Op::subtract_product:
-            return three([](double a, double b, double c) { return c - a * b; });
-        case Op::add_products:
-            return four([](double a, double b, double c, double d) { return a * b + c * d; });
-        case Op::subtract_products:
-            return four([](double a, double b, double c, double d) { return a * b - c * d; });
-        // A NaN on either side must come through.
-        case Op::min: return two([](double a, double b) { return (a < b) | (a != a) ? a : b; });
-        case Op::max: return two([](double a, double b) { return (a > b) | (a != a) ? a : b; });
-        case Op::step: return one([](double a) { return a > 0 ? 1.0 : a < 0 ? 0.0 : 0.5; });
-        case Op::power: return two([](double a, double b) { return std::pow(a, b); });
-        case Op::abs: return one([](double a) { return std::abs(a); });
-        case Op::sqrt: return one([](double a) { return std::sqrt(a); });
-        case Op::exp: return one([](double a) { return std::exp(a); });
-        case Op::log: return one([](double a) { return std::log(a); });
-        case Op::sin: return one([](double a) { return std::sin(a); });
-        case Op::cos: return one([](double a) { return std::cos(a); });
-        case Op::erf: return one([](double a) { return std::erf(a); });
-        default: return decode_rare(op, one, two, three);
-    }
-}
-
-VECTORIZED void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot* slots,
-                               Index cells) {
+void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot* slots, Index cells) {
+    if (cells < few_cells) return execute_plainly(code.data(), code.data() + code.size(), slots, 0, cells);
     for (Index offset = 0; offset < cells; offset += block) {
         const auto at = [&](int slot) { return slots[slot].start + (offset & slots[slot].moves); };
         const Index n = std::min(block, cells - offset);
         for (const Instruction& in : code) {
-            const Operands v{at(in.target), at(in.a), at(in.b), at(in.c), at(in.d),
-                             n, in.scalar_operands};
+            const int scalars = in.scalar_operands;
+            const auto plainly = [&] { execute_plainly(&in, &in + 1, slots, offset, n); };
+            const auto with = [&](auto f) {
+                return [&, f](auto constant) {
+                    loop<constant>(at(in.target), at(in.a), at(in.b), at(in.c), at(in.d), n, f);
+                };
+            };
             decode(
-                in.op, [&](auto f) { unary(v, f); }, [&](auto f) { binary(v, f); },
-                [&](auto f) { ternary(v, f); }, [&](auto f) { two_products(v, f); });
+                in.op,
+                [&](auto f) {
+                    if constexpr (is_slow<decltype(f)>) plainly();
+                    else with_constant<0, 1>(scalars & 1, with([f](double a, double, double, double) { return f(a); }));
+                },
+                [&](auto f) {
+                    if constexpr (is_slow<decltype(f)>) plainly();
+                    else if ((scalars & 3) == 3) plainly();
+                    else with_constant<0, 1, 2>(scalars & 3, with([f](double a, double b, double, double) { return f(a, b); }));
+                },
+                [&](auto f) {
+                    const auto g = [f](double a, double b, double c, double) { return f(a, b, c); };
+                    scalars == 7 ? plainly() : with_constant<0, 1, 2, 3, 4, 5, 6>(scalars, with(g));
+                },
+                [&](auto f) { with_constant<0, 1, 4, 5>(scalars, with(f)); });
         }
     }
 }
