@@ -29,7 +29,7 @@ Ability = Literal[
 MEANINGS: dict[Ability, str] = {
     "steady_state": "a state that it settles to",
     "growth_when_rare": "species whose growth when rare can be measured",
-    "yield": "a catch; in a model file, a state with `fished` in its equation or with `harvest`",
+    "yield": "a catch; in a model file, fleets, or a state with `fished` in its equation or `harvest`",
     "stepping": "states that can be followed over time",
     "jacobian": "equations that can be differentiated at any densities",
     "sites": "populations at sites that can be protected one by one",
@@ -52,10 +52,14 @@ def _of_file(model: EquationModel) -> set[Ability]:
     found: set[Ability] = {"equations", "steady_state"}
     if model.file.states:
         found |= {"growth_when_rare", "stepping", "jacobian", "sites"}
-        if any(
-            key.endswith(".harvest") or re.search(r"\bfished\b|\bfishing\s*\(", str(expression))
-            for key, expression in model.file.expressions()
-            if not key.startswith("outputs.")
+        if (
+            model.fleets
+            or model.file.fleets
+            or any(
+                key.endswith(".harvest") or re.search(r"\bfished\b|\bfishing\s*\(", str(expression))
+                for key, expression in model.file.expressions()
+                if not key.startswith("outputs.")
+            )
         ):
             found.add("yield")
     return found

@@ -8,6 +8,7 @@ from notake import limits
 from notake.errors import InputError, located, suggest
 from notake.models import syntax
 from notake.models.classes import ClassRange
+from notake.models.forms import FleetForm
 from notake.models.model_file import Cases, Expression, ModelFile
 
 
@@ -19,6 +20,7 @@ class Uses:
     place: bool = False
     terms: int = 0
     depth: int = 0
+    fishing: bool = False
 
     def __add__(self, other: "Uses") -> "Uses":
         return Uses(
@@ -26,6 +28,7 @@ class Uses:
             self.place or other.place,
             self.terms + other.terms,
             max(self.depth, other.depth),
+            self.fishing or other.fishing,
         )
 
 
@@ -50,8 +53,9 @@ class Checker:
         for key, expression in file.expressions():
             uses = self._uses_at(key, expression)
             part = key.rpartition(".")[2] if key.startswith("states.") else ""
-            if part == "diffusion" and uses.states:
-                message = "cannot depend on a state; build it from parameters and the place"
+            if part == "diffusion" and (uses.states or uses.fishing):
+                what = "a state" if uses.states else "fishing()"
+                message = f"cannot depend on {what}; build it from parameters and the place"
                 raise InputError(message, key=key)
             if part == "initial":
                 with located(key=key):
@@ -64,6 +68,24 @@ class Checker:
     def check_initial(self, expression: Expression) -> None:
         if self._expression(expression, self._known).states:
             raise InputError("cannot depend on a state; use numbers, parameters, x and fished")
+
+    def check_fleet(self, fleet: FleetForm) -> None:
+        states = self.file.states
+        for state in fleet.caught:
+            with located(key=f"catchability.{state}"):
+                if state not in states:
+                    raise InputError(f"unknown state '{state}'; {suggest(state, states)}")
+                if states[state].scope == "seascape":
+                    raise InputError("is one number for the seascape, so it cannot be caught")
+        for key, expression in fleet.amounts:
+            with located(key=key):
+                uses = (
+                    self._expression(expression, self._known) if expression is not None else Uses()
+                )
+                if uses.fishing:
+                    raise InputError("cannot depend on fishing(), which depends on it; remove that")
+                if uses.states and (key == "grounds" or (key == "effort" and fleet.open_access)):
+                    raise InputError("cannot depend on a state; use numbers and parameters")
 
     def _check_names(self) -> None:
         sections: dict[str, str] = {}
@@ -166,16 +188,17 @@ class Checker:
             raise InputError("a dispersal distance should be built from parameters and numbers")
         if isinstance(node, ast.Call) and function in syntax.CLASS_FUNCTIONS:
             self.check_class(ast.unparse(node.args[1]))
-        if isinstance(node, ast.Call) and function == "connectivity_radius":
-            self._check_released_by(ast.unparse(node.args[0]))
+        if isinstance(node, ast.Call) and function in syntax.STATE_FUNCTIONS:
+            self._check_takes_state(function, ast.unparse(node.args[0]))
         inner = sum(parts, Uses())
-        place = inner.place or function in ("disperse", "mean", "connectivity_radius")
-        return Uses(inner.states, place, inner.terms + 1, inner.depth + 1)
+        place = inner.place or function in ("disperse", "mean", *syntax.STATE_FUNCTIONS)
+        fishing = inner.fishing or function == "fishing"
+        return Uses(inner.states, place, inner.terms + 1, inner.depth + 1, fishing)
 
-    def _check_released_by(self, name: str) -> None:
+    def _check_takes_state(self, function: str, name: str) -> None:
         if name not in self.file.states:
             remedy = suggest(name, self.file.states)
-            raise InputError(f"connectivity_radius() takes the name of a state; {remedy}")
+            raise InputError(f"{function}() takes the name of a state; {remedy}")
 
     def _name(self, name: str) -> Uses:
         file = self.file

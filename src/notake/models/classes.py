@@ -80,15 +80,22 @@ def class_values(labels: Labels) -> list[float]:
 class StateRows:
     """Where the states lie in a system's array, which has a row for each class of each state.
 
-    The rows of a state over several classes run through the last of them fastest.
+    The rows of a state over several classes run through the last of them fastest. The last rows
+    are those of fleets whose effort changes. Results leave them out of the model's `states`.
     """
 
     over: dict[str, tuple[str, ...]]  # for each state, its classes
     classes: dict[str, Labels]
+    of_fleets: int = 0  # how many of the states are the fleets', each with one row
 
     @cached_property
     def states(self) -> list[str]:
-        return list(self.over)
+        """The model's own."""
+        return list(self.over)[: len(self.over) - self.of_fleets]
+
+    @property
+    def fleet_rows(self) -> range:
+        return range(self.starts[-1] - self.of_fleets, self.starts[-1])
 
     def shape(self, state: str) -> tuple[int, ...]:
         return tuple(len(self.classes[name]) for name in self.over[state])
@@ -116,8 +123,8 @@ class StateRows:
         """The rows of a state, `n`; or of some of its classes, as in `n[cod]` or `n[cod,3]`."""
         state, bracket, rest = name.partition("[")
         if state not in self.over:
-            raise InputError(f"unknown state '{state}'; {suggest(state, self.over)}")
-        number = self.states.index(state)
+            raise InputError(f"unknown state '{state}'; {suggest(state, self.states)}")
+        number = list(self.over).index(state)
         rows = list(range(self.starts[number], self.starts[number + 1]))
         if not bracket:
             return rows
@@ -132,7 +139,7 @@ class StateRows:
         """The shortest name that `of` reads as these rows, with + between states."""
         parts = []
         for owner, group in itertools.groupby(sorted(rows), self.owners.__getitem__):
-            own, state = list(group), self.states[owner]
+            own, state = list(group), list(self.over)[owner]
             labels = self.names[own[0]][len(state) + 1 : -1].split(",")
             tried = [state, *(f"{state}[{label}]" for label in labels if label)]
             short = next((name for name in tried if self.of(name) == own), None)
@@ -140,10 +147,10 @@ class StateRows:
         return "+".join(parts)
 
     def totals(self, values: Array, axis: int = -2) -> Array:
-        """Sums over classes: from rows along `axis`, to states."""
+        """Sums over classes: from rows along `axis`, to the model's own states."""
         if len(self.states) == self.starts[-1]:
             return values
-        parts = np.split(values, self.starts[1:-1], axis=axis)
+        parts = np.split(values, self.starts[1:-1], axis=axis)[: len(self.states)]
         return np.stack([part.sum(axis=axis) for part in parts], axis=axis)
 
 

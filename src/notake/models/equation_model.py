@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +13,8 @@ from notake.errors import InputError, located, suggest
 from notake.models import syntax
 from notake.models.checks import Checker
 from notake.models.classes import Labels, class_labels
-from notake.models.forms import Form
+from notake.models.fleets import PREFIX, Fleet, fleet_parameters, read_fleets
+from notake.models.forms import FleetForm, Form
 from notake.models.model import Model
 from notake.models.model_file import Cases, Expression, ModelFile
 from notake.models.parameters import Value
@@ -29,6 +30,10 @@ class EquationModel(Model):
     file: ModelFile
     origin: str  # for messages
     built_in: bool
+    # A model with fleets is a copy of the `plain` one, with their numbers as further parameters.
+    fleets: tuple[FleetForm, ...] = ()
+    plain: "EquationModel | None" = None
+    _with_fleets: dict[tuple[FleetForm, ...], "EquationModel"] = field(default_factory=dict)
     _compiled: dict[Form, "Equations"] = field(default_factory=dict)
 
     @classmethod
@@ -52,7 +57,29 @@ class EquationModel(Model):
         )
         with located(file=origin, key="parameters"):
             model.classes(model._defaults)
+        if not _names_a_file(file.fleets):  # those are found from the study's folder
+            with located(file=origin, key="fleets"):
+                model.with_fleets(read_fleets(file.fleets, {}, Path()))
         return model
+
+    def with_fleets(self, fleets: Mapping[str, Fleet | None]) -> "EquationModel":
+        """The model with these fleets in place of any that it has, checked against its names."""
+        plain = self.plain or self
+        forms = tuple(fleet.form(name) for name, fleet in fleets.items() if fleet)
+        if forms and forms not in plain._with_fleets:
+            for form in forms:
+                with located(key=form.name):
+                    Checker(plain.file).check_fleet(form)
+            parameters = {**plain.parameters, **fleet_parameters(forms, plain.file.time_units)}
+            plain._with_fleets[forms] = replace(
+                plain,
+                parameters=parameters,
+                file=plain.file.model_copy(update={"parameters": parameters}),
+                fleets=forms,
+                plain=plain,
+                _compiled={},
+            )
+        return plain._with_fleets[forms] if forms else plain
 
     @cached_property
     def _choice_names(self) -> list[str]:
@@ -118,13 +145,18 @@ class EquationModel(Model):
             tuple(by_place),
             tuple(by_time),
             time_is_fixed,
+            self.fleets,
         )
         if form not in self._compiled:
             # SymPy is slow to import, and jobs that only read results do not need it.
             from notake.models.equations import Equations
 
-            with located(file=self.origin):
+            try:
                 self._compiled[form] = Equations(self.file, form)
+            except InputError as error:
+                if not error.key.startswith(PREFIX):  # fleets may be the study's
+                    error.file = error.file or self.origin
+                raise
         return self._compiled[form]
 
     def check_state(self, name: str) -> None:
@@ -147,6 +179,8 @@ class EquationModel(Model):
         return checked
 
     def definition(self) -> object:
+        if self.plain:
+            return self.plain.definition()
         if self.built_in:
             return self.name
         return {"name": self.name, **self.file.model_dump(exclude_defaults=True)}
@@ -164,6 +198,10 @@ class EquationModel(Model):
             "outputs": [(output.units, output.about) for output in file.outputs.values()],
             "parameters": {name: (p.units, p.min, p.max) for name, p in file.parameters.items()},
         }
+
+
+def _names_a_file(keys: object) -> bool:
+    return isinstance(keys, Mapping) and ("file" in keys or any(map(_names_a_file, keys.values())))
 
 
 def _canonical(expression: Expression) -> object:

@@ -17,6 +17,7 @@ from notake.models import flows, syntax
 from notake.models.bytecode import Program, compile_program
 from notake.models.classes import StateRows, class_values
 from notake.models.derivatives import Derivatives, differentiate
+from notake.models.fishery import Fishery
 from notake.models.forms import Form
 from notake.models.model_file import Cases, Expression, ModelFile
 from notake.models.signature import Input, Instance, Signature, class_symbol, columns_of
@@ -29,9 +30,11 @@ from notake.models.symbolic import (
     Coupling,
     mean_of,
     number,
+    parameter_symbol,
     parts_in,
     radius_symbol,
     stand_ins,
+    state_symbol,
     translate,
 )
 from notake.models.time_dependence import Switches, find_switches, frequencies_of
@@ -40,31 +43,29 @@ from notake.models.time_dependence import Switches, find_switches, frequencies_o
 EVENING_RATE = Symbol("evening rate")
 
 
-def parameter_symbol(name: str) -> Symbol:
-    return Symbol(f"parameter {name}")
-
-
 class Equations:
     """
     Attributes:
         rows: where each state lies among the rows. `states` names every row.
         parameters: a name for each number that an evaluator takes; one for each class of a
             parameter over classes. The evening rate and the time follow them.
-        local: for each state, its rate or next value as written.
-        parts: every expression of the file, by its key.
+        local: for each of the model's own states, its rate or next value as written.
+        parts: every expression of the file and of the fleets, by its key.
     """
 
     def __init__(self, file: ModelFile, form: Form) -> None:
         self.file, self.form, self.yearly = file, form, file.yearly
         self._choices = dict(form.choices)
-        self.rows = StateRows(
-            {n: tuple(s.over) for n, s in file.states.items()}, dict(form.classes)
-        )
+        of_fleets = {name: () for fleet in form.fleets for name in fleet.states}
+        over = {name: tuple(state.over) for name, state in file.states.items()}
+        self.rows = StateRows(over | of_fleets, dict(form.classes), len(of_fleets))
+        self._seascape_wide = {n for n, state in file.states.items() if state.scope == "seascape"}
+        self._seascape_wide |= {fleet.effort_state for fleet in form.fleets}
         if self.rows.starts[-1] > limits.ROWS:
             message = f"give the states over {limits.ROWS:,} classes in all; use fewer"
             raise InputError(message, key="classes")
         self.states = self.rows.names
-        self.symbols = {name: Symbol(f"state {name}") for name in file.states}
+        self.symbols = {name: state_symbol(name) for name in self.rows.over}
         self.signature = self._signature()
         self.parameters = [
             str(own.symbol).removeprefix("parameter ") + (str([*at.values()]) if at else "")
@@ -77,14 +78,20 @@ class Equations:
         self.program = cache(self._program)
         self.initial = cache(self._initial)
         self.states_in = cache(self._states_in)
-        self.parts: dict[str, Expr] = {}
+        written = {}
         for key, expression in file.expressions():
             with located(key=key):
-                self.parts[key] = self.translate(expression)
+                written[key] = self.as_written(expression)
+        self.fishery = Fishery(self, written)
+        self.parts = {key: self.fishery.put_in(part) for key, part in self.fishery.parts.items()}
+        for key in written:
+            with located(key=key):
                 self._check_part(key)
         kind = "next" if self.yearly else "rate"
         self.local = {name: self.parts[f"states.{name}.{kind}"] for name in file.states}
-        self._rates = {name: self._completed(name) for name in file.states}
+        self._rates = {name: self._completed(name, own) for name, own in self.local.items()}
+        changes = self.fishery.changes(self._rates)
+        self._rates |= {name: self._completed(name, own) for name, own in changes.items()}
 
     def _signature(self) -> Signature:
         form, by_class = self.form, dict(self.form.by_class)
@@ -118,13 +125,17 @@ class Equations:
             **{name: parameter_symbol(name) for name in file.parameters},
             **{name: class_symbol(name) for name in file.classes},
             **{
-                name: mean_of(symbol) if file.states[name].scope == "seascape" else symbol
+                name: mean_of(symbol) if name in self._seascape_wide else symbol
                 for name, symbol in self.symbols.items()
             },
         }
 
     def translate(self, expression: Expression) -> Expr:
         """A checked expression in the model's names, for SymPy."""
+        return self.fishery.put_in(self.as_written(expression))
+
+    def as_written(self, expression: Expression) -> Expr:
+        """As `translate`, with a symbol for each fishing(n)."""
         while isinstance(expression, Cases):
             expression = expression.cases[self._choices[expression.by]]
         return translate(self.file.parse(expression), self)
@@ -133,7 +144,7 @@ class Equations:
         if name not in self._names:
             defined = self.file.define
             expression = defined[name] if name in defined else self.file.outputs[name].value
-            self._names[name] = self.translate(expression)
+            self._names[name] = self.as_written(expression)
         return self._names[name]
 
     def matrix_product(self, left: Expr, right: Expr) -> Expr:
@@ -145,10 +156,10 @@ class Equations:
             allowed = self.rows.over[name] if section == "states" else list(self.file.classes)
             self.signature.check_axes(self.parts[key], allowed)
 
-    def _completed(self, name: str) -> Expr:
+    def _completed(self, name: str, equation: Expr) -> Expr:
         """With what the state's other keys add to its equation."""
-        equation, symbol = self.local[name], self.symbols[name]
-        if self.file.states[name].scope == "seascape":
+        symbol = self.symbols[name]
+        if name in self._seascape_wide:
             evening = 0 if self.yearly else EVENING_RATE * (mean_of(symbol) - symbol)
             return mean_of(equation) + evening
         return self.diffused(name, equation) if self.yearly else equation
@@ -175,9 +186,11 @@ class Equations:
         return [own for e, over in pairs for own in self.signature.instances(e, over)]
 
     def _by_row_unless_zero(self, expressions: Sequence[Expr]) -> Program | None:
+        """From an expression for each of the model's own states."""
         if all(expression == 0 for expression in expressions):
             return None
-        return compile_program(self.signature, self._stable_rows(expressions))
+        of_fleets = [sympy.S.Zero] * self.rows.of_fleets
+        return compile_program(self.signature, self._stable_rows([*expressions, *of_fleets]))
 
     def _stable_rows(self, expressions: Iterable[Expr]) -> list[Instance]:
         """As `by_row`, in forms that hold at zero and keep their digits."""
@@ -189,7 +202,10 @@ class Equations:
         for (name, state), text in zip(self.file.states.items(), written, strict=True):
             with located(key=f"initial.{name}"):
                 self.signature.check_axes(own := self.translate(text or state.initial), state.over)
+                if self.states_in(own := self.fishery.at_start(own)):
+                    raise InputError("cannot use fishing() while a fleet's keys depend on a state")
             expressions.append(mean_of(own) if state.scope == "seascape" else own)
+        expressions += self.fishery.initial.values()
         return compile_program(self.signature, self._stable_rows(expressions))
 
     @cached_property
@@ -239,7 +255,7 @@ class Equations:
                 for part in parts_in([rate], ClassMap)
                 if part.kind == "previous" and part.has(self.symbols[name])
             }
-            for name, rate in self.local.items()
+            for name, rate in (self._rates | self.local).items()
         }
 
     @cached_property
@@ -252,9 +268,15 @@ class Equations:
         return flows.catches(self)
 
     @cached_property
+    def accounts(self) -> Program:
+        """A row for each of `Fishery.accounts`."""
+        rows = [Instance(self._stable_rate(own)) for own in self.fishery.accounts()]
+        return compile_program(self.signature, rows)
+
+    @cached_property
     def has_quota(self) -> bool:
         """Whether some catch may go on when nothing is left to take, as a fixed quota does."""
-        pairs = zip(self._catches, self.symbols.values(), strict=True)
+        pairs = zip(self._catches, map(state_symbol, self.local), strict=True)
         return not all(vanishes(catch, [symbol]) for catch, symbol in pairs)
 
     @cached_property
@@ -301,7 +323,7 @@ class Equations:
 
     @cached_property
     def _diffusion(self) -> dict[str, Expr]:
-        return {n: self.parts.get(f"states.{n}.diffusion", sympy.S.Zero) for n in self.file.states}
+        return {n: self.parts.get(f"states.{n}.diffusion", sympy.S.Zero) for n in self.symbols}
 
     @cached_property
     def _distances(self) -> list[Expr]:
@@ -355,7 +377,8 @@ class Equations:
         """The expressions that apply throughout a run."""
         kept = ("rate", "next", "diffusion", "harvest")
         keys = (k for k in self.parts if k.startswith("states.") and k.split(".")[2] in kept)
-        return [*(self.parts[key] for key in keys), *self._outputs.values()]
+        of_fleets = (part for key, part in self.parts.items() if key.startswith("fleets."))
+        return [*(self.parts[key] for key in keys), *of_fleets, *self._outputs.values()]
 
     @cached_property
     def timed(self) -> list[str]:
@@ -397,7 +420,8 @@ class Equations:
         return None if found is None else self.compile(found)
 
     def describe_timed(self) -> str:
-        others = [name for name in self.timed if name != "t"]
+        named = ("reserves.phases" if n.endswith(".allowed") else n for n in self.timed if n != "t")
+        others = list(dict.fromkeys(named))
         parts = ["the model uses `t`"] if "t" in self.timed else []
         verb = "varies" if len(others) == 1 else "vary"
         return " and ".join([*parts, *([f"{listing(others)} {verb} in time"] if others else [])])

@@ -19,11 +19,11 @@ _FISHED, _PROTECTED, _ZERO = Symbol("fished"), Symbol("protected"), sympy.S.Zero
 
 
 def catches(equations: "Equations") -> list[Expr]:
-    """A state's `harvest`, or else what `fished` takes from its equation."""
+    """A state's `harvest`, or else what fleets and `fished` take from its equation."""
     found, effects = [], {}
-    for name, symbol in equations.symbols.items():
+    for name in equations.local:
         local, show = _local(equations, name)
-        effects[symbol] = local.diff(_FISHED).xreplace(show)
+        effects[equations.symbols[name]] = local.diff(_FISHED).xreplace(show)
     for name, state in equations.file.states.items():
         if (harvest := equations.parts.get(f"states.{name}.harvest")) is None:
             found.append(_taken_by_fishing(equations, name, effects))
@@ -32,7 +32,7 @@ def catches(equations: "Equations") -> list[Expr]:
         for axis in set(state.over).difference(equations.signature.axes(harvest)):
             harvest *= 1 - ClassMap.of(sympy.S.One, "previous", axis)
         found.append(harvest)
-    return found
+    return list(map(equations.fishery.whole_catch, equations.local, found))
 
 
 def _taken_by_fishing(equations: "Equations", name: str, effects: dict[Expr, Expr]) -> Expr:

@@ -6,6 +6,29 @@ from notake.models.classes import Labels
 
 
 @dataclass(frozen=True)
+class FleetForm:
+    name: str
+    caught: tuple[str, ...]  # states
+    amounts: tuple[tuple[str, str | None], ...]  # by key: an expression, or None for a parameter
+    open_access: bool
+    follows_profit: bool
+    keeps_effort: bool  # when places are closed to it
+
+    @property
+    def effort_state(self) -> str:
+        return f"the effort of {self.name}"
+
+    @property
+    def spread_state(self) -> str:
+        return f"the spread of {self.name}"
+
+    @property
+    def states(self) -> list[str]:
+        """Those that the fleet adds to the model's own."""
+        return [self.effort_state] * self.open_access + [self.spread_state] * self.follows_profit
+
+
+@dataclass(frozen=True)
 class Form:
     """Equations are compiled once for each form, and serve every point of a study that has it."""
 
@@ -15,3 +38,4 @@ class Form:
     by_place: tuple[str, ...] = ()  # parameters that are maps
     by_time: tuple[str, ...] = ()  # parameters that are series, and `protected` if it changes
     time_is_fixed: bool = False  # whether `t` is one number
+    fleets: tuple[FleetForm, ...] = ()

@@ -91,6 +91,8 @@ class ModelFile(Spec):
     """The densities that change over time."""
     outputs: dict[str, Output] = {}
     """Quantities to report. They may use one another."""
+    fleets: dict[str, Any] = {}
+    """Fishing fleets by name. A study can change their keys, and add others."""
     seascape: dict[str, Any] = {}
     """Defaults for a study's `seascape`."""
     reserves: dict[str, Any] = {}

@@ -197,12 +197,27 @@ def translate(node: ast.expr, scope: Scope) -> Expr:
             return Coupling(translate(source, scope), sympy.Symbol("disperse"), mean_distance)
         case ast.Call(func=ast.Name(id="connectivity_radius"), args=[ast.Name(id=state)]):
             return radius_symbol(state)
+        case ast.Call(func=ast.Name(id="fishing"), args=[ast.Name(id=state)]):
+            return fishing_symbol(state)
         case ast.Call(func=ast.Name(id=kind), args=[source, axis]) if kind in CLASS_FUNCTIONS:
             return ClassMap.of(translate(source, scope), kind, ast.unparse(axis))
     assert isinstance(node, ast.Call)
     name = ast.unparse(node.func)
     function, arguments = _FUNCTIONS[name], [translate(part, scope) for part in node.args]
     return reduce(function, arguments) if name in ("min", "max") else function(*arguments)
+
+
+def parameter_symbol(name: str) -> Expr:
+    return sympy.Symbol(f"parameter {name}")
+
+
+def state_symbol(name: str) -> Expr:
+    return sympy.Symbol(f"state {name}")
+
+
+def fishing_symbol(state: str) -> Expr:
+    """What `fishing(state)` stands for, until the fleets' mortality is put in its place."""
+    return sympy.Symbol(f"fishing {state}")
 
 
 def radius_symbol(state: str) -> Expr:

@@ -26,8 +26,9 @@ FUNCTIONS = {
     **dict.fromkeys(["expm1", "log1p", "log10", "tanh", "logistic"], (1, 1)),
     **dict.fromkeys(["mod", "sum", "cumsum", "previous"], (2, 2)),
     "where": (3, 3),
-    "connectivity_radius": (1, 1),
+    **dict.fromkeys(["connectivity_radius", "fishing"], (1, 1)),
 }
+STATE_FUNCTIONS = ("connectivity_radius", "fishing")  # each takes the name of a state
 CLASS_FUNCTIONS = ("sum", "cumsum", "previous")
 ZONES = ("reserve", "fished")
 FIELDS = ("fished", "protected", "habitat", "x", "y", "reserve_ends")
@@ -119,7 +120,7 @@ def operands(node: ast.expr) -> list[ast.expr]:
             return node.values
         case ast.Call(func=ast.Name(id=name)) if name in ("mean", *CLASS_FUNCTIONS):
             return node.args[:1]
-        case ast.Call(func=ast.Name(id="connectivity_radius")):
+        case ast.Call(func=ast.Name(id=name)) if name in STATE_FUNCTIONS:
             return []
         case ast.Call():
             return node.args

@@ -74,10 +74,38 @@ class FromFile(_OverTime, MapSource):
     """The year in the file that is time 0, when reserves are established."""
 
 
-Varying = ByClass | ListedSeries | FromFile
+class Port(Spec):
+    """A place, given in one of three ways."""
+
+    x: Number | None = None
+    """As `x` in equations, on a coast or a grid; or in the units of the sites' own `x`."""
+    y: Number | None = None
+    """With `x`, on a grid or sites."""
+    site: str | None = None
+    """Or the label of a site."""
+    longitude: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    """Or in degrees east, if the grid or the sites have a coordinate system."""
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    """With `longitude`, in degrees north."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        given = {key for key, value in self if value is not None}
+        if given not in ({"x"}, {"x", "y"}, {"site"}, {"longitude", "latitude"}):
+            raise InputError("should have `x` (and `y`), or `site`, or `longitude` and `latitude`")
+        return self
 
 
-def read_varying(keys: Mapping[str, Any], folder: Path) -> Varying:
+class Ports(Spec):
+    """The distance from the nearest of these."""
+
+    ports: list[Port]
+
+
+Varying = ByClass | ListedSeries | FromFile | Ports
+
+
+def read_varying(keys: Mapping[str, Any], folder: Path) -> ByClass | ListedSeries | FromFile:
     """Tells the form by its keys. Paths are relative to `folder`."""
     if "over" in keys:
         return validate(ByClass, keys)

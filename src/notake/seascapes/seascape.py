@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from notake.errors import InputError
 from notake.io.maps import Map, MapSource
 from notake.results import Array, Variable
 from notake.solvers.operators import Operator
-from notake.spec import Spec
+from notake.spec import OneOrMore, Spec
 
 
 class Reserves(Spec):
@@ -21,7 +21,10 @@ class Reserves(Spec):
     not_inherited: ClassVar[tuple[str, ...]] = ()
 
     displaced_effort: Literal["vanishes", "moves"] = "vanishes"
-    """With `moves`, the effort that reserves displace spreads over the open area."""
+    """With `moves`, the effort that reserves displace spreads over the open area. That of
+    `fleets` moves unless they say otherwise."""
+    allow: Annotated[list[str], OneOrMore] = []
+    """The fleets that may still fish in reserves."""
     phases: list[dict[str, Any]] = []
     """Later layouts, for reserves that are phased in: each has a `time`, and the keys of `reserves`
     that change then. Results report the zones of the largest layout."""

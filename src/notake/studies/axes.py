@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -15,7 +15,7 @@ from notake.ranges import Range
 from notake.results import Array
 from notake.studies.row_table import Row, RowTable
 from notake.studies.study_file import StudyFile
-from notake.systems.problem import SECTIONS, full_key, split_key
+from notake.systems.problem import SECTIONS, flattened, full_key, split_key
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def _scenarios(scenarios: Mapping[str, Mapping[str, Any]]) -> Axis:
     settings, origins = [], {}
     for name, overrides in scenarios.items():
         setting = {}
-        for written, value in _flattened(overrides):
+        for written, value in flattened(overrides, (*SECTIONS, "analysis")):
             with located(key=f"scenarios.{name}.{written}"):
                 if (key := full_key(written)) in setting:
                     raise InputError("is set twice; keep one")
@@ -91,14 +91,6 @@ def _scenarios(scenarios: Mapping[str, Mapping[str, Any]]) -> Axis:
             origins[key] = f"scenarios.{{label}}.{written}"
         settings.append(setting)
     return Axis("scenario", np.array(list(scenarios)), origins, settings=settings)
-
-
-def _flattened(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for key, value in overrides.items():
-        if key in (*SECTIONS, "analysis") and isinstance(value, Mapping):
-            yield from ((f"{key}.{inner}", v) for inner, v in value.items())
-        else:
-            yield key, value
 
 
 def _swept(name: str, values: list[Any], model: Model) -> Axis:

@@ -119,7 +119,7 @@ class Study:
         with located(key="analysis"):
             return (
                 problem,
-                read_analysis(sections["analysis"], self.model, self.folder),
+                read_analysis(sections["analysis"], problem.model, self.folder),
                 sections["analysis"],
             )
 
@@ -156,7 +156,8 @@ class Study:
         with located(file=self.origin):
             with located(key="illustrative"):
                 for name in self.file.illustrative:
-                    self.model.parameter(name)
+                    if name != "fleets":
+                        self.model.parameter(name)
             at_end = self.file.sample and isinstance(self.file.sample.censor, str)
             if at_end and not all(hasattr(group.analysis, "between") for group in self.groups):
                 message = "the analysis has no range `between`; give {result: number}"
@@ -178,7 +179,8 @@ class Study:
 
     def illustrative(self) -> list[str]:
         """The parameters whose values here are not published ones."""
-        return [
+        fleets = "fleets" in self.file.illustrative and "fleets" not in self.model.parameters
+        return ["fleets"] * fleets + [
             name
             for name, spec in self.model.parameters.items()
             if name in self.file.illustrative

@@ -25,6 +25,9 @@ class StudyFile(Spec):
     """For each state, a density or an expression that replaces the model's."""
     seascape: dict[str, Any] = {}
     reserves: dict[str, Any] = {}
+    fleets: dict[str, Any] = {}
+    """For a model file: fishing fleets by name. The keys of one that the model has are changed, and
+    `null` leaves it out."""
     time: dict[str, Any] = {}
     analysis: dict[str, Any]
     table: RowTable | None = None
@@ -38,7 +41,8 @@ class StudyFile(Spec):
     timeout: Positive | None = None
     """Seconds after which a point is given up and marked as failed."""
     illustrative: list[str] = []
-    """Parameters whose values in this study are not published ones, beside the model's own."""
+    """Parameters whose values in this study are not published ones, beside the model's own. The
+    name `fleets` stands for all the numbers of the fleets."""
     figures: dict[str, Any] | None = None
     """Figures by file name. Without this key, the analysis draws its usual ones."""
     claims: list[Any] = []

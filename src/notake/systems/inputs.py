@@ -8,9 +8,10 @@ import numpy as np
 from notake.core import _core
 from notake.errors import InputError
 from notake.io.series import read_series
-from notake.models.varying import FromFile, ListedSeries
+from notake.models.varying import FromFile, ListedSeries, Ports
 from notake.results import Array
 from notake.seascapes.seascape import Seascape
+from notake.systems.ports import distance_to_port
 
 _EARLIEST_CALENDAR_YEAR = 1000
 
@@ -59,8 +60,10 @@ def repeated(times: Array, period: float, start: float, end: float) -> Array:
     return np.asarray((np.arange(first - 1, last + 2)[:, None] * period + times).ravel())
 
 
-def read_input(source: ListedSeries | FromFile, seascape: Seascape) -> Numbers:
+def read_input(source: ListedSeries | FromFile | Ports, seascape: Seascape) -> Numbers:
     """A series whose values never change comes back as a constant."""
+    if isinstance(source, Ports):
+        return distance_to_port(source, seascape)
     by_place = False
     if isinstance(source, ListedSeries):
         times, values = np.array(source.time, float), np.array(source.values, float)

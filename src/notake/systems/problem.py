@@ -1,6 +1,6 @@
 """One point of a study: a model with its values, on a seascape with its reserves."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -8,15 +8,17 @@ from typing import Any
 
 from notake.errors import InputError, located, suggest
 from notake.models.equation_model import EquationModel
+from notake.models.fleets import PREFIX, Fleet, describe_key, fleet_values
 from notake.models.model import Model
 from notake.models.parameters import Value
 from notake.seascapes.catalog import read_seascape
 from notake.seascapes.seascape import Reserves, Seascape, SeascapeSpec
 from notake.spec import Spec, validate
+from notake.systems.fleets import access_values, check_allowed, model_with_fleets
 from notake.systems.system import System
 from notake.systems.timing import Phases, Timing, read_phases
 
-SECTIONS = ("parameters", "initial", "seascape", "reserves", "time")
+SECTIONS = ("parameters", "initial", "seascape", "reserves", "fleets", "time")
 
 
 def split_key(key: str) -> tuple[str, str]:
@@ -30,6 +32,16 @@ def full_key(key: str) -> str:
     if section not in (known := (*SECTIONS, "analysis")):
         raise InputError(f"unknown section '{section}'; {suggest(section, known)}")
     return f"{section}.{name}"
+
+
+def flattened(overrides: Mapping[str, Any], sections: Sequence[str]) -> Iterator[tuple[str, Any]]:
+    """Overrides by dotted keys. Those within a section, or within a fleet, leave its other keys."""
+    for key, value in overrides.items():
+        is_fleet = key.startswith(PREFIX) and key.count(".") == 1
+        if isinstance(value, Mapping) and (key in sections or is_fleet):
+            yield from flattened({f"{key}.{inner}": v for inner, v in value.items()}, ())
+        else:
+            yield key, value
 
 
 def with_value(mapping: Mapping[str, Any], path: str, value: object) -> dict[str, Any]:
@@ -51,12 +63,17 @@ class Problem:
     written: tuple[Mapping[str, Any], Mapping[str, Any]]  # the study's seascape and reserves
     folder: Path
     timing: Timing = field(default_factory=Timing)
+    # `model` has these put in, and `parameters` their numbers. None is a fleet that is left out.
+    fleets: dict[str, Fleet | None] = field(default_factory=dict)
 
     @classmethod
     def read(
         cls, model: Model, sections: Mapping[str, Mapping[str, Any]], folder: Path
     ) -> "Problem":
-        parameters, initial, seascape, reserves, time = (sections.get(n, {}) for n in SECTIONS)
+        parameters, initial, seascape, reserves, given, time = (
+            sections.get(name, {}) for name in SECTIONS
+        )
+        model = model.plain or model if isinstance(model, EquationModel) else model
         with located(key="parameters"):
             values = _fitting(model, model.values({}) | _checked(model, parameters, folder))
         with located(key="initial"):
@@ -65,10 +82,26 @@ class Problem:
         with located(key="time"):
             timing = validate(Timing, time)
         problem = cls(model, values, start, *place, (seascape, reserves), folder, timing)
+        if given or (isinstance(model, EquationModel) and model.file.fleets):
+            problem = problem._with_fleets(given)
         if (problem.phases or time) and not isinstance(model, EquationModel):
             message = f"does not apply to model {model.name}, which has no time; remove it"
             raise InputError(message, key="time" if time else "reserves.phases")
+        check_allowed(problem.fleets, problem.reserves, problem.phases)
         return problem
+
+    def _with_fleets(self, given: Mapping[str, Any]) -> "Problem":
+        with located(key="fleets"):
+            model, fleets = model_with_fleets(self.model, given, self.folder)
+        values = self._own_parameters() | fleet_values(fleets)
+        model.classes(values)
+        return replace(self, model=model, parameters=values, fleets=fleets)
+
+    def _own_parameters(self) -> dict[str, Value]:
+        return {n: value for n, value in self.parameters.items() if not n.startswith(PREFIX)}
+
+    def _written_fleets(self) -> dict[str, Any]:
+        return {name: fleet and fleet.written() for name, fleet in self.fleets.items()}
 
     def checked_parameters(self, values: Mapping[str, object]) -> dict[str, Value]:
         """Raises InputError unless the model's parameters may take these values."""
@@ -78,12 +111,25 @@ class Problem:
         """A copy with new, checked values under keys such as `H1` or `reserves.fraction`."""
         changes: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
         for key, value in values.items():
-            section, name = split_key(key)
+            section, name = split_key(key.removeprefix("parameters.") if PREFIX in key else key)
             if section not in changes:
                 raise InputError(
                     f"unknown section '{section}'; {suggest(section, SECTIONS)}", key=key
                 )
             changes[section][name] = value
+        if not changes["fleets"]:
+            return self._changed(changes)
+        fleets = self._written_fleets()
+        for name, value in changes["fleets"].items():
+            fleets = with_value(fleets, name, value)
+        changed = self._changed(changes)
+        other = changed._with_fleets(fleets)
+        vars(other).update(
+            {n: v for n, v in vars(changed).items() if n in ("seascape", "_layouts")}
+        )
+        return other
+
+    def _changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Problem":
         with located(key="parameters"):
             parameters = self.parameters | self.checked_parameters(changes["parameters"])
             _fitting(self.model, parameters)
@@ -99,6 +145,7 @@ class Problem:
         reserves = {**reserves, **changes["reserves"]}
         defaults = self.model.seascape, self.model.reserves
         spec, layout = read_seascape(seascape, reserves, defaults, self.folder)
+        check_allowed(self.fleets, layout, ())
         with located(key="time"):
             timing = validate(Timing, changes["time"]) if changes["time"] else self.timing
         return replace(
@@ -115,7 +162,7 @@ class Problem:
         """The problem as a study file would state it, with every default filled in."""
         parameters = {
             name: value.model_dump(exclude_none=True) if isinstance(value, Spec) else value
-            for name, value in self.parameters.items()
+            for name, value in self._own_parameters().items()
         }
         reserves = self.reserves.model_dump(exclude={"phases"})
         if self.phases:
@@ -128,6 +175,7 @@ class Problem:
             "initial": dict(self.initial),
             "seascape": self.seascape_spec.model_dump(),
             "reserves": reserves,
+            "fleets": self._written_fleets(),
             "time": self.timing.model_dump(exclude_none=True),
         }
 
@@ -136,6 +184,9 @@ class Problem:
         section, name = split_key(key)
         if section == "parameters":
             return name, self.model.parameters[name].units
+        if section == "fleets":
+            own = self.model.parameters.get(key)
+            return describe_key(name), own.units if own else ""
         length = getattr(self.seascape_spec, "units", "")
         known = {
             "reserves.fraction": ("share in reserves", "1"),
@@ -186,9 +237,8 @@ class Problem:
         """Only for a model in the model language."""
         assert isinstance(self.model, EquationModel)
         phases = self._layouts if len(self._layouts) > 1 else None
-        return System(
-            self.model, self.parameters, self.initial, self.seascape, phases, self.timing.fixed
-        )
+        values = self.parameters | access_values(self.fleets, self._layouts)
+        return System(self.model, values, self.initial, self.seascape, phases, self.timing.fixed)
 
 
 def _checked(model: Model, values: Mapping[str, object], folder: Path) -> dict[str, Value]:

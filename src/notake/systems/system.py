@@ -12,8 +12,9 @@ from notake import limits
 from notake.core import _core
 from notake.errors import InputError, located
 from notake.models.equation_model import EquationModel
+from notake.models.fleets import PREFIX, fleet_key
 from notake.models.parameters import Value
-from notake.models.varying import ByClass, FromFile, ListedSeries
+from notake.models.varying import ByClass, FromFile, ListedSeries, Ports
 from notake.results import Array
 from notake.seascapes.seascape import Seascape
 from notake.solvers.dynamics import Dynamics
@@ -87,8 +88,8 @@ class System:
                 numbers.append(value)
             elif isinstance(value, ByClass):
                 numbers += np.ravel(value.values).tolist()
-            elif isinstance(value, ListedSeries | FromFile):
-                with located(key=f"parameters.{name}"):
+            elif isinstance(value, ListedSeries | FromFile | Ports):
+                with located(key=name if name.startswith(PREFIX) else f"parameters.{name}"):
                     own = read_input(value, self.seascape)
                     every = own.values if isinstance(own, Series) else np.asarray(own)
                     self.model.parameters[name].check_all(every)
@@ -108,6 +109,13 @@ class System:
     def on(self, seascape: Seascape) -> "System":
         """The same model and values on another seascape, such as this one without reserves."""
         return System(self.model, self.values, self._initial, seascape, None, self.fixed_time)
+
+    def unfished(self) -> "System":
+        """With the whole seascape in reserves that admit no fleet."""
+        barred = {fleet_key(fleet.name, "allowed"): 0.0 for fleet in self.model.fleets}
+        closed = self.seascape.with_protection(np.ones(self.seascape.cells))
+        values = {**self.values, **barred}
+        return System(self.model, values, self._initial, closed, None, self.fixed_time)
 
     def fixed_at(self, time: float) -> "System":
         """With all that varies in time held as it is then."""
@@ -233,7 +241,7 @@ class System:
     def series_in_use(self) -> list[Series]:
         """Those that the equations read."""
         timed = (name for name in self.equations.timed if name != "t" or name in self.values)
-        return [self.series["protected" if "." in n else f"parameter {n}"] for n in timed]
+        return [self.series[f"parameter {n}" if n in self.values else "protected"] for n in timed]
 
     def clock_readings(self, y: Array) -> dict[str, tuple[float, float]]:
         """The reading in `y` and the rate of each clock state, by the name of its symbol."""

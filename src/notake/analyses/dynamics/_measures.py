@@ -1,10 +1,12 @@
 """What is reported about a state of the system, or about a series of them."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from notake.analyses.dynamics import _fleets
 from notake.errors import InputError
 from notake.models.syntax import ZONES
 from notake.results import Array, Variable
@@ -33,7 +35,7 @@ def check_system(system: System, *, any_time: bool = False) -> list[str]:
         for name in (_TAKEN | by_class).intersection(names):
             message = f"results already use the name '{name}'; rename the {_ONE_OF[section]}"
             raise InputError(message, key=f"{section}.{name}", file=system.model.origin)
-    warnings = system.check()
+    warnings = system.check() + _fleets.check(system)
     if not any_time:
         system.require_periodic("this analysis")
     return warnings
@@ -60,6 +62,7 @@ def coords(system: System) -> dict[str, Variable]:
         "state": Variable.of(["state"], np.array(system.rows.states, dtype=str), "state"),
         "zone": Variable.of(["zone"], ZONES, "zone"),
         **{name: Variable.of([name], labels, name) for name, labels in system.rows.classes.items()},
+        **_fleets.coords(system),
         **system.seascape.coords(),
     }
 
@@ -172,6 +175,8 @@ def yields_and_outputs(
         found["yield"] = Variable(
             (*dims, "state"), over_dims(yields(system, states, times)), name, units
         )
+    for name, own in _fleets.measures(system, states, times, density_units(system)).items():
+        found[name] = replace(own, dims=(*dims, *own.dims[1:]), data=over_dims(own.data))
     for name, values in _outputs(system, states, times).items():
         output, spatial = system.model.file.outputs[name], name in equations.spatial_outputs
         found[name] = Variable(

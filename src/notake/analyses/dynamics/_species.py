@@ -230,6 +230,9 @@ def _closure(links: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 
 def protected_throughout(system: System, share: float) -> System:
+    """With a `share` of 1 nothing is fished, even by fleets that the reserves allow."""
+    if share == 1:
+        return system.unfished()
     return system.on(system.seascape.with_protection(np.full(system.shape[1], float(share))))
 
 

@@ -41,7 +41,7 @@ def note_totals(sites: "Sites") -> None:
     note(totals, f"protected: {share:.1%} of the habitat, at {count:,} site(s)")
     if sites.locks.any():
         note(totals, f"locked: {(sites.locks > 0).sum():,} in, {(sites.locks < 0).sum():,} out")
-    if table and not sites.reserves.model_fields_set - {"displaced_effort"}:
+    if table and not sites.reserves.model_fields_set - {"displaced_effort", "allow"}:
         doubt_unread_reserves(table)
 
 

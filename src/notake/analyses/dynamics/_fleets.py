@@ -1,0 +1,138 @@
+"""What is checked and reported about a system's fleets."""
+
+import numpy as np
+
+from notake.errors import InputError, listing
+from notake.models.fleets import fleet_key
+from notake.results import Array, Variable
+from notake.systems.system import System
+
+# The results that are totals over the seascape, and so have means over time.
+TOTALS = ("fleet_effort", "fleet_profit", "fleet_yield")
+_NAMES = {
+    *("fleet", "local_effort"),
+    *(
+        form.format(name)
+        for name in TOTALS
+        for form in ("{}", "cycle_{}", "average_{}", "{}_fished")
+    ),
+}
+_MOST_IN_MIXED_PLACES = 0.25  # of the protected area
+
+
+def coords(system: System) -> dict[str, Variable]:
+    names = [fleet.name for fleet in system.model.fleets]
+    return {"fleet": Variable.of(["fleet"], np.array(names, dtype=str), "fleet")} if names else {}
+
+
+def accounts(system: System, states: Array, times: Array | None = None) -> Array:
+    """From (time, row, cell) to (time, fleet, account), per unit of the whole seascape.
+
+    The accounts are effort, profit, and then the yield of each state.
+    """
+    evaluator = system.evaluator(system.equations.accounts)
+    means = evaluator.weighted_sums(states, system.seascape.weights["mean"], times)
+    return means.reshape(len(states), len(system.model.fleets), 2 + len(system.rows.states))
+
+
+def measures(system: System, states: Array, times: Array | None, units: str) -> dict[str, Variable]:
+    """Variables over time, from states shaped (time, row, cell) whose densities have `units`."""
+    if not (count := len(system.model.fleets)):
+        return {}
+    seascape, evaluator = system.seascape, system.evaluator(system.equations.accounts)
+    local = np.empty((len(states), count, seascape.cells))
+    totals = np.empty((len(states), count, 2 + len(system.rows.states)))
+    for k, y in enumerate(states):
+        values = evaluator.evaluate(y, 0.0 if times is None else times[k])
+        values = values.reshape(count, -1, seascape.cells)
+        local[k], totals[k] = values[:, 0], values @ seascape.weights["mean"]
+    dims, time = ("time", "fleet"), system.model.file.time_units
+    rate = (
+        "" if not (units and time) else f"({units})/{time}" if ";" in units else f"{units}/{time}"
+    )
+    whole = "per unit of the whole seascape"
+    return {
+        "fleet_effort": Variable(dims, totals[..., 0], f"effort {whole}"),
+        "fleet_profit": Variable(dims, totals[..., 1], f"profit {whole}"),
+        "fleet_yield": Variable((*dims, "state"), totals[..., 2:], f"fleet's yield {whole}", rate),
+        "local_effort": Variable((*dims, *seascape.dims), seascape.spread(local), "local effort"),
+    }
+
+
+def check(system: System) -> list[str]:
+    """Raise InputError if the fleets cannot fish or be reported here; return warnings."""
+    model = system.model
+    if not model.fleets:
+        return []
+    for section in ("outputs", "classes"):
+        for name in _NAMES.intersection(getattr(model.file, section)):
+            message = f"the results of fleets already use the name '{name}'; rename it"
+            raise InputError(message, key=f"{section}.{name}", file=model.origin)
+    _check_expressions(system)
+    return _own_fishing(system) + _catch_units(system) + _mixed_places(system)
+
+
+def _check_expressions(system: System) -> None:
+    """Numbers were checked as they were read. Expressions are tried at the initial state."""
+    for fleet in system.model.fleets:
+        for key, text in fleet.amounts:
+            if text is not None:
+                values = system.evaluator(system.equations.program(text)).evaluate(system.initial)
+                low, high, most = values.min(), values.max(), 1 if key == "grounds" else np.inf
+                if not (0 <= low <= high <= most and np.isfinite(high)):
+                    allowed = "from 0 to 1" if key == "grounds" else "finite and 0 or more"
+                    message = f"comes to {high if low >= 0 else low:g}, but should be {allowed}"
+                    raise InputError(f"{message}; correct it", key=fleet_key(fleet.name, key))
+
+
+def _own_fishing(system: System) -> list[str]:
+    """A model's default fishing rate is easily forgotten."""
+    equations = system.equations
+    if equations.harvests is None or "fished" not in equations.harvests.fields:
+        return []
+    weights, start = system.seascape.weights["mean"], system.initial[None]
+    whole = system.rows.totals(
+        system.evaluator(equations.harvests).weighted_sums(start, weights), -1
+    )
+    besides = whole[0] > (1 + 1e-6) * accounts(system, start)[0, :, 2:].sum(axis=0)
+    states = [s for s, own in zip(system.rows.states, besides, strict=True) if own]
+    if not (both := [state for state in states if state in equations.fishery.caught]):
+        return []
+    return [
+        f"the model's own fishing of {listing(both)}, through `fished`, goes on beside that of the "
+        "fleets; set its rate to 0 if the fleets replace it"
+    ]
+
+
+def _catch_units(system: System) -> list[str]:
+    """With classes, a `harvest` is often a weight where the state is a number."""
+    states = system.model.file.states
+    return [
+        f"the `harvest` of {name} leaves out fishing({name}), so the fleets' catch is in the units "
+        f"of {name} itself; put fishing({name}) in its equation and its `harvest` to change that"
+        for name in system.equations.fishery.caught
+        if states[name].over
+        and states[name].harvest
+        and name not in system.equations.fishery.in_harvest
+    ]
+
+
+def _mixed_places(system: System) -> list[str]:
+    """Fish are mixed within a cell, so boats in its open part reach those of its closed part."""
+    seascape, phased = system.seascape, system.series.get("protected")
+    shares = phased.values if phased else seascape.protected[None]
+    mixed = (shares * (shares < 1 - 1e-9)) @ seascape.area
+    if not (mixed > _MOST_IN_MIXED_PLACES * (shares @ seascape.area)).any():
+        return []
+    names = [
+        fleet.name
+        for fleet in system.model.fleets
+        if system.values[fleet_key(fleet.name, "allowed")] != 1
+        and (fleet.follows_profit or (fleet.keeps_effort and np.ptp(shares, axis=1).min() == 0))
+    ]
+    if not names:
+        return []
+    return [
+        f"reserves close only parts of places in which fish are mixed, so {listing(names)} can "
+        "make up for them in the open parts; close whole cells or sites, or use zones"
+    ]
