@@ -29,7 +29,7 @@ Ability = Literal[
 MEANINGS: dict[Ability, str] = {
     "steady_state": "a state that it settles to",
     "growth_when_rare": "species whose growth when rare can be measured",
-    "yield": "a catch; in a model file, fleets, or a state with `fished` in its equation or `harvest`",
+    "yield": "a catch; in a model file, fleets, or a state with `fished` or with `harvest`",
     "stepping": "states that can be followed over time",
     "jacobian": "equations that can be differentiated at any densities",
     "sites": "populations at sites that can be protected one by one",

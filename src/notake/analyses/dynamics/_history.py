@@ -62,8 +62,9 @@ def gone_for_good(system: System, start: Array, states: Array, times: Array) -> 
         traces = np.where(gone[k], _LEAST_DENSITY, states[k])
         rates = system.dynamics.rates(traces, times[k])
         returning |= (gone[k] & (rates > 0) & (rates < 1e20 * _LEAST_DENSITY)).any(axis=1)
+    names = list(system.rows.over)
     return [
-        f"{list(system.rows.over)[state]} reached zero, or less than the {_LEAST_DENSITY:g} that can "
+        f"{names[state]} reached zero, or less than the {_LEAST_DENSITY:g} that can "
         "be followed, and stays absent where a trace of it would grow back"
         for state in dict.fromkeys(np.array(system.rows.owners)[returning].tolist())
     ]
