@@ -25,12 +25,15 @@ class TrajectoryKeys(Analysis):
     every: Positive | None = None
     """The time between records. By default, a hundredth of `years`; for size_structured, a
     five-hundredth. For a yearly model it is a whole number."""
+    start: Literal["initial", "fished_equilibrium"] = "initial"
+    """Where the run begins: at the initial state, or for a model file, exactly at the steady state
+    that the initial state leads to when the whole seascape is fished."""
     years_before: NonNegative = 0
-    """How long the whole seascape is fished first, starting from the initial state."""
+    """How long the whole seascape is fished first, from `start`."""
     before: dict[str, Any] = {}
-    """Values of parameters, such as harvest rates, that hold only during `years_before`."""
+    """Values of parameters, such as harvest rates, that hold only before establishment."""
     record_before: NonNegative = 0
-    """How many of `years_before` to record as well, at negative times."""
+    """How many years before establishment to record as well, at negative times."""
     floor: dict[str, NonNegative] = {}
     """For each state, its least density at establishment; with classes, that of each class."""
     compare: list[Literal["fished", "unfished", "equilibrium"]] = []
@@ -54,9 +57,10 @@ class TrajectoryKeys(Analysis):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.before and not self.years_before:
-            raise InputError("applies during years_before, which is 0; set that", key="before")
-        if self.record_before > self.years_before:
+        if self.before and not self.years_before and self.start == "initial":
+            message = "applies during years_before, which is 0; set that, or `start`"
+            raise InputError(message, key="before")
+        if self.record_before > self.years_before and self.start == "initial":
             message = f"should be at most years_before, which is {self.years_before:g}"
             raise InputError(message, key="record_before")
         if (self.average_years or 0) > self.years:

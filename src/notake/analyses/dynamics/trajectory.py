@@ -11,10 +11,12 @@ from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._comparisons import Comparisons
 from notake.analyses.dynamics._final_averages import add_averages
 from notake.analyses.dynamics._history import History, gone_for_good, held_at_zero
+from notake.analyses.dynamics._long_run import settle
 from notake.analyses.dynamics._species import Community, protected_throughout, species_name
 from notake.analyses.dynamics._spillover import spillover
 from notake.errors import InputError, UnsolvedError, located
 from notake.results import Array, Result, Status, Variable
+from notake.solvers.cycles import Cycle
 from notake.solvers.stepping import Integration
 from notake.systems.problem import Problem
 from notake.systems.system import System
@@ -64,7 +66,7 @@ class Trajectory(TrajectoryKeys):
     def seconds(self, problem: Problem) -> float:
         rows_per_state = problem.system.shape[0] / len(problem.system.rows.states)
         work = problem.seascape.work * (1 if problem.system.yearly else rows_per_state)
-        return (0.002 + 1e-4 * work) * (1 + len(self.compare))
+        return (0.002 + 1e-4 * work) * (1 + len(self.compare) + (self.start != "initial"))
 
     def suited_to(self, system: System) -> Self:
         """With the default time between records rounded to whole years, for a yearly model."""
@@ -89,8 +91,36 @@ class Trajectory(TrajectoryKeys):
         return keys._report(system, history, Result())
 
     def system_before(self, problem: Problem) -> System:
-        """As it is during `years_before`: fished everywhere, and with the values of `before`."""
+        """As it is before establishment: fished everywhere, and with the values of `before`."""
         return protected_throughout(self.changes_before(problem).system, 0)
+
+    def first_state(
+        self, problem: Problem, before: System, time: float, warnings: list[str]
+    ) -> Array:
+        """The densities that `start` names, shape (row, cell), at the `time` when a run begins.
+
+        `before` is `system_before`. Raises UnsolvedError if it has no steady state.
+        """
+        if self.start == "initial":
+            return problem.system.initial_at(time)
+        if before.equations.timed and before.dynamics.period is None:
+            before = before.fixed_at(just_before(before, time))
+        try:
+            found = settle(before, before.initial_at(time))
+        except UnsolvedError as error:
+            raise UnsolvedError(f"no fished equilibrium to start from: {error}") from error
+        if not isinstance(found, Cycle):
+            return found
+        if not before.dynamics.period or found.period != before.dynamics.period:
+            warnings.append(
+                "the fished state oscillates, so the run starts from one point of its cycle; "
+                "vary years_before to try others"
+            )
+        # With seasons, the cycle's state is that of time 0.
+        phase = time % before.dynamics.period if before.dynamics.period else 0.0
+        if not phase:
+            return found.state
+        return np.asarray(self.run(before, found.state, 0.0, phase).advance([phase])[0])
 
     def floors(self, system: System) -> Array:
         """The least density of each row at establishment, shape (row, 1)."""
@@ -116,13 +146,14 @@ class Trajectory(TrajectoryKeys):
     def _follow(self, problem: Problem, history: History, result: Result) -> None:
         system, times = problem.system, history.times
         start = system.initial
-        if self.years_before:
+        if (lead := max(self.years_before, self.record_before)) or self.start != "initial":
             before = self.system_before(problem)
+            start = self.first_state(problem, before, -lead, result.warnings)
+        if lead:
             # Counting from 0 keeps the first steps of a long run from being lost in rounding.
-            offset = 0.0 if before.equations.timed else self.years_before
-            first = system.initial_at(-self.years_before)
-            run = self.run(before, first, offset - self.years_before, self.years_before)
-            for states in run.sample(np.maximum(times[times < 0], -self.years_before) + offset):
+            offset = 0.0 if before.equations.timed else lead
+            run = self.run(before, start, offset - lead, lead)
+            for states in run.sample(np.maximum(times[times < 0], -lead) + offset):
                 history.record(states, partial(_measured, system, fished_as=before))
             (start,) = run.advance([offset])
             result.warnings += held_at_zero(run)
@@ -151,6 +182,11 @@ class Trajectory(TrajectoryKeys):
         if "equilibrium" in self.compare:
             comparisons.with_equilibrium()
         return result
+
+
+def just_before(system: System, time: float) -> float:
+    """When the rates that lead up to `time` apply, so that a change at that very time does not."""
+    return time - (1.0 if system.yearly else 1e-9)
 
 
 def _measured(

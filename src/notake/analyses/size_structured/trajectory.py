@@ -42,6 +42,8 @@ class Trajectory(TrajectoryKeys):
     def _within_limits(self) -> Self:
         if (self.years + self.record_before) / self.interval > _MOST_STEPS:
             raise InputError(f"makes over {_MOST_STEPS:,} records; record less often", key="every")
+        if self.start != "initial":
+            raise InputError("applies to model files only; use `years_before`", key="start")
         with located(key="floor"):
             for name in self.floor:
                 MODEL.check_state(name)
