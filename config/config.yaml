@@ -3,6 +3,7 @@ studies: ["*"]
 on_request: ["*_full"]
 # The report puts your own studies first. After them come these, and those that test a paper's claims.
 examples:
+  - ages_*
   - reefs_*
   - synthetic_*
   - colonization_equal_count

@@ -30,6 +30,7 @@ EXAMPLES = {
     "least_protection": lambda along, state: {**along, "points": 2},
     "msy": lambda along, state: {},
     "plans": lambda along, state: {"plans": {"as_given": {}}},
+    "recovery": lambda along, state: {"years": 1, "every": 1},
     "steady_state": lambda along, state: {},
     "threshold": lambda along, state: {**along, "points": 2, "event": "invasion", "of": state},
     "trajectory": lambda along, state: {"years": 1, "every": 1},

@@ -28,6 +28,9 @@ def add_labels(dataset: xr.Dataset, model: Model) -> xr.Dataset:
         attributes, key = coord.attrs, str(name).removeprefix("parameters.")
         if name == "state":
             attributes |= {"labels": json.dumps(states), "state_units": json.dumps(units)}
+        elif name == "measure" and (file := getattr(model, "file", None)):
+            outputs = {name: output.about for name, output in file.outputs.items()}
+            attributes["labels"] = json.dumps(_short_words(outputs) | states)
         elif name == "parameter":
             attributes["labels"] = json.dumps(parameters)
         elif key in parameters and attributes.get("long_name") == key:

@@ -82,13 +82,13 @@ class Trajectory(TrajectoryKeys):
         except UnsolvedError as error:
             result.status, result.reason = Status.failed, str(error)
             history.leave_unknown(system, partial(_measured, system))
-        return keys._report(system, history, result)
+        return keys._report(problem, history, result)
 
     def outline(self, problem: Problem) -> Result:
         keys, system = self.suited_to(problem.system), problem.system
         history = keys._blank_history()
         history.leave_unknown(system, partial(_measured, system))
-        return keys._report(system, history, Result())
+        return keys._report(problem, history, Result())
 
     def system_before(self, problem: Problem) -> System:
         """As it is before establishment: fished everywhere, and with the values of `before`."""
@@ -166,7 +166,8 @@ class Trajectory(TrajectoryKeys):
             result.warnings += gone_for_good(system, start, states, times[span])
         result.warnings += held_at_zero(run)
 
-    def _report(self, system: System, history: History, result: Result) -> Result:
+    def _report(self, problem: Problem, history: History, result: Result) -> Result:
+        system = problem.system
         name, units = "time since establishment", system.model.file.time_units
         result.coords = _measures.coords(system)
         result.coords["time"] = Variable.of(["time"], history.times, name, units)

@@ -31,7 +31,7 @@ def figures(dataset: xr.Dataset) -> Keys:
     outputs = by_name(dataset, scalar_results(dataset, "time")[:9])
     for name, queries in (("flows", flows), ("outputs", outputs)):
         if queries:
-            found[name] = {"panels": _over_time(dataset, queries)}
+            found[name] = {"panels": over_time(dataset, queries)}
     if states and "density" in dataset and (panels := _over_space(dataset, states)):
         found["space_time"] = {"columns": 3 if len(panels) % 3 == 0 else 2, "panels": panels}
     return found
@@ -56,10 +56,10 @@ def _mean_densities(dataset: xr.Dataset, states: list[str]) -> Keys:
             ]
             if len(queries[title]) == 1:
                 queries[title] = f"mean_density{at}"
-    return {"columns": len(zones), "panels": _over_time(dataset, queries)}
+    return {"columns": len(zones), "panels": over_time(dataset, queries)}
 
 
-def _over_time(dataset: xr.Dataset, queries: Keys) -> list[Keys]:
+def over_time(dataset: xr.Dataset, queries: Keys) -> list[Keys]:
     """A panel for each titled query, with a curve for some values of the main sweep."""
     dims = point_dims(dataset)
     curves = {dim: spread(dataset, dim, 6) for dim in dims[:1]}
