@@ -1,10 +1,10 @@
 """What every analysis is: the keys under a study's `analysis`, and a way to solve a point."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import ClassVar, Literal
 
 from notake.models.abilities import Ability
-from notake.results import Array, Block, Result
+from notake.results import Array, Placed, Result
 from notake.spec import Spec
 from notake.systems.problem import Problem
 
@@ -45,8 +45,10 @@ class Analysis(Spec):
         """
         return Result()
 
-    def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Block | None:
-        """Answer at once the points that differ from `problem` in the `varied` keys, or return None
-        to have them solved one by one. A point's answer must not depend on the other points.
+    def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Iterator[Placed]:
+        """Answer together any of the points that differ from `problem` in the `varied` keys.
+
+        Each block comes with its places in `varied`. The points left out go to `solve`. A point's
+        answer must be the same to the last bit either way, whatever the other points are.
         """
-        return None
+        yield from ()

@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from notake.analyses.analysis import Analysis
 from notake.errors import InputError, UnsolvedError
-from notake.results import Block, Indices, Placed, Result, Status, stack_by_layout
+from notake.results import Indices, Placed, Result, Status, stack_by_layout
 from notake.studies.study import Group, Study
 from notake.systems.problem import Problem
 
@@ -62,9 +62,11 @@ def solve_points(study: Study, points: Indices, progress: bool) -> Iterator[list
 
 def _solve_rows(group: Group, rows: Indices, timeout: float | None) -> Iterator[list[Placed]]:
     numbers = {key: values[rows] for key, values in group.numbers.items()}
-    if (block := _solve_together(group, numbers, timeout and timeout * len(rows))) is not None:
-        yield [(group.points[rows], block)]
-        return
+    left = np.ones(len(rows), bool)
+    for places, block in _solve_together(group, numbers, timeout and timeout * len(rows)):
+        left[places] = False
+        yield [(group.points[rows[places]], block)]
+    rows, numbers = rows[left], {key: values[left] for key, values in numbers.items()}
     results, started = [], time.monotonic()
     for row, point in enumerate(group.points[rows].tolist()):
         values = {key: float(column[row]) for key, column in numbers.items()}
@@ -76,14 +78,17 @@ def _solve_rows(group: Group, rows: Indices, timeout: float | None) -> Iterator[
 
 def _solve_together(
     group: Group, numbers: dict[str, np.ndarray], timeout: float | None
-) -> Block | None:
-    if not numbers or any(key.startswith(("analysis.", "seascape.")) for key in numbers):
-        return None
-    try:
-        with _time_limit(timeout), np.errstate(all="ignore"):
-            return group.analysis.solve_many(group.problem, numbers)
-    except (Exception, _TimeUp):
-        return None  # one by one, only the points at fault will fail
+) -> Iterator[Placed]:
+    if not numbers or any(key.startswith("analysis.") for key in numbers):
+        return
+    blocks = group.analysis.solve_many(group.problem, numbers)
+    while True:
+        try:
+            with _time_limit(timeout), np.errstate(all="ignore"):
+                placed = next(blocks)
+        except (Exception, _TimeUp):
+            return  # at the end or at a fault; one by one, only the points at fault will fail
+        yield placed
 
 
 def _solve_one(group: Group, values: dict[str, float], timeout: float | None) -> Result:

@@ -3,7 +3,7 @@
 One point is solved as a batch of one, so it gets the same answer to the last bit.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from notake.errors import InputError
 from notake.models.per_recruit.life_history import Flag
 from notake.models.per_recruit.model import PerRecruitModel
 from notake.models.per_recruit.stock import Stock
-from notake.results import Array, Block, Result, Status, Variable
+from notake.results import Array, Block, Placed, Result, Status, Variable
 from notake.systems.problem import Problem
 
 _FRACTION = "reserves.fraction"
@@ -69,9 +69,10 @@ class StockAnalysis(Analysis):
         answers = self.answer(_stock(problem, {}).take(np.empty(0, int)), problem)
         return Result({n: replace(v, data=np.array(np.nan)) for n, v in answers.variables.items()})
 
-    def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Block | None:
-        known = all(key == _FRACTION or key.startswith("parameters.") for key in varied)
-        return self._solve(problem, varied) if known else None
+    def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Iterator[Placed]:
+        if all(key == _FRACTION or key.startswith("parameters.") for key in varied):
+            block = self._solve(problem, varied)
+            yield np.arange(len(block.status)), block
 
     def _solve(self, problem: Problem, varied: Mapping[str, Array]) -> Block:
         stock = _stock(problem, varied)
