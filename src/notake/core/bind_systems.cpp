@@ -93,6 +93,16 @@ void bind_systems(nb::module_& module) {
             self.evaluate(time, in, out.data());
             return out;
         }, "states"_a, "time"_a = 0.0)
+        .def("evaluate_each", [](Evaluator& self, Input series, std::optional<Input> times) {
+            const Index size = self.program->states * self.cells, outputs = self.program->outputs;
+            const Index count = series.ndim() ? series.shape(0) : 0;
+            const double *in = sized(series, count * size), *time = times ? sized(*times, count) : nullptr;
+            Output out = allocate({count, outputs, self.cells});
+            Computing computing;
+            for (Index k = 0; k < count; ++k)
+                self.evaluate(time ? time[k] : 0, in + k * size, out.data() + k * outputs * self.cells);
+            return out;
+        }, "series"_a, "times"_a = nb::none())
         .def("weighted_sums", [](Evaluator& self, Input series, Input weights, std::optional<Input> times) {
             const Index cells = self.cells, size = self.program->states * cells, outputs = self.program->outputs;
             const Index count = series.ndim() ? series.shape(0) : 0;

@@ -2,28 +2,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dormand_prince.hpp"
 #include "stepper.hpp"
 #include "vectors.hpp"
 
 namespace notake {
 namespace {
 
-constexpr int stages = 7;
-constexpr double tableau[stages - 1][stages] = {
-    {1. / 5},
-    {3. / 40, 9. / 40},
-    {44. / 45, -56. / 15, 32. / 9},
-    {19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
-    {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
-    {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}};
-constexpr double nodes[stages] = {0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1};
-constexpr double error_weights[stages] = {71. / 57600,      0,         -71. / 16695, 71. / 1920,
-                                          -17253. / 339200, 22. / 525, -1. / 40};
-constexpr double dense_weights[stages] = {
-    -12715105075. / 11282082432,   0,
-    87487479700. / 32700410799,    -10690763975. / 1880347072,
-    701980252875. / 199316789632,  -1453857185. / 822651844,
-    69997945. / 29380423};
+using namespace dormand_prince_pair;
 
 class DormandPrince final : public Stepper {
 public:
@@ -72,13 +58,8 @@ public:
     const double* state() const override { return y.data(); }
 
     void interpolate(double when, double* out) const override {
-        const double t = 1 + (when - time) / taken, u = 1 - t;
         double weights[stages];
-        for (int j = 0; j < stages; ++j) {
-            const double whole = tableau[stages - 2][j], first = (j == 0) - whole;
-            const double last = whole - (j == stages - 1) - first;
-            weights[j] = t * (whole + u * (first + t * (last + u * dense_weights[j])));
-        }
+        interpolation_weights(1 + (when - time) / taken, weights);
         change(taken, weights).add(1, other.data()).write(out, size);
     }
 

@@ -4,13 +4,6 @@
 #include <cmath>
 
 namespace notake {
-namespace {
-
-// Rates are read this far from a jump, so that rounding in a test such as t / 3 < 5 / 3 cannot put
-// them on its wrong side.
-double margin(double time) { return 4e-15 * std::max(std::abs(time), 1.0); }
-
-}  // namespace
 
 Integrator::Integrator(std::shared_ptr<System> system_, const double* y, double time, double tolerance,
                        std::vector<double> depths, double longest_step, bool logging)

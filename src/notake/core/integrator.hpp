@@ -16,6 +16,10 @@ struct Stop {
     bool jump;
 };
 
+// Rates are read this far from a jump, so that rounding in a test such as t / 3 < 5 / 3 cannot put
+// them on its wrong side.
+inline double margin(double time) { return 4e-15 * std::max(std::abs(time), 1.0); }
+
 // Calls `poll`, which may throw to interrupt, about every 50 ms of stepping.
 class Poller {
 public:

@@ -10,9 +10,6 @@ constexpr double fair_share = 1e-3;
 // Where fronts cannot be long, and at the start, cells are followed from this share on.
 constexpr double trace_share = 1e-30;
 constexpr Index few_cells = 64;
-// An error in a trough only shifts the time of the return, by that error over the growth rate. So
-// the deepest cells may have this many times the tolerance, which spares 60% of their steps.
-constexpr double leniency = 100;
 
 VECTORIZED bool weigh_cells(const double* y, double* __restrict followed, double* __restrict weights,
                             Index n, double entry, double tolerance, double absolute, double least) {

@@ -8,6 +8,9 @@ namespace notake {
 // A density below this is set to zero: the least normal number is 2e-308, and a step's error
 // must still be seen at a tolerance of 1e-13.
 constexpr double least_density = 1e-280;
+// An error in a trough only shifts the time of the return, by that error over the growth rate. So
+// the deepest cells may have this many times the tolerance, which spares 60% of their steps.
+constexpr double leniency = 100;
 
 // The error weights of cells that are allowed a `relative` and an `absolute` error.
 void weigh_alike(const double* y, double* weights, Index n, double relative, double absolute);

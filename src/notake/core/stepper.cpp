@@ -6,9 +6,6 @@
 namespace notake {
 namespace {
 
-// Cells with less than this share of a state's largest density are judged in absolute terms.
-constexpr double negligible_share = 1e-3;
-constexpr double smallest_scale = 1e-15 * least_density;
 // The depth of a state that cannot be followed to relative accuracy. Any less is "deep".
 constexpr double shallow = 1e-7;
 

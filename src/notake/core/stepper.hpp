@@ -9,6 +9,10 @@
 
 namespace notake {
 
+// Cells with less than this share of a state's largest density are judged in absolute terms.
+constexpr double negligible_share = 1e-3;
+constexpr double smallest_scale = 1e-15 * least_density;
+
 class StepControl {
 public:
     // A state's error is judged against its own present size, whatever its units, until it has
