@@ -30,6 +30,14 @@ _MOST_CURVES = 48
 Style = Literal["solid", "dashed", "dotted", "dashdot", "long", "dashdotdot", "points"]
 
 
+class Band(Spec):
+    lower: str
+    """A query, with the dimensions of the curve."""
+    upper: str
+    label: str = ""
+    """For the legend."""
+
+
 class Series(Spec):
     y: str
     x: str | None = None
@@ -39,6 +47,8 @@ class Series(Spec):
     colour: Annotated[int, Field(ge=0, lt=len(COLOURS))] | None = None
     """A place in the palette."""
     style: Style | None = None
+    bands: list[Band] = []
+    """Ranges to shade in the curve's colour, from the widest to the narrowest."""
 
 
 class Level(Spec):
@@ -69,6 +79,7 @@ class Lines(Panel):
 
     def queries(self) -> list[str]:
         own = [query for series in self._series() for query in (series.x, series.y)]
+        own += [query for s in self._series() for b in s.bands for query in (b.lower, b.upper)]
         return [query for query in (self.x, self.shade, *own) if query]
 
     def draw(self, axes: "Axes", scope: Scope) -> None:
@@ -86,7 +97,8 @@ class Lines(Panel):
             if name is None and len(every) > 1:
                 name = _series_name(y, series.y)
             x = xs[series.x or self.x]
-            self._draw_series(axes, x, y, series, name, number if len(every) > 1 else None)
+            edges = [scope.evaluate(q) for band in series.bands for q in (band.lower, band.upper)]
+            self._draw_series(axes, x, y, edges, series, name, number if len(every) > 1 else None)
         if first.dtype.kind in "UO":
             _set_apart(axes)
         for level in self.hlines:
@@ -108,6 +120,7 @@ class Lines(Panel):
         axes: "Axes",
         x: xr.DataArray,
         y: xr.DataArray,
+        edges: list[xr.DataArray],
         series: Series,
         name: str | None,
         number: int | None,
@@ -116,7 +129,7 @@ class Lines(Panel):
             x = x.expand_dims("point")
         along = dimension(x.sizes, self.along) if self.along else x.dims[-1]
         named = x if x.dtype.kind in "UO" else None
-        x, y = xr.broadcast(*xr.align(x, y))
+        x, y, *edges = xr.broadcast(*xr.align(x, y, *edges))
         others = [dim for dim in y.dims if dim != along]
         combinations = list(itertools.product(*(range(y.sizes[dim]) for dim in others)))
         if len(combinations) > _MOST_CURVES:
@@ -140,6 +153,11 @@ class Lines(Panel):
                 "label": None if name == "" else plain(", ".join(filter(None, parts)), 60) or None,
             }
             own_x, own_y = x.isel(at), y.isel(at).values
+            for k, band in enumerate(series.bands):
+                lower, upper = (edge.isel(at).values for edge in edges[2 * k : 2 * k + 2])
+                shading = {"color": look["color"], "alpha": 0.14 * (k + 1), "linewidth": 0}
+                label = plain(band.label, 60) if band.label and not count else None
+                axes.fill_between(own_x.values, lower, upper, label=label, **shading)  # type: ignore[arg-type]
             if named is not None:
                 ticks = tick_labels(own_x.assign_attrs(named.attrs))
                 _points(axes, ticks, own_y, count, 1, **look)
