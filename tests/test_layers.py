@@ -14,6 +14,7 @@ LAYERS = [
         "ranges",
         "results",
         "io",
+        "checkpoints",
         "core",
         "solvers",
         "models",

@@ -29,15 +29,23 @@ def run(
     import numpy as np
 
     from notake.studies.dataset import concerns, to_dataset
+    from notake.studies.draws import drawn_in_memory
     from notake.studies.parallel import core_count, solve_on_cores
-    from notake.studies.study import load_study
+    from notake.studies.study import Study, load_study
 
     count, loaded = core_count(cores), load_study(study)
+
+    def solve(own: Study) -> "xr.Dataset":
+        batches = solve_on_cores(own, np.arange(own.size), progress, count)
+        return to_dataset(own, [placed for batch in batches for placed in batch])
+
     early = loaded.check()
+    if loaded.is_pending:
+        loaded, further = drawn_in_memory(loaded, solve)
+        early += further
     for message in early:
         warnings.warn(message, NotakeWarning, stacklevel=2)
-    batches = solve_on_cores(loaded, np.arange(loaded.size), progress, count)
-    dataset = to_dataset(loaded, [placed for batch in batches for placed in batch])
+    dataset = solve(loaded)
     for message in concerns(dataset, already_said=early):
         warnings.warn(message, NotakeWarning, stacklevel=2)
     return dataset

@@ -69,8 +69,10 @@ def _init(options: argparse.Namespace) -> None:
 def _run(options: argparse.Namespace) -> int:
     from notake.findings.answer import Answer
     from notake.findings.table import write_claims
+    from notake.io.netcdf import open_result
     from notake.plots.report import write_report
     from notake.studies.batch import write_results
+    from notake.studies.draws import with_draws
     from notake.studies.parallel import core_count
     from notake.studies.understood import understood
     from notake.workflow.checked import check_study
@@ -87,8 +89,21 @@ def _run(options: argparse.Namespace) -> int:
         warn(checked.study.origin, checked.warnings)
     tallies = []
     for n, checked in every.items():
+        study, source = checked.study, checked.source
+        if source and (fit := source.study):
+            # A fit that `notake run` has solved by itself is in the cache beside this folder.
+            home = next(
+                filter(Path.is_dir, [folder.parent / fit.name / ".cache"]), folder / ".cache"
+            )
+            outcome = write_results(fit, home, folder / fit.name, retry=True)
+            tallies.append(tally(fit.name, outcome.solved, 1))
+            warn(fit.origin, outcome.concerns)
+            with open_result(folder / fit.name / "data.nc") as result:
+                study = with_draws(study, result)
+        elif source and source.result is not None:
+            study = with_draws(study, source.result)
         outcome = write_results(
-            checked.study, folder / ".cache", results[n].parent, retry=True, cores=cores
+            study, folder / ".cache", results[n].parent, retry=True, cores=cores
         )
         tallies.append(tally(n, outcome.solved, checked.study.size))
         warn(

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from notake.findings import answers
-from notake.findings.answers import _samples
+from notake.findings.answers import _draws, _samples
 from notake.findings.phrases import (
     SOLVED,
     Table,
@@ -80,6 +80,11 @@ def write_answer(result: xr.Dataset) -> Answer:
             causes = _samples.causes(result)
             sentences = [" ".join(sentences[:1] + causes[:1]), *sentences[1:], *causes[1:]]
             caveats += _samples.caveats(result)
+        if "sample" in result.dims and "interval_results" in result.attrs:
+            # The analysis's own first sentence gives a threshold's spread without the missing ones.
+            lead = _draws.lead(result)
+            sentences = lead + sentences[bool(lead) and "threshold" in result :]
+            tables, caveats = _draws.tables(result) + tables, caveats + _draws.caveats(result)
     if (cycling := has_status(result, Status.cycling)).any() and cycling.size > 1:
         sentences[0] += f" The community oscillates {how_often(cycling)}."
     if failed.any():

@@ -27,8 +27,11 @@ def defaults_of(kind: str) -> ModuleType | None:
 
 def usual_figures(dataset: xr.Dataset) -> dict[str, Figure]:
     """Their descriptions, by file name."""
-    sampled = "sensitivity_method" in dataset.attrs and "sample" in dataset.dims
-    module = defaults_of("sensitivity" if sampled else dataset.attrs["analysis"])
+    kind = dataset.attrs["analysis"]
+    if "sample" in dataset.dims:
+        by_mark = {"sensitivity_method": "sensitivity", "interval_results": "draws"}
+        kind = next((own for mark, own in by_mark.items() if mark in dataset.attrs), kind)
+    module = defaults_of(kind)
     described = module.figures(dataset) if module else {}
     return {stem: validate(Figure, keys) for stem, keys in described.items()}
 

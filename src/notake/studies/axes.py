@@ -34,6 +34,7 @@ class Axis:
     settings: list[dict[str, Any]] | None = None
     rows: list[Row] = field(default_factory=list)  # of the table that the settings come from
     warnings: list[str] = field(default_factory=list)
+    gives_way: bool = False  # its numbers apply only where no scenario or row sets their keys
 
     def origin(self, key: str, position: int) -> str:
         """For messages: where the study sets `key` at this position along the axis."""
@@ -50,20 +51,23 @@ def read_axes(file: StudyFile, model: Model) -> list[Axis]:
             axes.append(
                 _swept(key, values.values() if isinstance(values, Range) else values, model)
             )
-    if file.sample:
-        if file.sweep:
+    if (sample := file.sample) and sample.use == "points":
+        if file.sweep and not sample.of_draws:
             raise InputError("replaces `sweep`; keep one of the two", key="sample")
         with located(key="sample"):
-            drawn = file.sample.draw(model)
-            origins = {full_key(key): f"sample.ranges.{key}" for key in drawn}
+            drawn, listed = sample.draw(model), "values" if sample.of_draws else "ranges"
+            origins = {full_key(key): f"sample.{listed}.{key}" for key in drawn}
         numbers = dict(zip(origins, drawn.values(), strict=True))
-        axes.append(Axis("sample", np.arange(len(next(iter(drawn.values())))), origins, numbers))
+        labels = np.arange(max(map(len, drawn.values()), default=sample.n))
+        axes.append(Axis("sample", labels, origins, numbers, gives_way=sample.of_draws))
     if file.table:
         with located(key="table"):
             axes.insert(0, _tabled(file.table, model, file, axes))
     set_at: dict[str, str] = {}
     for axis in axes:
         for key, origin in axis.origins.items():
+            if axis.gives_way and any(key in own.origins for own in axes if own.settings):
+                continue
             if set_at.setdefault(key, origin) != origin:
                 raise InputError(f"is also set by {set_at[key]}; keep one of the two", key=origin)
     return axes

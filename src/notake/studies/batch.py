@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from notake.checkpoints import saving_progress_in
 from notake.results import Indices, Placed, Status
 from notake.studies.cache import Checkpoints, PackStore
 from notake.studies.fingerprints import method_digest, point_keys
 from notake.studies.parallel import solve_on_cores
 from notake.studies.study import Study
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 # For each store, the points that each key answers.
 Wanted = dict[Path, dict[bytes, list[int]]]
@@ -53,9 +58,10 @@ def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True, cores: in
             continue
         checkpoints = Checkpoints(store)
         try:
-            for batch in solve_on_cores(study, np.array(list(missing)), True, cores):
-                for points, block in batch:
-                    checkpoints.add([missing[point] for point in points.tolist()], block)
+            with saving_progress_in(folder):
+                for batch in solve_on_cores(study, np.array(list(missing)), True, cores):
+                    for points, block in batch:
+                        checkpoints.add([missing[point] for point in points.tolist()], block)
         finally:
             checkpoints.save()
         solved += len(missing)
@@ -85,6 +91,20 @@ def write_results(
         write_summary(dataset, folder)
         return Outcome(solved, concerns(dataset), bool((dataset["status"] == Status.failed).all()))
     raise OSError(f"files keep vanishing from {cache}; is it being pruned?")
+
+
+def cached_result(study: Study, cache: Path) -> "xr.Dataset | None":
+    """The study's result, if the cache holds all of it. Nothing is solved."""
+    from notake.studies.dataset import to_dataset
+
+    wanted = wanted_keys(study, cache, np.arange(study.size))
+    places = {store: PackStore(store).find(keys) for store, keys in wanted.items()}
+    if any(len(places[store]) < len(keys) for store, keys in wanted.items()):
+        return None
+    try:
+        return to_dataset(study, list(_read(wanted, places)))
+    except _PackLostError:
+        return None
 
 
 def _read(wanted: Wanted, places: dict[Path, dict[bytes, Path]]) -> Iterator[Placed]:

@@ -16,6 +16,7 @@ from notake.errors import InputError
 from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
 from notake.results import Block, Indices, Placed, Status, Variable
 from notake.studies.conventions import conventions, mapping_attribute, standard_units, standardized
+from notake.studies.intervals import add_intervals
 from notake.studies.labels import add_labels
 from notake.studies.layout import Layout
 from notake.studies.sensitivity import add_indices
@@ -35,7 +36,7 @@ def to_dataset(study: Study, placed: list[Placed]) -> xr.Dataset:
 
 def write_dataset(study: Study, read: Callable[[], Iterable[Placed]], path: Path) -> xr.Dataset:
     """Write what `to_dataset` returns, in bounded memory. Returns all but its large variables."""
-    most = max(64, _MOST_VALUES_IN_MEMORY / study.size)
+    most = _most_values(study)
     outlines = [(points, _without_values(block, most)) for points, block in read()]
     layout = Layout(outlines)
     large = [
@@ -48,6 +49,11 @@ def write_dataset(study: Study, read: Callable[[], Iterable[Placed]], path: Path
         if large:
             _append(file, study, layout, read(), large, dataset)
     return dataset
+
+
+def _most_values(study: Study) -> float:
+    """For one point, in a variable that is held in memory."""
+    return max(64, _MOST_VALUES_IN_MEMORY / study.size)
 
 
 def _is_large(variable: Variable, shape: tuple[int, ...], most: float) -> bool:
@@ -130,8 +136,12 @@ def _assemble(
         {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
         _provenance(study),
     )
-    dataset = add_indices(dataset, study) if study.file.sample else dataset
-    dataset = standardized(add_labels(dataset, study.model), study)
+    sample = study.file.sample
+    dataset = add_indices(dataset, study) if sample and not sample.of_draws else dataset
+    dataset = add_labels(dataset, study.model)
+    if sample and sample.of_draws:
+        dataset = add_intervals(dataset, study, _most_values(study))
+    dataset = standardized(dataset, study)
     later = {
         n: standard_units(_attributes(v)) for n, v in layout.variables.items() if n not in names
     }

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from notake.checkpoints import progress_folder, saving_progress_in
 from notake.errors import InputError
 from notake.results import Indices, Placed
 from notake.studies.shards import estimated_seconds, shard_points
@@ -43,7 +44,7 @@ def solve_on_cores(
         return
     seconds = estimated_seconds(study) * len(points) / study.size
     tasks = max(_TASKS_PER_CORE * cores, min(math.ceil(seconds / _TASK_SECONDS), _MOST_TASKS))
-    tasks, described = min(tasks, len(points)), (study.resolved(), study.origin)
+    tasks, described = min(tasks, len(points)), (study.resolved(), study.origin, progress_folder())
     workers, threads = Workers(), ThreadPoolExecutor(cores)
 
     def solve(task: int) -> list[Placed]:
@@ -61,9 +62,10 @@ def solve_on_cores(
         bar.close()
 
 
-def _solve(resolved: str, origin: str, points: Indices) -> list[Placed]:
-    batches = solve_points(_study(resolved, origin), points, progress=False)
-    return [placed for batch in batches for placed in batch]
+def _solve(resolved: str, origin: str, folder: Path | None, points: Indices) -> list[Placed]:
+    with saving_progress_in(folder):
+        batches = solve_points(_study(resolved, origin), points, progress=False)
+        return [placed for batch in batches for placed in batch]
 
 
 @lru_cache(maxsize=1)

@@ -1,15 +1,18 @@
 """Removes from the cache what no study asks for."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from notake import checkpoints
 from notake.io.atomic import PARTIAL_SUFFIX
-from notake.studies.batch import wanted_keys
+from notake.results import Status
+from notake.studies.batch import cached_result, wanted_keys
 from notake.studies.cache import PackStore
+from notake.studies.draws import find_source, with_draws
 from notake.studies.study import Study
 
 
@@ -21,7 +24,7 @@ class Pruned:
 
 def prune(cache: Path, studies: Iterable[Study], *, dry_run: bool = False) -> Pruned:
     wanted: dict[Path, set[bytes]] = {}
-    for study in studies:
+    for study in _with_fits(studies, cache):
         for folder, keys in wanted_keys(study, cache, np.arange(study.size)).items():
             wanted.setdefault(folder, set()).update(keys)
     pruned = Pruned()
@@ -37,9 +40,23 @@ def prune(cache: Path, studies: Iterable[Study], *, dry_run: bool = False) -> Pr
         if not dry_run:
             for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
                 partial.unlink()
-            if not home:
+            unfinished = folder in wanted and any(folder.glob(f"*{checkpoints.SUFFIX}"))
+            if not (home or unfinished):
                 shutil.rmtree(folder)
     return pruned
+
+
+def _with_fits(studies: Iterable[Study], cache: Path) -> Iterator[Study]:
+    """One that draws from a fit asks for that fit, and once it is solved, for its own points."""
+    for study in studies:
+        if not study.is_pending:
+            yield study
+            continue
+        source = find_source(study)
+        yield from filter(None, [source.study])
+        fit = cached_result(source.study, cache) if source.study else source.result
+        if fit is not None and fit["status"] == Status.solved:
+            yield with_draws(study, fit)
 
 
 def _keep_only(store: PackStore, path: Path, kept: set[bytes]) -> None:

@@ -1,26 +1,28 @@
-"""The `sample` key: which values a global sensitivity analysis tries."""
+"""The `sample` key: the values of a global sensitivity analysis, or draws from a fit."""
 
 import warnings
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, model_validator
 
 from notake import limits
 from notake.errors import InputError, located
 from notake.models.model import Model
 from notake.results import Array
-from notake.spec import Count, Number, Spec
+from notake.spec import Count, Number, OneOrMore, Spec
 
 Unsolved = Literal["no_threshold_in_range", "cycling", "failed"]
 
 
 class Sample(Spec):
     """Points for Sobol's indices (Saltelli 2002) or elementary effects (Morris 1991),
-    from SALib."""
+    from SALib; or with `from`, draws from a fit."""
 
     method: Literal["sobol", "morris"] = "sobol"
     n: Annotated[Count, Field(ge=2)]
-    """With k ranges, Sobol solves n (k + 2) points, best with n a power of 2; Morris n (k + 1)."""
+    """With k ranges, Sobol solves n (k + 2) points, best with n a power of 2; Morris n (k + 1).
+    From a fit, it is the number of draws."""
     seed: Annotated[int, Field(ge=0, lt=2**32 - 1)] = 0
     ranges: dict[str, tuple[Number, Number] | None] | list[str] | None = None
     """Uniform ranges by parameter or dotted key. A name alone takes the model's range; without
@@ -32,6 +34,39 @@ class Sample(Spec):
     `threshold`, or a number for each result. Without it, such a result's indices are NaN."""
     censor_statuses: list[Unsolved] = ["no_threshold_in_range"]
     """The samples that `censor` applies to."""
+    source: str | dict[str, Any] | None = Field(None, alias="from")
+    """A `fit` with a posterior: the name of a study in the same folder, or the path of a result."""
+    use: Literal["points", "cases"] = Field("points", alias="as")
+    """With `points`, the analysis runs once for each draw. With `cases`, `plans` and `design` judge
+    each plan on all the draws together."""
+    leave_out: Annotated[list[str], OneOrMore] = []
+    """Estimates that are not to be drawn, so that they keep this study's values."""
+    level: Annotated[Number, Field(ge=0.5, le=0.999)] = 0.9
+    """The probability of the intervals over draws."""
+    values: dict[str, list[Number]] | None = None
+    """The n draws of each parameter or dotted key. They are filled in from the fit, and recorded
+    in the result; you may also give draws that were made elsewhere."""
+    caveats: list[str] = []
+    """The fit's warnings, recorded likewise."""
+
+    @property
+    def of_draws(self) -> bool:
+        return self.source is not None or self.values is not None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        foreign = ("method", "ranges", "levels") if self.of_draws else ("use", "leave_out", "level")
+        for key in foreign:
+            if getattr(self, key) != (field := type(self).model_fields[key]).default:
+                kind = "does not apply" if self.of_draws else "applies only"
+                raise InputError(f"{kind} to draws `from` a fit; remove it", key=field.alias or key)
+        if self.values is not None and self.use == "cases":
+            raise InputError("needs `from`; write other draws as the analysis's `cases`", key="as")
+        for key, values in (self.values or {}).items():
+            if len(values) != self.n:
+                message = f"lists {len(values)} draws, but n is {self.n}; give one for each"
+                raise InputError(message, key=f"values.{key}")
+        return self
 
     def bounds(self, model: Model) -> dict[str, tuple[float, float]]:
         """The range of each sampled key."""
@@ -57,7 +92,9 @@ class Sample(Spec):
 
     def draw(self, model: Model) -> dict[str, Array]:
         """The values of each sampled key, shape (samples,), in the order that SALib
-        analyses them."""
+        analyses them. A study that still waits for its fit has none."""
+        if self.of_draws:
+            return {key: np.array(values) for key, values in (self.values or {}).items()}
         problem = self.problem(model)
         count = self.n * (problem["num_vars"] + (2 if self.method == "sobol" else 1))
         if count > limits.POINTS:

@@ -46,16 +46,16 @@ def add_indices(dataset: xr.Dataset, study: Study) -> xr.Dataset:
         parameter=("parameter", problem["names"], {"long_name": "parameter"})
     )
     names = _scalar_results(dataset)
-    stand_ins = _stand_ins(study, sample, names)
+    replaced = stand_ins(study, sample, names)
     censorable = dataset["status"].isin([Status[name] for name in sample.censor_statuses])
     incomplete = []
     for name in names:
         values = dataset[name]
         missing = ~(abs(values) < np.inf)
         treatment = "none"
-        if name in stand_ins:
-            values = values.where(~(missing & censorable), stand_ins[name])
-            ends = listing(f"{value:.12g}" for value in np.unique(stand_ins[name]))
+        if name in replaced:
+            values = values.where(~(missing & censorable), replaced[name])
+            ends = listing(f"{value:.12g}" for value in np.unique(replaced[name]))
             treatment = f"samples with status {' or '.join(sample.censor_statuses)} count as {ends}"
         known = abs(values) < np.inf
         if (~known.all("sample") & known.any("sample")).any():
@@ -101,7 +101,7 @@ def _scalar_results(dataset: xr.Dataset) -> list[str]:
     return names
 
 
-def _stand_ins(study: Study, sample: Sample, names: list[str]) -> dict[str, Any]:
+def stand_ins(study: Study, sample: Sample, names: list[str]) -> dict[str, Any]:
     """By result, the value that `sample.censor` gives to samples without one."""
     if isinstance(sample.censor, str):
         ends = np.empty(study.size)

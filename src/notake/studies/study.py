@@ -62,8 +62,10 @@ class Study:
         self.origin = str(path or "study")
         self.name = path.stem if path else "study"
         self.folder = path.resolve().parent if path else Path.cwd()
+        self._path = path
+        self._data, self.given_fit = _without_result(data)
         with located(file=self.origin), taking_notes() as self._notes:
-            self.file = validate(StudyFile, _plain(data), self.folder)
+            self.file = validate(StudyFile, _plain(self._data), self.folder)
             with located(key="model"):
                 self.model = load_model(self.file.model, self.folder)
             self.axes = read_axes(self.file, self.model)
@@ -72,6 +74,15 @@ class Study:
             if self.size > limits.POINTS:
                 message = f"makes {self.size:,} points, over {limits.POINTS:,}; use fewer values"
                 raise InputError(message, key="sweep")
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether it still lacks the draws of `sample.from`; see `notake.studies.draws`."""
+        sample = self.file.sample
+        return sample is not None and sample.of_draws and sample.values is None
+
+    def changed(self, **sections: Any) -> "Study":
+        return Study({**self._data, **sections}, self._path)
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -87,10 +98,13 @@ class Study:
             overrides: dict[str, Any] = {}
             origins = {}
             for axis, at in zip(self.axes, positions, strict=True):
-                numbers |= {key: values[at] for key, values in axis.numbers.items()}
+                own = {
+                    key: values[at] for key, values in axis.numbers.items() if key not in origins
+                }
+                numbers |= own
                 chosen = axis.settings[at[0]] if axis.settings else {}
                 overrides |= chosen
-                for key in [*chosen, *axis.numbers]:
+                for key in [*chosen, *own]:
                     origins[key] = axis.origin(key, at[0])
             overrides |= {key: float(values[0]) for key, values in numbers.items()}
             with self._blaming(origins), taking_notes() as notes:
@@ -162,6 +176,9 @@ class Study:
             if at_end and not all(hasattr(group.analysis, "between") for group in self.groups):
                 message = "the analysis has no range `between`; give {result: number}"
                 raise InputError(message, key="sample.censor")
+            as_cases = self.file.sample and self.file.sample.use == "cases"
+            if as_cases and not all(hasattr(group.analysis, "cases") for group in self.groups):
+                raise InputError("only `plans` and `design` have cases; remove it", key="sample.as")
         return warnings_in(self.notes) + warnings
 
     @cached_property
@@ -196,7 +213,7 @@ class Study:
         data["model"] = self.model.definition()
         defaults = {n: v for n, v in self.model.values({}).items() if not isinstance(v, Spec)}
         data["parameters"] = defaults | self.file.parameters
-        if self.file.sample:
+        if self.file.sample and not self.file.sample.of_draws:
             data["sample"]["ranges"] = self.file.sample.bounds(self.model)
         if self.file.table:
             rows = {row.label: row.values for row in self.axes[0].rows}
@@ -229,6 +246,15 @@ def _telling_values(numbers: Mapping[str, Array]) -> list[dict[str, float]]:
         telling = {*fractional.tolist(), float(values.min()), float(values.max())} - {values[0]}
         trials += [{key: value} for value in sorted(telling)]
     return trials
+
+
+def _without_result(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], Any]:
+    """Python callers may give a fit's Dataset as `sample.from`. Its study takes its place."""
+    sample = data.get("sample")
+    fit = sample.get("from") if isinstance(sample, Mapping) else None
+    if fit is None or "study" not in getattr(fit, "attrs", ()):
+        return data, None
+    return with_value(data, "sample.from", json.loads(fit.attrs["study"])), fit
 
 
 def _plain(value: Any) -> Any:

@@ -29,6 +29,9 @@ def write_summary(dataset: xr.Dataset, folder: Path) -> None:
     if "sensitivity_method" in dataset.attrs:
         rows = [dim for dim in points if dim != "sample"]
         write_table(dataset.drop_dims("sample"), [*rows, "parameter"], folder / "sensitivity.csv")
+    if "interval_results" in dataset.attrs:
+        rows = [dim for dim in (*points, *extra) if dim != "sample"]
+        write_table(dataset.drop_dims("sample"), rows, folder / "intervals.csv")
 
 
 def write_table(dataset: xr.Dataset, rows: list[str], path: Path) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from notake.errors import InputError, located, suggest
 from notake.spec import validate
+from notake.studies.draws import Source, check_source, find_source
 from notake.studies.study import Study, load_study
 from notake.workflow.files import study_files
 from notake.workflow.presentation import Presentation
@@ -16,11 +17,14 @@ class CheckedStudy:
     presentation: Presentation
     others: dict[str, Path]
     warnings: list[str]
+    source: Source | None  # the fit that a pending study draws from
 
 
 def check_study(path: Path) -> CheckedStudy:
     study = load_study(path)
     warnings = study.check()
+    if source := find_source(study) if study.is_pending else None:
+        warnings += check_source(study, source)
     with located(file=path):
         presentation = validate(
             Presentation, study.file.model_dump(include=set(Presentation.model_fields))
@@ -31,4 +35,5 @@ def check_study(path: Path) -> CheckedStudy:
             if name not in siblings:
                 message = f"a figure or claim reads '{name}', but no such study is beside this one"
                 raise InputError(f"{message}; {suggest(name, siblings)}")
-    return CheckedStudy(study, presentation, {name: siblings[name] for name in names}, warnings)
+    others = {name: siblings[name] for name in names}
+    return CheckedStudy(study, presentation, others, warnings, source)

@@ -30,6 +30,12 @@ def _study(name: str) -> tuple["Study", dict[str, Any]]:
     if study_digest(study) != grid["digest"]:
         message = "an input file or notake changed during the run; run again"
         raise InputError(message, file=study.origin)
+    if study.is_pending:
+        from notake.io.netcdf import open_result
+        from notake.studies.draws import with_draws
+
+        with open_result(Path(grid["fit"])) as fit:
+            study = with_draws(study, fit)
     return study, grid
 
 

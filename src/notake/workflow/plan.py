@@ -83,7 +83,8 @@ class Plan:
         path = self.files.grid(name)
         if self._differs(path, self.grid(name)) and self._writes():
             shutil.rmtree(Path(self.files.receipt(name, 0)).parent, ignore_errors=True)
-        return [self._holding(path, self.grid(name))]
+        fit = self.grid(name).get("fit")
+        return [self._holding(path, self.grid(name)), *filter(None, [fit])]
 
     def aggregate_inputs(self, name: str) -> list[str]:
         receipts = [self.files.receipt(name, shard) for shard in range(self.grid(name)["shards"])]

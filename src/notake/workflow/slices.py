@@ -4,16 +4,19 @@ import json
 from pathlib import Path
 from typing import Any
 
+from notake.errors import InputError
 from notake.findings import answers
-from notake.input_files import recording_inputs
+from notake.input_files import content_digest, recording_inputs
 from notake.plots import defaults, report
 from notake.plots.figure import panel_specs
 from notake.spec import module_names
+from notake.studies.draws import Source
 from notake.studies.fingerprints import code_digest, digest, study_digest
 from notake.studies.shards import estimated_seconds
 from notake.studies.study import Study
 from notake.studies.understood import understood
 from notake.workflow.checked import CheckedStudy, check_study
+from notake.workflow.files import Files, study_files
 
 
 def grid_slice(study: Study) -> dict[str, Any]:
@@ -24,6 +27,18 @@ def grid_slice(study: Study) -> dict[str, Any]:
         "points": study.size,
         "seconds": round(estimated_seconds(study)),
     }
+
+
+def fit_slice(study: Study, source: Source) -> dict[str, Any]:
+    """The result that a study's solver jobs wait for, and take their draws from."""
+    if source.path and source.result is not None:
+        result = {"fit": str(source.path), "fit_digest": content_digest(source.path)}
+    elif source.path in map(Path.resolve, study_files(Path(study.origin).parent).values()):
+        result = {"fit": Files().data(source.path.stem)}
+    else:
+        message = "should name a study in the same folder, so that the workflow runs it first"
+        raise InputError(message, key="sample.from", file=study.origin)
+    return result | {"drawing": code_digest(["notake.studies.draws"])}
 
 
 def presentation_slice(checked: CheckedStudy) -> dict[str, Any]:
@@ -48,5 +63,6 @@ def sliced(path: Path) -> dict[str, Any]:
     with recording_inputs() as read:
         checked = check_study(path)
         grid = grid_slice(checked.study)
+        grid |= fit_slice(checked.study, checked.source) if checked.source else {}
     found = {"read": read, "warnings": checked.warnings}
     return found | {"grid": grid, "presentation": presentation_slice(checked)}
