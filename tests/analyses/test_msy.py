@@ -209,3 +209,9 @@ def test_size_structured_msy_tops_its_steady_states():
 def test_bad_input(equations, analysis, keys, message):
     with pytest.raises(InputError, match=message):
         msy(equations, analysis, **keys)
+
+
+def test_a_fox_stock_never_collapses():
+    found = msy(model({"F": 0.5}, n="n * log(1 / n) - F * fished * n"))
+    assert [found.F_msy, found.msy] == pytest.approx([1, np.exp(-1)], rel=1e-5)
+    assert found.F_collapse == np.inf

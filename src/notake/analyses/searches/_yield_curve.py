@@ -191,6 +191,13 @@ class YieldCurve:
             return nan
         return rate if near < _HALVED * far else nan
 
+    def _always_recovers(self, growth: Callable[[float], float]) -> bool:
+        """True of a Fox stock, which hard fishing only makes too small to count."""
+        try:
+            return growth(self._greatest) == inf
+        except UnsolvedError:
+            return False
+
     def collapse(self, growth: Callable[[float], float] | None) -> float:
         """The rate from which nothing that is caught persists: inf if none, NaN if unknown.
 
@@ -201,6 +208,8 @@ class YieldCurve:
         self._climb(max(self._tried), self._greatest)
         low = max((rate for rate, catch in self._tried.items() if catch.stock > 0), default=0.0)
         high = min((rate for rate in self._tried if rate > low), default=inf)
+        if low and growth and self._always_recovers(growth):
+            return inf
         if not low or high == inf:
             return 0.0 if not low else inf if low >= self._greatest * (1 - _NEARBY) else nan
         if growth and (rate := self._fading_point(growth, low, high)) > 0:
