@@ -51,6 +51,7 @@ void bind_operators(nb::module_& module);
 void bind_systems(nb::module_& module);
 void bind_solvers(nb::module_& module);
 void bind_stepping(nb::module_& module);
+void bind_lanes(nb::module_& module);
 void bind_branches(nb::module_& module);
 void bind_subsets(nb::module_& module);
 

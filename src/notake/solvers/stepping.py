@@ -15,8 +15,13 @@ from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 
 # Below this share of its peak, a state fed by others is lost in their rounding errors.
-_FED_DEPTH = 1e-7
+FED_DEPTH = 1e-7
 _VALUES_AT_ONCE = 1_000_000
+
+
+def most_steps(size: int) -> int:
+    """After this many steps, a run of a system with `size` densities is given up."""
+    return min(max(10**9 // size, 100_000), 10_000_000)
 
 
 def without_inflow(dynamics: Dynamics, y: Array, time: float = 0.0) -> NDArray[np.bool_]:
@@ -55,7 +60,7 @@ class Integration:
         logging: bool = True,
     ) -> None:
         self.dynamics, self._size = dynamics, start.size
-        self.max_steps = int(np.clip(1e9 / start.size, 100_000, 10_000_000))
+        self.max_steps = most_steps(start.size)
         self._settings = rtol, depth, longest_step, logging
         self._reached, self._state = time, start
         self._regime: float | None = None
@@ -75,7 +80,7 @@ class Integration:
         if dynamics.yearly:
             self.core = _core.YearlyIntegrator(dynamics.core, y, time, logging)
         else:
-            depths = np.where(without_inflow(dynamics, y, time), depth, _FED_DEPTH).tolist()
+            depths = np.where(without_inflow(dynamics, y, time), depth, FED_DEPTH).tolist()
             self.core = _core.Integrator(
                 dynamics.core, y, time, rtol, depths, longest_step, logging
             )
