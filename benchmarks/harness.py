@@ -1,8 +1,10 @@
 """Timing, and the rows of the table."""
 
+import os
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -30,6 +32,26 @@ def seconds(work: Callable[[], object], calls: int = 1) -> float:
     for _ in range(calls):
         work()
     return (time.perf_counter() - start) / calls
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For a peer that would start threads of its own. It takes effect on Linux only."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    usable = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(usable)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, usable)
+
+
+def as_accurate(ladder: Mapping[float, float], allowed: float) -> tuple[float, str]:
+    """The loosest rtol from which on our errors, by rtol, are within the peer's; and in words."""
+    rtol = max(r for r in ladder if all(e <= allowed for t, e in ladder.items() if t <= r))
+    return rtol, f"error {ladder[rtol]:.1e} (rtol {rtol:.1e}) against {allowed:.1e}"
 
 
 def duration(value: float) -> str:

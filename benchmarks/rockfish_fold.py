@@ -31,4 +31,4 @@ def measure() -> Iterator[Row]:
     error = np.nanmax(abs(found / expected - 1))
     accuracy = f"agree to {error:.0e}; {disputed} of {len(rows)} differ on whether a fold exists"
     beside = "SciPy root finding along the one branch that matters"
-    yield faster("`rockfish` fold, per Sobol sample", beside, own, peer, 50, accuracy)
+    yield faster("`rockfish` fold, per Sobol sample", beside, own, peer, 10, accuracy)

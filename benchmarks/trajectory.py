@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 import notake
-from benchmarks.harness import Row, duration, faster, medians, seconds
-from benchmarks.peers.facilitation import ANALYSIS, STUDY, with_lsoda, with_py_pde
+from benchmarks.harness import Row, as_accurate, duration, faster, medians, seconds
+from benchmarks.peers.facilitation import ANALYSIS, STUDY, with_cvode, with_lsoda, with_py_pde
 from notake.results import Array
 
 WORK = "`facilitation` trajectory, 1,000 cells, 350 years"
@@ -29,14 +29,12 @@ def measure() -> Iterator[Row]:
     ladder = {rtol: error(ours(rtol)) for rtol in 10 ** -np.arange(3, 10.1, 0.1)}
 
     def against(beside: str, peer: Callable[[], Array], target: float, rounds: int) -> Row:
-        """Our tolerance is the loosest from which on we are at least as accurate as the peer."""
-        allowed = error(peer())
-        rtol = max(r for r in ladder if all(e <= allowed for t, e in ladder.items() if t <= r))
+        rtol, accuracy = as_accurate(ladder, error(peer()))
         own, theirs = medians(partial(ours, rtol), peer, rounds=rounds)
-        accuracy = f"error {ladder[rtol]:.1e} (rtol {rtol:.1e}) against {allowed:.1e}"
         return faster(WORK, beside, own, theirs, target, accuracy)
 
     yield against("SciPy LSODA with bands, rtol 1e-6", with_lsoda, 5, 11)
+    yield against("CVODE with bands and a Numba right-hand side, rtol 1e-6", with_cvode(), 5, 11)
 
     trials = []
     for solver in ("euler", "runge-kutta"):

@@ -57,6 +57,44 @@ def with_lsoda(rtol: float = 1e-6) -> Array:
     return states.reshape(len(YEARS), CELLS, 3).transpose(0, 2, 1)
 
 
+def with_cvode(rtol: float = 1e-6) -> Callable[[], Array]:
+    """Compiles the rates, and returns the run. States are interleaved, as for LSODA."""
+    import numba
+    from sksundae.cvode import CVODE
+
+    local = numba.njit(reactions, inline="always")
+
+    @numba.njit(fastmath=True, error_model="numpy")
+    def rates(y, out, harvest):
+        for cell in range(CELLS):
+            i = 3 * cell
+            changes = local(y[i], y[i + 1], y[i + 2], harvest[cell])
+            for state in range(3):
+                own = y[i + state]
+                left = y[i + state - 3] if cell > 0 else -own
+                right = y[i + state + 3] if cell < CELLS - 1 else -own
+                out[i + state] = changes[state] + DIFFUSION[state] * (left + right - 2 * own)
+
+    def follow(y: Array, times: Array, harvest: Array) -> Array:
+        bands = {"linsolver": "band", "lband": 3, "uband": 3}
+        solver = CVODE(
+            lambda _, y, out: rates(y, out, harvest),
+            rtol=rtol,
+            atol=rtol / 1000,
+            max_num_steps=10**6,
+            **bands,
+        )
+        return solver.solve(times, y).y
+
+    def run() -> Array:
+        # Given just two times, it would return every step.
+        fished = follow(np.tile(INITIAL, CELLS), np.array([0, 50, 100.0]), np.full(CELLS, 0.1))[-1]
+        states = follow(np.maximum(fished, np.tile(FLOOR, CELLS)), YEARS, 0.1 * (1 - PROTECTED))
+        return states.reshape(len(YEARS), CELLS, 3).transpose(0, 2, 1)
+
+    return run
+
+
 def with_py_pde(solver: str) -> Callable[[], Array]:
     """Compiles its steppers once, and returns the run. `solver` is one of py-pde's, or LSODA."""
     import numba
