@@ -94,6 +94,11 @@ class StateRows:
         return list(self.over)[: len(self.over) - self.of_fleets]
 
     @property
+    def has_classes(self) -> bool:
+        """Whether any state has more than one row."""
+        return len(self.over) < self.starts[-1]
+
+    @property
     def fleet_rows(self) -> range:
         return range(self.starts[-1] - self.of_fleets, self.starts[-1])
 

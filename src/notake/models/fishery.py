@@ -1,6 +1,6 @@
 """A model's fleets as parts of its equations: the mortality that they cause, and their results."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import sympy
@@ -158,15 +158,11 @@ class Fishery:
     def changes(self, rates: Mapping[str, Expr]) -> dict[str, Expr]:
         """The rate or next value of each of the fleets' states, given those of the model's own."""
         following = {state_symbol(name): rate for name, rate in rates.items()}
-        a_year_on: Callable[[Expr], Expr] | None = None
-        if self._yearly:
-            a_year_on = lambda expression: expression.xreplace(following)  # noqa: E731
-        return {
-            name: change
-            for fleet in self._fleets
-            if fleet.form.states
-            for name, change in fleet.changes(self._earnings(fleet), a_year_on).items()
-        }
+        found: dict[str, Expr] = {}
+        for fleet in (own for own in self._fleets if own.form.states):
+            now = self._earnings(fleet)
+            found |= fleet.changes(now, now.revenue.xreplace(following) if self._yearly else None)
+        return found
 
     def accounts(self) -> list[Expr]:
         """For each fleet in turn, per unit of area: its effort, its profit, and its catch of each

@@ -11,7 +11,7 @@ replicator equation with mutation. Without `exploring` it rests at the ideal fre
 the two together are the spatial open access of Sanchirico & Wilen (1999).
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -72,45 +72,44 @@ class Effort:
     def _mean(self, amount: Expr) -> Expr:
         return mean_of(self._share * amount)
 
-    def changes(
-        self, earned: Earnings, a_year_on: Callable[[Expr], Expr] | None
-    ) -> dict[str, Expr]:
-        """The rate of each of those states, or if `a_year_on` is given its next value.
+    def changes(self, now: Earnings, next_year: Expr | None) -> dict[str, Expr]:
+        """The rate of each of those states; or in a yearly model, its next value.
 
-        `a_year_on` puts next year's densities into an expression.
+        Args:
+            next_year: in a yearly model, what a unit of the same effort will earn from next year's
+                fish. Going by the fish that were just taken would be a year's delay, which sets off
+                waves of effort that the model with rates does not have.
         """
-        form, found = self.form, {}
-        revenue, cost = self._mean(earned.revenue), self._mean(self.cost) + _LEAST_COST
-        scale = revenue + cost
+        form, found, yearly = self.form, {}, next_year is not None
+        revenue = now.revenue if next_year is None else next_year
+        mean_revenue, mean_cost = self._mean(revenue), self._mean(self.cost) + _LEAST_COST
+        scale = self._mean(now.revenue) + mean_cost
         if form.open_access:
-            effort, pace = state_symbol(form.effort_state), self.amounts["entry_rate"]
-            still = _inertia(pace, scale, self._mean(earned.depletion))
-            found[form.effort_state] = mean_of(effort) * (
-                (still + revenue) / (still + cost) if a_year_on else pace * (revenue - cost) / scale
+            effort, pace = mean_of(state_symbol(form.effort_state)), self.amounts["entry_rate"]
+            still = _inertia(pace, scale, self._mean(now.depletion))
+            found[form.effort_state] = effort * (
+                (still + mean_revenue) / (still + mean_cost)
+                if yearly
+                else pace * (mean_revenue - mean_cost) / scale
             )
         if form.follows_profit:
-            found[form.spread_state] = self._moved(earned, cost, scale, a_year_on)
+            gain, loss = revenue + mean_cost, mean_revenue + self.cost + _LEAST_COST
+            found[form.spread_state] = self._moved(
+                gain, loss, scale, now.depletion if yearly else None
+            )
         return found
 
-    def _moved(
-        self, earned: Earnings, cost: Expr, scale: Expr, a_year_on: Callable[[Expr], Expr] | None
-    ) -> Expr:
+    def _moved(self, gain: Expr, loss: Expr, scale: Expr, depletion: Expr | None) -> Expr:
         """Where the fleet may not fish the spread goes to 1, ready for the place to reopen."""
         pace, exploring = self.amounts["move_rate"], self.amounts["exploring"]
-        state, is_open = state_symbol(self.form.spread_state), less(_CLOSED, self._access)
+        is_open = less(_CLOSED, self._access)
         spread = self._weight * self._open_share  # the state, scaled to a mean of 1
-        # Boats go by the fish that they will find. Going by those that they have just taken would
-        # be a year's delay, which sets off waves of effort.
-        revenue = a_year_on(earned.revenue) if a_year_on else earned.revenue
-        gain, loss = revenue + cost, self._mean(revenue) + self.cost + _LEAST_COST
-        if a_year_on:
-            still = _inertia(pace, scale, earned.depletion)
-            moved = (spread * (still + gain) + exploring * scale) / (
-                still + loss + exploring * scale
-            )
-            return where(is_open, moved, 1)
-        change = spread * (gain - loss) / scale + exploring * (1 - spread)
-        return pace * (where(is_open, spread + change, 1) - state)
+        if depletion is None:
+            change = spread * (gain - loss) / scale + exploring * (1 - spread)
+            state = state_symbol(self.form.spread_state)
+            return pace * (where(is_open, spread + change, 1) - state)
+        still, arriving = _inertia(pace, scale, depletion), exploring * scale
+        return where(is_open, (spread * (still + gain) + arriving) / (still + loss + arriving), 1)
 
 
 def _inertia(pace: Expr, scale: Expr, depletion: Expr) -> Expr:

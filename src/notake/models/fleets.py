@@ -81,6 +81,8 @@ class Fleet(Spec):
             if state not in self.catchability:
                 message = "is not caught by this fleet; give it a `catchability`, or remove it"
                 raise InputError(message, key=f"price.{state}")
+        if isinstance(self.grounds, float) and self.grounds > 1:
+            raise InputError(f"is a share, so at most 1; got {self.grounds:g}", key="grounds")
         if self.entry == "open":
             self._check_open()
         return self

@@ -7,7 +7,7 @@ import numpy as np
 
 from notake.analyses._adapter import Catch, Measure, ModelAdapter, Quantity, Selection, Species
 from notake.analyses.analysis import Analysis
-from notake.analyses.dynamics import _catch, _measures, _zero
+from notake.analyses.dynamics import _catch, _fleets, _measures, _zero
 from notake.analyses.dynamics._conserved import pools
 from notake.analyses.dynamics._invasion import growth_when_rare, invader_states
 from notake.analyses.dynamics._long_run import mean_state, settle
@@ -52,7 +52,7 @@ class EquationsAdapter(ModelAdapter):
         else:
             community = Community(system)
             groups = [
-                g for g in community.species() if system.initial[g].any() or community.can_grow(g)
+                g for g in community.living() if system.initial[g].any() or community.can_grow(g)
             ]
         if not groups:
             raise InputError("no species can be lost, as every state is supplied from outside")
@@ -86,6 +86,9 @@ class EquationsAdapter(ModelAdapter):
                     unfished, introduced(system, system.initial, eaten), without=others
                 )
                 densities[eaten] = mean_state(unfished, settled)[eaten]
+            if spreading := _fleets.spread_rows(system):  # with no catch, boats go by their costs
+                resting = settle(system, system.initial, {*range(len(densities))} - {*spreading})
+                densities[spreading] = mean_state(system, resting)[spreading]
             return growth_when_rare(system, invader, densities, [])
 
         return on_its_food

@@ -7,10 +7,11 @@ from contextlib import suppress
 import numpy as np
 
 from notake.analyses._adapter import Catch
-from notake.analyses.dynamics import _measures
-from notake.analyses.dynamics._long_run import mean_state_and_catch, settle
+from notake.analyses.dynamics import _fleets, _measures
+from notake.analyses.dynamics._long_run import mean_accounts, mean_state_and_catch, settle
 from notake.analyses.dynamics._species import protected_throughout
 from notake.errors import InputError, UnsolvedError, listing
+from notake.models.fleets import fleet_key
 from notake.results import Array, Result, Variable
 from notake.solvers.cycles import Cycle
 from notake.systems.problem import Problem
@@ -24,7 +25,12 @@ _LOST = 1e-12  # of the unfished density
 
 
 def fishing_rates(problem: Problem) -> list[str]:
-    """For each state that is caught, the parameter without which it is not."""
+    """For each state that is caught, the parameter without which it is not; or fleets' efforts."""
+    if efforts := [fleet_key(name, "effort") for name, fleet in problem.fleets.items() if fleet]:
+        if others := [key for key in efforts if not isinstance(problem.parameters.get(key), float)]:
+            message = "should be one number for `msy` to vary; give one, or set `analysis.vary`"
+            raise InputError(message, key=others[0])
+        return efforts
     numbers = {name: v for name, v in problem.parameters.items() if isinstance(v, float)}
     off = [name for name, value in numbers.items() if value == 0]
     stopping: dict[int, list[str]] = {}
@@ -76,10 +82,12 @@ def unknown_catch(system: System, caught: Sequence[str]) -> Result:
             "a `harvest`"
         )
     count = len(system.states)
-    return _details(system, np.full(count, np.nan), np.full(system.shape, np.nan))
+    return _details(
+        system, np.full(count, np.nan), np.full(system.shape, np.nan), _fleets.unknown(system)
+    )
 
 
-def _details(system: System, yields: Array, densities: Array) -> Result:
+def _details(system: System, yields: Array, densities: Array, accounts: Array) -> Result:
     units, coords = _measures.density_units(system), _measures.coords(system)
     name, means = "yield per unit of the whole seascape", _measures.zone_means(system, densities)
     variables = {
@@ -88,7 +96,10 @@ def _details(system: System, yields: Array, densities: Array) -> Result:
         ),
         "mean_density": Variable(("zone", "state"), means, "mean density", units),
     }
-    return Result(variables, {dim: coords[dim] for dim in ("state", "zone")})
+    variables |= _fleets.variables(accounts, (), _measures.yield_units(system))
+    return Result(
+        variables, {dim: coords[dim] for dim in ("state", "zone")} | _fleets.coords(system)
+    )
 
 
 class CatchCurve:
@@ -128,7 +139,8 @@ class CatchCurve:
         if not np.isfinite(yields).all():
             raise UnsolvedError("the catch is not finite; look for a division by zero")
         self._is_caught |= self._counted & (yields > 0)
-        details = _details(system, yields, densities)
+        accounts = mean_accounts(system, attractor, _SAMPLES_OF_A_PERIOD)
+        details = _details(system, yields, densities, accounts)
         if isinstance(attractor, Cycle) and attractor.period != system.dynamics.period:
             pace = "oscillates irregularly" if np.isnan(attractor.period) else "cycles"
             details.warnings.append(f"the system {pace}, so its yield is a mean over time")

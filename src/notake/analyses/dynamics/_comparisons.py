@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from notake.analyses._comparisons import add_recovery_time, add_reference
-from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._history import History
 from notake.analyses.dynamics._long_run import mean_state, settle
 from notake.analyses.dynamics._species import introduced, protected_throughout
@@ -31,21 +31,27 @@ class Comparisons:
         harvests, done = control.equations.harvests, self.first
         means = variables["mean_density"].data.copy()
         catch = variables["yield"].data.copy() if "yield" in variables else np.empty(len(means))
+        accounts = np.stack([_fleets.unknown(control)] * len(means))
         try:
             start = self.states.get(self.first)
             for states in () if start is None else run(control, start, 0).sample(self.times[done:]):
                 span = slice(done, done := done + len(states))
                 means[span] = _measures.zone_means(self.system, states)
+                accounts[span] = _fleets.accounts(control, states, self.times[span])
                 if harvests:
                     catch[span] = _measures.yields(control, states, self.times[span])
         except UnsolvedError as error:
             self.result.warnings.append(f"no comparison with the fished state: {error}")
-            means[self.first :] = catch[self.first :] = np.nan
+            means[self.first :] = catch[self.first :] = accounts[:] = np.nan
         add_reference(self.result, "fished", means)
-        if own := variables.get("yield"):
-            variables["yield_fished"] = Variable(
-                own.dims, catch, "yield without reserves", own.units
-            )
+        units = _measures.yield_units(control)
+        fleets = _fleets.variables(accounts, ("time",), units, "{}_fished", "{} without reserves")
+        for name, own in fleets.items():
+            own.data[: self.first] = variables[name.removesuffix("_fished")].data[: self.first]
+        variables |= fleets
+        if "yield" in variables:
+            dims = variables["yield"].dims
+            variables["yield_fished"] = Variable(dims, catch, "yield without reserves", units)
 
     def with_unfished(self, floor: Array, recovered: float) -> None:
         system = self.system

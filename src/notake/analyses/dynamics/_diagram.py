@@ -75,7 +75,7 @@ def follow_initial(
     system = problem.changed({vary: sum(between) / 2}).system
     curve = _curve(problem, system, vary, between)
     section, name = split_key(vary)
-    own = problem.sections()[section].get(name)
+    own = problem.parameters.get(vary) or problem.sections()[section].get(name)
     first = own if isinstance(own, float | int) and curve.low <= own <= curve.high else curve.low
     # A round value may be special, such as a rate of zero, so values ever further off stand by.
     further = curve.high if first - curve.low < curve.high - first else curve.low
@@ -151,7 +151,7 @@ def _curve(
     problem: Problem, system: System, vary: str, between: tuple[float, float]
 ) -> EquilibriumCurve:
     curve = _curve_of_rows(problem, system, vary, between)
-    if len(system.rows.states) < system.shape[0]:
+    if system.rows.has_classes:
         curve.join(Community(system).parts)
     return curve
 
@@ -162,7 +162,8 @@ def _curve_of_rows(
     section, name = split_key(vary)
     equations = system.equations
     levels = _levels(problem, vary, between)
-    if section == "parameters" and name not in equations.movement_parameters:
+    name = name if section == "parameters" else vary  # a fleet's numbers are parameters too
+    if name in problem.parameters and name not in equations.movement_parameters:
         index = equations.parameters.index(name)
         return EquilibriumCurve.of_parameter(system.dynamics, index, vary, between, levels)
     # With no reserve, or nothing else, a seascape may have fewer cells.

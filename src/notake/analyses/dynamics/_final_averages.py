@@ -3,7 +3,7 @@
 import numpy as np
 
 from notake.analyses import _averages
-from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._comparisons import Run
 from notake.analyses.dynamics._history import History
 from notake.results import Result, Variable
@@ -27,7 +27,9 @@ def add_averages(system: System, history: History, span: float, run: Run, result
         else [np.full((1, *system.shape), np.nan)]
     )
     harvests, zones, overall, catches, done = system.equations.harvests, [], [], [], 0
+    accounts = []
     for piece in pieces:
+        accounts.append(_fleets.accounts(system, piece, marks[done : done + len(piece)]))
         zones.append(_measures.zone_means(system, piece))
         overall.append(_measures.overall_means(system, piece))
         if harvests is not None and solved:
@@ -49,6 +51,10 @@ def add_averages(system: System, history: History, span: float, run: Run, result
         catch = _averages.average(np.concatenate(catches)) if solved else own.data[-1]
         name = f"average {own.long_name}"
         result.variables["average_yield"] = Variable(("state",), catch, name, own.units)
+    if system.model.fleets:
+        mean = _averages.average(np.concatenate(accounts)) if solved else _fleets.unknown(system)
+        units = _measures.yield_units(system)
+        result.variables |= _fleets.variables(mean, (), units, "average_{}", "average {}")
     # A state that is dying out never stops changing for its size, and need not.
     present = peaks > 1e-6 * np.fmax.reduce(result.variables["mean_density"].data, axis=(0, 1))
     if solved and not _averages.settled(totals[:, present]):

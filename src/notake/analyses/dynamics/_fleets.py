@@ -9,6 +9,7 @@ from notake.systems.system import System
 
 # The results that are totals over the seascape, and so have means over time.
 TOTALS = ("fleet_effort", "fleet_profit", "fleet_yield")
+EFFORT, PROFIT, YIELDS = 0, 1, slice(2, None)  # a fleet's accounts, with a yield for each state
 _NAMES = {
     *("fleet", "local_effort"),
     *(
@@ -25,38 +26,62 @@ def coords(system: System) -> dict[str, Variable]:
     return {"fleet": Variable.of(["fleet"], np.array(names, dtype=str), "fleet")} if names else {}
 
 
+def spread_rows(system: System) -> list[int]:
+    """The rows that say where fleets fish, for those that follow profit."""
+    fleets = system.model.fleets
+    return [system.rows.of(own.spread_state)[0] for own in fleets if own.follows_profit]
+
+
 def accounts(system: System, states: Array, times: Array | None = None) -> Array:
     """From (time, row, cell) to (time, fleet, account), per unit of the whole seascape.
 
-    The accounts are effort, profit, and then the yield of each state.
+    It is empty if there are no fleets.
     """
+    if not system.model.fleets:
+        return np.empty((len(states), *unknown(system).shape))
     evaluator = system.evaluator(system.equations.accounts)
     means = evaluator.weighted_sums(states, system.seascape.weights["mean"], times)
-    return means.reshape(len(states), len(system.model.fleets), 2 + len(system.rows.states))
+    return means.reshape(len(states), *unknown(system).shape)
 
 
-def measures(system: System, states: Array, times: Array | None, units: str) -> dict[str, Variable]:
-    """Variables over time, from states shaped (time, row, cell) whose densities have `units`."""
+def variables(
+    values: Array, dims: tuple[str, ...], yield_units: str, name: str = "{}", about: str = "{}"
+) -> dict[str, Variable]:
+    """From accounts over `dims`, fleet and account. `name` and `about` are formats for the usual
+    names and long names."""
+    dims = (*dims, "fleet")
+    parts = {
+        "effort": (dims, values[..., EFFORT], ""),
+        "profit": (dims, values[..., PROFIT], ""),
+        "yield": ((*dims, "state"), values[..., YIELDS], yield_units),
+    }
+    return {
+        name.format(f"fleet_{word}"): Variable(own, data, about.format(f"fleet {word}"), units)
+        for word, (own, data, units) in parts.items()
+        if values.size
+    }
+
+
+def unknown(system: System) -> Array:
+    """Accounts of NaN, shape (fleet, account)."""
+    return np.full((len(system.model.fleets), 2 + len(system.rows.states)), np.nan)
+
+
+def measures(
+    system: System, states: Array, times: Array | None, yield_units: str
+) -> dict[str, Variable]:
+    """Variables over time, from states shaped (time, row, cell)."""
     if not (count := len(system.model.fleets)):
         return {}
     seascape, evaluator = system.seascape, system.evaluator(system.equations.accounts)
     local = np.empty((len(states), count, seascape.cells))
-    totals = np.empty((len(states), count, 2 + len(system.rows.states)))
+    totals = np.empty((len(states), *unknown(system).shape))
     for k, y in enumerate(states):
         values = evaluator.evaluate(y, 0.0 if times is None else times[k])
         values = values.reshape(count, -1, seascape.cells)
-        local[k], totals[k] = values[:, 0], values @ seascape.weights["mean"]
-    dims, time = ("time", "fleet"), system.model.file.time_units
-    rate = (
-        "" if not (units and time) else f"({units})/{time}" if ";" in units else f"{units}/{time}"
-    )
-    whole = "per unit of the whole seascape"
-    return {
-        "fleet_effort": Variable(dims, totals[..., 0], f"effort {whole}"),
-        "fleet_profit": Variable(dims, totals[..., 1], f"profit {whole}"),
-        "fleet_yield": Variable((*dims, "state"), totals[..., 2:], f"fleet's yield {whole}", rate),
-        "local_effort": Variable((*dims, *seascape.dims), seascape.spread(local), "local effort"),
-    }
+        local[k], totals[k] = values[:, EFFORT], values @ seascape.weights["mean"]
+    effort = Variable(("time", "fleet", *seascape.dims), seascape.spread(local), "local effort")
+    return variables(totals, ("time",), yield_units) | {"local_effort": effort}
 
 
 def check(system: System) -> list[str]:
@@ -94,7 +119,7 @@ def _own_fishing(system: System) -> list[str]:
     whole = system.rows.totals(
         system.evaluator(equations.harvests).weighted_sums(start, weights), -1
     )
-    besides = whole[0] > (1 + 1e-6) * accounts(system, start)[0, :, 2:].sum(axis=0)
+    besides = whole[0] > (1 + 1e-6) * accounts(system, start)[0, :, YIELDS].sum(axis=0)
     states = [s for s, own in zip(system.rows.states, besides, strict=True) if own]
     if not (both := [state for state in states if state in equations.fishery.caught]):
         return []

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._conserved import with_totals_kept
 from notake.results import Array
 from notake.solvers.attractor import Equilibrium, find_attractor
@@ -77,3 +77,12 @@ def mean_state_and_catch(
         if harvests := system.equations.harvests:
             catch += _measures.cell_means(system, harvests, states, times).sum(axis=0)
     return total / count, catch / count
+
+
+def mean_accounts(system: System, attractor: Array | Cycle, samples: int = 1000) -> Array:
+    """The fleets' effort, profit and yields averaged over time, shape (fleet, account)."""
+    if not system.model.fleets:
+        return _fleets.unknown(system)
+    pieces = sample(system, attractor, samples)
+    found = [_fleets.accounts(system, states, times) for times, states in pieces]
+    return np.asarray(np.concatenate(found).mean(axis=0))

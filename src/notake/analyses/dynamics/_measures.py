@@ -57,6 +57,10 @@ def per_time(system: System, units: str = "1") -> str:
     return f"{units}/{time}" if ";" not in units else f"({units})/{time}"
 
 
+def yield_units(system: System) -> str:
+    return per_time(system, density_units(system))
+
+
 def coords(system: System) -> dict[str, Variable]:
     return {
         "state": Variable.of(["state"], np.array(system.rows.states, dtype=str), "state"),
@@ -175,7 +179,7 @@ def yields_and_outputs(
         found["yield"] = Variable(
             (*dims, "state"), over_dims(yields(system, states, times)), name, units
         )
-    for name, own in _fleets.measures(system, states, times, density_units(system)).items():
+    for name, own in _fleets.measures(system, states, times, yield_units(system)).items():
         found[name] = replace(own, dims=(*dims, *own.dims[1:]), data=over_dims(own.data))
     for name, values in _outputs(system, states, times).items():
         output, spatial = system.model.file.outputs[name], name in equations.spatial_outputs

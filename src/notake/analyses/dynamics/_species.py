@@ -159,6 +159,10 @@ class Community:
         groups = dict.fromkeys(tuple(self._species_of(part)) for part in range(self._count))
         return [self._rows(g) for g in groups if g and not any(h and {*h} < {*g} for h in groups)]
 
+    def living(self) -> list[list[int]]:
+        """The species, less the fleets that equations cannot tell from predators."""
+        return [own for own in self.species() if own[0] not in self._system.rows.fleet_rows]
+
     def _rates_when_rare(self, species: list[int], absent: Iterable[int]) -> Array:
         """Without fishing, for each probe and each of the species' rows and cells."""
         scale = np.ones((self._count, 1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from notake.analyses._adapter import Quantity, Selection, excess, pick, solved
 from notake.analyses._search import IrregularError
-from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._long_run import sample, settle
 from notake.analyses.dynamics.steady_state import SteadyState
 from notake.errors import InputError, UnsolvedError, suggest
@@ -20,7 +20,7 @@ _TIMES_IN_A_CYCLE = 400
 _MAGNIFIED = 1e4  # so that a pole, which is as sensitive as a zero, does not pass for one
 # The relative errors of densities at an equilibrium, and along a cycle.
 _EQUILIBRIUM_ERROR, _CYCLE_ERROR = 1e-11, 1e-7
-_OF_DENSITIES = ("density", "mean_density", "yield")
+_OF_DENSITIES = ("density", "mean_density", "yield", *_fleets.TOTALS, "local_effort")
 _EXTREMES = ("cycle_mean", "cycle_min", "cycle_max")
 
 

@@ -42,7 +42,7 @@ class Equilibria(Analysis):
     def check(self, problem: Problem) -> list[str]:
         system = problem.system
         system.require_constant("an equilibrium")
-        if (size := system.initial.size) > MOST_UNKNOWNS and not _has_classes(system):
+        if (size := system.initial.size) > MOST_UNKNOWNS and not system.rows.has_classes:
             raise InputError(
                 f"lists the equilibria of up to {MOST_UNKNOWNS} densities, but states times cells "
                 f"make {size:,}; use `continuation`, or a seascape of zones",
@@ -98,10 +98,6 @@ def _listed(
         ),
     }
     return result
-
-
-def _has_classes(system: System) -> bool:
-    return len(system.rows.states) < system.shape[0]
 
 
 def _roots(system: System, level: LevelSet | None, starts: int) -> Array:

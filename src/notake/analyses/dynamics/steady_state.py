@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from notake.analyses.analysis import Analysis
-from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._long_run import sample
 from notake.errors import UnsolvedError, listing
 from notake.results import Array, Result, Status, Variable
@@ -104,9 +104,10 @@ def _describe(cycle: Cycle) -> str:
 
 
 def _cycle_measures(system: System, cycle: Cycle) -> dict[str, Variable]:
-    means, catches = [], []
+    means, catches, accounts = [], [], []
     for times, states in sample(system, cycle, 1500 if np.isnan(cycle.period) else 4000):
         means.append(_measures.zone_means(system, states))
+        accounts.append(_fleets.accounts(system, states, times))
         if system.equations.harvests:
             catches.append(_measures.yields(system, states, times))
     even = np.concatenate(means)
@@ -122,7 +123,8 @@ def _cycle_measures(system: System, cycle: Cycle) -> dict[str, Variable]:
         name = "mean yield over a cycle, per unit of the whole seascape"
         catch, per_time = np.concatenate(catches).mean(axis=0), _measures.per_time(system, units)
         variables["cycle_yield"] = Variable(("state",), catch, name, per_time)
-    return variables
+    mean, units = np.concatenate(accounts).mean(axis=0), _measures.yield_units(system)
+    return variables | _fleets.variables(mean, (), units, "cycle_{}", "mean {} over a cycle")
 
 
 def _at_turns(system: System, cycle: Cycle) -> Array:

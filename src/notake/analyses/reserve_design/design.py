@@ -14,6 +14,7 @@ from notake.analyses.reserve_design.planning.designs import Designs, Solved
 from notake.analyses.reserve_design.planning.evaluator import YIELD
 from notake.analyses.reserve_design.planning.marginal import add_marginal_values
 from notake.analyses.reserve_design.planning.measures import MEASURES
+from notake.analyses.reserve_design.planning.profits import add_fleet_results
 from notake.analyses.reserve_design.planning.region import Region, RegionKeys
 from notake.analyses.reserve_design.planning.reporting import design_result
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
@@ -39,6 +40,7 @@ class Design(RegionKeys):
 
     needs = ("sites",)
     seascapes = ("sites", "grid")
+    adds_to_reserves = True
 
     type: Literal["design"]
     budget: NonNegative | None = None
@@ -197,4 +199,5 @@ class Design(RegionKeys):
         closed = found.best.closed[0]
         plan = [(own, np.maximum(closed, own.seascape.protected)) for own in scorer.evaluators]
         add_marginal_values(result, scorer, [plan] if solving else None)
+        add_fleet_results(result, scorer.evaluators, [plan] if solving else None)
         return result

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from notake.analyses.reserve_design.planning.goal import Overrides, blaming
 from notake.analyses.reserve_design.planning.marginal import Plan, add_marginal_values
+from notake.analyses.reserve_design.planning.profits import add_fleet_results
 from notake.analyses.reserve_design.planning.region import Region, RegionKeys
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
 from notake.errors import InputError, listing
@@ -94,9 +95,9 @@ class Plans(RegionKeys):
         cases = [own for plan in plans for own, _ in plan]
         result.warnings = [line for own in cases for line in own.check(persistence=False)]
         unsolved = np.isnan(scorer.combined(scorer.merits(measures), scorer.objective))
-        add_marginal_values(
-            result, scorer, [[] if u else p for u, p in zip(unsolved, plans, strict=True)]
-        )
+        solved = [[] if u else p for u, p in zip(unsolved, plans, strict=True)]
+        add_marginal_values(result, scorer, solved)
+        add_fleet_results(result, scorer.evaluators, solved)
         if unsolved.any():
             names = listing(result.coords["plan"].data[unsolved])
             failure = next((own.failure for own in cases if own.failure), "")
@@ -115,6 +116,7 @@ class Plans(RegionKeys):
         )
         if scorer:
             add_marginal_values(result, scorer, None)
+            add_fleet_results(result, scorer.evaluators, None)
         return result
 
     def _ranked(

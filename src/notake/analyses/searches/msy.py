@@ -11,6 +11,7 @@ from notake.analyses.analysis import Analysis
 from notake.analyses.searches._adapters import adapter_for
 from notake.analyses.searches._yield_curve import Peak, YieldCurve
 from notake.errors import InputError, UnsolvedError, located
+from notake.models.fleets import fleet_key
 from notake.results import Result, Status, Variable
 from notake.spec import OneOrMore, Positive
 from notake.systems.problem import Problem
@@ -34,7 +35,8 @@ class MaximumSustainableYield(Analysis):
     """The greatest fishing rate (or harvested share) that the fleet can reach."""
     vary: Annotated[list[str], OneOrMore] = []
     """The parameter that is the fishing rate or effort. Several keep the ratios that they have in
-    the study, and results give the greatest. By default, those without which nothing is caught."""
+    the study, and results give the greatest. By default, those without which nothing is caught,
+    or the `effort` of every fleet. A fleet whose effort is varied has its entry fixed."""
     of: Annotated[list[str], OneOrMore] = []
     """The states whose yields are added up, by default all. For dispersal_per_recruit, a matrix
     of `seascape.species`."""
@@ -56,7 +58,19 @@ class MaximumSustainableYield(Analysis):
         most = max(values.values())
         return {name: v / most if most > 0 else 1.0 for name, v in values.items() if v or not most}
 
+    def _controlled(self, problem: Problem) -> Problem:
+        """With no open access for the fleets whose effort is varied."""
+        fixed = {
+            fleet_key(name, "entry"): "fixed"
+            for name, fleet in problem.fleets.items()
+            if fleet
+            and fleet.entry == "open"
+            and fleet_key(name, "effort") in self._ratios(problem)
+        }
+        return problem.changed(fixed) if fixed else problem
+
     def check(self, problem: Problem) -> list[str]:
+        problem = self._controlled(problem)
         adapter = adapter_for(problem.model)
         warnings = adapter.check(problem)
         with located(key="analysis.of"):
@@ -94,8 +108,9 @@ class MaximumSustainableYield(Analysis):
         return lambda rate: growth(_fished(problem, ratios, rate), [])
 
     def solve(self, problem: Problem) -> Result:
-        # The rate is that outside reserves, wherever displaced effort goes.
-        problem = problem.changed({"reserves.displaced_effort": "vanishes"})
+        # The rate is that outside reserves, wherever displaced effort goes. A fleet's effort stays
+        # the mean that its key gives.
+        problem = self._controlled(problem).changed({"reserves.displaced_effort": "vanishes"})
         ratios = self._ratios(problem)
         try:
             curve = self._curve(problem, ratios)
@@ -193,7 +208,7 @@ def _bounds(problem: Problem, ratios: dict[str, float]) -> tuple[float, float]:
 def _is_sized_by_fraction(problem: Problem) -> bool:
     """False where reserves are laid out in another way, such as by intervals or on a map."""
     reserves = problem.reserves.model_dump(exclude_defaults=True)
-    laid_out = reserves.keys() - {"fraction", "count", "displaced_effort"}
+    laid_out = reserves.keys() - {"fraction", "count", "displaced_effort", "allow"}
     return not laid_out
 
 

@@ -17,6 +17,7 @@ from notake.analyses.reserve_design.planning.evaluator import (
     PlanEvaluator,
 )
 from notake.errors import InputError, UnsolvedError, located
+from notake.models.fleets import fleet_key
 from notake.results import Array
 from notake.solvers.cycles import Cycle
 from notake.systems.adjoint import equilibrium_slopes, growth_slopes
@@ -34,6 +35,7 @@ class CommunityEvaluator(PlanEvaluator):
     def __init__(self, problem: Problem, species: Sequence[str]) -> None:
         super().__init__(problem, species)
         self.system = system = problem.system
+        self._species = species
         if not system.states:
             raise InputError("has no states, so there is nothing to protect; add one", key="model")
         self._warnings = _measures.check_system(system)
@@ -41,7 +43,7 @@ class CommunityEvaluator(PlanEvaluator):
         with located(key="analysis.species"):
             named = [system.rows.of(state) for name in species for state in name.split("+")]
         groups = [sorted({*rows}.union(*map(community.species_of, rows))) for rows in named]
-        groups = groups or community.species() or [*map(system.rows.of, system.rows.states)]
+        groups = groups or community.living() or [*map(system.rows.of, system.rows.states)]
         self.groups = [list(group) for group in dict.fromkeys(map(tuple, groups))]
         self._can_vanish = [community.closed_part(group) == group for group in self.groups]
         self.names = [species_name(system, group) for group in self.groups]
@@ -68,6 +70,16 @@ class CommunityEvaluator(PlanEvaluator):
         """The one reached from `initial`, with some rows taken out. Recent ones are remembered."""
         rough = accuracy == "rough" and self.has_rough
         return self._attractors.reached(protected, tuple(without), rough=rough)
+
+    def evenly_protected(self, shares: Sequence[float], accuracy: Accuracy) -> Array:
+        """Fleets too lose that share of their effort, whether reserves admit them or not."""
+        fleets = [fleet.name for fleet in self.system.model.fleets]
+        if not fleets:
+            return super().evenly_protected(shares, accuracy)
+        changes = {fleet_key(name, "displaced_effort"): "vanishes" for name in fleets}
+        problem = self.problem.changed({**changes, "reserves.allow": []})
+        plain = CommunityEvaluator(problem, self._species)
+        return PlanEvaluator.evenly_protected(plain, shares, accuracy)
 
     def measure(self, protected: Array, accuracy: Accuracy, *, persistence: bool) -> Array:
         found = np.full((len(protected), len(self.groups), 3), np.nan)

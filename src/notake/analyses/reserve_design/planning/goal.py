@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, ValidationInfo
+from pydantic import AfterValidator, Field, ValidationInfo
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.reserve_design.planning.evaluator import PlanEvaluator
 from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.errors import InputError
 from notake.models.abilities import Ability, abilities_of
-from notake.spec import OneOrMore, listed
-from notake.systems.problem import SECTIONS, Problem
+from notake.spec import NonNegative, OneOrMore, Positive, listed
+from notake.systems.problem import SECTIONS, Problem, flattened
 
 
 def _with_files(value: Any, info: ValidationInfo) -> Any:
@@ -33,9 +33,15 @@ Names = Annotated[list[str], OneOrMore]
 
 
 class Goal(Analysis):
-    objective: Literal["persistence", "biomass", "yield", "cost"] = "persistence"
+    adds_to_reserves: ClassVar[bool] = False  # whether plans join the study's own, or replace them
+
+    objective: Literal["persistence", "biomass", "yield", "profit", "discounted_profit", "cost"] = (
+        "persistence"
+    )
     """What makes a plan good. Biomass and yield count as shares of each species' own reference
-    level. `cost` is that of the sites plus the weighted boundary, and needs no model."""
+    level. `profit` is that of the fleets in the long run, and `discounted_profit` its present value
+    from establishment on. `cost` is that of the sites plus the weighted boundary, and needs no
+    model."""
     species: Names = []
     """The species that count, by default all: for a model file, a state of each; for
     dispersal_per_recruit, matrices of `seascape.species`."""
@@ -44,6 +50,15 @@ class Goal(Analysis):
     like a study's scenario, and may have `species` of its own."""
     combine: Literal["worst", "mean"] = "worst"
     """How the objective of several species and cases becomes one number."""
+    fleets: Names = []
+    """The fleets whose profits are added up, by default all."""
+    discount_rate: NonNegative = 0.05
+    """For `discounted_profit`: a profit at time t counts 1 / (1 + discount_rate)^t times."""
+    horizon: Annotated[Positive, Field(le=10_000)] = 50
+    """For `discounted_profit`: how long profits are counted for."""
+    start: Literal["fished", "initial"] = "fished"
+    """For `discounted_profit`: the state at establishment. `fished` is the long run without
+    reserves, or in a `design` with the study's own."""
 
     def named_measures(self) -> list[str]:
         """The entries of `MEASURES` that the study judges plans by, the objective first."""
@@ -58,7 +73,7 @@ class Goal(Analysis):
         kind = _subjects_of(problem)
         found = {}
         for name, written in (self.cases or {"": {}}).items():
-            overrides = dict(_flattened(written))
+            overrides = dict(flattened(written, SECTIONS))
             species = [str(item) for item in listed(overrides.pop("species", self.species))]
             with blaming(f"analysis.cases.{name}" if self.cases else ""):
                 for key in overrides:
@@ -77,14 +92,6 @@ def blaming(key: str) -> Iterator[None]:
         if key and not error.file:
             error.key = f"{key}: {error.key}" if error.key else key
         raise
-
-
-def _flattened(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for key, value in overrides.items():
-        if key in SECTIONS and isinstance(value, Mapping):
-            yield from ((f"{key}.{inner}", v) for inner, v in value.items())
-        else:
-            yield key, value
 
 
 def _subjects_of(problem: Problem) -> type[PlanEvaluator]:

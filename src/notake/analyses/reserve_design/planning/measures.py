@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from notake.analyses.reserve_design.planning import profits
 from notake.analyses.reserve_design.planning.evaluator import Accuracy, PlanEvaluator
 from notake.models.abilities import Ability
 from notake.results import Array
@@ -27,6 +28,8 @@ class Measure:
     lower_is_better: bool = False
     # Whether it stands for the fishery on the trade-off curve, and not for conservation.
     economic: bool = False
+    # Before any job starts: raises InputError, or returns warnings.
+    check: "Callable[[Goal, PlanEvaluator], list[str]] | None" = None
 
 
 MEASURES = {
@@ -34,5 +37,19 @@ MEASURES = {
     "biomass": Measure("biomass", lambda _: ("biomass, share of unfished", "1")),
     "yield": Measure(
         "relative_yield", lambda _: ("yield, relative to even closure", "1"), economic=True
+    ),
+    "profit": Measure(
+        "profit",
+        lambda _: ("profit in the long run", ""),
+        profits.long_run,
+        economic=True,
+        check=profits.check_long_run,
+    ),
+    "discounted_profit": Measure(
+        "discounted_profit",
+        lambda _: ("discounted profit", ""),
+        profits.discounted,
+        economic=True,
+        check=profits.check_discounted,
     ),
 }

@@ -57,7 +57,9 @@ class PlanScorer:
 
     def check(self) -> list[str]:
         persistence = self.needs_persistence
-        return [line for own in self.evaluators for line in own.check(persistence=persistence)]
+        found = [line for own in self.evaluators for line in own.check(persistence=persistence)]
+        checks = [kind.check for kind in self.kinds if kind.check]
+        return found + [w for check in checks for e in self.evaluators for w in check(self.goal, e)]
 
     @cached_property
     def reference_levels(self) -> Array:
