@@ -14,6 +14,7 @@ from sympy import Expr
 from notake.models.bytecode import Program, compile_nodes
 from notake.models.operations import Graph, Node
 from notake.models.signature import At, Instance, Signature
+from notake.models.stable_functions import shared
 from notake.models.symbolic import ClassMap, Coupling, stand_ins
 
 # A row of the system, or a coupling or a sum in one class.
@@ -73,6 +74,7 @@ class _ChainRule:
         self._rows = {node: row for row, node in enumerate(self.graph.states)}
         self._states = [state.symbol for state in signature.states]
         self._partials: dict[Expr, list[tuple[Expr, Expr]]] = {}
+        self._shared: dict[Instance, _Gradient] = {}
         # The gradient of what goes into each coupling and sum, inner ones first.
         self.sources: dict[Instance, _Gradient] = {}
 
@@ -92,7 +94,7 @@ class _ChainRule:
     def _partials_of(self, expression: Expr) -> list[tuple[Expr, Expr]]:
         """The derivative by each state, coupling and map over classes that it holds directly."""
         if expression not in self._partials:
-            hide, show = stand_ins([expression], (Coupling, ClassMap))
+            hide, show = stand_ins([expression], (Coupling, ClassMap, shared))
             local = expression.xreplace(hide)
             present, states = local.free_symbols, set(self._states)
             hidden = [symbol for part, symbol in hide.items() if part.free_symbols & states]
@@ -106,6 +108,10 @@ class _ChainRule:
     def _through(self, part: Expr, at: At) -> _Gradient:
         if part.is_Symbol:
             return {self._rows[self.graph.of(part, at)]: self.graph.one}
+        if isinstance(part, shared):
+            if (own := self.signature.instance(part, at)) not in self._shared:
+                self._shared[own] = self.gradient(part.args[0], at)
+            return self._shared[own]
         if isinstance(part, ClassMap) and part.kind != "sum":
             return self._source(part, at)
         if (variable := self.signature.instance(part, at)) not in self.sources:

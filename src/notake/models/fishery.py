@@ -11,6 +11,7 @@ from notake.models import fleet_catch
 from notake.models.fleet_effort import Earnings, Effort
 from notake.models.fleets import fleet_key
 from notake.models.forms import FleetForm
+from notake.models.stable_functions import shared
 from notake.models.symbolic import ClassMap, exp, fishing_symbol, parameter_symbol, state_symbol
 
 if TYPE_CHECKING:
@@ -35,8 +36,8 @@ class Fishery:
         self._symbols_as_written = {s: written[self._key(s)].free_symbols for s in self._states}
         self._fleets = [self._effort(form) for form in equations.form.fleets]
         self._mortality = {
-            fishing_symbol(state): Add(
-                *(own.local * own.amounts.get(f"catchability.{state}", 0) for own in self._fleets)
+            fishing_symbol(state): shared(
+                Add(*(f.local * f.amounts.get(f"catchability.{state}", 0) for f in self._fleets))
             )
             for state in self._states
         }
@@ -114,7 +115,7 @@ class Fishery:
                 self._beside[state] = beside
         else:
             per_unit = fleet_catch.in_rate(own, n, fishing)
-        self._per_unit[state] = self.put_in(per_unit)
+        self._per_unit[state] = shared(self.put_in(per_unit))
 
     def _over(self, state: str) -> tuple[str, ...]:
         return self._equations.rows.over[state]
@@ -157,7 +158,7 @@ class Fishery:
 
     def changes(self, rates: Mapping[str, Expr]) -> dict[str, Expr]:
         """The rate or next value of each of the fleets' states, given those of the model's own."""
-        following = {state_symbol(name): rate for name, rate in rates.items()}
+        following = {state_symbol(name): shared(rate) for name, rate in rates.items()}
         found: dict[str, Expr] = {}
         for fleet in (own for own in self._fleets if own.form.states):
             now = self._earnings(fleet)

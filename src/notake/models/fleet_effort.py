@@ -19,6 +19,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from notake.models.forms import FleetForm
+from notake.models.stable_functions import shared
 from notake.models.symbolic import less, mean_of, number, state_symbol, where
 
 _CLOSED = number(1e-9)  # a smaller open share is rounding
@@ -46,9 +47,8 @@ class Effort:
         self._open_share = mean_of(self._access)
         spread = state_symbol(form.spread_state) + _TRACE if form.follows_profit else sympy.S.One
         # Times the access, this has a mean of 1; or it is 0 if the fleet has nowhere to go.
-        self._weight = spread * where(
-            less(_CLOSED, self._open_share), 1 / mean_of(self._access * spread), 0
-        )
+        scaling = where(less(_CLOSED, self._open_share), 1 / mean_of(self._access * spread), 0)
+        self._weight = shared(spread * scaling)
 
     @cached_property
     def local(self) -> Expr:
@@ -83,7 +83,7 @@ class Effort:
         form, found, yearly = self.form, {}, next_year is not None
         revenue = now.revenue if next_year is None else next_year
         mean_revenue, mean_cost = self._mean(revenue), self._mean(self.cost) + _LEAST_COST
-        scale = self._mean(now.revenue) + mean_cost
+        scale = shared(self._mean(now.revenue) + mean_cost)
         if form.open_access:
             effort, pace = mean_of(state_symbol(form.effort_state)), self.amounts["entry_rate"]
             still = _inertia(pace, scale, self._mean(now.depletion))
@@ -93,7 +93,7 @@ class Effort:
                 else pace * (mean_revenue - mean_cost) / scale
             )
         if form.follows_profit:
-            gain, loss = revenue + mean_cost, mean_revenue + self.cost + _LEAST_COST
+            gain, loss = shared(revenue + mean_cost), shared(mean_revenue + self.cost + _LEAST_COST)
             found[form.spread_state] = self._moved(
                 gain, loss, scale, now.depletion if yearly else None
             )
@@ -119,4 +119,4 @@ def _inertia(pace: Expr, scale: Expr, depletion: Expr) -> Expr:
     where they are. `depletion` shortens the step where added effort would soon use up the gain, as
     in a linearly implicit Euler step.
     """
-    return scale / pace + depletion
+    return shared(scale / pace + depletion)

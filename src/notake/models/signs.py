@@ -4,14 +4,15 @@ from collections.abc import Collection
 
 from sympy import Expr
 
-from notake.models.stable_functions import hill, quotient
+from notake.models.stable_functions import hill, quotient, shared
 from notake.models.symbolic import ClassMap, Coupling, where
 
 # Functions that have the sign of their argument, and those that are never negative.
 _KEEP_SIGN = {"expm1", "log1p", "tanh", "erf"}
 _POSITIVE = {"exp", "logistic", "sqrt", "abs", "power", "step", "less", "less_equal", "equal"}
 _ZERO_AT_ZERO = {*_KEEP_SIGN, "sin", "sqrt", "abs", "power"}
-_PROPORTIONAL = (Coupling, ClassMap, quotient, hill)  # to their first argument, at least near 0
+# To their first argument, at least near 0.
+_PROPORTIONAL = (Coupling, ClassMap, quotient, hill, shared)
 
 
 def operation(expression: Expr) -> str:

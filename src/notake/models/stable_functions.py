@@ -33,6 +33,21 @@ class StableFunction(Function):  # type: ignore[misc]
         raise NotImplementedError
 
 
+class shared(StableFunction):
+    """Its argument, differentiated once for all the expressions that hold it. SymPy's time grows
+    steeply with the size of a product, so large parts that recur are wrapped in this."""
+
+    @classmethod
+    def eval(cls, part: Expr) -> Expr | None:
+        return None if part.args else part
+
+    def written_out(self) -> Expr:
+        return self.args[0]
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return _ONE
+
+
 class quotient(StableFunction):
     """a / b, which is 0 wherever a is, as the share of a group is in an empty sea."""
 
