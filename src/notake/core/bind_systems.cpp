@@ -152,6 +152,9 @@ void bind_systems(nb::module_& module) {
             return out;
         });
 
+    nb::class_<Heat, Operator>(module, "Heat")
+        .def(nb::init<std::shared_ptr<const Sparse>, std::vector<double>>(), "jump"_a, "weights"_a);
+
     nb::class_<System>(module, "System")
         .def(nb::init<std::shared_ptr<Evaluator>, std::shared_ptr<Evaluator>, const Jacobian&, bool>(),
              "rates"_a, "derivatives"_a, "pattern"_a, "yearly"_a = false)
@@ -169,6 +172,7 @@ void bind_systems(nb::module_& module) {
             self.next_year(time, in, out.data());
             return out;
         }, "y"_a, "time"_a = 0.0)
+        .def("diffuse_after_step", &System::diffuse_after_step, "heat"_a, "rows"_a)
         .def("rates_into", [](System& self, Input y, Target out) {
             const double* in = sized(y, self.size());
             double* target = sized(out, self.size());

@@ -28,9 +28,25 @@ void System::set_parameter(int index, double value) {
     derivative_evaluator->set_parameter(index, value);
 }
 
-void System::rates(double time, const double* y, double* out) {
+void System::diffuse_after_step(std::shared_ptr<const Heat> heat, std::vector<int> rows) {
+    const auto exists = [&](int row) { return 0 <= row && row < pattern.states; };
+    if (!yearly || heat->cells != pattern.cells || !std::all_of(rows.begin(), rows.end(), exists))
+        throw std::invalid_argument("the diffusion does not fit the system");
+    diffusions.emplace_back(std::move(heat), std::move(rows));
+}
+
+void System::next_year(double time, const double* y, double* out) {
     rate_evaluator->evaluate(time, y, out);
-    if (yearly) add_multiple(-1, y, out, size());
+    for (const auto& [heat, rows] : diffusions) heat->diffuse(out, rows, diffusion_work);
+}
+
+void System::rates(double time, const double* y, double* out) {
+    if (yearly) {
+        next_year(time, y, out);
+        add_multiple(-1, y, out, size());
+    } else {
+        rate_evaluator->evaluate(time, y, out);
+    }
     pattern.diffusion.accumulate(y, out, scratch.data());
 }
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "evaluator.hpp"
+#include "heat.hpp"
 #include "jacobian.hpp"
 
 namespace notake {
@@ -21,7 +22,9 @@ public:
     void rates(double time, const double* y, double* out);
     // Fills a copy of `pattern`.
     void linearize(double time, const double* y, Jacobian& jacobian);
-    void next_year(double time, const double* y, double* out) { rate_evaluator->evaluate(time, y, out); }
+    void next_year(double time, const double* y, double* out);
+    // From now on G ends with this diffusion of some rows, which `rates` must then leave out.
+    void diffuse_after_step(std::shared_ptr<const Heat> heat, std::vector<int> rows);
 
     // For systems that do not change with time.
     void rates(const double* y, double* out) { rates(0, y, out); }
@@ -32,7 +35,8 @@ public:
 
 private:
     std::shared_ptr<Evaluator> rate_evaluator, derivative_evaluator;
-    Vector scratch;
+    std::vector<std::pair<std::shared_ptr<const Heat>, std::vector<int>>> diffusions;
+    Vector scratch, diffusion_work;
 };
 
 }  // namespace notake

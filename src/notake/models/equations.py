@@ -214,6 +214,15 @@ class Equations:
         return compile_program(self.signature, self._stable_rows(self._rates.values()))
 
     @cached_property
+    def before_diffusion(self) -> Program:
+        """As `rates`, but even a yearly model leaves out diffusion. A system adds that itself, to
+        all the classes of a state at once."""
+        if not self.yearly or all(own == 0 for own in self._diffusion.values()):
+            return self.rates
+        moving = {name: own for name, own in self.local.items() if self._diffusion[name] != 0}
+        return compile_program(self.signature, self._stable_rows((self._rates | moving).values()))
+
+    @cached_property
     def derivatives(self) -> Derivatives:
         rows = self._stable_rows(self._rates.values())
         return differentiate(self.signature, rows, yearly=self.yearly)

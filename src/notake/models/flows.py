@@ -86,10 +86,14 @@ def larval_exports(equations: "Equations") -> list[Expr]:
 
 def adult_exports(equations: "Equations") -> list[Expr]:
     """In a yearly model, the adults in a cell that diffused from reserves, less all the adults
-    that end the year in its protected part."""
+    that end the year in its protected part; or rather, something with the same mean.
+
+    With H a year of diffusion and p the protected share, that is H(p n) - p H(n). Diffusion between
+    two cells is symmetric, so n (p H(1) - H(p)) has the same mean, and there H acts on no state.
+    """
     return [
-        equations.diffused(name, _PROTECTED * adults)
-        - _PROTECTED * equations.diffused(name, adults)
+        adults
+        * (_PROTECTED * equations.diffused(name, sympy.S.One) - equations.diffused(name, _PROTECTED))
         for name, adults in equations.local.items()
     ]
 

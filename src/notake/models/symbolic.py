@@ -102,7 +102,7 @@ class Coupling(Function):  # type: ignore[misc]
 
     @property
     def kind(self) -> str:
-        return str(self.args[1])
+        return str(self.args[1].name)
 
 
 class ClassMap(Function):  # type: ignore[misc]

@@ -6,11 +6,12 @@ and small ones keep their digits.
 """
 
 import math
-from functools import lru_cache, partial
-from typing import Any
+from functools import lru_cache
+from typing import Any, cast
 
 import numpy as np
 
+from notake.core import _core
 from notake.errors import InputError
 from notake.results import Array
 from notake.solvers.operators import External, Identity, Matrix, Operator
@@ -20,7 +21,27 @@ _LARGEST_DENSE = 2000
 _MOST_ENTRIES = 50_000_000
 
 
-def heat_operator(laplacian: Operator | None, coefficient: float) -> Operator | None:
+class HeatMatrix(Matrix):
+    """exp(L) written out. `for_rows` applies it to many rows of cells at once."""
+
+    def __init__(self, matrix: Any) -> None:
+        super().__init__(matrix, drifts=False)
+        self.for_rows = _core.Heat(cast(_core.Sparse, self.core), [0.0, 1.0])
+
+
+class HeatSeries(External):
+    """exp(L) as the series itself, where the matrix would have more entries than that has work."""
+
+    def __init__(self, jump: Any, rate: float) -> None:
+        cells, weights = jump.shape[0], _poisson_weights(rate).tolist()
+        forward, backward = (
+            _core.Heat(cast(_core.Sparse, Matrix(own).core), weights) for own in (jump, jump.T)
+        )
+        super().__init__(cells, forward.apply, Identity(cells), backward.apply)
+        self.core = self.for_rows = forward
+
+
+def heat_operator(laplacian: Operator | None, coefficient: float) -> HeatMatrix | HeatSeries | None:
     """exp(coefficient * laplacian), or None if nothing moves."""
     if laplacian is None or not coefficient:
         return None
@@ -32,7 +53,7 @@ def heat_operator(laplacian: Operator | None, coefficient: float) -> Operator | 
 
 
 @lru_cache(maxsize=8)  # most points of a sweep share their diffusion
-def _exponential(data: bytes, indices: bytes, starts: bytes) -> Operator:
+def _exponential(data: bytes, indices: bytes, starts: bytes) -> HeatMatrix | HeatSeries:
     from scipy.sparse import csr_array, eye_array
 
     rows = np.frombuffer(starts, np.int64)
@@ -42,12 +63,10 @@ def _exponential(data: bytes, indices: bytes, starts: bytes) -> Operator:
     )
     rate = float(-generator.diagonal().min())
     jump = csr_array(eye_array(cells) + generator / rate)
+    jump.eliminate_zeros()
     entries = generator.tocoo()
     if np.abs(entries.row - entries.col).max() > 1 and cells > _LARGEST_DENSE // 4:
-        # On a map the matrix would have more entries than the series has work.
-        return External(
-            cells, partial(_mixture, jump, rate), Identity(cells), partial(_mixture, jump.T, rate)
-        )
+        return HeatSeries(jump, rate)  # on a map
     # A random walk stays within nine standard deviations, to rounding.
     if cells * min(cells, 18 * math.sqrt(rate)) > _MOST_ENTRIES:
         message = "is too many for adults that diffuse this far in a year; use fewer"
@@ -64,7 +83,7 @@ def _exponential(data: bytes, indices: bytes, starts: bytes) -> Operator:
         matrix.eliminate_zeros()
     matrix.data[matrix.data < _NEGLIGIBLE] = 0
     matrix.eliminate_zeros()
-    return Matrix(matrix, drifts=False)
+    return HeatMatrix(matrix)
 
 
 def _mixture(jump: Any, rate: float, start: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from notake.errors import InputError, located
 from notake.results import Array
 from notake.seascapes.seascape import Dispersal, Seascape
+from notake.solvers.heat import HeatMatrix, HeatSeries, heat_operator
 from notake.solvers.operators import Identity, Mean, Operator, weighted_laplacian
 
 if TYPE_CHECKING:
@@ -35,7 +36,9 @@ class Movement:
         # What multiplies each row's Laplacian. That of a row with a map holds the map already.
         self.diffusion = [1.0 if row in self._maps else most[row] for row in range(rows)]
         self._distances = dict(zip(equations.distances, most[rows:], strict=True))
-        self._operators: dict[Hashable, Operator | None] = {}
+        self._operators: dict[Hashable, Operator] = {}
+        self._laplacians: dict[bytes | None, Operator | None] = {}
+        self._heats: dict[tuple[int, float], HeatMatrix | HeatSeries | None] = {}
 
     @cached_property
     def shared_laplacian(self) -> Operator | None:
@@ -47,13 +50,13 @@ class Movement:
         """None if the row does not diffuse, or has nowhere to go."""
         if not self.diffusion[row]:
             return None
-        key = "laplacian", self._maps[row].tobytes() if row in self._maps else None
-        if key not in self._operators:
+        key = self._maps[row].tobytes() if row in self._maps else None
+        if key not in self._laplacians:
             laplacian = self.shared_laplacian
             if laplacian and row in self._maps:
                 laplacian = weighted_laplacian(laplacian, self._maps[row])
-            self._operators[key] = laplacian
-        return self._operators[key]
+            self._laplacians[key] = laplacian
+        return self._laplacians[key]
 
     def dispersal(self, coupling: "Instance") -> Dispersal:
         distance = self._distances.get(self._setting(coupling))
@@ -64,23 +67,37 @@ class Movement:
         """A coupling's distance or diffusion coefficient."""
         return self._equations.signature.instance(coupling.expression.args[2], coupling.at)
 
+    def _diffusing_row(self, coupling: "Instance") -> int:
+        return self._equations.diffusion_rows[self._setting(coupling)]
+
     def operator(self, coupling: "Instance") -> Operator:
         """Couplings that move things alike share one."""
         kind, seascape = coupling.kind, self._seascape
+        if kind == "diffuse" and (heat := self.heat(self._diffusing_row(coupling))):
+            return heat
         key: Hashable = self.dispersal(coupling) if kind == "disperse" else kind
-        if kind == "diffuse":
-            row = self._equations.diffusion_rows[self._setting(coupling)]
-            key = kind, id(laplacian := self.laplacian(row)), self.diffusion[row]
         if key not in self._operators:
             with located(key="seascape"):
                 if isinstance(key, Dispersal):
                     self._operators[key] = seascape.dispersal(key)
-                elif kind == "diffuse":
-                    from notake.solvers.heat import heat_operator
-
-                    self._operators[key] = heat_operator(laplacian, self.diffusion[row])
+                elif kind in ("sum", "diffuse"):
+                    self._operators[key] = Identity(seascape.cells)
                 else:
-                    self._operators[key] = None if kind == "sum" else Mean(seascape.weights[kind])
-        if (found := self._operators[key]) is None:
-            found = self._operators[key] = Identity(seascape.cells)
-        return found
+                    self._operators[key] = Mean(seascape.weights[kind])
+        return self._operators[key]
+
+    def heat(self, row: int) -> HeatMatrix | HeatSeries | None:
+        """A year of the row's diffusion. None if nothing moves."""
+        laplacian = self.laplacian(row)
+        if (key := (id(laplacian), self.diffusion[row])) not in self._heats:
+            with located(key="seascape"):
+                self._heats[key] = heat_operator(laplacian, self.diffusion[row])
+        return self._heats[key]
+
+    def rows_by_heat(self) -> dict[HeatMatrix | HeatSeries, list[int]]:
+        """The rows that diffuse, grouped by their operator."""
+        groups: dict[HeatMatrix | HeatSeries, list[int]] = {}
+        for row in range(len(self.diffusion)):
+            if heat := self.heat(row):
+                groups.setdefault(heat, []).append(row)
+        return groups

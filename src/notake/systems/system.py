@@ -209,10 +209,12 @@ class System:
             cells, derivatives.entries, couplings, diffusion, laplacian, self.yearly, own
         )
         evaluators = (
-            self._bind(equations.rates, movement),
+            self._bind(equations.before_diffusion, movement),
             self._bind(derivatives.program, movement),
         )
         core = _core.System(*evaluators, structure.pattern, self.yearly)
+        for heat, moving in movement.rows_by_heat().items() if self.yearly else ():
+            core.diffuse_after_step(heat.for_rows, moving)
         areas, owners = self.seascape.weights["mean"], self.rows.owners
         return Dynamics(core, structure, self.states, equations.self_seeding, areas, owners)
 
@@ -276,5 +278,5 @@ class System:
         return self.warnings()
 
     def warnings(self) -> list[str]:
-        couplings = (own for own in self.equations.rates.couplings if own.kind == "disperse")
+        couplings = (c for c in self.equations.before_diffusion.couplings if c.kind == "disperse")
         return self.seascape.resolution_warnings([*map(self.movement.dispersal, couplings)])

@@ -55,7 +55,7 @@ define:
   eggs: mature * growth ** beta
   survivorship: exp(-M * (age - 1))              # without fishing
   lifetime_eggs: sum(eggs * survivorship, age)
-  fishing_rate: F * fished * selected
+  fishing_rate: F * fished * selected + fishing(n)
   Z: M + fishing_rate
   settlers: disperse(sum(eggs * n, age) / lifetime_eggs, dispersal_distance) / (critical_lep * connectivity_radius(n))
   recruits:

@@ -1,0 +1,113 @@
+#include "heat.hpp"
+
+#include <stdexcept>
+
+namespace notake {
+namespace {
+
+// Two cache lines for each cell. With more, a thousand cells no longer fit the second cache.
+constexpr int most_lanes = 16;
+
+using Four = double __attribute__((vector_size(32), may_alias));
+using Eight = double __attribute__((vector_size(64), may_alias));
+
+// One step of Horner's rule, out = J in + weight * start, with `Packs` vectors for each cell.
+// Cells are taken in the direction `Step`, so that `out` may trail behind `in` in the same array.
+template <int Step, int Packs, class Pack>
+inline void horner_step(const Sparse& jump, const Pack* in, double weight, const Pack* start, Pack* out) {
+    const std::int64_t* starts = jump.starts.data();
+    const std::int32_t* columns = jump.columns.data();
+    const double* values = jump.values.data();
+    for (Index left = jump.cells, i = Step > 0 ? 0 : left - 1; left > 0; --left, i += Step) {
+        Pack sum[Packs];
+        for (int p = 0; p < Packs; ++p) sum[p] = weight * start[i * Packs + p];
+        for (auto k = starts[i], end = starts[i + 1]; k < end; ++k) {
+            const Pack* from = in + Index(columns[k]) * Packs;
+            for (int p = 0; p < Packs; ++p) sum[p] += values[k] * from[p];
+        }
+        for (int p = 0; p < Packs; ++p) out[i * Packs + p] = sum[p];
+    }
+}
+
+// How many cells `out` must trail by, so as to overwrite only what has been read for the last time.
+Index trail(const Sparse& jump) { return std::max(jump.reach()->below, jump.reach()->above); }
+
+// Up to Lanes rows, in place. `work` holds Lanes numbers for twice the cells and their trail.
+template <int Lanes, class Pack>
+inline void side_by_side(const Heat& heat, double* y, const int* rows, int count, double* work) {
+    constexpr int packs = Lanes * sizeof(double) / sizeof(Pack);
+    const Index cells = heat.cells, size = cells * Lanes, shift = trail(*heat.jump) * Lanes;
+    double *start = work, *sum = work + size + shift, *row[Lanes];
+    for (int lane = 0; lane < Lanes; ++lane) row[lane] = y + rows[std::min(lane, count - 1)] * cells;
+    // Turned a cache line of cells at a time, since rows far apart may share their place in the cache.
+    const auto in_tiles = [&](auto move) {
+        Index first = 0;
+        for (; first + 8 <= cells; first += 8)
+            for (int lane = 0; lane < Lanes; ++lane)
+                for (Index i = 0; i < 8; ++i) move(row[lane][first + i], (first + i) * Lanes + lane);
+        for (; first < cells; ++first)
+            for (int lane = 0; lane < Lanes; ++lane) move(row[lane][first], first * Lanes + lane);
+    };
+    in_tiles([&](double value, Index place) { start[place] = value; });
+    const double last = heat.weights.back();
+    for (Index i = 0; i < size; ++i) sum[i] = last * start[i];
+    const auto packed = [](double* numbers) { return reinterpret_cast<Pack*>(numbers); };
+    bool forward = true;
+    for (Index k = heat.weights.size() - 1; k-- > 0; forward = !forward) {
+        const Pack* in = packed(sum);
+        sum += forward ? -shift : shift;
+        if (forward)
+            horner_step<1, packs>(*heat.jump, in, heat.weights[k], packed(start), packed(sum));
+        else
+            horner_step<-1, packs>(*heat.jump, in, heat.weights[k], packed(start), packed(sum));
+    }
+    in_tiles([&](double& value, Index place) { value = sum[place]; });
+}
+
+int lanes_for(int count) { return count == 1 ? 1 : count <= 8 ? 8 : most_lanes; }
+
+template <class Pack>
+inline void in_packs(const Heat& heat, double* y, const int* rows, int count, double* work) {
+    switch (lanes_for(count)) {
+        case 1: return side_by_side<1, double>(heat, y, rows, count, work);
+        case 8: return side_by_side<8, Pack>(heat, y, rows, count, work);
+        default: return side_by_side<most_lanes, Pack>(heat, y, rows, count, work);
+    }
+}
+
+VECTORIZED void in_fours(const Heat& heat, double* y, const int* rows, int count, double* work) {
+    in_packs<Four>(heat, y, rows, count, work);
+}
+
+// The steps are bound by their loads, which AVX-512 halves. A lane's arithmetic stays the same.
+#if defined(__x86_64__) && defined(__GNUC__)
+__attribute__((target("avx512f,fma"), flatten))
+void in_eights(const Heat& heat, double* y, const int* rows, int count, double* work) {
+    in_packs<Eight>(heat, y, rows, count, work);
+}
+auto widest() { return __builtin_cpu_supports("avx512f") ? in_eights : in_fours; }
+#else
+auto widest() { return in_fours; }
+#endif
+
+}  // namespace
+
+Heat::Heat(std::shared_ptr<const Sparse> jump_, std::vector<double> weights_)
+    : Operator(jump_->cells), jump(std::move(jump_)), weights(std::move(weights_)) {
+    if (weights.empty()) throw std::invalid_argument("the polynomial has no weights");
+}
+
+void Heat::apply(const double* in, double* out, double scale) const {
+    for (Index i = 0; i < cells; ++i) out[i] = scale * in[i];
+    Vector work;
+    diffuse(out, {0}, work);
+}
+
+void Heat::diffuse(double* y, const std::vector<int>& rows, Vector& work) const {
+    const int count = int(rows.size());
+    work.resize(std::max<std::size_t>(work.size(), lanes_for(count) * (2 * cells + trail(*jump))));
+    for (int first = 0; first < count; first += most_lanes)
+        widest()(*this, y, rows.data() + first, std::min(most_lanes, count - first), work.data());
+}
+
+}  // namespace notake
