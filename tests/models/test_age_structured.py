@@ -6,6 +6,7 @@ from networks import random_network, write_sites
 from scipy.optimize import minimize_scalar
 from support import ROOT, SOLVED, run
 
+from notake import InputError
 from notake.io.yaml_files import read_yaml
 
 # Most tests share these 12 ages, since equations are compiled anew for each greatest age.
@@ -143,3 +144,12 @@ def test_sobol_sampling_sees_that_growth_leaves_open_numbers_alone():
     total = found.mean_density_ST.sel(zone="reserve", state="n")
     assert total.sel(parameter="kappa") == pytest.approx(0, abs=1e-9)
     assert total.sel(parameter="M") > 0
+
+
+@pytest.mark.parametrize(
+    ("values", "remedy"),
+    [({"a_50": 13}, "lower a_50"), ({"L_F": 1.5}, "lower a_F or L_F"), ({"kappa": 0}, "is 0")],
+)
+def test_an_impossible_life_history_is_refused(values, remedy):
+    with pytest.raises(InputError, match=f"parameters: model age_structured requires .*{remedy}"):
+        aged(**values)

@@ -57,6 +57,8 @@ class Checker:
                 what = "a state" if uses.states else "fishing()"
                 message = f"cannot depend on {what}; build it from parameters and the place"
                 raise InputError(message, key=key)
+            if key.startswith("requires.") and uses.states:
+                raise InputError("cannot depend on a state; test parameters only", key=key)
             if part == "initial":
                 with located(key=key):
                     self.check_initial(expression)

@@ -93,7 +93,10 @@ def adult_exports(equations: "Equations") -> list[Expr]:
     """
     return [
         adults
-        * (_PROTECTED * equations.diffused(name, sympy.S.One) - equations.diffused(name, _PROTECTED))
+        * (
+            _PROTECTED * equations.diffused(name, sympy.S.One)
+            - equations.diffused(name, _PROTECTED)
+        )
         for name, adults in equations.local.items()
     ]
 

@@ -93,6 +93,8 @@ class ModelFile(Spec):
     """Quantities to report. They may use one another."""
     fleets: dict[str, Any] = {}
     """Fishing fleets by name. A study can change their keys, and add others."""
+    requires: dict[str, str] = {}
+    """Tests that the parameters must pass, each with the remedy to tell a user whose values fail."""
     seascape: dict[str, Any] = {}
     """Defaults for a study's `seascape`."""
     reserves: dict[str, Any] = {}
@@ -126,3 +128,4 @@ class ModelFile(Spec):
                 if (value := getattr(state, part)) is not None:
                     yield f"states.{name}.{part}", value
         yield from ((f"outputs.{name}", output.value) for name, output in self.outputs.items())
+        yield from ((f"requires.{test}", test) for test in self.requires)

@@ -273,9 +273,17 @@ class System:
 
     def check(self) -> list[str]:
         """Raise InputError if the model cannot run here; return warnings about the grid."""
+        self._check_requirements()
         self.evaluator(self.equations.outputs)
         self.initial, self.dynamics  # noqa: B018
         return self.warnings()
+
+    def _check_requirements(self) -> None:
+        for test, remedy in self.model.file.requires.items():
+            holds = self.evaluator(self.equations.program(test)).evaluate(np.zeros(self.shape))
+            if not (holds > 0).all():
+                message = f"model {self.model.name} requires {test}; {remedy}"
+                raise InputError(message, key="parameters")
 
     def warnings(self) -> list[str]:
         couplings = (c for c in self.equations.before_diffusion.couplings if c.kind == "disperse")

@@ -79,5 +79,10 @@ outputs:
   fishable_biomass: {value: "sum(selected * mass * n, age)", about: fishable biomass}
   spawning_biomass: {value: "sum(mature * mass * n, age)", about: spawning biomass}
 
+requires:
+  kappa > 0 and L_inf > 0 and R_max > 0 and critical_lep > 0: raise the one that is 0
+  lifetime_eggs > 0: no fish lives to spawn, so lower a_50 or L_50, or raise a_max
+  sum(selected, age) > 0: no fish lives to be caught, so lower a_F or L_F, or raise a_max
+
 seascape: {type: zones}
 reserves: {fraction: 0.3}

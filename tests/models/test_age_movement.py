@@ -1,0 +1,57 @@
+"""Adults of every age that move, against SciPy's matrix exponential."""
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+from scipy.linalg import expm
+from support import run
+
+MODEL = {
+    "parameters": {"ages": 19, "D": 0.7},
+    "classes": {"age": {"from": 1, "to": "ages"}},
+    "states": {
+        "n": {
+            "over": "age",
+            "next": "where(age == 1, 1, previous(n * exp(-0.2 - fished), age))",
+            "initial": "age * (1 + protected)",
+            "diffusion": "where(age > 2, D, 0)",
+        }
+    },
+}
+YEARS = {"type": "trajectory", "years": 3, "every": 1}
+
+
+def assert_follows(found, laplacian, protected, habitat, ages, places=...):
+    heat = expm(0.7 * laplacian)
+    n = np.outer(np.arange(1, ages + 1), 1 + protected)
+    for year in range(4):
+        np.testing.assert_allclose(found.density.values[year, 0][places], n.sum(axis=0), 1e-11)
+        n = np.vstack([np.ones(len(protected)), n[:-1] * np.exp(-1.2 + protected)])
+        adults, inside = n[2:].sum(axis=0), protected * habitat
+        net = (habitat - inside) @ heat @ (protected * adults) - inside @ heat @ (
+            (1 - protected) * adults
+        )
+        assert found.adult_spillover[year, 0] == pytest.approx(net / habitat.sum(), rel=1e-9)
+        n[2:] = n[2:] @ heat.T
+
+
+def exchange(points, habitat):
+    """The Laplacian of places that are 1 km apart on a lattice."""
+    beside = np.abs(points[:, None] - points).sum(axis=2) == 1
+    links = beside * np.minimum.outer(habitat, habitat)
+    return (links - np.diag(links.sum(axis=1))) / habitat[:, None]
+
+
+# These fill vector lanes in each way. The larger map has a series, and the smaller a matrix.
+@pytest.mark.parametrize(("side", "ages"), [(26, 19), (26, 23), (5, 19)])
+def test_on_a_grid_with_land(side, ages, tmp_path):
+    rng = np.random.default_rng(0)
+    share = rng.uniform(0.3, 1, (side, side)) * (rng.random((side, side)) < 0.85)
+    closed = 1.0 * (rng.random((side, side)) < 0.3)
+    for name, values in (("habitat", share), ("closed", closed)):
+        savemat(tmp_path / f"{name}.mat", {name: values})
+    grid = {"type": "grid", "habitat": tmp_path / "habitat.mat", "cell_size": 1}
+    keys = {"seascape": grid, "reserves": {"raster": tmp_path / "closed.mat"}}
+    found, sea = run(MODEL, YEARS, parameters={"ages": ages}, **keys), share > 0
+    laplacian = exchange(np.argwhere(sea), share[sea])
+    assert_follows(found, laplacian, closed[sea], share[sea], ages, sea)
