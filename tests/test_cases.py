@@ -3,7 +3,7 @@
 import pytest
 from support import assert_reference, reference_cases
 
-SETS = ["own_models", "time_and_classes", "ages_and_fleets"]
+SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets"]
 
 
 @pytest.mark.parametrize(

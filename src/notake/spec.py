@@ -92,6 +92,7 @@ Positive = Annotated[float, Field(gt=0), _Numeric]
 NonNegative = Annotated[float, Field(ge=0), _Numeric]
 Fraction = Annotated[float, Field(ge=0, le=1), _Numeric]
 Count = Annotated[int, Field(ge=1), _Numeric]
+Seed = Annotated[int, Field(ge=0), _Numeric]
 Interval = Annotated[tuple[Number, Number], AfterValidator(_rising)]
 # The cache watches the content of every file named through this type.
 InputFile = Annotated[Path, AfterValidator(_existing_file)]

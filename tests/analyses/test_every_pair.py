@@ -31,6 +31,7 @@ EXAMPLES = {
     "msy": lambda along, state: {},
     "plans": lambda along, state: {"plans": {"as_given": {}}},
     "recovery": lambda along, state: {"years": 1, "every": 1},
+    "risk": lambda along, state: {"years": 1, "every": 1, "replicates": 2},
     "steady_state": lambda along, state: {},
     "threshold": lambda along, state: {**along, "points": 2, "event": "invasion", "of": state},
     "trajectory": lambda along, state: {"years": 1, "every": 1},

@@ -1,9 +1,9 @@
 """What every analysis is: the keys under a study's `analysis`, and a way to solve a point."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, Literal
 
-from notake.models.abilities import Ability
+from notake.models.abilities import Ability, abilities_of
 from notake.results import Array, Placed, Result
 from notake.spec import Spec
 from notake.systems.problem import Problem
@@ -25,6 +25,16 @@ class Analysis(Spec):
         """The abilities that only some values of a key need, by that key."""
         return {}
 
+    def takes_chance(self) -> bool:
+        """Whether it uses noise, events and yearly connectivity. If not, they are refused."""
+        return False
+
+    def chance_remedy(self, problem: Problem) -> str:
+        """What else to do, for the message that refuses them."""
+        if "equations" not in abilities_of(problem.model):
+            return "use a model file such as age_structured"
+        return "use `risk`, `trajectory` or `stochastic_growth`"
+
     def check(self, problem: Problem) -> list[str]:
         """Before any job starts: raise InputError, with the full key, or return warnings."""
         return []
@@ -35,6 +45,21 @@ class Analysis(Spec):
 
     def solve(self, problem: Problem) -> Result:
         """Answer one point. An UnsolvedError, or any other exception, fails just that point."""
+        raise NotImplementedError
+
+    def ensemble(self, problem: Problem) -> tuple[int, float]:
+        """How many replicates a point has that jobs may share out, and roughly how long one takes.
+
+        An analysis that has any counts them in the key `replicates`, and has the next two methods.
+        """
+        return 0, 0.0
+
+    def solve_part(self, problem: Problem, replicates: range) -> Result:
+        """The records of some replicates, which must not depend on the key `replicates`."""
+        raise NotImplementedError
+
+    def join_parts(self, problem: Problem, parts: Sequence[Result]) -> Result:
+        """What `solve` gives, to the last bit, from parts that hold every replicate in order."""
         raise NotImplementedError
 
     def outline(self, problem: Problem) -> Result:

@@ -227,3 +227,126 @@ def anneal(
     sweeps: int,
     seed: int,
 ) -> Array | None: ...
+
+_Step = tuple[Sequence[float], Sequence[float]]
+
+def philox(key: int, counter: Sequence[int]) -> list[int]: ...
+def normals(key: int, first: int, replicates: int, count: int) -> Array: ...
+
+class Batch:
+    def __init__(self, first: int, lanes: int, mirrored: bool) -> None: ...
+
+class SpatialFactor:
+    def __init__(
+        self, order: _Numbers, neighbours: _Numbers, own: _Numbers, weights: _Numbers
+    ) -> None: ...
+
+class Noise:
+    def __init__(
+        self,
+        batch: Batch,
+        keys: Sequence[int],
+        sds: Sequence[float],
+        start: _Step,
+        forward: _Step,
+        backward: _Step,
+        space: SpatialFactor | None,
+    ) -> None: ...
+
+class NoiseFactor(Forcing):
+    def __init__(self, noise: Noise, which: int, cells: int) -> None: ...
+
+class SideBySide(Operator):
+    def __init__(self, batch: Batch, options: Sequence[Operator], key: int | None) -> None: ...
+
+class YearOfOperators(Forcing):
+    def __init__(self, operators: Sequence[SideBySide]) -> None: ...
+
+class Hazard:
+    def __init__(
+        self,
+        key: int,
+        times: Sequence[float],
+        rate: float,
+        survive: Sequence[float],
+        radius: float | None,
+        centre: Sequence[float] | None,
+    ) -> None: ...
+
+class Strike:
+    time: float
+
+class Events:
+    def __init__(
+        self,
+        hazards: Sequence[Hazard],
+        positions: _Numbers,
+        areas: _Numbers,
+        sides: Sequence[float],
+    ) -> None: ...
+    def between(self, replicate: int, start: float, end: float) -> list[Strike]: ...
+    def apply(self, strike: Strike, y: Array) -> None: ...
+
+class LinearPass:
+    def __init__(
+        self,
+        sources: Sequence[int],
+        targets: Sequence[int],
+        sums: Sequence[int],
+        coefficients: _Numbers,
+        kinds: _Numbers,
+    ) -> None: ...
+
+class Channel:
+    def __init__(self, measure: int, weights: _Numbers) -> None: ...
+
+class Leg:
+    def __init__(
+        self,
+        start: float,
+        times: _Numbers,
+        end: float,
+        stops: Sequence[tuple[float, bool]],
+        struck_at_start: bool,
+        rare_rows: Sequence[int],
+        trace: float,
+    ) -> None: ...
+
+class Ensemble:
+    driven_negative: list[bool]
+    def run(
+        self,
+        leg: Leg,
+        first: int,
+        starts: _Numbers,
+        values: Array,
+        failed_at: Array,
+        ends: Array | None,
+    ) -> None: ...
+
+class YearlyEnsemble(Ensemble):
+    def __init__(
+        self,
+        batch: Batch,
+        rows: int,
+        passes: Sequence[LinearPass],
+        rest: Evaluator,
+        read: Sequence[int],
+        written: Sequence[int],
+        channels: Sequence[Channel],
+        events: Events | None,
+    ) -> None: ...
+
+class RateEnsemble(Ensemble):
+    def __init__(
+        self,
+        batch: Batch,
+        system: System,
+        tolerance: float,
+        depths: Sequence[float],
+        longest_step: float,
+        max_steps: int,
+        measure: Evaluator,
+        channels: Sequence[Channel],
+        events: Events | None,
+    ) -> None: ...

@@ -1,5 +1,9 @@
 #include "arrays.hpp"
 
+namespace notake {
+void bind_chance(nb::module_& module);
+}
+
 NB_MODULE(_core, module) {
     // Models and operators are cached for the life of the process.
     nanobind::set_leak_warnings(false);
@@ -9,4 +13,5 @@ NB_MODULE(_core, module) {
     notake::bind_stepping(module);
     notake::bind_branches(module);
     notake::bind_subsets(module);
+    notake::bind_chance(module);
 }

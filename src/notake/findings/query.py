@@ -24,7 +24,7 @@ from notake.findings.functions import FUNCTIONS, dimension, select
 from notake.findings.words import value_label
 from notake.models.syntax import parse_python
 
-_NOT_STUDIES = ("parameters", "initial", "seascape", "reserves", "analysis")
+_NOT_STUDIES = ("parameters", "initial", "seascape", "reserves", "analysis", "noise", "events")
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,

@@ -59,6 +59,10 @@ class Graph:
         self.parameters = self._inputs(signature.parameters, Varies.WITH_PARAMETERS)
         self.fields = self._inputs(signature.fields, Varies.WITH_PLACE)
         self.states = self._inputs(signature.states, Varies.WITH_STATE)
+        for symbol, factor in signature.factors.items():
+            for at in signature.places(signature.axes(symbol)):
+                if own := self._known.get(key := (symbol, *at.values())):
+                    self._known[key] = self.apply("multiply", own, self._known[factor,])
 
     def _inputs(self, inputs: Sequence[Input], varies: Varies) -> list[Node]:
         nodes = []
@@ -126,6 +130,8 @@ class Graph:
             factors = source.args if source.is_Mul else [source]
             scalar = [f for f in factors if self.of(f, at).varies == Varies.WITH_PARAMETERS]
             rest = [f for f in factors if f not in scalar]
+            if (factor := self.signature.factors.get(expression.args[1])) is not None:
+                scalar.append(factor)
             operands = self._product(rest, at), self._product(scalar, at)
             return self.apply("couple", *operands, payload=self.signature.instance(expression, at))
         if isinstance(expression, where):

@@ -10,6 +10,7 @@ from notake.errors import InputError
 from notake.models.symbolic import ClassMap
 
 At = Mapping[str, int]  # a place, counted from 0, along each of some axes
+DISPERSAL = Symbol("disperse")  # the kind of a coupling that carries larvae
 
 
 def columns_of(name: str) -> str:
@@ -49,13 +50,15 @@ class Instance:
 class Signature:
     """An axis is a class, or the columns of a square matrix over one.
 
-    Parameters are one number each, and fields and states one for each cell.
+    Parameters are one number each, and fields and states one for each cell. `factors` names,
+    for some of them and for DISPERSAL, another input that multiplies every use, as noise does.
     """
 
     classes: dict[str, list[float]]  # the values along each axis
     parameters: Sequence[Input]
     fields: Sequence[Input]
     states: Sequence[Input]
+    factors: Mapping[Symbol, Symbol] = field(default_factory=dict)
     _axes: dict[Expr, tuple[str, ...]] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:

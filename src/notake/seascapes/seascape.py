@@ -42,6 +42,10 @@ class SeascapeSpec(Spec):
 
     type: str
 
+    def keys_by_year(self) -> list[str]:
+        """The keys that make dispersal differ from year to year."""
+        return []
+
     def build(self, reserves: Any) -> "Seascape":
         """Called for every point of a sweep, so what is read from files should be cached."""
         raise NotImplementedError
@@ -54,6 +58,14 @@ class Dispersal:
     distance: float | None
     states: tuple[str, ...]  # those that the larvae come from
     from_whole_cell: bool = False  # on a coast: released evenly over a cell, not at its centre
+
+
+@dataclass(frozen=True)
+class DispersalYears:
+    """Dispersal in each of several years, which hold in turn or else are drawn at `random`."""
+
+    operators: Sequence[Operator]
+    random: bool
 
 
 class Seascape:
@@ -128,6 +140,14 @@ class Seascape:
     def dispersal(self, use: Dispersal) -> Operator:
         """Maps larvae released per unit area to larvae arriving per unit area."""
         raise NotImplementedError
+
+    @property
+    def changes_by_year(self) -> bool:
+        return False
+
+    def dispersal_years(self, use: Dispersal) -> DispersalYears | None:
+        """If it differs from year to year. `dispersal` is then the mean."""
+        return None
 
     def laplacian(self) -> Operator | None:
         """Diffusion with a coefficient of 1, or None if there is nowhere to go."""

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from notake import limits
+from notake.analyses._chance import refuse_unused_chance
 from notake.analyses.analysis import Analysis
 from notake.analyses.catalog import read_analysis
 from notake.errors import InputError, listing, located
@@ -131,11 +132,9 @@ class Study:
             sections = with_value(sections, key, value)
         problem = Problem.read(self.model, sections, self.folder)
         with located(key="analysis"):
-            return (
-                problem,
-                read_analysis(sections["analysis"], problem.model, self.folder),
-                sections["analysis"],
-            )
+            analysis = read_analysis(sections["analysis"], problem.model, self.folder)
+        refuse_unused_chance(analysis, problem)
+        return problem, analysis, sections["analysis"]
 
     @contextmanager
     def _blaming(self, origins: Mapping[str, str]) -> Iterator[None]:

@@ -28,6 +28,10 @@ class StudyFile(Spec):
     fleets: dict[str, Any] = {}
     """For a model file: fishing fleets by name. The keys of one that the model has are changed, and
     `null` leaves it out."""
+    noise: dict[str, Any] = {}
+    """For a model file: random variation from year to year, by the parameter that it multiplies."""
+    events: dict[str, Any] = {}
+    """For a model file: catastrophes by name, at set times or at random."""
     time: dict[str, Any] = {}
     analysis: dict[str, Any]
     table: RowTable | None = None

@@ -14,11 +14,12 @@ from notake.models.parameters import Value
 from notake.seascapes.catalog import read_seascape
 from notake.seascapes.seascape import Reserves, Seascape, SeascapeSpec
 from notake.spec import Spec, validate
+from notake.systems.chance.keys import Chance, describe_chance
 from notake.systems.fleets import access_values, check_allowed, model_with_fleets
 from notake.systems.system import System
 from notake.systems.timing import Phases, Timing, read_phases
 
-SECTIONS = ("parameters", "initial", "seascape", "reserves", "fleets", "time")
+SECTIONS = ("parameters", "initial", "seascape", "reserves", "fleets", "time", "noise", "events")
 
 
 def split_key(key: str) -> tuple[str, str]:
@@ -65,12 +66,13 @@ class Problem:
     timing: Timing = field(default_factory=Timing)
     # `model` has these put in, and `parameters` their numbers. None is a fleet that is left out.
     fleets: dict[str, Fleet | None] = field(default_factory=dict)
+    chance: Chance = field(default_factory=Chance)  # `system` is without it
 
     @classmethod
     def read(
         cls, model: Model, sections: Mapping[str, Mapping[str, Any]], folder: Path
     ) -> "Problem":
-        parameters, initial, seascape, reserves, given, time = (
+        parameters, initial, seascape, reserves, given, time, noise, events = (
             sections.get(name, {}) for name in SECTIONS
         )
         model = model.plain or model if isinstance(model, EquationModel) else model
@@ -88,6 +90,8 @@ class Problem:
             message = f"does not apply to model {model.name}, which has no time; remove it"
             raise InputError(message, key="time" if time else "reserves.phases")
         check_allowed(problem.fleets, problem.reserves, problem.phases)
+        if noise or events:
+            return replace(problem, chance=Chance.read(problem.model, noise, events))
         return problem
 
     def _with_fleets(self, given: Mapping[str, Any]) -> "Problem":
@@ -129,14 +133,24 @@ class Problem:
         )
         return other
 
+    def _changed_chance(self, changes: Mapping[str, Mapping[str, Any]]) -> Chance:
+        if not (changes["noise"] or changes["events"]):
+            return self.chance
+        sections = self.chance.sections()
+        for section in ("noise", "events"):
+            for name, value in changes[section].items():
+                sections = with_value(sections, f"{section}.{name}", value)
+        return Chance.read(self.model, **sections)
+
     def _changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Problem":
+        chance = self._changed_chance(changes)
         with located(key="parameters"):
             parameters = self.parameters | self.checked_parameters(changes["parameters"])
             _fitting(self.model, parameters)
         with located(key="initial"):
             initial = self.initial | self.model.checked_initial(changes["initial"])
         if not (changes["seascape"] or changes["reserves"] or changes["time"]):
-            other = replace(self, parameters=parameters, initial=initial)
+            other = replace(self, parameters=parameters, initial=initial, chance=chance)
             vars(other).update(seascape=self.seascape, _layouts=self._layouts)
             return other
         seascape, reserves = self.written
@@ -156,6 +170,7 @@ class Problem:
             reserves=layout,
             written=(seascape, reserves),
             timing=timing,
+            chance=chance,
         )
 
     def sections(self) -> dict[str, dict[str, Any]]:
@@ -177,7 +192,19 @@ class Problem:
             "reserves": reserves,
             "fleets": self._written_fleets(),
             "time": self.timing.model_dump(exclude_none=True),
+            **self.chance.sections(),
         }
+
+    @property
+    def chance_keys(self) -> list[str]:
+        """The study's keys that ask for noise, events or yearly connectivity."""
+        listed = ["noise"] * bool(self.chance.noise) + ["events"] * bool(self.chance.events)
+        return listed + [f"seascape.{key}" for key in self.seascape_spec.keys_by_year()]
+
+    @property
+    def is_random(self) -> bool:
+        """Whether any of those has an effect, as noise with an sd of 0 has not."""
+        return bool(self.chance.noisy or self.chance.hazards or self.seascape_spec.keys_by_year())
 
     def describe(self, key: str) -> tuple[str, str]:
         """The long name and units of a key that can be varied."""
@@ -188,6 +215,8 @@ class Problem:
             own = self.model.parameters.get(key)
             return describe_key(name), own.units if own else ""
         length = getattr(self.seascape_spec, "units", "")
+        if section in ("noise", "events"):
+            return describe_chance(section, name, length or "km", self._time_units)
         known = {
             "reserves.fraction": ("share in reserves", "1"),
             "reserves.count": ("number of reserves", "1"),

@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from notake.analyses.dynamics import _measures, _timelines
+from notake.analyses.dynamics._establishment import just_before
 from notake.analyses.dynamics._history import History
 from notake.analyses.dynamics._long_run import sample, settle
-from notake.analyses.dynamics.trajectory import Trajectory, just_before
+from notake.analyses.dynamics.trajectory import Trajectory
 from notake.errors import InputError, UnsolvedError, listing
 from notake.models.syntax import ZONES
 from notake.results import Array, Result, Variable
@@ -42,6 +43,9 @@ class Recovery(Trajectory):
     reached: Annotated[Positive, Field(lt=1)] = 0.95
     """`years_to_final` is when a ratio has reached this share of its final value, or for one that
     falls, has come as near from above."""
+
+    def takes_chance(self) -> bool:
+        return False
 
     def check(self, problem: Problem) -> list[str]:
         model = problem.system.model

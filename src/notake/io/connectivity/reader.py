@@ -1,12 +1,14 @@
 """Reads any connectivity file into a checked sparse matrix."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from notake.errors import InputError, listing
-from notake.io.arrays import read_array
+from notake.io.arrays import Stored, read_array
 from notake.io.connectivity.direction import Rows, check_corner, rows_by_axes
 from notake.io.connectivity.edges import marxan_ends, named_ends, read_edges
 from notake.io.connectivity.links import Links, MatrixSource, ReleaseSource, holds_table
@@ -25,7 +27,7 @@ from notake.io.row_names import with_headings_aligned
 from notake.io.sources import remembered
 from notake.io.tables import Table, read_cells
 from notake.io.totals import without_margins
-from notake.results import Array
+from notake.results import Array, Indices
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -39,6 +41,7 @@ class Connectivity:
     matrix: "csr_array"  # [i, j] is the flow from j to i
     complete: bool  # an edge list may leave out sites that have no links
     labelled: bool
+    years: Sequence["csr_array"] = ()  # if `matrix` is their mean
 
 
 @remembered
@@ -57,9 +60,16 @@ def read_connectivity(
         zero_missing, zero_negative: take such entries as 0 instead of refusing them.
         by_position: take a matrix's columns to be in the order of its rows, whatever their labels.
     """
+    links = _links(source, source.rows or rows, by_position)
+    return checked_links(links, source, zero_missing, zero_negative)
+
+
+def checked_links(
+    links: Links, source: MatrixSource, zero_missing: bool, zero_negative: bool
+) -> Connectivity:
+    """The second half of `read_connectivity`."""
     from scipy.sparse import csr_array
 
-    links = _links(source, source.rows or rows, by_position)
     links = without_totals(links, source.totals, source.file)
     filled = np.isfinite(links.values) & (np.abs(links.values) > _FILL_VALUE)
     values, count = np.where(filled, np.nan, links.values), len(links.labels)
@@ -114,17 +124,18 @@ def _describe(matrix: "csr_array", labels: list[str], source: MatrixSource) -> N
         )
 
 
+def links_of_array(stored: Stored, rows: Rows | None, by_position: bool, file: Path) -> Links:
+    side = top = None
+    if len(stored.axes) == 2:
+        rows = rows_by_axes([axis.name for axis in stored.axes], rows, file)
+        side, top = (None if a.values is None else [*map(as_label, a.values)] for a in stored.axes)
+    return links_of(stored.values, side, top, rows, by_position, file)
+
+
 def _links(source: MatrixSource, rows: Rows | None, by_position: bool) -> Links:
     file = source.file
     if not holds_table(source):
-        stored = read_array(source, 2)
-        side = top = None
-        if len(stored.axes) == 2:
-            rows = rows_by_axes([axis.name for axis in stored.axes], rows, file)
-            side, top = (
-                None if a.values is None else [*map(as_label, a.values)] for a in stored.axes
-            )
-        return links_of(stored.values, side, top, rows, by_position, file)
+        return links_of_array(read_array(source, 2), rows, by_position, file)
     table = without_margins(without_pivot_heading(read_cells(file, source)), source.totals)
     if extra := 0 if source.columns or named_ends(table.rows[0]) else surplus_rows(table):
         size = len(table.rows[0])
@@ -163,3 +174,14 @@ def _is_edge_list(table: Table, source: MatrixSource) -> bool:
     ends = named_ends(header) or marxan_ends(header)
     # Sites too may be called `source` and `sink`; a matrix then has them down its side.
     return ends is not None and header[ends[1]] not in [row[0] for row in table.rows[1:]]
+
+
+def rearranged(matrix: "csr_array", places: Indices) -> "csr_array":
+    """The rows and columns at `places`, with empty ones where that is -1."""
+    from scipy.sparse import csr_array
+
+    if np.array_equal(places, np.arange(matrix.shape[0])):
+        return matrix
+    new = np.flatnonzero(places >= 0)
+    pick = csr_array((np.ones(len(new)), (new, places[new])), (len(places), matrix.shape[0]))
+    return csr_array(pick @ matrix @ pick.T).sorted_indices()

@@ -1,7 +1,7 @@
 """Joins connectivity files, a site table and a Marxan project into one set of sites."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self
 
@@ -11,8 +11,8 @@ from pydantic import model_validator
 from notake.errors import InputError, listing
 from notake.io.arrays import Dimension
 from notake.io.connectivity.direction import Rows
-from notake.io.connectivity.links import MatrixSource
-from notake.io.connectivity.reader import Connectivity, read_connectivity
+from notake.io.connectivity.reader import Connectivity, read_connectivity, rearranged
+from notake.io.connectivity.years import ConnectivitySource, YearlySource, read_years
 from notake.io.labels import as_label, is_integer, positions
 from notake.io.marxan import MarxanSource, read_marxan
 from notake.io.notes import note
@@ -29,12 +29,13 @@ SiteValues = str | ArraySource | None
 
 
 class NetworkFiles(Spec):
-    connectivity: MatrixSource | None = None
-    """The share of each site's larvae that settle at each other: a matrix or an edge list."""
+    connectivity: ConnectivitySource | None = None
+    """The share of each site's larvae that settle at each other: a matrix or an edge list,
+    or one for each of several `years`."""
     rows: Rows | None = None
     """What the rows of a square matrix are. For an edge list whose headings do not say, what its
     first column is: `sources` by default."""
-    species: dict[str, MatrixSource] = {}
+    species: dict[str, ConnectivitySource] = {}
     """Connectivity for each species, or each state that releases larvae, that has its own."""
     table: SiteTableSource | None = None
     """The site table, joined to the connectivity by label."""
@@ -66,14 +67,16 @@ class NetworkFiles(Spec):
             raise InputError("is required; name a matrix or an edge list", key="connectivity")
         return self
 
-    def read(self, source: MatrixSource) -> Connectivity:
-        return read_connectivity(
-            source,
-            self.rows,
-            zero_missing=self.missing == "zero",
-            zero_negative=self.negative == "zero",
-            by_position=self.match == "position",
-        )
+    def read(self, source: ConnectivitySource) -> Connectivity:
+        options = {
+            "zero_missing": self.missing == "zero",
+            "zero_negative": self.negative == "zero",
+            "by_position": self.match == "position",
+        }
+        if isinstance(source, YearlySource):
+            listed = bool(self.table or self.marxan)
+            return read_years(source, self.rows, options, listed_apart=listed)
+        return read_connectivity(source, self.rows, **options)
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,8 @@ class Network:
     listed: int  # the number of sites before any were dropped
     kept: Indices  # where each site stood among those
     marxan_rows: Indices | None = None  # where each site stands in a Marxan project
+    # As `matrices`, where that is the mean of several years.
+    years: "dict[str | None, list[csr_array]]" = field(default_factory=dict)
 
     def in_order(self, values: Array, what: str, file: Path) -> Array:
         """Values listed in the order of the matrix, for the sites that are kept."""
@@ -154,16 +159,9 @@ def read_network(files: NetworkFiles) -> Network:
         name: rearranged(connectivity.matrix, place[kept])
         for (name, connectivity), place in zip(found.items(), places, strict=False)
     }
+    years = {
+        name: [rearranged(matrix, place[kept]) for matrix in connectivity.years]
+        for (name, connectivity), place in zip(found.items(), places, strict=False)
+    }
     names, in_marxan = [labels[i] for i in kept], places[len(found)][kept] if files.marxan else None
-    return Network(names, matrices, table, places[-1][kept], len(labels), kept, in_marxan)
-
-
-def rearranged(matrix: "csr_array", places: Indices) -> "csr_array":
-    """The rows and columns at `places`, with empty ones where that is -1."""
-    from scipy.sparse import csr_array
-
-    if np.array_equal(places, np.arange(matrix.shape[0])):
-        return matrix
-    new = np.flatnonzero(places >= 0)
-    pick = csr_array((np.ones(len(new)), (new, places[new])), (len(places), matrix.shape[0]))
-    return csr_array(pick @ matrix @ pick.T).sorted_indices()
+    return Network(names, matrices, table, places[-1][kept], len(labels), kept, in_marxan, years)

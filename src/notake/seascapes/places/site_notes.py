@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from notake.io.connectivity.years import YearlySource
 from notake.io.notes import note
 from notake.seascapes.places.site_values import doubt_unread, site_values
 from notake.seascapes.places.status import doubt_unread_reserves
@@ -55,6 +56,7 @@ def count_warnings(
         species = list(sites.spec.species)
     for name in dict.fromkeys(name if name in sites.spec.species else None for name in species):
         source = sites.spec.species[name] if name else sites.spec.connectivity
+        source = source.years[0] if isinstance(source, YearlySource) else source
         if source is None or source.released or source.scale != 1:
             continue
         matrix = sites.network.matrices[name]

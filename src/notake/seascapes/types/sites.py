@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from notake.errors import InputError, listing, suggest
+from notake.io.connectivity.years import YearlySource
 from notake.io.features import PolygonSource, covered_share
 from notake.io.labels import as_label, is_integer, positions
 from notake.io.maps import Map, MapSource
@@ -39,7 +40,7 @@ from notake.seascapes.places.status import (
     shares_in,
     unread_locks,
 )
-from notake.seascapes.seascape import Dispersal, Seascape, SeascapeSpec
+from notake.seascapes.seascape import Dispersal, DispersalYears, Seascape, SeascapeSpec
 from notake.solvers.operators import Matrix, Operator
 
 if TYPE_CHECKING:
@@ -68,6 +69,14 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
     locks: str | LockColumns | None = None
     """Sites that a design must protect or leave: a column of the table with Marxan's status (2 is
     locked in, 3 out) or the words in and out; or `{in: COLUMN, out: COLUMN}` with yes and no."""
+
+    def keys_by_year(self) -> list[str]:
+        sources = {f"species.{name}": own for name, own in self.species.items()}
+        return [
+            key
+            for key, own in ({"connectivity": self.connectivity} | sources).items()
+            if isinstance(own, YearlySource) and own.order != "mean"
+        ]
 
     def build(self, reserves: SiteReserves) -> "Sites":
         return Sites(self, reserves)
@@ -248,6 +257,17 @@ class Sites(Seascape):
             self.connectivity(" or ".join(use.states) or "larvae from outside")
         return Matrix(self.connectivity(self._carrier(use)), self.habitat)
 
+    @property
+    def changes_by_year(self) -> bool:
+        return bool(self.spec.keys_by_year())
+
+    def dispersal_years(self, use: Dispersal) -> DispersalYears | None:
+        carrier = self._carrier(use)
+        source = self.spec.species[carrier] if carrier else self.spec.connectivity
+        if not isinstance(source, YearlySource) or source.order == "mean":
+            return None
+        return DispersalYears(_operators_by_year(self.spec, carrier), source.order == "random")
+
     def _carrier(self, use: Dispersal) -> str | None:
         return next((state for state in use.states if state in self.spec.species), None)
 
@@ -283,6 +303,12 @@ class Sites(Seascape):
 def _covered(source: SiteTableSource, polygons: list[PolygonSource], *, united: bool) -> Array:
     table = read_site_table(source)
     return covered_share(table.shapes if united else table.patch_shapes, polygons, table.crs)
+
+
+@remembered
+def _operators_by_year(spec: SitesSpec, carrier: str | None) -> list[Operator]:
+    sites = Sites(spec, SiteReserves())
+    return [Matrix(matrix, sites.habitat) for matrix in sites.network.years[carrier]]
 
 
 @remembered

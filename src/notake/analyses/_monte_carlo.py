@@ -1,0 +1,58 @@
+"""Estimates from replicates, each with its standard error. Replicates lie along the last axis."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from notake.results import Array
+
+_Z = 1.959964  # standard errors on each side of a 95% interval
+
+
+class Estimate(NamedTuple):
+    value: Array
+    error: Array
+
+
+def mean_of(samples: Array) -> Estimate:
+    """NaN if any replicate is."""
+    count, mean = samples.shape[-1], samples.mean(axis=-1)
+    deviations = samples - mean[..., None]
+    squares = np.einsum("...i,...i", deviations, deviations)
+    return Estimate(mean, np.sqrt(squares / (count * (count - 1) or np.nan)))
+
+
+def share_of(happened: NDArray[np.bool_]) -> Estimate:
+    """With the binomial standard error."""
+    count = happened.shape[-1]
+    share = np.count_nonzero(happened, axis=-1) / count
+    return Estimate(share, np.sqrt(share * (1 - share) / count))
+
+
+def quantiles_of(samples: Array, levels: Array) -> Estimate:
+    """Of samples shaped (time, replicate); the result is (level, time).
+
+    The standard error is read from the order statistics that bound a 95% interval (McKean &
+    Schrader 1984). A NaN counts as the lowest value, and widens the interval by one place, since it
+    might have been the highest.
+    """
+    count, ordered = samples.shape[-1], np.sort(samples, axis=-1)  # NaN comes last
+    unknown = np.zeros(len(samples), int)
+    if np.isnan(ordered[:, -1]).any():
+        unknown = np.isnan(ordered).sum(axis=-1)
+    places = levels[:, None] * (count - 1) - unknown
+    spread = _Z * np.sqrt(count * levels * (1 - levels))[:, None]
+
+    def at(place: Array) -> Any:
+        last, times = np.maximum(count - 1 - unknown, 0), np.arange(len(samples))
+        place = np.clip(place, 0, last)
+        low = place.astype(int)
+        below, above = ordered[times, low], ordered[times, np.minimum(low + 1, last)]
+        return below + (place - low) * (above - below)
+
+    error = (at(places + spread + unknown) - at(places - spread)) / (2 * _Z)
+    known = (places >= 0) & (places + unknown <= count - 1 - unknown)
+    return Estimate(
+        np.where(known, at(places), np.nan), np.where(known & (count > 1), error, np.nan)
+    )

@@ -1,0 +1,99 @@
+"""How a model file comes to the moment when reserves are established."""
+
+import numpy as np
+
+from notake.analyses._trajectory import EstablishmentKeys
+from notake.analyses.dynamics._long_run import settle
+from notake.analyses.dynamics._species import protected_throughout
+from notake.errors import InputError, UnsolvedError, located
+from notake.results import Array
+from notake.solvers.cycles import Cycle
+from notake.solvers.stepping import Integration
+from notake.systems.chance.checks import check_chance
+from notake.systems.chance.history import RandomIntegration, RandomSystem
+from notake.systems.problem import Problem
+from notake.systems.system import System
+
+_LEAST_STEPS = 200  # over a run of a model that reads the time, unless `max_step` says otherwise
+
+
+class Establishment(EstablishmentKeys):
+    def check_establishment(self, problem: Problem, *durations: str) -> list[str]:
+        """Raise InputError or return warnings about these keys, and about noise and events.
+
+        `durations` are further keys that a yearly model needs to be whole numbers.
+        """
+        system = problem.system
+        for name in self.floor:
+            with located(key="analysis.floor"):
+                system.rows.of(name)
+        for key in ("years_before", *durations):
+            if system.yearly and (getattr(self, key) or 0) % 1:
+                message = "should be a whole number, since the model steps from year to year"
+                raise InputError(message, key=f"analysis.{key}")
+        if self.before:
+            with located(key="analysis.before"):
+                problem.checked_parameters(self.before)
+                if self.system_before(problem).shape != system.shape:
+                    raise InputError("cannot change the classes; leave out what sets them")
+        idle = self.unused(problem, "max_step") if system.yearly else []
+        return check_chance(system, problem.chance) + idle
+
+    def system_before(self, problem: Problem) -> System:
+        """As it is before establishment: fished everywhere, and with the values of `before`."""
+        return protected_throughout(self.changes_before(problem).system, 0)
+
+    def first_state(
+        self, problem: Problem, before: System, time: float, warnings: list[str]
+    ) -> Array:
+        """The densities that `start` names, shape (row, cell), at the `time` when a run begins.
+
+        `before` is `system_before`. Raises UnsolvedError if it has no steady state.
+        """
+        if self.start == "initial":
+            return problem.system.initial_at(time)
+        if before.equations.timed and before.dynamics.period is None:
+            before = before.fixed_at(just_before(before, time))
+        try:
+            found = settle(before, before.initial_at(time))
+        except UnsolvedError as error:
+            raise UnsolvedError(f"no fished equilibrium to start from: {error}") from error
+        if not isinstance(found, Cycle):
+            return found
+        if not before.dynamics.period or found.period != before.dynamics.period:
+            warnings.append(
+                "the fished state oscillates, so the run starts from one point of its cycle; "
+                "vary years_before to try others"
+            )
+        # With seasons, the cycle's state is that of time 0.
+        phase = time % before.dynamics.period if before.dynamics.period else 0.0
+        if not phase:
+            return found.state
+        return np.asarray(self.run(before, found.state, 0.0, phase).advance([phase])[0])
+
+    def floors(self, system: System) -> Array:
+        """The least density of each row at establishment, shape (row, 1)."""
+        floors = np.zeros((system.shape[0], 1))
+        for name, least in self.floor.items():
+            floors[system.rows.of(name)] = least
+        return floors
+
+    def longest_step(self, system: System, span: float) -> float:
+        """In a run that will last `span`."""
+        if self.max_step is None and ("t" in system.equations.timed or system.equations.clocks):
+            return span / _LEAST_STEPS
+        return self.max_step or np.inf
+
+    def run(self, system: System, start: Array, time: float, span: float) -> Integration:
+        """A run from `time` that will last `span`, at this analysis's accuracy."""
+        longest = self.longest_step(system, span)
+        if isinstance(system, RandomSystem):
+            return RandomIntegration(system, start, self.rtol, time=time, longest_step=longest)
+        return Integration(
+            system.dynamics, start, self.rtol, time=time, longest_step=longest, logging=False
+        )
+
+
+def just_before(system: System, time: float) -> float:
+    """When the rates that lead up to `time` apply, so that a change at that very time does not."""
+    return time - (1.0 if system.yearly else 1e-9)

@@ -1,0 +1,37 @@
+// Loops over replicates that lie side by side, in the widest vectors that the processor has.
+// Every lane goes through the same operations in the same order, whatever that width is.
+#pragma once
+
+#include "machine.hpp"
+
+namespace notake {
+
+// Replicates lie side by side in multiples of this number.
+constexpr Index least_lanes = 8;
+
+template <int N>
+struct Pack {
+    typedef double Values __attribute__((vector_size(8 * N), aligned(8)));
+    static constexpr int width = N;
+    static const Values& at(const double* place) { return *reinterpret_cast<const Values*>(place); }
+    static Values& at(double* place) { return *reinterpret_cast<Values*>(place); }
+};
+
+// `in_packs(f)` calls f(Pack<N>{}), compiled for vectors of N numbers.
+#if defined(__x86_64__)
+template <class F>
+__attribute__((target("avx512f,avx512dq,avx512vl,avx2,fma"), flatten)) void in_eights(F f) { f(Pack<8>{}); }
+template <class F>
+__attribute__((target("avx2,fma"), flatten)) void in_fours(F f) { f(Pack<4>{}); }
+#endif
+
+template <class F>
+void in_packs(F f) {
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) return in_eights(f);
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return in_fours(f);
+#endif
+    f(Pack<2>{});
+}
+
+}  // namespace notake

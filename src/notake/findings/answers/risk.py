@@ -1,0 +1,125 @@
+"""How likely a collapse is, how widely density ranges, and how steady the catch is."""
+
+import json
+from collections.abc import Iterator
+
+import xarray as xr
+
+from notake.findings.phrases import (
+    along,
+    amount,
+    at_end,
+    by_state,
+    clauses,
+    course,
+    number,
+    of_state,
+    percent,
+    sentence,
+    span,
+)
+
+
+def describe(point: xr.Dataset) -> list[str]:
+    end, found = _at_end(point), []
+    for words, name, own in _judged(end):
+        risk = f"{percent(own[name])} (standard error {percent(own[f'{name}_se'])})"
+        level = amount(own[f"{name}_level"])
+        lead = f"The risk that {words} falls below {level} within {_duration(point)} is {risk}"
+        without = own.get(f"{name}_fished")
+        found.append(
+            sentence(
+                lead + ("" if without is None else f", against {percent(without)} without reserves")
+            )
+        )
+    bands = clauses(
+        f"{words} {amount(own.sel(quantile=0.5))} ({span(own.sel(quantile=[0.05, 0.95]))})"
+        for words, own in by_state(end["overall_density_quantile"])
+    )
+    found.append(
+        f"Median density over the seascape after {_duration(point)}, with the range of 90% of "
+        f"histories: {bands}."
+    )
+    if catch := clauses(_catch(end, words, state) for words, state in _caught(end)):
+        found.append(f"Average yield: {catch}.")
+    if failed := int(end["failed_replicates"]):
+        found[0] += f" {failed:,} replicates failed, and count as collapsed."
+    return found
+
+
+def summarize(result: xr.Dataset) -> list[str]:
+    end, within = _at_end(result), f"{_duration(result)}{along(result)}"
+    found = []
+    if risks := clauses(
+        f"{words} {course(_as_share(own[name]))}" for words, name, own in _judged(end)
+    ):
+        errors = [float(own[f"{name}_se"].max()) for _, name, own in _judged(end)]
+        found.append(
+            f"The risk of falling below the level within {within}: {risks}. Standard errors are "
+            f"at most {percent(max(errors))}."
+        )
+    medians = by_state(end["overall_density_quantile"].sel(quantile=0.5, drop=True))
+    each = clauses(f"{words} {course(own)}" for words, own in medians)
+    found.append(f"Median density over the seascape after {within}: {each}.")
+    if catch := clauses(
+        f"{words} {course(of_state(end['average_yield'], state))}, with a coefficient of "
+        f"variation of {span(end['yield_cv'].sel(state=state))}"
+        for words, state in _caught(end)
+    ):
+        found.append(f"Average yield{along(result)}: {catch}.")
+    if failed := int(end["failed_replicates"].sum()):
+        found[0] += f" {failed:,} replicates failed in all, and count as collapsed."
+    return found
+
+
+def caveats(result: xr.Dataset) -> list[str]:
+    risks = at_end(result["joint_risk"])
+    if risks.isnull().all():
+        return ["For a risk, give a level under `below` or `below_unfished`."]
+    found = [
+        "A history has collapsed once its mean over the seascape is under the level at a record."
+    ]
+    if (risks == 0).any():
+        # The rule of three (Hanley & Lippman-Hand 1983).
+        count = json.loads(result.attrs["study"])["analysis"].get("replicates", 1000)
+        bound = percent(min(3 / count, 1))
+        found.append(f"A risk of 0 in {count:,} replicates is under {bound}, with 95% confidence.")
+    return found
+
+
+def _at_end(result: xr.Dataset) -> xr.Dataset:
+    """Points of one study may run for different times."""
+    return result.drop_vars("time_value", errors="ignore").map(at_end, keep_attrs=True)
+
+
+def _duration(result: xr.Dataset) -> str:
+    times = result["time_value" if "time_value" in result else "time"]
+    recorded = result["failed_replicates"].notnull()
+    return span(times.where(recorded).max("time").assign_attrs(times.attrs))
+
+
+def _as_share(risk: xr.DataArray) -> xr.DataArray:
+    return risk.assign_attrs(long_name="share of histories")
+
+
+def _judged(end: xr.Dataset) -> Iterator[tuple[str, str, xr.Dataset]]:
+    """For each state or output with a level: its words, the name of its risk, and its results."""
+    for (words, level), state in zip(by_state(end["risk_level"]), end["state"].values, strict=True):
+        if level.notnull().any():
+            yield words, "risk", end.sel(state=state).assign(risk_level=level)
+    for output in end["output"].values.tolist() if "output" in end.coords else []:
+        if (own := end.sel(output=output))["output_risk_level"].notnull().any():
+            yield output.replace("_", " "), "output_risk", own
+
+
+def _caught(end: xr.Dataset) -> list[tuple[str, str]]:
+    every = by_state(end["average_yield"]) if "average_yield" in end else []
+    return [(words, own["state"].item()) for words, own in every if (own > 0).any()]
+
+
+def _catch(end: xr.Dataset, words: str, state: str) -> str:
+    mean, error = (of_state(end[name], state) for name in ("average_yield", "average_yield_se"))
+    text = f"{words} {amount(mean)} (standard error {number(error, 2)})"
+    if "average_yield_fished" in end:
+        text += f", against {amount(of_state(end['average_yield_fished'], state))} without reserves"
+    return f"{text}, with a coefficient of variation of {number(end['yield_cv'].sel(state=state))}"

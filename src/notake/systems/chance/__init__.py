@@ -1,0 +1,1 @@
+"""Noise, events and yearly connectivity, and the running of replicates under them."""

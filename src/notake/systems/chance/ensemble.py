@@ -1,0 +1,227 @@
+"""Runs many replicates of a system, and keeps only weighted sums over their cells.
+
+Replicates of a yearly model run side by side in the core, and those of a model with rates run there
+one by one. What the core cannot do alone, such as rebuilding dispersal for a noisy distance, is
+stepped from here. Which way is taken depends on the system, never on the number of replicates.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from notake.core import _core
+from notake.errors import UnsolvedError
+from notake.models.measures import Measure
+from notake.results import Array
+from notake.solvers.operators import Identity
+from notake.solvers.stepping import FED_DEPTH, most_steps, without_inflow
+from notake.systems.chance.draws import Draws
+from notake.systems.chance.history import RandomIntegration, RandomSystem
+from notake.systems.chance.keys import Chance
+from notake.systems.system import System
+
+_LANES = (128, 64, 32, 8)  # the most that keep the densities in a first-level cache of 32 kB
+_CACHED_VALUES = 3500
+# Past these sizes one replicate fills the vectors anyway, and eight would only take more memory.
+_MOST_ROWS, _MOST_CELLS, _MOST_VALUES = 1000, 20_000, 500_000
+# A rare species is held at this density: too low to matter, with room to fall for a year.
+TRACE = 1e-60
+
+# The number of a measure, and a weight for each cell.
+Channel = tuple[int, Array]
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A stretch of time, with records at the rising `times`.
+
+    Attributes:
+        struck_at_start: whether the events of the time `start` are yet to come.
+        rare_rows: rows that are scaled after each record, so that its first channel would be TRACE.
+    """
+
+    start: float
+    end: float
+    times: Array
+    struck_at_start: bool = True
+    rare_rows: Sequence[int] = ()
+
+
+class Ensemble:
+    """Replicates of a system under chance.
+
+    Args:
+        system: the system without chance.
+        rtol, longest_step: as for `Integration`.
+        mirrored: as for `Draws`.
+
+    Attributes:
+        lanes: replicates are run in batches of this many, counted from replicate 0.
+        driven_negative: for each row, whether its equation has gone below zero, where it was held.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        chance: Chance,
+        seed: int,
+        measures: Sequence[Measure],
+        channels: Sequence[Channel],
+        *,
+        rtol: float,
+        longest_step: float = np.inf,
+        mirrored: bool = False,
+    ) -> None:
+        self._system, self._chance, self._seed, self._mirrored = system, chance, seed, mirrored
+        self._measures, self._channels = tuple(measures), channels
+        self._rtol, self._longest_step = rtol, longest_step
+        self.lanes = lanes_for(system, chance)
+        self.driven_negative = np.zeros(system.shape[0], bool)
+        self._core: _core.Ensemble | None = None
+
+    def run(
+        self, leg: Leg, replicates: range, starts: Array, values: Array, ends: Array | None = None
+    ) -> Array:
+        """Take the replicates through a leg. Returns when each failed, or NaN if it did not.
+
+        Args:
+            starts: the densities, shape (row, cell), or (replicate, row, cell) with NaN for a
+                replicate that has failed before.
+            values: gets the records, shape (time, channel, replicate), with NaN after a failure.
+            ends: gets the last densities, as `starts` would hold them for a next leg.
+        """
+        failed_at = np.empty(len(replicates))
+        if self.lanes == 1 and not self._steps_in_core:
+            starts = np.broadcast_to(starts, (len(replicates), *self._system.shape))
+            for k, replicate in enumerate(replicates):
+                failed_at[k], end = self._follow(leg, replicate, starts[k], values[..., k])
+                if ends is not None:
+                    ends[k] = end
+            return failed_at
+        self._core = self._core or (self._side_by_side() if self.lanes > 1 else self._one_by_one())
+        schedule = None if self.lanes > 1 else self._random.dynamics.schedule
+        clocks = np.fmax.reduce(starts.reshape(-1, *self._system.shape))
+        stops = schedule.stops(leg.start, leg.end, np.nan_to_num(clocks)) if schedule else []
+        own = _core.Leg(
+            leg.start, leg.times, leg.end, stops, leg.struck_at_start, leg.rare_rows, TRACE
+        )
+        self._core.run(own, replicates.start, starts, values, failed_at, ends)
+        self.driven_negative |= self._core.driven_negative
+        return failed_at
+
+    @cached_property
+    def _random(self) -> RandomSystem:
+        return RandomSystem(self._system, self._chance, self._seed, 0, mirrored=self._mirrored)
+
+    @cached_property
+    def _steps_in_core(self) -> bool:
+        equations = self._random.draws.equations
+        return not (
+            equations.yearly or equations.movement_is_timed or equations.noise_moves_switches
+        )
+
+    def _core_channels(self) -> list[_core.Channel]:
+        return [_core.Channel(measure, weights) for measure, weights in self._channels]
+
+    def _side_by_side(self) -> _core.Ensemble:
+        system, movement = self._system, self._system.movement
+        draws = Draws(system, self._chance, self._seed, 0, self.lanes, mirrored=self._mirrored)
+        couplings = system.equations.rates.couplings
+        idle = frozenset(own for own in couplings if isinstance(movement.operator(own), Identity))
+        step = draws.equations.split_step(self._measures, idle)
+        one_lane = Draws(system, Chance(), self._seed)
+        fixed = one_lane.bind(step.coefficients, movement, parameters=draws.parameters)
+        coefficients, passes = fixed.evaluate(np.zeros(system.shape)), []
+        for own in step.passes:
+            table = coefficients[own.coefficients].T.reshape(
+                -1, len(own.sources), len(own.sums) + 1
+            )
+            self.driven_negative[np.array(own.targets)[(table[..., -1] < 0).any(axis=0)]] = True
+            table[..., -1] = np.maximum(table[..., -1], 0)
+            kinds = dict[bytes, int]()  # most cells are alike, and then share their coefficients
+            numbers = np.array([kinds.setdefault(cell.tobytes(), len(kinds)) for cell in table])
+            shared = np.frombuffer(b"".join(kinds))
+            passes.append(
+                _core.LinearPass(
+                    own.sources, own.targets, own.sums, shared, numbers.astype(np.int32)
+                )
+            )
+        rest, channels = draws.bind(step.rest, movement), self._core_channels()
+        return _core.YearlyEnsemble(
+            draws.batch,
+            system.shape[0],
+            passes,
+            rest,
+            step.read,
+            step.written,
+            channels,
+            draws.events,
+        )
+
+    def _one_by_one(self) -> _core.Ensemble:
+        system, draws = self._system, self._random.draws
+        measure = draws.bind(draws.equations.measures(self._measures), system.movement)
+        return _core.RateEnsemble(
+            draws.batch,
+            self._random.dynamics.core,
+            self._rtol,
+            np.where(without_inflow(system.dynamics, system.initial), 0.0, FED_DEPTH).tolist(),
+            self._longest_step,
+            most_steps(system.initial.size),
+            measure,
+            self._core_channels(),
+            draws.events,
+        )
+
+    def _follow(
+        self, leg: Leg, replicate: int, y: Array, values: Array
+    ) -> tuple[float, Array | float]:
+        """One replicate, stepped from Python: the time of its failure, and its last densities."""
+        system = RandomSystem(
+            self._system, self._chance, self._seed, replicate, mirrored=self._mirrored
+        )
+        program, reached = system.draws.equations.measures(self._measures), leg.start
+        evaluator, values[:] = system.evaluator(program), np.nan
+        with suppress(UnsolvedError):
+            y = system.struck_at(y, leg.start) if leg.struck_at_start else y.copy()
+            run = RandomIntegration(
+                system, y, self._rtol, time=leg.start, longest_step=self._longest_step
+            )
+            for reached, record in zip(leg.times.tolist(), values, strict=True):
+                (y,) = run.advance([reached])
+                if program.couplings and system.equations.movement_is_timed:
+                    evaluator = system.draws.bind(program, system.movement_at(reached))
+                measured = evaluator.evaluate(y, reached)
+                record[:] = [measured[k, own != 0] @ own[own != 0] for k, own in self._channels]
+                if leg.rare_rows and record[0] > 0:
+                    y[leg.rare_rows] *= TRACE / record[0]
+                    run.restart(y)
+            (y,) = run.advance([reached := leg.end])
+            self.driven_negative |= np.isin(system.states, run.driven_negative)
+            return np.nan, y
+        return reached, np.nan
+
+
+def lanes_for(system: System, chance: Chance) -> int:
+    """How many replicates run side by side."""
+    (rows, cells), equations = system.shape, system.equations
+    moves = equations.movement_is_timed or equations.movement_parameters.intersection(chance.noisy)
+    small = rows <= _MOST_ROWS and cells <= _MOST_CELLS and rows * cells <= _MOST_VALUES
+    if not (system.yearly and small) or moves:
+        return 1
+    return next((lanes for lanes in _LANES if lanes * rows * cells <= _CACHED_VALUES), _LANES[-1])
+
+
+def seconds_per_year(system: System, chance: Chance) -> float:
+    """Roughly how long a year of one replicate takes. It is a guess from sizes, never a timing."""
+    (rows, cells), equations = system.shape, system.equations
+    fields = sum(bool(chance.noise[name].distance) for name in chance.noisy)
+    evaluation = 2e-8 + 1e-9 * (rows + 10 + 20 * fields) * cells + 1e-9 * system.seascape.work
+    if equations.movement_is_timed or equations.movement_parameters.intersection(chance.noisy):
+        return 1e-3 + 100 * evaluation
+    if not system.yearly:
+        return 3e-6 + 60 * evaluation
+    return evaluation + (5e-5 if lanes_for(system, chance) == 1 else 0)
