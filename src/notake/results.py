@@ -98,6 +98,23 @@ class Block:
         )
 
     @classmethod
+    def solved(
+        cls, variables: dict[str, Variable], coords: dict[str, Variable], count: int
+    ) -> "Block":
+        """`count` points that were solved, with no warnings so far."""
+        reasons, warnings = np.full((2, count), "", dtype=object)
+        return cls(variables, coords, np.full(count, Status.solved, np.int8), reasons, warnings)
+
+    def result(self, row: int) -> Result:
+        """The point at this index."""
+        variables = {
+            name: Variable(v.dims, v.data[row, ...], v.long_name, v.units)
+            for name, v in self.variables.items()
+        }
+        status, warnings = Status(self.status[row]), self.warnings[row].splitlines()
+        return Result(variables, self.coords, status, self.reasons[row], warnings)
+
+    @classmethod
     def join(cls, blocks: Sequence["Block"]) -> "Block":
         """The points of blocks with the same `layout`, one after another."""
         return cls(

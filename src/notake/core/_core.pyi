@@ -83,6 +83,7 @@ class Evaluator:
     def force_parameter(self, index: int, forcing: Forcing) -> None: ...
     def force_field(self, index: int, forcing: Forcing) -> None: ...
     def evaluate(self, states: _Numbers, time: float = 0.0) -> Array: ...
+    def evaluate_each(self, series: _Numbers, times: _Numbers | None = None) -> Array: ...
     def weighted_sums(
         self, series: _Numbers, weights: _Numbers, times: _Numbers | None = None
     ) -> Array: ...
@@ -210,6 +211,47 @@ class YearlyIntegrator:
     def __init__(self, system: System, y: _Numbers, time: float, logging: bool) -> None: ...
     def advance(self, times: _Numbers, max_steps: int) -> tuple[Outcome, Array]: ...
     def log(self) -> Array: ...
+
+class LaneEvaluator:
+    def __init__(
+        self,
+        program: Program,
+        cells: int,
+        width: int,
+        fields: _Numbers,
+        operators: Sequence[Operator],
+    ) -> None: ...
+    def force_parameter(self, index: int, forcing: Forcing) -> None: ...
+    def force_field(self, index: int, forcing: Forcing) -> None: ...
+    def diffuse(self, row: int, laplacian: Operator) -> None: ...
+    def evaluate(
+        self, parameters: _Numbers, diffusion: _Numbers, states: _Numbers, times: _Numbers
+    ) -> Array: ...
+    def integrate(
+        self,
+        parameters: _Numbers,
+        diffusion: _Numbers,
+        start: _Numbers,
+        time: float,
+        times: _Numbers,
+        max_steps: int,
+        tolerance: float,
+        longest_step: float,
+        self_seeding: Sequence[bool],
+        fed_depth: float,
+        stops: Sequence[tuple[float, bool]],
+    ) -> Array: ...
+    def iterate(
+        self,
+        parameters: _Numbers,
+        diffusion: _Numbers,
+        start: _Numbers,
+        time: float,
+        times: _Numbers,
+        max_steps: int,
+    ) -> Array: ...
+
+def parameters_read(program: Program) -> list[int]: ...
 
 _Csr = tuple[_Numbers, _Numbers, _Numbers]
 

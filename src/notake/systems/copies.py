@@ -16,7 +16,7 @@ from notake.results import Array
 from notake.solvers.operators import Operator
 from notake.solvers.stepping import FED_DEPTH, most_steps
 from notake.systems.schedule import Timetable
-from notake.systems.system import _EVENING_RATE, System
+from notake.systems.system import EVENING_RATE_PLACE, System
 
 if TYPE_CHECKING:
     from notake.models.bytecode import Program
@@ -68,7 +68,7 @@ class Copies:
             there is one copy.
 
     Attributes:
-        model, equations, seascape, rows, shape, yearly, series: those of the system, which all share.
+        model, equations, seascape, rows, shape, yearly, series: those of the system.
         diffusion: each row's coefficient, shape (copies, rows). NaN if it is not allowed.
     """
 
@@ -95,7 +95,7 @@ class Copies:
         system, self._varied = self._system, varied
         self.count = len(next(iter(varied.values()))) if varied else count
         self._parameters = system.parameters[None].repeat(self.count, axis=0)
-        self._parameters[:, _EVENING_RATE] = 0  # such states start even, and so stay even
+        self._parameters[:, EVENING_RATE_PLACE] = 0  # such states start even, and so stay even
         for key, values in varied.items():
             if not key.startswith("initial."):
                 self._parameters[:, self._places[key]] = values
@@ -124,11 +124,7 @@ class Copies:
             fields = np.array([system.field(name) for name in program.fields])
         operators = [system.operator(own).core for own in program.couplings]
         found = _core.LaneEvaluator(program.core, cells, width, fields, operators)
-        for index, name in program.forced:
-            found.force_parameter(index, system.series[name].core)
-        for index, name in enumerate(program.fields):
-            if name in system.series:
-                found.force_field(index, system.series[name].core)
+        system.force(found, program)
         if program is self.equations.rates and not self.yearly:
             for row, laplacian in enumerate(self.laplacians):
                 if laplacian:
@@ -152,7 +148,7 @@ class Copies:
 
     def initial_at(self, time: float) -> Array:
         """The densities at the start, shape (copies, rows, cells). They are not checked."""
-        given = {n: self._system._initial.get(n) for n in self.rows.over}
+        given = {n: self._system.given_initial.get(n) for n in self.rows.over}
         given_by_copy = [self._varied.get(f"initial.{n}", own) for n, own in given.items()]
         written = (own if own is None or isinstance(own, str) else "0" for own in given_by_copy)
         y, starts = self._at_rest(self.equations.initial(*written), time), self.rows.starts
@@ -170,7 +166,7 @@ class Copies:
         longest_step: float = np.inf,
         max_steps: int | None = None,
     ) -> Array:
-        """The states at rising `times`, shaped (copies, times, rows, cells), from `start` at `time`.
+        """From `start` at `time`, the states at rising `times`: (copies, times, rows, cells).
 
         A copy that turns stiff, goes below zero, stops being finite or runs out of steps is NaN
         throughout. It is left for an `Integration`, which can deal with that or say what is

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from notake.models.bytecode import Program
     from notake.models.signature import Instance
 
-_EVENING_RATE = -2  # its place among the parameters; the time comes last
+EVENING_RATE_PLACE = -2  # among the parameters; the time comes last
 
 
 class System:
@@ -55,7 +55,7 @@ class System:
         fixed_time: float | None = None,
     ) -> None:
         self.model, self.values, self.seascape = model, values, seascape
-        self._initial, self.fixed_time = initial, fixed_time
+        self.given_initial, self.fixed_time = initial, fixed_time
         self.maps: dict[str, Array] = {}
         self.series: dict[str, Series] = {}
         numbers, by_place, by_time = self._read_parameters()
@@ -108,21 +108,21 @@ class System:
 
     def on(self, seascape: Seascape) -> "System":
         """The same model and values on another seascape, such as this one without reserves."""
-        return System(self.model, self.values, self._initial, seascape, None, self.fixed_time)
+        return System(self.model, self.values, self.given_initial, seascape, None, self.fixed_time)
 
     def unfished(self) -> "System":
         """With the whole seascape in reserves that admit no fleet."""
         barred = {fleet_key(fleet.name, "allowed"): 0.0 for fleet in self.model.fleets}
         closed = self.seascape.with_protection(np.ones(self.seascape.cells))
         values = {**self.values, **barred}
-        return System(self.model, values, self._initial, closed, None, self.fixed_time)
+        return System(self.model, values, self.given_initial, closed, None, self.fixed_time)
 
     def fixed_at(self, time: float) -> "System":
         """With all that varies in time held as it is then."""
         seascape = self.seascape
         if phased := self.series.get("protected"):
             seascape = seascape.with_protection(np.asarray(phased.at(time)))
-        return System(self.model, self.values, self._initial, seascape, None, time)
+        return System(self.model, self.values, self.given_initial, seascape, None, time)
 
     def operator(self, coupling: "Instance") -> Operator:
         return self.movement.operator(coupling)
@@ -133,6 +133,10 @@ class System:
             self._evaluators[id(program)] = program, self._bind(program, self.movement)
         return self._evaluators[id(program)][1]
 
+    def evaluate(self, program: "Program", states: Array, times: Array | None = None) -> Array:
+        """From (times, rows, cells) to (times, the program's expressions, cells)."""
+        return self.evaluator(program).evaluate_each(states, times)
+
     def _bind(
         self, program: "Program", movement: Movement | None, cells: int | None = None
     ) -> _core.Evaluator:
@@ -142,12 +146,16 @@ class System:
         evaluator = _core.Evaluator(
             program.core, cells or self.shape[1], self.parameters, fields, operators
         )
+        self.force(evaluator, program)
+        return evaluator
+
+    def force(self, evaluator: _core.Evaluator | _core.LaneEvaluator, program: "Program") -> None:
+        """Make those of the program's parameters and fields that vary in time do so."""
         for index, name in program.forced:
             evaluator.force_parameter(index, self.series[name].core)
         for index, name in enumerate(program.fields):
             if name in self.series:
                 evaluator.force_field(index, self.series[name].core)
-        return evaluator
 
     def rebound(
         self, program: "Program", operators: list[Operator], fields: Mapping[str, Array]
@@ -179,7 +187,7 @@ class System:
         if equations.evens_out:
             # Faster than all else, so that evening out never sets the leading eigenvalue.
             speed = self._dynamics(self.movement).jacobian(self.initial).speed
-            self.parameters[_EVENING_RATE] = 2 * speed if 0 < speed < np.inf else 1.0
+            self.parameters[EVENING_RATE_PLACE] = 2 * speed if 0 < speed < np.inf else 1.0
         dynamics = self._dynamics(self.movement)
         if not (equations.timed or equations.switches):
             return dynamics
@@ -225,7 +233,7 @@ class System:
 
     def initial_at(self, time: float) -> Array:
         states = self.model.file.states
-        written = [self._initial.get(name) for name in states]
+        written = [self.given_initial.get(name) for name in states]
         program = self.equations.initial(*("0" if isinstance(w, float) else w for w in written))
         y = self._bind(program, self.movement).evaluate(np.zeros(self.shape), time)
         starts = self.rows.starts

@@ -5,6 +5,7 @@ import numpy as np
 from notake.errors import InputError, listing
 from notake.models.fleets import fleet_key
 from notake.results import Array, Variable
+from notake.systems.copies import Copies
 from notake.systems.system import System
 
 # The results that are totals over the seascape, and so have means over time.
@@ -62,24 +63,20 @@ def variables(
     }
 
 
-def unknown(system: System) -> Array:
+def unknown(system: System | Copies) -> Array:
     """Accounts of NaN, shape (fleet, account)."""
     return np.full((len(system.model.fleets), 2 + len(system.rows.states)), np.nan)
 
 
 def measures(
-    system: System, states: Array, times: Array | None, yield_units: str
+    system: System | Copies, states: Array, times: Array | None, yield_units: str
 ) -> dict[str, Variable]:
     """Variables over time, from states shaped (time, row, cell)."""
-    if not (count := len(system.model.fleets)):
+    if not system.model.fleets:
         return {}
-    seascape, evaluator = system.seascape, system.evaluator(system.equations.accounts)
-    local = np.empty((len(states), count, seascape.cells))
-    totals = np.empty((len(states), *unknown(system).shape))
-    for k, y in enumerate(states):
-        values = evaluator.evaluate(y, 0.0 if times is None else times[k])
-        values = values.reshape(count, -1, seascape.cells)
-        local[k], totals[k] = values[:, EFFORT], values @ seascape.weights["mean"]
+    seascape, values = system.seascape, system.evaluate(system.equations.accounts, states, times)
+    values = values.reshape(len(states), *unknown(system).shape, seascape.cells)
+    local, totals = values[:, :, EFFORT].copy(), np.vecdot(values, seascape.weights["mean"])
     effort = Variable(("time", "fleet", *seascape.dims), seascape.spread(local), "local effort")
     return variables(totals, ("time",), yield_units) | {"local_effort": effort}
 

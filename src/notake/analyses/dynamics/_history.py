@@ -5,13 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics._species import Community, species_name
+from notake.analyses.dynamics._spillover import spillover
 from notake.errors import listing
 from notake.results import Array, Variable
 from notake.solvers.stepping import Integration
+from notake.systems.copies import Copies
 from notake.systems.system import System
 
 _LEAST_DENSITY = 1e-280  # as in core/rare_cells.hpp
 _MOST_RECORDS_TRIED = 50
+_NEARLY_ABSENT = 1e-6  # of the initial density
 
 # From states shaped (time, row, cell) and their times, to variables that are mostly over time.
 Measure = Callable[[Array, Array], dict[str, Variable]]
@@ -48,6 +53,47 @@ class History:
             if found.dims[:1] == ("time",):
                 found = replace(found, data=np.repeat(found.data, len(self.times), axis=0))
             self.variables[name] = found
+
+
+def measured(
+    system: System | Copies, states: Array, times: Array, fished_as: System | Copies | None = None
+) -> dict[str, Variable]:
+    """What a trajectory reports at `times`, from states shaped (time, row, cell) after any copies.
+
+    Yields and outputs before establishment are those of `fished_as`, the seascape as it was then.
+    """
+    found = _measures.densities(system, states, ("time",))
+    found |= _measures.yields_and_outputs(fished_as or system, states, ("time",), times)
+    return found | spillover(system, states, times)
+
+
+def scarce_rows(initial: Array, start: Array, floors: Array) -> np.ndarray:
+    """For each row, whether it has next to nothing left at establishment, and no floor."""
+    return np.asarray(
+        (start.max(axis=-1) <= _NEARLY_ABSENT * initial.max(axis=-1)) & (floors[:, 0] == 0)
+    )
+
+
+def missing_species(system: System, start: Array, floors: Array) -> list[str]:
+    """Warnings about species that reserves have nothing, or next to nothing, to restore from."""
+    peaks, scarce = start.max(axis=1), scarce_rows(system.initial, start, floors)
+    if not scarce.any():
+        return []
+    community, warnings = Community(system), []
+    for species in community.species():
+        if scarce[species].all() and community.can_grow(species):
+            fate = (
+                "all but absent at establishment, so its recovery depends on years_before"
+                if peaks[species].any()
+                else "absent at establishment, so it can never recover"
+            )
+            name = species_name(system, species)
+            first = name.split("+")[0]
+            warnings.append(
+                f"{name} is {fate}; give it a least density with `floor`, as in analysis.floor: "
+                f"{{{repr(first) if '[' in first else first}: 0.001}}"
+            )
+    return warnings
 
 
 def gone_for_good(system: System, start: Array, states: Array, times: Array) -> list[str]:

@@ -10,6 +10,7 @@ from notake.analyses.dynamics import _fleets
 from notake.errors import InputError
 from notake.models.syntax import ZONES
 from notake.results import Array, Variable
+from notake.systems.copies import Copies
 from notake.systems.system import System
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def check_system(system: System, *, any_time: bool = False) -> list[str]:
     return warnings
 
 
-def density_units(system: System) -> str:
+def density_units(system: System | Copies) -> str:
     """The units of the states, by name if they differ. Empty if the model states none."""
     units = {name: state.units for name, state in system.model.file.states.items()}
     if len(set(units.values())) > 1:
@@ -49,7 +50,7 @@ def density_units(system: System) -> str:
     return next(iter(units.values()), "")
 
 
-def per_time(system: System, units: str = "1") -> str:
+def per_time(system: System | Copies, units: str = "1") -> str:
     """The units of a rate of something in `units`. Empty if those are unknown."""
     time = system.model.file.time_units
     if not (units and time):
@@ -57,7 +58,7 @@ def per_time(system: System, units: str = "1") -> str:
     return f"{units}/{time}" if ";" not in units else f"({units})/{time}"
 
 
-def yield_units(system: System) -> str:
+def yield_units(system: System | Copies) -> str:
     return per_time(system, density_units(system))
 
 
@@ -76,8 +77,10 @@ def zone_means(system: System, y: Array) -> Array:
     return system.rows.totals(_zone_means_by_row(system, y), axis=-1)
 
 
-def _zone_means_by_row(system: System, y: Array) -> Array:
+def _zone_means_by_row(system: System | Copies, y: Array) -> Array:
     weights = np.array([system.seascape.weights[zone] for zone in ZONES])
+    if system.shape[1] == 1:  # a product of vectors for each record would take five times as long
+        return np.stack([y[..., 0] * weight for weight in weights[:, 0]], axis=-2)
     return np.asarray(np.vecdot(y[..., None, :, :], weights[:, None]))
 
 
@@ -87,17 +90,21 @@ def overall_means(system: System, y: Array) -> Array:
 
 
 def cell_means(
-    system: System, program: "Program", states: Array, times: Array | None = None
+    system: System | Copies, program: "Program", states: Array, times: Array | None = None
 ) -> Array:
     """For each of `states`, the mean over the seascape of each of the program's expressions."""
-    return system.evaluator(program).weighted_sums(states, system.seascape.weights["mean"], times)
+    weights = system.seascape.weights["mean"]
+    if isinstance(system, Copies):
+        return np.asarray(np.vecdot(system.evaluate(program, states, times), weights))
+    return system.evaluator(program).weighted_sums(states, weights, times)
 
 
-def yields(system: System, states: Array, times: Array | None = None) -> Array:
+def yields(system: System | Copies, states: Array, times: Array | None = None) -> Array:
     """From (time, row, cell) to (time, state): the catch per unit of the whole seascape."""
     assert system.equations.harvests is not None
     catches = cell_means(system, system.equations.harvests, states, times)
     if system.equations.has_quota:
+        assert isinstance(system, System)
         for k, y in enumerate(states):
             catches[k] = _removed(system, y, 0.0 if times is None else times[k])
     return system.rows.totals(catches, -1)
@@ -127,7 +134,7 @@ def measures(
     return densities(system, y, dims) | yields_and_outputs(system, y, dims, times)
 
 
-def densities(system: System, y: Array, dims: tuple[str, ...]) -> dict[str, Variable]:
+def densities(system: System | Copies, y: Array, dims: tuple[str, ...]) -> dict[str, Variable]:
     """The first part of `measures`."""
     seascape, rows, units = system.seascape, system.rows, density_units(system)
     means = _zone_means_by_row(system, y)
@@ -159,7 +166,7 @@ def _by_class_name(state: str, over: tuple[str, ...]) -> str:
 
 
 def yields_and_outputs(
-    system: System, y: Array, dims: tuple[str, ...], times: Array | None = None
+    system: System | Copies, y: Array, dims: tuple[str, ...], times: Array | None = None
 ) -> dict[str, Variable]:
     """The second part of `measures`."""
     seascape, equations, found = system.seascape, system.equations, {}
@@ -192,18 +199,16 @@ def yields_and_outputs(
     return found
 
 
-def _outputs(system: System, states: Array, times: Array | None) -> dict[str, Array]:
+def _outputs(system: System | Copies, states: Array, times: Array | None) -> dict[str, Array]:
     """Each output at each of `states`, over its classes if it has any, and its cells if spatial."""
     equations, found = system.equations, {}
     if not equations.output_rows:
         return {}
-    evaluator, spatial = system.evaluator(equations.outputs), equations.spatial_outputs
-    for name, (_, over) in equations.output_rows.items():
-        shape = [len(system.rows.classes[axis]) for axis in over]
-        found[name] = np.empty((len(states), *shape, *system.shape[1:] * (name in spatial)))
-    for k, y in enumerate(states):
-        values = evaluator.evaluate(y, 0.0 if times is None else times[k])
-        for name, (rows, _) in equations.output_rows.items():
-            own = values[rows] if name in spatial else values[rows, 0]
-            found[name][k] = own.reshape(found[name].shape[1:])
+    values = system.evaluate(equations.outputs, states, times)
+    for name, (rows, over) in equations.output_rows.items():
+        shape = len(states), *(len(system.rows.classes[axis]) for axis in over)
+        if name in equations.spatial_outputs:
+            found[name] = values[:, rows].reshape(*shape, system.shape[1]).copy()
+        else:
+            found[name] = values[:, rows, 0].reshape(shape).copy()
     return found

@@ -4,16 +4,17 @@ import numpy as np
 
 from notake.analyses.dynamics import _measures
 from notake.results import Array, Variable
+from notake.systems.copies import Copies
 from notake.systems.system import System
 
 
-def spillover(system: System, states: Array, times: Array) -> dict[str, Variable]:
-    """`states` is shaped (time, row, cell). The results are over time and state."""
+def spillover(system: System | Copies, states: Array, times: Array) -> dict[str, Variable]:
+    """`states` is shaped (..., time, row, cell). The results are over time and state."""
     flows, equations = {}, system.equations
     if any(state.diffusion is not None for state in system.model.file.states.values()):
         if not system.yearly:
             flows["adult"] = _diffusive_outflow(system, states, times)
-        elif equations.adult_exports and any(system.movement_values(0.0).flat):
+        elif equations.adult_exports and _diffuses(system):
             flows["adult"] = _measures.cell_means(system, equations.adult_exports, states, times)
         else:
             flows["adult"] = np.zeros(states.shape[:-1])
@@ -32,7 +33,12 @@ def spillover(system: System, states: Array, times: Array) -> dict[str, Variable
     }
 
 
-def _diffusive_outflow(system: System, densities: Array, times: Array) -> Array:
+def _diffuses(system: System | Copies) -> bool:
+    values = system.diffusion if isinstance(system, Copies) else system.movement_values(0.0)
+    return bool(values.any())
+
+
+def _diffusive_outflow(system: System | Copies, densities: Array, times: Array) -> Array:
     """What moves from protected to open area less what moves back, shape (time, row).
 
     With L the Laplacian and p the protected share, this is the mean of L(p n) - p L(n), in which
@@ -41,19 +47,26 @@ def _diffusive_outflow(system: System, densities: Array, times: Array) -> Array:
     """
     if not (system.equations.movement_is_timed or "protected" in system.series):
         return _outflow_at(system, densities, 0.0)
-    return np.array([_outflow_at(system, *pair) for pair in zip(densities, times, strict=True)])
+    flows = [_outflow_at(system, densities[..., k, :, :], t) for k, t in enumerate(times.tolist())]
+    return np.stack(flows, axis=-2)
 
 
-def _outflow_at(system: System, densities: Array, time: float) -> Array:
-    seascape, movement = system.seascape, system.movement_at(time)
+def _outflow_at(system: System | Copies, densities: Array, time: float) -> Array:
+    seascape, outflow = system.seascape, np.zeros(densities.shape[:-1])
+    if isinstance(system, Copies):
+        laplacians, coefficients = system.laplacians, system.diffusion
+        coefficients = np.expand_dims(coefficients, tuple(range(1, outflow.ndim - 1)))
+    else:
+        movement = system.movement_at(time)
+        laplacians = [movement.laplacian(row) for row in range(system.shape[0])]
+        coefficients = np.array(movement.diffusion)
     phased = system.series.get("protected")
     p = np.asarray(phased.at(time)) if phased else seascape.protected
-    outflow = np.zeros(densities.shape[:-1])
     across: dict[int, Array] = {}
-    for row, coefficient in enumerate(movement.diffusion):
-        if laplacian := movement.laplacian(row):
+    for row, laplacian in enumerate(laplacians):
+        if laplacian:
             if id(laplacian) not in across:
                 edges = p * laplacian(np.ones(seascape.cells)) - laplacian(p)
                 across[id(laplacian)] = seascape.weights["mean"] * edges
-            outflow[..., row] = coefficient * (densities[..., row, :] @ across[id(laplacian)])
-    return outflow
+            outflow[..., row] = np.vecdot(densities[..., row, :], across[id(laplacian)])
+    return np.asarray(coefficients * outflow)

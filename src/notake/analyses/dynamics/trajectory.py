@@ -1,5 +1,6 @@
 """What happens after reserves are established?"""
 
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Self
 
@@ -7,20 +8,23 @@ import numpy as np
 
 from notake import limits
 from notake.analyses._trajectory import DURATIONS, TrajectoryKeys
-from notake.analyses.dynamics import _measures
+from notake.analyses.dynamics import _measures, _side_by_side
 from notake.analyses.dynamics._comparisons import Comparisons
 from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.dynamics._final_averages import add_averages
-from notake.analyses.dynamics._history import History, gone_for_good, held_at_zero
-from notake.analyses.dynamics._species import Community, species_name
-from notake.analyses.dynamics._spillover import spillover
+from notake.analyses.dynamics._history import (
+    History,
+    gone_for_good,
+    held_at_zero,
+    measured,
+    missing_species,
+)
 from notake.errors import InputError, UnsolvedError
-from notake.results import Array, Result, Status, Variable
+from notake.results import Array, Placed, Result, Status, Variable
 from notake.systems.chance.history import RandomSystem
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
-_NEARLY_ABSENT = 1e-6  # of the initial density
 _REFERENCES = ("fished", "unfished", "equilibrium")
 _AVERAGES = {"cycle_mean", "cycle_min", "cycle_max", "average_yield"}
 _OWN_NAMES = {
@@ -66,18 +70,25 @@ class Trajectory(TrajectoryKeys, Establishment):
 
     def solve(self, problem: Problem) -> Result:
         keys, system = self.suited_to(problem.system), self._in_history(problem, problem.system)
+        if _side_by_side.suits_lanes(keys, problem) and (
+            found := _side_by_side.SideBySide(keys, problem).solve({})
+        ):
+            return found[1].result(0)
         result, history = Result(warnings=system.warnings()), keys._blank_history()
         try:
             keys._follow(problem, history, result)
         except UnsolvedError as error:
             result.status, result.reason = Status.failed, str(error)
-            history.leave_unknown(system, partial(_measured, system))
+            history.leave_unknown(system, partial(measured, system))
         return keys._report(problem, history, result)
+
+    def solve_many(self, problem: Problem, varied: Mapping[str, Array]) -> Iterator[Placed]:
+        return _side_by_side.sweep(self, problem, varied)
 
     def outline(self, problem: Problem) -> Result:
         keys, system = self.suited_to(problem.system), self._in_history(problem, problem.system)
         history = keys._blank_history()
-        history.leave_unknown(system, partial(_measured, system))
+        history.leave_unknown(system, partial(measured, system))
         return keys._report(problem, history, Result())
 
     def _in_history(self, problem: Problem, system: System) -> System:
@@ -85,6 +96,10 @@ class Trajectory(TrajectoryKeys, Establishment):
         if not problem.is_random:
             return system
         return RandomSystem(system, problem.chance, self.seed, self.replicate)
+
+    def coords(self, system: System, times: Array) -> dict[str, Variable]:
+        name, units = "time since establishment", system.model.file.time_units
+        return _measures.coords(system) | {"time": Variable.of(["time"], times, name, units)}
 
     def _blank_history(self) -> History:
         times = self.times()
@@ -105,23 +120,21 @@ class Trajectory(TrajectoryKeys, Establishment):
             offset = 0.0 if before.equations.timed or problem.is_random else lead
             run = self.run(before, start, offset - lead, lead)
             for states in run.sample(np.maximum(times[times < 0], -lead) + offset):
-                history.record(states, partial(_measured, system, fished_as=before))
+                history.record(states, partial(measured, system, fished_as=before))
             (start,) = run.advance([offset])
             result.warnings += held_at_zero(run)
         floors = self.floors(system)
         start = np.maximum(start, floors)
-        result.warnings += _missing_species(problem.system, start, floors)
+        result.warnings += missing_species(problem.system, start, floors)
         run = self.run(system, start, 0.0, self.years)
         for states in run.sample(times[times >= 0]):
-            span = history.record(states, partial(_measured, system))
+            span = history.record(states, partial(measured, system))
             result.warnings += gone_for_good(system, start, states, times[span])
         result.warnings += held_at_zero(run)
 
     def _report(self, problem: Problem, history: History, result: Result) -> Result:
         system = self._in_history(problem, problem.system)
-        name, units = "time since establishment", system.model.file.time_units
-        result.coords = _measures.coords(system)
-        result.coords["time"] = Variable.of(["time"], history.times, name, units)
+        result.coords = self.coords(system, history.times)
         result.variables = history.variables
         run = partial(self.run, span=self.years)
         if self.average_years:
@@ -134,35 +147,3 @@ class Trajectory(TrajectoryKeys, Establishment):
         if "equilibrium" in self.compare:
             comparisons.with_equilibrium()
         return result
-
-
-def _measured(
-    system: System, states: Array, times: Array, fished_as: System | None = None
-) -> dict[str, Variable]:
-    """Yields and outputs before establishment are those of the seascape as it was then."""
-    found = _measures.densities(system, states, ("time",))
-    found |= _measures.yields_and_outputs(fished_as or system, states, ("time",), times)
-    return found | spillover(system, states, times)
-
-
-def _missing_species(system: System, start: Array, floors: Array) -> list[str]:
-    """Warnings about species that reserves have nothing, or next to nothing, to restore from."""
-    peaks = start.max(axis=1)
-    scarce = (peaks <= _NEARLY_ABSENT * system.initial.max(axis=1)) & (floors[:, 0] == 0)
-    if not scarce.any():
-        return []
-    community, warnings = Community(system), []
-    for species in community.species():
-        if scarce[species].all() and community.can_grow(species):
-            fate = (
-                "all but absent at establishment, so its recovery depends on years_before"
-                if peaks[species].any()
-                else "absent at establishment, so it can never recover"
-            )
-            name = species_name(system, species)
-            first = name.split("+")[0]
-            warnings.append(
-                f"{name} is {fate}; give it a least density with `floor`, as in analysis.floor: "
-                f"{{{repr(first) if '[' in first else first}: 0.001}}"
-            )
-    return warnings
