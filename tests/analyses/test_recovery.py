@@ -94,3 +94,15 @@ def test_a_failed_point_keeps_the_variables():
 def test_an_output_may_not_take_the_name_of_a_result():
     with pytest.raises(notake.InputError, match=r"outputs\.ratio: recovery already uses"):
         recover(LOGISTIC | {"outputs": {"ratio": "n / 2"}})
+
+
+def test_each_fleet_has_its_own_dip():
+    fleets = {name: {"effort": 0.2, "catchability": {"n": 1}} for name in ("boats", "divers")}
+    reserves = {"fraction": 0.5, "allow": ["divers"]}
+    found = recover(model(n="1 - n - fishing(n) * n"), fleets=fleets, reserves=reserves)
+    inside, outside = 1.4 / 1.2, 1.4 / 1.6
+    np.testing.assert_allclose(
+        found.final_fleet_yield_ratio.squeeze(), [outside, (inside + outside) / 2]
+    )
+    assert found.fleet_yield_dip.sel(fleet="boats") == pytest.approx(1 - outside)
+    assert "to boats falls by 12.5%" in notake.answer(found)

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from networks import write_sites
 from scipy.io import savemat
 from scipy.linalg import expm
 from support import run
+
+from notake import InputError
 
 MODEL = {
     "parameters": {"ages": 19, "D": 0.7},
@@ -55,3 +58,40 @@ def test_on_a_grid_with_land(side, ages, tmp_path):
     found, sea = run(MODEL, YEARS, parameters={"ages": ages}, **keys), share > 0
     laplacian = exchange(np.argwhere(sea), share[sea])
     assert_follows(found, laplacian, closed[sea], share[sea], ages, sea)
+
+
+def on_sites(folder, points, habitat, **keys):
+    seascape = write_sites(
+        folder, np.eye(len(points)), x=points[:, 0], y=points[:, 1], area=habitat
+    )
+    return seascape | keys
+
+
+@pytest.mark.parametrize("shape", [(3, 4), (1, 6), (1, 3)])
+def test_sites_on_a_lattice_exchange_adults_as_a_grid_does(shape, tmp_path):
+    points = np.argwhere(np.ones(shape))
+    habitat = np.random.default_rng(0).uniform(0.3, 1, len(points))
+    seascape = on_sites(tmp_path, points, habitat, adult_range=50)
+    found = run(MODEL, YEARS, seascape=seascape, reserves={"sites": [2]})
+    assert_follows(found, exchange(points, habitat), np.eye(len(points))[1], habitat, 19)
+
+
+def test_adults_do_not_cross_a_gap_beyond_their_range(tmp_path):
+    points, habitat = np.array([[0, 0], [1, 0], [4, 0], [4, 1], [9, 9]]), np.ones(5)
+    seascape = on_sites(tmp_path, points, habitat, adult_range=2)
+    found = run(MODEL, YEARS, seascape=seascape, reserves={"sites": [2]})
+    assert_follows(found, exchange(points, habitat), np.eye(5)[1], habitat, 19)
+
+
+@pytest.mark.parametrize(
+    ("x", "keys", "message"),
+    [
+        ([0, 1, 2], {}, "seascape.adult_range: is required"),
+        ([0, 1, 2], {"adult_range": 0.5}, "no adult moves"),
+        ([0, 1, 1], {"adult_range": 2}, "sites 2, 3 at one position"),
+    ],
+)
+def test_sites_that_adults_cannot_move_between_are_refused(x, keys, message, tmp_path):
+    seascape = on_sites(tmp_path, np.column_stack([x, [0] * 3]), np.ones(3), **keys)
+    with pytest.raises(InputError, match=message):
+        run(MODEL, YEARS, seascape=seascape)

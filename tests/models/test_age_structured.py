@@ -153,3 +153,16 @@ def test_sobol_sampling_sees_that_growth_leaves_open_numbers_alone():
 def test_an_impossible_life_history_is_refused(values, remedy):
     with pytest.raises(InputError, match=f"parameters: model age_structured requires .*{remedy}"):
         aged(**values)
+
+
+def test_a_value_from_a_table_is_not_illustrative_for_equalling_the_default():
+    found = aged(keys={"table": {"rows": {"one": {"M": 0.2}}}}, kappa=0.2)
+    assert found.attrs["illustrative_parameters"] == "kappa"
+
+
+def test_a_fleet_can_take_the_place_of_F():
+    fleets = {"boats": {"effort": 0.5, "catchability": {"n": "0.5 * selected"}}}
+    found = aged(keys={"fleets": fleets}, F=0)
+    plain = aged(keys={"reserves": {"displaced_effort": "moves"}})
+    np.testing.assert_allclose(found.n_by_age, plain.n_by_age)
+    assert found.fleet_yield.item() == pytest.approx(plain["yield"].item())

@@ -76,7 +76,7 @@ def seascape_conditions(model: Model, types: list[str]) -> dict[str, str]:
     file, own = model.file, _own_names(model)
     conditions = {}
     if any(state.diffusion for state in file.states.values()):
-        conditions["sites"] = "with diffusion set to 0"
+        conditions["sites"] = "with `adult_range`, or with diffusion set to 0"
     for node in _nodes(model):
         match node:
             case ast.Name(id=name) if name in _SUPPLIED_BY and name not in own:

@@ -94,7 +94,7 @@ class ModelFile(Spec):
     fleets: dict[str, Any] = {}
     """Fishing fleets by name. A study can change their keys, and add others."""
     requires: dict[str, str] = {}
-    """Tests that the parameters must pass, each with the remedy to tell a user whose values fail."""
+    """Tests that the parameters must pass, each with the remedy for values that fail it."""
     seascape: dict[str, Any] = {}
     """Defaults for a study's `seascape`."""
     reserves: dict[str, Any] = {}

@@ -2,7 +2,7 @@
 
 By uniformization (Jensen 1953), exp(L) is a Poisson mixture of the powers of I + L / q, where q is
 the fastest rate at which a cell empties. Every term is non-negative, so no density turns negative,
-and small ones keep their digits.
+and rounding in a crowded cell does not swamp a sparse one.
 """
 
 import math
@@ -17,6 +17,8 @@ from notake.results import Array
 from notake.solvers.operators import External, Identity, Matrix, Operator
 
 _NEGLIGIBLE = 1e-18  # a share that is lost in rounding beside the rest of a cell's adults
+_SERIES_ERROR = 1e-15  # about what rounding leaves after a dozen terms
+_MOST_ECONOMIZED = 100  # terms; shortening a longer series turns some weights negative
 _LARGEST_DENSE = 2000
 _MOST_ENTRIES = 50_000_000
 
@@ -33,7 +35,7 @@ class HeatSeries(External):
     """exp(L) as the series itself, where the matrix would have more entries than that has work."""
 
     def __init__(self, jump: Any, rate: float) -> None:
-        cells, weights = jump.shape[0], _poisson_weights(rate).tolist()
+        cells, weights = jump.shape[0], _economized(rate).tolist()
         forward, backward = (
             _core.Heat(cast(_core.Sparse, Matrix(own).core), weights) for own in (jump, jump.T)
         )
@@ -102,4 +104,22 @@ def _poisson_weights(rate: float) -> Array:
     logs = np.cumsum([0, *np.log(rate / counts)])
     weights: Array = np.exp(logs - logs.max())
     weights = weights[: np.flatnonzero(weights > _NEGLIGIBLE)[-1] + 1]
+    return weights / float(weights.sum())
+
+
+def _economized(rate: float) -> Array:
+    """Non-negative weights for a series that has up to a third fewer terms than Poisson's.
+
+    The eigenvalues of the jump matrix are real, and lie between -1 and 1. There the highest power
+    differs little from a polynomial of lower degree: the rest of its Chebyshev polynomial, with
+    the sign changed (Lanczos 1956).
+    """
+    weights, error = _poisson_weights(rate).copy(), 0.0
+    while 2 < len(weights) <= _MOST_ECONOMIZED:
+        chebyshev = np.polynomial.chebyshev.cheb2poly([0] * (len(weights) - 1) + [1])
+        error += (change := weights[-1] / chebyshev[-1])
+        shorter = (weights - change * chebyshev)[:-1]
+        if error > _SERIES_ERROR or shorter.min() < 0:
+            break
+        weights = shorter
     return weights / float(weights.sum())

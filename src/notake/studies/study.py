@@ -196,14 +196,18 @@ class Study:
     def illustrative(self) -> list[str]:
         """The parameters whose values here are not published ones."""
         fleets = "fleets" in self.file.illustrative and "fleets" not in self.model.parameters
+
+        def keeps_default(group: Group, name: str) -> bool:
+            """A table's value may equal the default by chance."""
+            row, default = self._row(group), self.model.parameters[name].default
+            in_table = row is not None and f"parameters.{name}" in row.values
+            return not in_table and group.problem.parameters[name] == default
+
         return ["fleets"] * fleets + [
             name
             for name, spec in self.model.parameters.items()
             if name in self.file.illustrative
-            or (
-                spec.illustrative
-                and any(g.problem.parameters[name] == spec.default for g in self.groups)
-            )
+            or (spec.illustrative and any(keeps_default(group, name) for group in self.groups))
         ]
 
     def resolved(self) -> str:

@@ -133,7 +133,7 @@ class Recovery(Trajectory):
         }
         if (late := (np.isnan(years) & (last > 0)).any(axis=0)).any():
             result.warnings.append(
-                f"not yet near the final ratio when the run ends: {listing(np.array(names)[late])}; "
+                f"the run ends too soon to time {listing(np.array(names)[late].tolist())}; "
                 "raise analysis.years"
             )
 

@@ -28,6 +28,10 @@ summarize = describe
 
 
 def _responses(zone: xr.Dataset) -> Iterator[str]:
+    changes = abs(zone["final_ratio"] - 1)
+    if changes.notnull().any() and not (changes > _SAME).any():
+        yield "everything ends as it was"
+        return
     for measure in zone["measure"].values.tolist():
         own = zone.sel(measure=measure)
         final, words = own["final_ratio"], words_for(zone["measure"], measure)

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from notake.results import Array
+from notake.results import Array, Indices
 from notake.seascapes.kernels import Kernel, TabulatedKernel
 from notake.solvers.operators import Matrix
 
 # In mean distances. Fewer than 1e-16 of the larvae go further.
 _REACH = {"laplace": 20.3, "gaussian": 6.9}
+_ON_THE_CIRCLE = 0.01  # of its radius, so that rounded coordinates leave a lattice as it is
 _NODES = 12
 _NODES_NEAR_SOURCE = 200
 
@@ -65,3 +66,33 @@ def diffusion(conductance: Any, habitat: Array) -> Matrix:
     links = present @ conductance @ present
     per_habitat = np.divide(1, habitat, out=np.zeros(len(habitat)), where=habitat > 0)
     return Matrix(diags_array(per_habitat) @ (links - diags_array(links.sum(axis=1))))
+
+
+def neighbours(points: Array, farthest: float) -> Indices:
+    """The pairs of distinct points, shape (pairs, 2), that are near and have no point between them.
+
+    A point is between two if it lies in the circle that has them at the ends of a diameter (Gabriel
+    & Sokal 1969). On a line or a square lattice, that leaves just the adjacent points.
+    """
+    from scipy.spatial import Delaunay, KDTree
+
+    if len(points) < 4:
+        pairs = np.transpose(np.triu_indices(len(points), 1))
+    else:
+        # Every such pair is a side of a Delaunay triangle. QJ copes with points along a line.
+        corners = np.sort(Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices)
+        pairs = np.unique(corners[:, [0, 1, 0, 2, 1, 2]].reshape(-1, 2), axis=0)
+    ends = points[pairs]
+    lengths = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+    radii = lengths / 2 * (1 + _ON_THE_CIRCLE)
+    within = KDTree(points).query_ball_point(ends.mean(axis=1), radii, return_length=True)
+    return np.asarray(pairs[(within == 2) & (lengths <= farthest * (1 + 1e-9))], np.intp)
+
+
+def diffusion_between(points: Array, pairs: Indices, habitat: Array) -> Matrix:
+    """Each pair exchanges adults through the smaller of its two habitats, as cells of a grid do."""
+    from scipy.sparse import csr_array
+
+    squares = ((points[pairs[:, 0]] - points[pairs[:, 1]]) ** 2).sum(axis=1)
+    links = csr_array((habitat[pairs].min(axis=1) / squares, tuple(pairs.T)), (len(points),) * 2)
+    return diffusion(links + links.T, habitat)

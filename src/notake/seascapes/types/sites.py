@@ -26,6 +26,7 @@ from notake.seascapes.places.cover import MappedReserves, protected_cells
 from notake.seascapes.places.globe import flattened
 from notake.seascapes.places.maps import completed, map_on_sites
 from notake.seascapes.places.masks import MaskSource, read_masks
+from notake.seascapes.places.movement import diffusion_between, neighbours
 from notake.seascapes.places.network import NetworkFiles, read_network
 from notake.seascapes.places.site_notes import count_warnings, note_totals
 from notake.seascapes.places.site_values import (
@@ -42,6 +43,7 @@ from notake.seascapes.places.status import (
 )
 from notake.seascapes.seascape import Dispersal, DispersalYears, Seascape, SeascapeSpec
 from notake.solvers.operators import Matrix, Operator
+from notake.spec import Positive
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -77,6 +79,10 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
             for key, own in ({"connectivity": self.connectivity} | sources).items()
             if isinstance(own, YearlySource) and own.order != "mean"
         ]
+
+    adult_range: Positive | None = None
+    """For a model with diffusion: the greatest distance, in km, between two neighbouring sites that
+    adults cross. The sites need coordinates."""
 
     def build(self, reserves: SiteReserves) -> "Sites":
         return Sites(self, reserves)
@@ -272,11 +278,26 @@ class Sites(Seascape):
         return next((state for state in use.states if state in self.spec.species), None)
 
     def laplacian(self) -> Operator:
-        raise InputError(
-            "the model's adults diffuse, but sites have no neighbours to diffuse to; set the "
-            "diffusion to 0, or use a grid",
-            key="type",
-        )
+        if self.spec.adult_range is None:
+            raise InputError(
+                "is required, since the model's adults diffuse; give the greatest distance in km "
+                "between sites that they cross, or set the diffusion to 0",
+                key="adult_range",
+            )
+        points = self.positions()
+        _, first, copies = np.unique(points, axis=0, return_index=True, return_inverse=True)
+        if len(first) < len(points):
+            shared = first[copies] == first[np.bincount(copies).argmax()]
+            raise InputError(
+                f"puts sites {listing(np.array(self.labels)[shared].tolist())} at one position, so "
+                "adults cannot diffuse between them; correct their coordinates, or merge them",
+                key="table",
+            )
+        pairs = neighbours(points, self.spec.adult_range)
+        if self.cells > 1 and not len(pairs):
+            message = "is less than the distance between any two sites, so no adult moves; raise it"
+            raise InputError(message, key="adult_range")
+        return diffusion_between(points, pairs, self.habitat)
 
     def resolution_warnings(self, dispersals: Sequence[Dispersal]) -> list[str]:
         releasing = list(dict.fromkeys(state for use in dispersals for state in use.states))
