@@ -33,6 +33,7 @@ EXAMPLES = {
     "recovery": lambda along, state: {"years": 1, "every": 1},
     "risk": lambda along, state: {"years": 1, "every": 1, "replicates": 2},
     "steady_state": lambda along, state: {},
+    "stochastic_growth": lambda along, state: {"of": state},
     "threshold": lambda along, state: {**along, "points": 2, "event": "invasion", "of": state},
     "trajectory": lambda along, state: {"years": 1, "every": 1},
     "yield_criterion": lambda along, state: {},

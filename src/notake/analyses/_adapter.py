@@ -28,6 +28,7 @@ class Quantity:
     name: str
     measure: Measure
     may_jump: bool  # whether a jump over zero counts
+    estimated: bool = False  # whether it is a Monte Carlo estimate, of the type `Estimated`
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from notake.analyses._adapter import Quantity
 from notake.errors import InputError, UnsolvedError, listing
 from notake.results import Result, Status, Variable
 from notake.solvers.crossings import Scan
+from notake.solvers.estimated_crossings import EstimatedScan
 from notake.systems.problem import Problem, split_key
 
 
@@ -30,6 +31,9 @@ def takes_whole_numbers(problem: Problem, vary: str, between: tuple[float, float
 def check_range(problem: Problem, vary: str, between: tuple[float, float]) -> list[Problem]:
     """The problem at each end of the range."""
     section, name = split_key(vary)
+    if section in ("noise", "events") and section not in problem.chance_keys:
+        message = f"is a key of `{section}`, which the study lacks; add it"
+        raise InputError(message, key="analysis.vary")
     try:
         if section == "parameters" and problem.model.parameter(name).choices:
             raise InputError("is a choice, not a number; put it under `sweep`")
@@ -53,6 +57,8 @@ def scan(
     between: tuple[float, float],
     points: int,
     measure: Callable[[Problem], float],
+    *,
+    estimated: bool = False,
 ) -> Scan:
     """Samples `measure` at `points` values of the key `vary`, ready to locate its zeros."""
 
@@ -62,12 +68,19 @@ def scan(
         except UnsolvedError as error:
             raise type(error)(f"at {vary} = {value:.6g}, {error}") from None
 
-    return Scan(at, between, points, whole=takes_whole_numbers(problem, vary, between))
+    kind = EstimatedScan if estimated else Scan
+    return kind(at, between, points, whole=takes_whole_numbers(problem, vary, between))
 
 
 def threshold_variable(problem: Problem, vary: str, value: float) -> Variable:
     name, units = problem.describe(vary)
     return Variable.of((), value, f"threshold {name}", units)
+
+
+def threshold_error(problem: Problem, vary: str, samples: Scan | None, at: float) -> Variable:
+    """The standard error of a threshold that an estimated quantity gave."""
+    error = samples.error_at(at) if isinstance(samples, EstimatedScan) else np.nan
+    return Variable.of((), error, "standard error of the threshold", problem.describe(vary)[1])
 
 
 def status_of(error: UnsolvedError) -> Status:
@@ -79,13 +92,19 @@ def find_sign_change(
 ) -> Result:
     """The lowest value of `vary` at which the quantity changes sign."""
     result = Result()
-    samples = scan(problem, vary, between, points, lambda at: quantity.measure(at, result.warnings))
+
+    def measure(at: Problem) -> float:
+        return quantity.measure(at, result.warnings)
+
+    samples = scan(problem, vary, between, points, measure, estimated=quantity.estimated)
     try:
         at, sign = _first_crossing(samples, quantity, vary, result)
     except UnsolvedError as error:
         at = sign = np.nan
         result.status, result.reason = status_of(error), str(error)
     result.variables = sign_change_variables(problem, vary, at, sign)
+    if quantity.estimated:
+        result.variables["threshold_se"] = threshold_error(problem, vary, samples, at)
     return result
 
 

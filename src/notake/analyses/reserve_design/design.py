@@ -17,6 +17,7 @@ from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.analyses.reserve_design.planning.profits import add_fleet_results
 from notake.analyses.reserve_design.planning.region import Region, RegionKeys
 from notake.analyses.reserve_design.planning.reporting import design_result
+from notake.analyses.reserve_design.planning.risks import add_risk_errors
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
 from notake.analyses.reserve_design.planning.units import Places, cell_locks, planning_units
 from notake.errors import InputError, UnsolvedError, suggest
@@ -56,7 +57,8 @@ class Design(RegionKeys):
     """The longest that the boundary of all reserves may be: in km, or a Marxan project's units."""
     keep: dict[str, Number | dict[str, Number]] = {}
     """Levels that every species and case must keep, such as `{biomass: 0.4}`, or by species, as
-    in `{biomass: {hunter: 0.4}}`. With `objective: cost`, the cheapest plan that does."""
+    in `{biomass: {hunter: 0.4}}`. With `objective: cost`, the cheapest plan that does. A
+    `risk` is kept at or under its level."""
     block: Count = 1
     """On a grid, the side of a planning unit, in cells."""
     seed: Annotated[int, Field(ge=0)] = 0
@@ -199,5 +201,6 @@ class Design(RegionKeys):
         closed = found.best.closed[0]
         plan = [(own, np.maximum(closed, own.seascape.protected)) for own in scorer.evaluators]
         add_marginal_values(result, scorer, [plan] if solving else None)
+        add_risk_errors(result, self)
         add_fleet_results(result, scorer.evaluators, [plan] if solving else None)
         return result

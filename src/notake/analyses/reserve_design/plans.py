@@ -11,6 +11,7 @@ from notake.analyses.reserve_design.planning.goal import Overrides, blaming
 from notake.analyses.reserve_design.planning.marginal import Plan, add_marginal_values
 from notake.analyses.reserve_design.planning.profits import add_fleet_results
 from notake.analyses.reserve_design.planning.region import Region, RegionKeys
+from notake.analyses.reserve_design.planning.risks import add_risk_errors
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
 from notake.errors import InputError, listing
 from notake.results import Array, Result, Status, Variable
@@ -50,7 +51,9 @@ class Plans(RegionKeys):
 
     def seconds(self, problem: Problem) -> float:
         scorer = self.scorer(problem)
-        return (len(self.plans) + 10) * (0.01 + 10 * (scorer.seconds if scorer else 0))
+        return (len(self.plans) + 10) * (
+            0.01 + (1 if self.risk else 10) * (scorer.seconds if scorer else 0)
+        )
 
     def _region(self, problem: Problem) -> Region | None:
         if isinstance(problem.seascape, Sites | Grid):
@@ -155,6 +158,7 @@ class Plans(RegionKeys):
             spread = seascape.spread(protected)
             found["protected"] = Variable((*dims, *seascape.dims), spread, "protected share", "1")
         result.variables = found
+        add_risk_errors(result, self)
         return result
 
 

@@ -20,12 +20,13 @@ class Protection:
     status: Status = Status.solved
     reason: str = ""
     warnings: list[str] = field(default_factory=list)
+    scan: Scan | None = None  # that of the limiting species
 
 
-def least_protection(growths: dict[str, Scan], vary: str) -> Protection:
-    """`growths` are by the species' names."""
+def least_protection(growths: dict[str, Scan], vary: str, *, of_risk: bool = False) -> Protection:
+    """`growths` are by the species' names. With `of_risk`, they are margins of safety."""
     try:
-        return _read_off(growths, vary)
+        return _read_off(growths, vary, of_risk)
     except UnsolvedError as error:
         return Protection(np.full(len(growths), np.nan), status=status_of(error), reason=str(error))
 
@@ -39,7 +40,7 @@ def _lowest_overlap(spans: list[list[Span]]) -> list[Span]:
     return []
 
 
-def _read_off(growths: dict[str, Scan], vary: str) -> Protection:
+def _read_off(growths: dict[str, Scan], vary: str, of_risk: bool) -> Protection:
     names, scans = list(growths), list(growths.values())
     low, high = scans[0].low, scans[0].high
     spans = [scan.positive_spans() for scan in scans]
@@ -57,8 +58,12 @@ def _read_off(growths: dict[str, Scan], vary: str) -> Protection:
         who = f"{listing(lost)} cannot grow" if lost else "the species cannot all grow"
         found.reason = f"{who} when rare at any one {vary} from {low:g} to {high:g}"
         found.reason += "; one that persists only once abundant has a threshold with event: fold"
+        if of_risk:
+            who, where = listing(lost) or "some species", f"every {vary} from {low:g} to {high:g}"
+            found.reason = f"the risk to {who} is over max_risk at {where}"
     elif least > -np.inf:
         found.threshold, found.limiting = least, names[int(np.argmax(starts))]
+        found.scan = growths[found.limiting]
     elif low:
         found.reason = f"every species is kept at {vary} = {low:g}; start `between` lower"
     else:

@@ -7,18 +7,19 @@ from pydantic import Field
 
 from notake.analyses import _search
 from notake.analyses._adapter import Measure, Species
-from notake.analyses.analysis import Analysis
 from notake.analyses.searches._adapters import adapter_for
+from notake.analyses.searches._chance import SearchUnderChance
 from notake.analyses.searches._protection import Protection, least_protection
-from notake.errors import located
+from notake.errors import InputError, located
 from notake.results import Result, Status, Variable
 from notake.solvers.crossings import Scan
 from notake.spec import Count, Interval
 from notake.systems.problem import Problem
 
 
-class LeastProtection(Analysis):
-    """The least protection at which every species grows when rare among the others."""
+class LeastProtection(SearchUnderChance):
+    """The least protection at which every species grows when rare among the others; or with
+    `risk`, at which the risk of falling below each level is at most `max_risk`."""
 
     needs = ("growth_when_rare",)
 
@@ -36,20 +37,29 @@ class LeastProtection(Analysis):
     points: Annotated[Count, Field(ge=2, le=10_000)] = 9
     """How many evenly spaced values are tried before closing in."""
 
+    def takes_chance(self) -> bool:
+        return True
+
     def check(self, problem: Problem) -> list[str]:
-        for end in _search.check_range(problem, self.vary, self.between):
-            adapter_for(problem.model).check(end)
+        if self.risk and self.of:
+            message = "does not apply with `risk`, whose levels name the species; remove it"
+            raise InputError(message, key="analysis.of")
+        warnings = self.check_ends(problem, self.vary, self.between)
         with located(key="analysis.without_interactions"):
             problem.model.checked(self.without_interactions or {})
         with located(key="analysis.of"):
             self._species(_search.inside(problem, self.vary, self.between))
-        return []
+        return warnings
 
     def seconds(self, problem: Problem) -> float:
-        adapter = adapter_for(problem.model)
-        return len(adapter.states(problem)) * (self.points + 10) * adapter.seconds(problem)
+        states = 1 if self.risk else len(set(adapter_for(problem.model).states(problem)))
+        return states * (self.points + 10) * self.seconds_per_value(problem)
 
     def _species(self, problem: Problem) -> Species:
+        if self.risk:
+            rows, outputs = problem.system.rows, problem.system.model.file.outputs
+            levels = [*self.risk.below, *self.risk.below_unfished]
+            return {name: [] if name in outputs else rows.of(name) for name in levels}
         names = [self.of] if isinstance(self.of, str) else self.of or []
         return adapter_for(problem.model).species(problem, names)
 
@@ -59,11 +69,20 @@ class LeastProtection(Analysis):
         middle = _search.inside(problem, self.vary, self.between)
         species, result = self._species(middle), self.outline(problem)
         present = [state for own in species.values() for state in own]
-        growths = {name: adapter.growth(own, present) for name, own in species.items()}
+        estimated = self.is_estimated(problem)
+        if self.risk:
+            growths = {name: measure for name, measure in self.safety().items() if name}
+        else:
+            growth = self.stochastic_growth if estimated else adapter.growth
+            growths = {name: growth(own, present) for name, own in species.items()}
         together = alone = self._least(problem, growths, result.warnings)
         if self.without_interactions is not None:
             apart = {f"parameters.{name}": v for name, v in self.without_interactions.items()}
             alone = self._least(problem.changed(apart), growths, result.warnings)
+        elif estimated:
+            # Food cannot be held at its unfished density while it feels chance.
+            if len(adapter.states(problem)) > len(present) or len(species) > 1:
+                alone = Protection(np.full(len(species), np.nan))
         elif adapter.species_interact:
             growths = {name: adapter.growth_alone(middle, own) for name, own in species.items()}
             alone = self._least(problem, growths, [])
@@ -97,12 +116,12 @@ class LeastProtection(Analysis):
         self, problem: Problem, growths: dict[str, Measure], warnings: list[str]
     ) -> Protection:
         def scan(growth: Measure) -> Scan:
-            return _search.scan(
-                problem, self.vary, self.between, self.points, lambda at: growth(at, warnings)
-            )
+            where = problem, self.vary, self.between, self.points
+            estimated = self.is_estimated(problem)
+            return _search.scan(*where, lambda at: growth(at, warnings), estimated=estimated)
 
         scans = {name: scan(growth) for name, growth in growths.items()}
-        return least_protection(scans, self.vary)
+        return least_protection(scans, self.vary, of_risk=bool(self.risk))
 
     def _variables(
         self, problem: Problem, species: Species, found: Protection, suffix: str, words: str
@@ -118,4 +137,7 @@ class LeastProtection(Analysis):
             "limiting_species": Variable.of((), found.limiting, f"limiting species{words}"),
             "species_threshold": Variable.of(["state"], needs, f"{name} needed{words}", units),
         }
+        if self.is_estimated(problem) and not suffix:
+            error = _search.threshold_error(problem, self.vary, found.scan, found.threshold)
+            variables["threshold_se"] = error
         return {key + suffix: variable for key, variable in variables.items()}

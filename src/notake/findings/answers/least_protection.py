@@ -4,6 +4,7 @@ from collections import Counter
 
 import xarray as xr
 
+from notake.findings.answers import _chance
 from notake.findings.phrases import (
     amount,
     by_state,
@@ -23,7 +24,8 @@ def describe(point: xr.Dataset) -> list[str]:
     threshold, alone = point["threshold"], point["threshold_alone"]
     if threshold.isnull():
         return [sentence(f"no least protection was found: {point['reason'].item()}")]
-    lead = f"The {name_of(threshold)} that keeps every species is {amount(threshold)}"
+    lead = f"The {name_of(threshold)} {_aim(point)} is {amount(threshold)}"
+    lead += _chance.standard_error(point)
     limiting = _species(point, point["limiting_species"].item())
     found = [f"{lead}, set by {limiting}." if limiting else f"{lead}."]
     if alone.notnull() and amount(alone) != amount(threshold):
@@ -39,14 +41,21 @@ def summarize(result: xr.Dataset) -> list[str]:
     threshold, none = result["threshold"], has_status(result, Status.no_threshold_in_range)
     if threshold.isnull().all():
         return [f"No least protection was found at any point.{_first_reason(result)}"]
-    lead = f"The {name_of(threshold)} that keeps every species {extremes(threshold)}."
+    lead = f"The {name_of(threshold)} {_aim(result)} {extremes(threshold)}."
     if none.any():
         lead += f" None was found in the range searched {how_often(none)}.{_first_reason(result)}"
     names = result["limiting_species"]
     limiting = Counter(filter(None, names.values.ravel().tolist())).most_common()
     each = clauses(f"{_species(result, name)} {how_often(names == name)}" for name, _ in limiting)
     found = [lead, f"It is set by {each}."] if each else [lead]
+    if result["threshold_alone"].isnull().all() and "threshold_se" in result:
+        return found
     return [*found, f"With interactions ignored it {extremes(result['threshold_alone'])}."]
+
+
+def _aim(result: xr.Dataset) -> str:
+    risk = _chance.acceptable_risk(result)
+    return f"at which {risk}" if risk else "that keeps every species"
 
 
 def _first_reason(result: xr.Dataset) -> str:
@@ -60,4 +69,5 @@ def _species(result: xr.Dataset, stages: str) -> str:
 
 
 def caveats(result: xr.Dataset) -> list[str]:
-    return ["A species counts as kept if it can grow when rare; just there, it is still very rare."]
+    rare = "A species counts as kept if it can grow when rare; just there, it is still very rare."
+    return [rare] * (not _chance.acceptable_risk(result)) + _chance.caveats(result)

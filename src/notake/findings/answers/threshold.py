@@ -4,6 +4,7 @@ import json
 
 import xarray as xr
 
+from notake.findings.answers._chance import acceptable_risk, caveats, standard_error
 from notake.findings.phrases import (
     amount,
     extremes,
@@ -15,18 +16,22 @@ from notake.findings.phrases import (
 )
 from notake.results import Status
 
+__all__ = ["caveats", "describe", "summarize"]
+
 
 def describe(point: xr.Dataset) -> list[str]:
     threshold = point["threshold"]
     if threshold.isnull():
         return [sentence(f"no threshold was found: {point['reason'].item()}")]
-    lead = f"The {name_of(threshold)} is {amount(threshold)}"
+    lead = f"The {name_of(threshold)} is {amount(threshold)}{standard_error(point)}"
     event, subject = _event(point)
     sign = float(point.get("sign_above", 0))
     if event == "fold":
         return [f"{lead}: there, a stable state appears or vanishes."]
     if event == "invasion" and sign in (1, -1):
         return [f"{lead}: {subject} can grow when rare just {'above' if sign > 0 else 'below'} it."]
+    if event == "risk" and sign in (1, -1):
+        return [f"{lead}: just {'above' if sign > 0 else 'below'} it, {acceptable_risk(point)}."]
     if event == "zero" and sign in (1, -1):
         crosses = "rises above" if sign > 0 else "falls below"
         return [f"{lead}: there, {subject} {crosses} {_level(point)}."]
@@ -39,6 +44,7 @@ def summarize(result: xr.Dataset) -> list[str]:
     meaning = {
         "fold": ", where a stable state appears or vanishes,",
         "invasion": f", where {subject} can just grow when rare,",
+        "risk": f", where {acceptable_risk(result)},",
         "zero": f", where {subject} crosses {_level(result)},",
     }.get(event, "")
     if threshold.isnull().all():

@@ -1,6 +1,7 @@
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims
+from notake.plots.defaults.risk import with_errors
 
 
 def figures(dataset: xr.Dataset) -> Keys:
@@ -9,6 +10,11 @@ def figures(dataset: xr.Dataset) -> Keys:
         return {}
     missing = bool(dataset["threshold"].isnull().any())
     note = "Where there is no value, summary.csv gives the reason." * missing
+    if dims and "threshold_se" in dataset:
+        panels = against_sweep(dataset, {"": "threshold"}, 6)
+        banded = [own | {"y": [with_errors("threshold")]} for own in panels]
+        note = f"Bands are two standard errors either side. {note}".strip()
+        return {"threshold": {"note": note, "panels": banded}}
     if not dims:
         alone = {"x": "'threshold'", "y": "threshold", "xlabel": ""}
         return {"threshold": {"note": note, "panels": [alone]}}

@@ -38,7 +38,7 @@ class CommunityEvaluator(PlanEvaluator):
         self._species = species
         if not system.states:
             raise InputError("has no states, so there is nothing to protect; add one", key="model")
-        self._warnings = _measures.check_system(system)
+        self.warnings = _measures.check_system(system)
         community = Community(system)
         with located(key="analysis.species"):
             named = [system.rows.of(state) for name in species for state in name.split("+")]
@@ -58,7 +58,7 @@ class CommunityEvaluator(PlanEvaluator):
         for name in self.names if persistence else []:
             with located(key="analysis.species"):
                 invader_states(self.system, name.split("+"))
-        return self._warnings
+        return self.warnings
 
     def system_under(self, protected: Array) -> System:
         """With this protected share of each cell."""

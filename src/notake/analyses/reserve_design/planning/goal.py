@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
+from notake.analyses._chance import RiskKeys, refuse_unused_chance
 from notake.analyses.analysis import Analysis
 from notake.analyses.reserve_design.planning.evaluator import PlanEvaluator
 from notake.analyses.reserve_design.planning.measures import MEASURES
@@ -35,13 +36,13 @@ Names = Annotated[list[str], OneOrMore]
 class Goal(Analysis):
     adds_to_reserves: ClassVar[bool] = False  # whether plans join the study's own, or replace them
 
-    objective: Literal["persistence", "biomass", "yield", "profit", "discounted_profit", "cost"] = (
-        "persistence"
-    )
+    objective: Literal[
+        "persistence", "biomass", "yield", "profit", "discounted_profit", "risk", "cost"
+    ] = "persistence"
     """What makes a plan good. Biomass and yield count as shares of each species' own reference
     level. `profit` is that of the fleets in the long run, and `discounted_profit` its present value
-    from establishment on. `cost` is that of the sites plus the weighted boundary, and needs no
-    model."""
+    from establishment on. `risk` is the chance of collapse, and alone can use noise and events.
+    `cost` is that of the sites plus the weighted boundary, and needs no model."""
     species: Names = []
     """The species that count, by default all: for a model file, a state of each; for
     dispersal_per_recruit, matrices of `seascape.species`."""
@@ -59,6 +60,15 @@ class Goal(Analysis):
     start: Literal["fished", "initial"] = "fished"
     """For `discounted_profit`: the state at establishment. `fished` is the long run without
     reserves, or in a `design` with the study's own."""
+    risk: RiskKeys | None = None
+    """For plans that are judged by risk: the keys of the analysis `risk`, as in `{years: 50,
+    below_unfished: {n: 0.2}}`. Every plan sees the same random histories."""
+
+    def takes_chance(self) -> bool:
+        return "risk" in self.named_measures()
+
+    def chance_remedy(self, problem: Problem) -> str:
+        return "judge plans by `objective: risk`, with a model file"
 
     def named_measures(self) -> list[str]:
         """The entries of `MEASURES` that the study judges plans by, the objective first."""
@@ -71,6 +81,9 @@ class Goal(Analysis):
     def evaluators(self, problem: Problem, changes: Mapping[str, Any]) -> dict[str, PlanEvaluator]:
         """By case, with further `changes` to each."""
         kind = _subjects_of(problem)
+        if self.risk and not self.takes_chance():
+            message = "applies only to plans that are judged by risk; set `objective: risk`"
+            raise InputError(message, key="analysis.risk")
         found = {}
         for name, written in (self.cases or {"": {}}).items():
             overrides = dict(flattened(written, SECTIONS))
@@ -79,7 +92,8 @@ class Goal(Analysis):
                 for key in overrides:
                     if key.startswith("reserves.") and key != "reserves.displaced_effort":
                         raise InputError("all cases share one plan; remove it", key=key)
-                found[name] = kind(problem.changed({**overrides, **changes}), species)
+                refuse_unused_chance(self, case := problem.changed({**overrides, **changes}))
+                found[name] = kind(case, species)
         return found
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from notake.analyses.reserve_design.planning import profits
+from notake.analyses.reserve_design.planning import profits, risks
 from notake.analyses.reserve_design.planning.evaluator import Accuracy, PlanEvaluator
 from notake.models.abilities import Ability
 from notake.results import Array
@@ -30,6 +30,8 @@ class Measure:
     economic: bool = False
     # Before any job starts: raises InputError, or returns warnings.
     check: "Callable[[Goal, PlanEvaluator], list[str]] | None" = None
+    # Roughly how long `of` takes, if that is more than a steady state.
+    seconds: "Callable[[Goal, PlanEvaluator], float] | None" = None
 
 
 MEASURES = {
@@ -51,5 +53,14 @@ MEASURES = {
         profits.discounted,
         economic=True,
         check=profits.check_discounted,
+    ),
+    "risk": Measure(
+        "risk",
+        lambda _: (risks.ABOUT, "1"),
+        risks.risk,
+        needs="equations",
+        lower_is_better=True,
+        check=risks.check,
+        seconds=risks.seconds,
     ),
 }

@@ -46,7 +46,8 @@ class PlanScorer:
             self.names = ["all"]
         if len(set(self.names)) < len(self.names):
             raise InputError("lists a species twice; keep one", key="analysis.species")
-        self.seconds = sum(own.seconds for own in self.evaluators)
+        slow = [kind.seconds for kind in self.kinds if kind.seconds]
+        self.seconds = sum(e.seconds + sum(own(goal, e) for own in slow) for e in self.evaluators)
 
     @property
     def trade_off(self) -> tuple[int, int]:
