@@ -4,6 +4,7 @@ on_request: ["*_full"]
 # The report puts your own studies first. After them come these, and those that test a paper's claims.
 examples:
   - ages_*
+  - fleets_*
   - reefs_*
   - synthetic_*
   - colonization_equal_count

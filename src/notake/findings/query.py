@@ -24,7 +24,8 @@ from notake.findings.functions import FUNCTIONS, dimension, select
 from notake.findings.words import value_label
 from notake.models.syntax import parse_python
 
-_NOT_STUDIES = ("parameters", "initial", "seascape", "reserves", "analysis", "noise", "events")
+_NOT_STUDIES = ("parameters", "initial", "seascape", "reserves", "analysis", "noise", "events", "fleets", "time")
+_FLEET_KEY = re.compile(r"fleets\.\w+([ -]\w+)*(\.\w+)+")  # a fleet's name may have spaces
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -51,6 +52,8 @@ _NODES = (
 
 def parse(text: str) -> ast.expr:
     """The syntax tree of a query, or InputError if it uses anything outside the whitelist."""
+    if _FLEET_KEY.fullmatch(text):
+        return ast.Name(text)
     # `yield` is a result's name, and one of Python's keywords.
     tree = parse_python(
         re.sub(r"""("[^"]*"|'[^']*')|\byield\b""", lambda m: m[1] or "yield_", text)

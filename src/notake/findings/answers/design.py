@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from notake.findings.answers import _fleets
 from notake.findings.phrases import (
     Table,
     amount,
@@ -40,7 +41,7 @@ def describe(point: xr.Dataset) -> list[str]:
         reached += f", against {amount(point['objective_before'])} before"
     further = statements(point, ["spent", "chosen_yield", "cost", "boundary"])
     told = [f"{lead}. {sentence(reached)}", _knee(point), _targets(point), _species(point)]
-    return [*filter(None, told), *further]
+    return [*filter(None, told), *further, *_fleets.long_run(point)]
 
 
 def _knee(point: xr.Dataset) -> str:

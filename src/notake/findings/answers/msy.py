@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from notake.findings.answers import _fleets
 from notake.findings.phrases import amount, extremes, how_often, statements
 
 _FURTHER = ("optimal_fraction", "optimal_yield", "optimal_F", "F_collapse")
@@ -27,7 +28,7 @@ def describe(point: xr.Dataset) -> list[str]:
         changes = abs(gain) > _ROUNDING * point["msy"]
         effect = ("raise" if gain > 0 else "lower") if changes else "not change"
         lead += f" More reserve would {effect} it."
-    return [lead, *statements(point, _FURTHER)]
+    return [lead, *statements(point, _FURTHER), *_fleets.long_run(point)]
 
 
 def summarize(result: xr.Dataset) -> list[str]:

@@ -73,6 +73,8 @@ def tables(result: xr.Dataset) -> list[Table]:
             columns[name_of(result[name]) + f": {case}" * (len(cases) > 1)] = result[name].sel(
                 case=case
             )
+    for fleet in result["fleet"].values.tolist() if "fleet_profit" in result else ():
+        columns[f"profit of {fleet}"] = result["fleet_profit"].sel(fleet=fleet)
     order = np.argsort(result["rank"].mean(point_dims(result)).values, kind="stable")
     rows = [
         [str(plan), *(span(values.sel(plan=plan)) for values in columns.values())]

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from notake.findings.answers import _densities, _stock
+from notake.findings.answers import _densities, _fleets, _stock
 from notake.findings.phrases import (
     along,
     amount,
@@ -30,6 +30,7 @@ def describe(point: xr.Dataset) -> list[str]:
             f"Mean density over a cycle: {_densities.community(point['cycle_mean'])}.",
             f"It swings over: {_densities.cycle_ranges(point)}.",
             *statements(point, ["cycle_yield"]),
+            *_fleets.long_run(point),
         ]
     densities = f"Mean density at equilibrium: {_densities.community(point['mean_density'])}."
     return _with_further_results(point, densities)
@@ -60,7 +61,8 @@ def summarize(result: xr.Dataset) -> list[str]:
 def _with_further_results(result: xr.Dataset, lead: str) -> list[str]:
     asked, others = _densities.further_results(result, "yield")
     first = statements(result, asked)
-    return [" ".join([*first[:1], lead]), *first[1:], *statements(result, others)]
+    others = [*statements(result, others), *_fleets.long_run(result)]
+    return [" ".join([*first[:1], lead]), *first[1:], *others]
 
 
 def caveats(result: xr.Dataset) -> list[str]:

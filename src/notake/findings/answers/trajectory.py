@@ -5,7 +5,7 @@ import json
 import numpy as np
 import xarray as xr
 
-from notake.findings.answers import _densities
+from notake.findings.answers import _densities, _fleets
 from notake.findings.phrases import (
     along,
     amount,
@@ -60,7 +60,7 @@ def _with_further_results(result: xr.Dataset, found: list[str]) -> list[str]:
     # Over many points, the result that the study asks about says more than ranges of densities.
     alone = bool(first) and result["status"].size > 1
     lead = [first[0], found[0]] if alone else [" ".join([*first[:1], found[0]])]
-    return [*lead, *first[1:], *found[1:], *statements(result, others)]
+    return [*lead, *first[1:], *found[1:], *statements(result, others), *_fleets.over_time(result)]
 
 
 def _recovery(result: xr.Dataset) -> str:

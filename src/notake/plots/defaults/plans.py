@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from notake.plots.defaults import _fleets
 from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims
 
 _MEASURES = ("persistence", "biomass", "relative_yield")
@@ -41,6 +42,10 @@ def figures(dataset: xr.Dataset) -> Keys:
             "note": "The other cases are in summary.csv." * more,
             "panels": side_by_side,
         }
+    if fleets := _fleets.names(dataset):
+        bars = [{"value": f"fleet_profit(fleet={name!r})", "label": name} for name in fleets]
+        panels = [{"type": "ranked", "bars": bars, "select": s, "title": t} for s, t in selections]
+        found["fleet_profit"] = {"panel_size": size, "panels": panels}
     if dims and dataset[dims[0]].dtype.kind == "f":
         plans = dataset["plan"].values.tolist()[:8]
         panels = against_sweep(dataset, {"": "objective"})

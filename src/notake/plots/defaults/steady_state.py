@@ -1,6 +1,6 @@
 import xarray as xr
 
-from notake.plots.defaults import _per_recruit
+from notake.plots.defaults import _fleets, _per_recruit
 from notake.plots.defaults._layout import (
     Keys,
     against_sweep,
@@ -53,6 +53,11 @@ def figures(dataset: xr.Dataset) -> Keys:
         }
     elif states and not dims:
         found["mean_density"] = {"panels": [{"x": "state", "y": "mean_density"}]}
+    if accounts := _fleets.accounts(dataset):
+        panels = against_sweep(dataset, accounts, 1) if dims else _fleets.steady_bars(dataset)
+        found["fleets"] = {"columns": 3, "panels": panels}
+    if panels := _fleets.effort_over_space(dataset):
+        found["local_effort"] = {"note": "Reserves are grey.", "panels": panels}
     if "site" in dataset.dims or "land" in dataset.variables:
         found |= _maps(dataset, dims, states)
     return found

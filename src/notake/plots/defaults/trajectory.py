@@ -1,5 +1,6 @@
 import xarray as xr
 
+from notake.plots.defaults import _fleets
 from notake.plots.defaults._layout import (
     Keys,
     by_name,
@@ -34,6 +35,10 @@ def figures(dataset: xr.Dataset) -> Keys:
             found[name] = {"panels": over_time(dataset, queries)}
     if states and "density" in dataset and (panels := _over_space(dataset, states)):
         found["space_time"] = {"columns": 3 if len(panels) % 3 == 0 else 2, "panels": panels}
+    if accounts := _fleets.over_time(dataset):
+        found["fleets"] = {"columns": 3, "panels": over_time(dataset, accounts)}
+    if panels := _fleets.effort_over_space(dataset):
+        found["local_effort"] = {"panels": panels}
     return found
 
 
