@@ -95,3 +95,11 @@ def test_sites_that_adults_cannot_move_between_are_refused(x, keys, message, tmp
     seascape = on_sites(tmp_path, np.column_stack([x, [0] * 3]), np.ones(3), **keys)
     with pytest.raises(InputError, match=message):
         run(MODEL, YEARS, seascape=seascape)
+
+
+def test_spillover_follows_a_diffusion_that_changes():
+    keys = {"seascape": {"type": "zones"}, "reserves": {"fraction": 0.3}}
+    found = run(MODEL, YEARS, parameters={"D": {"time": [0, 1], "values": [0, 0.7]}}, **keys)
+    inside, outside = found.n_by_age.sel(time=1, age=slice(2, 18)).sum("age").values
+    net = 0.3 * 0.7 * -np.expm1(-0.7) * np.exp(-0.2) * (inside - outside * np.exp(-1))
+    np.testing.assert_allclose(found.adult_spillover[:2, 0], [0, net], atol=1e-12)

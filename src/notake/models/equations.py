@@ -77,6 +77,7 @@ class Equations:
         self._names = self._declared_names()
         self.program = cache(self._program)
         self.initial = cache(self._initial)
+        self.exports = cache(self._exports)
         self.states_in = cache(self._states_in)
         written = {}
         for key, expression in file.expressions():
@@ -185,12 +186,15 @@ class Equations:
         pairs = zip(expressions, self.rows.over.values(), strict=True)
         return [own for e, over in pairs for own in self.signature.instances(e, over)]
 
-    def _by_row_unless_zero(self, expressions: Sequence[Expr]) -> Program | None:
-        """From an expression for each of the model's own states."""
-        if all(expression == 0 for expression in expressions):
-            return None
-        of_fleets = [sympy.S.Zero] * self.rows.of_fleets
-        return compile_program(self.signature, self._stable_rows([*expressions, *of_fleets]))
+    def _totals(self, expressions: Sequence[Expr]) -> list[Instance]:
+        """From an expression for each of the model's own states, its sum over their classes."""
+        totals = []
+        for name, expression in zip(self.local, expressions, strict=True):
+            total = self._stable_rate(expression)
+            for axis in self.rows.over[name]:
+                total = ClassMap.of(total, "sum", axis)
+            totals.append(Instance(total))
+        return totals
 
     def _stable_rows(self, expressions: Iterable[Expr]) -> list[Instance]:
         """As `by_row`, in forms that hold at zero and keep their digits."""
@@ -270,7 +274,19 @@ class Equations:
     @cached_property
     def harvests(self) -> Program | None:
         """Each row's catch per unit area, or None if nothing is fished."""
-        return self._by_row_unless_zero(self._catches)
+        if not self.is_fished:
+            return None
+        of_fleets = [sympy.S.Zero] * self.rows.of_fleets
+        return compile_program(self.signature, self._stable_rows([*self._catches, *of_fleets]))
+
+    @cached_property
+    def total_harvests(self) -> Program:
+        """Each state's catch per unit area, added up over its classes."""
+        return compile_program(self.signature, self._totals(self._catches))
+
+    @property
+    def is_fished(self) -> bool:
+        return any(catch != 0 for catch in self._catches)
 
     @cached_property
     def _catches(self) -> list[Expr]:
@@ -288,16 +304,18 @@ class Equations:
         pairs = zip(self._catches, map(state_symbol, self.local), strict=True)
         return not all(vanishes(catch, [symbol]) for catch, symbol in pairs)
 
-    @cached_property
-    def larval_exports(self) -> Program | None:
-        """For each row, the recruits in a cell that came from reserves, less all the recruits of
-        the cell's protected part. None if no state is recruited through disperse()."""
-        return self._by_row_unless_zero(flows.larval_exports(self))
+    def _exports(self, adults: bool) -> tuple[list[str], Program]:
+        """The kinds of spillover, and a program whose means are each kind for each state.
 
-    @cached_property
-    def adult_exports(self) -> Program | None:
-        """Likewise for the adults of a yearly model that diffuse. None if there are none."""
-        return self._by_row_unless_zero(flows.adult_exports(self) if self.yearly else [])
+        The kinds are `adult`, if asked for in a yearly model, and `larval`, if some state is
+        recruited through disperse(). One program lets them share their dispersal.
+        """
+        kinds = {"adult": flows.adult_exports(self)} if adults else {}
+        larval = flows.larval_exports(self)
+        if any(own != 0 for own in larval):
+            kinds["larval"] = larval
+        totals = [total for own in kinds.values() for total in self._totals(own)]
+        return list(kinds), compile_program(self.signature, totals)
 
     @cached_property
     def _outputs(self) -> dict[str, Expr]:

@@ -137,6 +137,10 @@ class System:
         """From (times, rows, cells) to (times, the program's expressions, cells)."""
         return self.evaluator(program).evaluate_each(states, times)
 
+    def evaluator_at(self, program: "Program", time: float) -> _core.Evaluator:
+        """As `evaluator`, with dispersal and diffusion as they are at this time."""
+        return self._bind(program, self.movement_at(time))
+
     def _bind(
         self, program: "Program", movement: Movement | None, cells: int | None = None
     ) -> _core.Evaluator:
@@ -287,9 +291,13 @@ class System:
         return self.warnings()
 
     def _check_requirements(self) -> None:
-        for test, remedy in self.model.file.requires.items():
-            holds = self.evaluator(self.equations.program(test)).evaluate(np.zeros(self.shape))
-            if not (holds > 0).all():
+        def hold(*tests: str) -> bool:
+            evaluator = self.evaluator(self.equations.program(*tests))
+            return bool((evaluator.evaluate(np.zeros(self.shape)) > 0).all())
+
+        requires = self.model.file.requires
+        for test, remedy in requires.items() if requires and not hold(*requires) else ():
+            if not hold(test):
                 message = f"model {self.model.name} requires {test}; {remedy}"
                 raise InputError(message, key="parameters")
 

@@ -101,12 +101,12 @@ def cell_means(
 
 def yields(system: System | Copies, states: Array, times: Array | None = None) -> Array:
     """From (time, row, cell) to (time, state): the catch per unit of the whole seascape."""
-    assert system.equations.harvests is not None
-    catches = cell_means(system, system.equations.harvests, states, times)
-    if system.equations.has_quota:
-        assert isinstance(system, System)
-        for k, y in enumerate(states):
-            catches[k] = _removed(system, y, 0.0 if times is None else times[k])
+    if not system.equations.has_quota:
+        return cell_means(system, system.equations.total_harvests, states, times)
+    assert isinstance(system, System)
+    catches = np.empty(states.shape[:-1])
+    for k, y in enumerate(states):
+        catches[k] = _removed(system, y, 0.0 if times is None else times[k])
     return system.rows.totals(catches, -1)
 
 
@@ -178,7 +178,7 @@ def yields_and_outputs(
         values[unknown] = np.nan
         return values
 
-    if equations.harvests is not None:
+    if equations.is_fished:
         name, units = (
             "yield per unit of the whole seascape",
             per_time(system, density_units(system)),

@@ -10,22 +10,17 @@ from notake.systems.system import System
 
 def spillover(system: System | Copies, states: Array, times: Array) -> dict[str, Variable]:
     """`states` is shaped (..., time, row, cell). The results are over time and state."""
-    flows, equations = {}, system.equations
+    flows, unknown = {}, np.isnan(system.rows.totals(states[..., 0], axis=-1))
     if any(state.diffusion is not None for state in system.model.file.states.values()):
+        flows["adult"] = np.zeros(unknown.shape)
         if not system.yearly:
-            flows["adult"] = _diffusive_outflow(system, states, times)
-        elif equations.adult_exports and _diffuses(system):
-            flows["adult"] = _measures.cell_means(system, equations.adult_exports, states, times)
-        else:
-            flows["adult"] = np.zeros(states.shape[:-1])
-    if equations.larval_exports is not None:
-        flows["larval"] = _measures.cell_means(system, equations.larval_exports, states, times)
+            flows["adult"] = system.rows.totals(_diffusive_outflow(system, states, times), axis=-1)
+    flows |= _exports(system, states, times)
     units = _measures.per_time(system, _measures.density_units(system))
-    unknown = np.isnan(states[..., 0])
     return {
         f"{kind}_spillover": Variable(
             ("time", "state"),
-            system.rows.totals(np.where(unknown, np.nan, flow), axis=-1),
+            np.where(unknown, np.nan, flow),
             f"net {kind} spillover",
             units,
         )
@@ -33,9 +28,23 @@ def spillover(system: System | Copies, states: Array, times: Array) -> dict[str,
     }
 
 
-def _diffuses(system: System | Copies) -> bool:
-    values = system.diffusion if isinstance(system, Copies) else system.movement_values(0.0)
-    return bool(values.any())
+def _exports(system: System | Copies, states: Array, times: Array) -> dict[str, Array]:
+    """Larval spillover, and that of adults in a yearly model, each shaped (..., time, state)."""
+    moves = isinstance(system, System) and system.equations.movement_is_timed
+    diffusion = system.diffusion if isinstance(system, Copies) else system.movement.diffusion
+    diffuses = moves and any(state.diffusion for state in system.model.file.states.values())
+    kinds, program = system.equations.exports(system.yearly and bool(diffuses or np.any(diffusion)))
+    if not kinds:
+        return {}
+    if isinstance(system, System) and moves:
+        weights = system.seascape.weights["mean"]
+        pairs = zip(states, times.tolist(), strict=True)
+        means = np.array(
+            [system.evaluator_at(program, t).evaluate(y, t) @ weights for y, t in pairs]
+        )
+    else:
+        means = _measures.cell_means(system, program, states, times)
+    return dict(zip(kinds, np.split(means, len(kinds), axis=-1), strict=True))
 
 
 def _diffusive_outflow(system: System | Copies, densities: Array, times: Array) -> Array:
