@@ -60,6 +60,12 @@ FILES = {
             }
         },
     },
+    "fleet": model(RATES, n="r * disperse(n, 5) * (1 - n) - 0.2 * n")
+    | {
+        "fleets": {
+            "boats": {"catchability": {"n": "F"}, "cost": 0.1, "entry": "open", "spread": "profit"}
+        }
+    },
     "formula": {"parameters": RATES, "outputs": {"gap": "r - F"}},
 }
 MODELS = {name: name for name in built_in_names()} | FILES

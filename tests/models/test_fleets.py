@@ -212,6 +212,18 @@ def test_comparisons_bar_every_fleet_or_none():
     assert_allclose(result.average_fleet_profit, result.fleet_profit[-1], rtol=1e-5)
 
 
+def test_a_sweep_over_fleets_gives_each_point_its_own_result():
+    analysis = years(5, years_before=4, record_before=2, before={"fleets.divers.effort": 2})
+    sweep = {"fleets.boats.cost": [0.2, 0.4], "fleets.divers.effort": [0.5, 1]}
+    fleets = boats(entry="open", spread="profit") | DIVERS
+    swept = run(SCHAEFER, analysis, fleets=fleets, sweep=sweep, **ZONES)
+    point = dict(zip(sweep, (0.4, 0.5), strict=True))
+    alone = run(SCHAEFER, analysis, fleets=fleets, scenarios={"one": point}, **ZONES)
+    for name in ("fleet_profit", "local_effort", "density"):
+        assert_allclose(swept[name].sel(point), alone[name].sel(scenario="one"), rtol=1e-12)
+    assert_allclose(alone.fleet_effort.sel(fleet="divers", time=[-1, 0]).squeeze(), [2, 0.5])
+
+
 def test_grounds_and_effort_that_vanishes():
     place = {"seascape": CLOSED_COAST, "reserves": {"intervals": [[0, 20]]}}
     sweep = {"fleets.boats.displaced_effort": ["moves", "vanishes"]}

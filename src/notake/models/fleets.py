@@ -129,6 +129,11 @@ def fleet_key(fleet: str, key: str) -> str:
     return f"{PREFIX}{fleet}.{key}"
 
 
+def parameter_key(name: str) -> str:
+    """The full key under which a study sets a parameter, which may be one of a fleet."""
+    return name if name.startswith(PREFIX) else f"parameters.{name}"
+
+
 def read_fleets(
     defaults: Mapping[str, Any], given: Mapping[str, Any], folder: Path
 ) -> dict[str, Fleet | None]:

@@ -252,8 +252,17 @@ def _arithmetic(operator: ast.operator, left: Expr, right: Expr) -> Expr:
 
 def parts_in(expressions: Iterable[Expr], kinds: type | tuple[type, ...]) -> list[Expr]:
     """Each part of these kinds once, inner ones first."""
-    found = (node for e in expressions for node in sympy.postorder_traversal(e))
-    return list(dict.fromkeys(node for node in found if isinstance(node, kinds)))
+    found: dict[Expr, None] = {}
+
+    def visit(node: Expr) -> None:
+        if node not in found:  # a named part may recur many times
+            for part in node.args:
+                visit(part)
+            found[node] = None
+
+    for expression in expressions:
+        visit(expression)
+    return [node for node in found if isinstance(node, kinds)]
 
 
 def stand_ins(

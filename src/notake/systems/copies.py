@@ -12,6 +12,7 @@ import numpy as np
 from notake.core import _core
 from notake.errors import located
 from notake.models.classes import ClassRange
+from notake.models.fleets import parameter_key
 from notake.results import Array
 from notake.solvers.operators import Operator
 from notake.solvers.stepping import FED_DEPTH, most_steps
@@ -50,8 +51,8 @@ def lane_keys(system: System) -> set[str]:
         for program in filter(None, (equations.switches.program, equations.frequencies)):
             shared.update(names.get(k, "") for k in _core.parameters_read(program.core))
     numbers = (name for name, value in system.values.items() if isinstance(value, float))
-    return {f"parameters.{name}" for name in numbers if name not in shared} | {
-        f"initial.{name}" for name in system.rows.over
+    return {parameter_key(name) for name in numbers if name not in shared} | {
+        f"initial.{name}" for name in system.rows.states
     }
 
 
@@ -76,7 +77,7 @@ class Copies:
         self.model, self.equations, self.seascape = system.model, system.equations, system.seascape
         self.rows, self.shape, self.yearly = system.rows, system.shape, system.yearly
         self._system, self.series = system, system.series
-        self._places = {f"parameters.{n}": k for k, n in enumerate(self.equations.parameters)}
+        self._places = {parameter_key(n): k for k, n in enumerate(self.equations.parameters)}
         self._moving = {f"parameters.{name}" for name in self.equations.movement_parameters}
         self._evaluators: dict[tuple[int, int], tuple[Program, _core.LaneEvaluator]] = {}
         self._stops: dict[tuple[float, float], list[tuple[float, bool]]] = {}
@@ -148,7 +149,7 @@ class Copies:
 
     def initial_at(self, time: float) -> Array:
         """The densities at the start, shape (copies, rows, cells). They are not checked."""
-        given = {n: self._system.given_initial.get(n) for n in self.rows.over}
+        given = {n: self._system.given_initial.get(n) for n in self.rows.states}
         given_by_copy = [self._varied.get(f"initial.{n}", own) for n, own in given.items()]
         written = (own if own is None or isinstance(own, str) else "0" for own in given_by_copy)
         y, starts = self._at_rest(self.equations.initial(*written), time), self.rows.starts

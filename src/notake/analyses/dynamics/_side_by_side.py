@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from notake.analyses.dynamics._history import gone_for_good, measured, missing_species, scarce_rows
+from notake.models.fleets import parameter_key
 from notake.results import Array, Block, Indices, Placed, Variable
 from notake.systems.copies import Copies, fits_in_lanes, lane_keys
 from notake.systems.problem import Problem, split_key
@@ -41,7 +42,7 @@ def sweep(keys: "Trajectory", problem: Problem, varied: Mapping[str, Array]) -> 
     """As `Analysis.solve_many`. Points share lanes if they differ in `lane_keys` alone."""
     if not suits_lanes(keys, problem):
         return
-    free = set(varied) - {f"parameters.{name}" for name in keys.before}
+    free = set(varied) - set(map(parameter_key, keys.before))
     apart = set(varied) - lane_keys(problem.system)
     if keys.years_before:
         apart |= free - lane_keys(keys.system_before(problem))
@@ -88,7 +89,7 @@ class SideBySide:
         start = initial = copies.initial_at(0.0)
         early: dict[str, Variable] = {}
         if years := keys.years_before:
-            held = {f"parameters.{name}" for name in keys.before}
+            held = set(map(parameter_key, keys.before))
             # A value that holds only before establishment is the same in every copy.
             before = self._copies[1].with_values(
                 {key: values for key, values in varied.items() if key not in held}, copies.count

@@ -90,6 +90,9 @@ def _variables(system: System, found: Equilibrium) -> dict[str, Variable]:
         ),
         "residual": Variable.of((), found.residual, "largest relative rate of change", rate),
     }
+    for k, fleet in enumerate(system.model.fleets):
+        if fleet.open_access and np.isfinite(found.residual):
+            variables["fleet_profit"].data[k] = 0  # rather than its rounding error
     if system.seascape.dims != ("site",):
         return variables
     from notake.analyses.dynamics._site_roles import site_variables

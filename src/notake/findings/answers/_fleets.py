@@ -5,34 +5,33 @@ import xarray as xr
 
 from notake.findings.phrases import along, at_end, clauses, course, sentence, span
 
-_ROUNDING = 1e-9  # of the catch: less profit than this is the zero of open access
+_TOLD = ("fleet_effort", "fleet_profit")
+_ROUNDING = 1e-9  # of a profit
 
 
 def long_run(result: xr.Dataset) -> list[str]:
     """At the steady state, or on average over a cycle."""
     if "fleet_profit" not in result:
         return []
-    own = {
-        name: result[name].fillna(result.get(f"cycle_{name}", np.nan))
-        for name in ("fleet_effort", "fleet_profit", "fleet_yield")
-    }
+    own = {name: result[name].fillna(result.get(f"cycle_{name}", np.nan)) for name in _TOLD}
     return _accounts(xr.Dataset(own), f"Fleets in the long run{along(result)}")
 
 
 def over_time(result: xr.Dataset) -> list[str]:
     if "fleet_profit" not in result:
         return []
-    ends = {name: at_end(result[name]) for name in ("fleet_effort", "fleet_profit", "fleet_yield")}
+    ends = {name: at_end(result[name]) for name in _TOLD}
     found = _accounts(xr.Dataset(ends), f"Fleets at the end{along(result)}")
     if "fleet_profit_fished" not in result:
         return found
     gains = result["fleet_profit"] - result["fleet_profit_fished"]
+    gains = gains.where(~(abs(gains) < _ROUNDING * abs(result["fleet_profit"])), 0)
     each = clauses(
         f"{name} {span(at_end(own))} at the end, and {span(own.min('time'))} at worst"
         for name in result["fleet"].values.tolist()
         if (own := gains.sel(fleet=name)).notnull().any()
     )
-    return [*found, *[sentence(f"profit less that without reserves: {each}")] * bool(each)]
+    return [*found, *[sentence(f"change in profit due to reserves: {each}")] * bool(each)]
 
 
 def _accounts(accounts: xr.Dataset, lead: str) -> list[str]:
@@ -40,7 +39,6 @@ def _accounts(accounts: xr.Dataset, lead: str) -> list[str]:
     for name in accounts["fleet"].values.tolist():
         own = accounts.sel(fleet=name, drop=True)
         effort, profit = own["fleet_effort"], own["fleet_profit"]
-        profit = profit.where(~(abs(profit) < _ROUNDING * own["fleet_yield"].sum("state")), 0)
         if effort.notnull().any():
             texts.append(f"{name}, effort {course(effort)} and profit {course(profit)}")
     return [sentence(f"{lead}: {clauses(texts)}")] * bool(texts)
