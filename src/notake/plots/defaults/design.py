@@ -47,8 +47,11 @@ def _known(dataset: xr.Dataset, name: str) -> bool:
 
 def _note(dataset: xr.Dataset) -> str:
     note = "The chosen plan is proven optimal."
-    if (dataset["proven_optimal"] == 0).any():
-        note = "Not proven optimal."
+    if unproven := int((dataset["proven_optimal"] == 0).sum()):
+        designs = int(dataset["objective"].count())
+        note = (
+            "Not proven optimal" + f": {unproven} of {designs} designs" * (unproven < designs) + "."
+        )
         if "gap" in dataset:
             note += f" The least cost may be up to {100 * dataset['gap'].max().item():.2g}% lower."
     if dataset["objective"].isnull().any():
@@ -102,8 +105,8 @@ def _targets(dataset: xr.Dataset) -> list[Keys]:
     if dataset.sizes["feature"] > _MOST_FEATURES:
         return []
     bars = [{"value": "held / where(target > 0, target, nan)"}]
-    view = {"type": "ranked", "bars": bars, "most": _MOST_FEATURES}
-    return [view | {"xlabel": "amount held / target", "title": ""}]
+    view = {"type": "ranked", "bars": bars, "most": _MOST_FEATURES, "vlines": [1]}
+    return [view | {"xlabel": "amount held ÷ target", "title": ""}]
 
 
 def _marginal_values(dataset: xr.Dataset) -> list[Keys]:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from notake.findings.phrases import number
 from notake.findings.query import Scope
 from notake.plots.panel import Panel
 from notake.plots.style import COLOURS, axis_label, plain
@@ -39,7 +40,7 @@ class Histogram(Panel):
             edges = (np.geomspace if logarithmic else np.linspace)(low, high, count + 1)
             axes.stairs(np.histogram(known, edges)[0], edges, fill=True, color=COLOURS[5])
             axes.set_xscale("log" if logarithmic else "linear")
-            quantiles = np.quantile(known, [0.5, 0.05, 0.95])
-            lines.insert(0, "median {:.3g}; 90% in {:.3g} to {:.3g}".format(*quantiles))
+            quantiles = map(number, np.quantile(known, [0.5, 0.05, 0.95]))
+            lines.insert(0, "median {}; 90% between {} and {}".format(*quantiles))
         axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
         axes.text(0.02, 0.99, "\n".join(lines), va="top", fontsize=7.5, transform=axes.transAxes)

@@ -194,7 +194,7 @@ def _set_apart(axes: "Axes") -> None:
     for line in sets:
         place = looks.index((line.get_color(), line.get_marker())) - (len(looks) - 1) / 2
         line.set_xdata(np.asarray(line.get_xdata(orig=False)) + step * place)
-    if len(looks) > 1:
+    if looks:
         axes.set_xlim(-0.5, len(axes.get_xticks()) - 0.5)
 
 

@@ -83,10 +83,12 @@ class Map(Coloured):
             xs = xs % 360
         size = float(np.clip(2500 / len(zs), 2, 45))
         dots: Any = {"linewidths": 0, "rasterized": len(zs) > 1000}
+        if self.zscale == "diverging":  # its pale middle would vanish against the water
+            dots |= {"edgecolors": "0.35", "linewidths": size / 150}
         self._rings(axes, xs[outlined], ys[outlined], size)
         note_sites(axes, xs, ys, size, z, np.where(outlined, self.outline_label, "").tolist())
         unknown = np.isnan(zs) | ((zs <= 0) & (self.zscale == "log"))
-        axes.scatter(xs[unknown], ys[unknown], size, color=_NO_VALUE, **dots)
+        axes.scatter(xs[unknown], ys[unknown], size, facecolors=_NO_VALUE, **dots)
         # The largest values are drawn last, so that a crowd does not hide them.
         order = np.argsort(np.abs(zs))
         shown = axes.scatter(xs[order], ys[order], size, zs[order], **self.colours(zs), **dots)

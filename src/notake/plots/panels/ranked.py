@@ -8,7 +8,7 @@ from pydantic import Field
 from notake.findings.query import Scope
 from notake.plots.panel import Panel, require_dims
 from notake.plots.style import COLOURS, axis_label, plain, tick_labels
-from notake.spec import Count, Spec
+from notake.spec import Count, Number, Spec
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +29,8 @@ class Ranked(Panel):
     bars: list[Bars] = Field(min_length=1, max_length=4)
     most: Count = 25
     """How many labels to show."""
+    vlines: list[Number] = []
+    """Thin vertical reference lines."""
 
     def queries(self) -> list[str]:
         return [query for bars in self.bars for query in (bars.value, bars.error) if query]
@@ -48,6 +50,8 @@ class Ranked(Panel):
                 color=COLOURS[(0, 4, 2, 3)[number]],
                 label=bars.label and plain(bars.label),
             )
+        for value in self.vlines:
+            axes.axvline(value, color="black", linewidth=0.7)
         axes.set_yticks(rows, tick_labels(first[first.dims[0]][order], 34), fontsize=8)
         axes.set(ylim=(len(order) - 0.5, -0.5), xlabel=plain(axis_label(first, self.bars[0].value)))
         if first.isnull().all():
