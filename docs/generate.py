@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from notake.analyses.catalog import analysis_types, common_needs, implementations
 from notake.findings.claims import Claim
+from notake.findings.own_answer import OwnAnswer
 from notake.models.model_file import ModelFile
 from notake.plots.figure import Figure, panel_specs
 from notake.plots.panel import Panel
@@ -96,7 +97,8 @@ def key_reference() -> str:
     parts += [section("## Figures", Figure), section("## Panels", Panel)]
     for name, panel in panel_specs().items():
         parts.append(section(f"### `type: {name}`", panel, skip=Panel.model_fields))
-    parts += [section("## Claims", Claim), section("## config/config.yaml", Config)]
+    parts += [section("## Claims", Claim), section("## A study's own answer", OwnAnswer)]
+    parts += [section("## config/config.yaml", Config)]
     return "\n\n".join(parts) + "\n"
 
 

@@ -28,6 +28,7 @@ def scope():
         ("nanmax(mean_density(zone='reserve'))", 1.75),
         ("crossing(mean_density(fraction=0, zone='fished', state='n') - 1.2, 'H')", 0.4),
         ("crossing(H - 0.5, 'H')", 0.5),
+        ("crossing((H - 0.25) * (H - 0.625) + 1e-20, 'H')", 7 / 12),
         ("crossing(abs(H - 0.5) - 0.125, 'H')", 0.375),
         ("crossing(H * reserves.fraction - 0.3, 'H')", [np.nan, 0.6]),
         ("diff(H(H=[0.25, 0.75]), 'H')", [0.5]),

@@ -26,40 +26,50 @@ class Verdict:
     origin: str  # published if the claim has a source, and else own
 
 
-class Claim(Spec):
+class Statement(Spec):
+    """What a claim and a study's own answer share: words, and the numbers behind them."""
+
     says: str
     """The statement, in words."""
-    source: str = ""
-    """Who made it, and where. A claim without a source is the study's own, and is counted apart."""
     select: dict[str, Any] = {}
     """Labels chosen wherever their dimension occurs."""
     numbers: dict[str, str] = {}
-    """Named queries, reported with the verdict. Each may use those before it."""
-    holds_if: str
-    """A comparison. It must be true throughout; one with a missing number is false."""
-    note: str = ""
-    """What a reader needs in order to weigh the verdict."""
+    """Named queries. Each may use those before it. A claim reports them with its verdict."""
 
-    def queries(self) -> dict[str, str]:
-        """Every query of the claim, by its key."""
-        return {
-            **{f"numbers.{name}": q for name, q in self.numbers.items()},
-            "holds_if": self.holds_if,
-        }
+    def queries(self) -> list[tuple[str, str]]:
+        """Every query, with the key that holds it."""
+        return [(f"numbers.{name}", query) for name, query in self.numbers.items()]
 
-    def evaluate(self, scope: Scope) -> Verdict:
-        """Compute the numbers in order, and then the test."""
+    def with_numbers(self, scope: Scope) -> Scope:
+        """The scope with the labels selected, and the numbers computed in order."""
         named: dict[str, xr.DataArray] = {}
         with located(key="select"):
             scope = replace(scope.narrowed(None, self.select), named=named)
         for name, query in self.numbers.items():
             with located(key=f"numbers.{name}"):
                 named[name] = scope.evaluate(query)
+        return scope
+
+
+class Claim(Statement):
+    source: str = ""
+    """Who made it, and where. A claim without a source is the study's own, and is counted apart."""
+    holds_if: str
+    """A comparison. It must be true throughout; one with a missing number is false."""
+    note: str = ""
+    """What a reader needs in order to weigh the verdict."""
+
+    def queries(self) -> list[tuple[str, str]]:
+        return [*super().queries(), ("holds_if", self.holds_if)]
+
+    def evaluate(self, scope: Scope) -> Verdict:
+        """Compute the numbers, and then the test."""
+        scope = self.with_numbers(scope)
         with located(key="holds_if"):
             test = scope.evaluate(self.holds_if)
             if test.dtype != bool or not test.size:
                 raise InputError("should compare some numbers, as in `with > without`")
-        numbers = "; ".join(f"{name} = {show(values)}" for name, values in named.items())
+        numbers = "; ".join(f"{name} = {show(values)}" for name, values in scope.named.items())
         verdict = "holds" if test.all() else "differs"
         origin = "published" if self.source else "own"
         return Verdict(self.says, verdict, numbers, self.holds_if, self.source, self.note, origin)

@@ -9,6 +9,8 @@ import xarray as xr
 from notake.errors import InputError, listing, suggest
 from notake.findings.words import units_of_state
 
+_ROUNDING = 1e-13  # of the largest value: a few hundred times the precision of a float
+
 
 def dimension(sizes: Mapping[Any, int], name: str, *, required: bool = True) -> str:
     """The full name of a dimension among `sizes`: `reserves.count` may be written `reserves_count`,
@@ -86,6 +88,9 @@ def _first_where(condition: xr.DataArray, name: str) -> xr.DataArray:
 def _crossing(values: xr.DataArray, name: str) -> xr.DataArray:
     """Where values first change sign along a dimension, by linear interpolation; NaN if nowhere."""
     dim = dimension(values.sizes, name)
+    # A flow that starts from zero may do so with a rounding error of either sign.
+    largest = abs(values).where(np.isfinite(values)).max(dim)
+    values = values.where(~(abs(values) < _ROUNDING * largest), 0)
     here, after = values[dim], values.shift({dim: -1})
     zero = here + (here.shift({dim: -1}) - here) * values / (values - after)
     changes = (values != 0) & (values * after <= 0)

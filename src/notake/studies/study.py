@@ -212,7 +212,7 @@ class Study:
 
     def resolved(self) -> str:
         """JSON that gives the same results from any folder, whatever the defaults become."""
-        data = self.file.model_dump(exclude={"title", "question", "figures", "claims"})
+        data = self.file.model_dump(exclude={"title", "question", "answer", "figures", "claims"})
         data["model"] = self.model.definition()
         defaults = {n: v for n, v in self.model.values({}).items() if not isinstance(v, Spec)}
         data["parameters"] = defaults | self.file.parameters

@@ -15,6 +15,9 @@ class StudyFile(Spec):
     title: str = ""
     question: str = ""
     """What the study asks, for the report."""
+    answer: str | dict[str, Any] | None = None
+    """The answer in your own words, with queries in braces for its numbers. It comes before the
+    one that the analysis writes."""
     model: str | dict[str, Any] | None = None
     """A built-in model's name, the path of a model file, or that file's content. Only an analysis
     with `objective: cost` can do without."""

@@ -14,6 +14,7 @@ import xarray as xr
 from notake.errors import located
 from notake.findings.claims import Claim
 from notake.findings.overview import overview
+from notake.findings.own_answer import OwnAnswer
 from notake.findings.query import Scope, studies_in
 from notake.io.atomic import write_text
 from notake.io.netcdf import open_result
@@ -32,6 +33,7 @@ _MOST_GIS_ROWS = 100_000  # each row repeats its site's shape
 class Presentation(Spec):
     title: str = ""
     question: str = ""
+    answer: OwnAnswer | None = None
     figures: dict[str, Figure] | None = None
     claims: list[Claim] = []
 
@@ -42,15 +44,17 @@ class Presentation(Spec):
             with located(key=f"figures.{name}"):
                 check_figure_name(name)
                 found |= figure.studies(own)
-        for number, claim in enumerate(self.claims):
-            for key, query in claim.queries().items():
-                with located(key=f"claims.{number}.{key}"):
-                    found |= studies_in(query)
+        statements = {f"claims.{number}": claim for number, claim in enumerate(self.claims)}
+        for name, statement in {**statements, "answer": self.answer}.items():
+            with located(key=name):
+                for key, query in statement.queries() if statement else []:
+                    with located(key=key):
+                        found |= studies_in(query)
         return sorted(found - {own})
 
     def _asked(self, dataset: xr.Dataset) -> str:
         """The results that the claims and figures use, the most used first."""
-        queries = [query for claim in self.claims for query in claim.queries().values()]
+        queries = [query for claim in self.claims for _, query in claim.queries()]
         panels = [panel for figure in (self.figures or {}).values() for panel in figure.panels]
         queries += [query for panel in panels if not panel.study for query in panel.queries()]
         uses = Counter(re.findall(r"(?<![\w.'\"])\w+", " ".join(queries)))
@@ -78,6 +82,11 @@ class Presentation(Spec):
             drawn = {stem: _drawn(f, scope, folder / stem) for stem, f in figures.items()}
             exported, left_out = _export(scope.dataset, folder)
             described = overview(scope.dataset.assign_attrs(asked_about=self._asked(scope.dataset)))
+            # Where every point failed, the analysis's own sentence says why.
+            is_answered = self.answer is not None and set(described["points"]) != {"failed"}
+            if self.answer and is_answered:
+                with located(key="answer"):
+                    described["answer"]["sentences"].insert(0, self.answer.write(scope))
         described["answer"]["caveats"] += left_out
         # Snakemake removes the findings before a job, so a copy remembers what was drawn.
         for stem in read_json(folder / f".{FINDINGS}").get("figures", {}).keys() - figures.keys():
@@ -86,6 +95,7 @@ class Presentation(Spec):
         findings = {
             "title": self.title,
             "question": self.question,
+            "has_own_answer": is_answered,
             "figures": drawn,
             "files": [*(f"{stem}.{suffix}" for stem in figures for suffix in FORMATS), *exported],
             "claims": verdicts,

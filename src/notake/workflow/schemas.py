@@ -13,6 +13,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from notake.analyses.catalog import analysis_types, implementations
 from notake.findings.claims import Claim
+from notake.findings.own_answer import OwnAnswer
 from notake.models.catalog import built_in_names, load_model
 from notake.models.model_file import ModelFile
 from notake.models.parameters import Parameter
@@ -80,6 +81,7 @@ def study_schema() -> Schema:
         ModelFile,
         Figure,
         Claim,
+        OwnAnswer,
         *panels,
         *(s for g in alternatives.values() for s in g),
     ]
@@ -106,6 +108,7 @@ def study_schema() -> Schema:
     keys["model"]["anyOf"] = [{"enum": built_in_names()}, {"type": "string"}, reference(ModelFile)]
     keys["figures"]["anyOf"] = [{"type": "object", "additionalProperties": reference(Figure)}]
     keys["claims"]["items"] = reference(Claim)
+    keys["answer"]["anyOf"] = [reference(OwnAnswer)]
     definition(Figure)["properties"]["panels"]["items"] = any_of(panels)
     by_model = [_parameters_if(name) for name in built_in_names()]
     return {"$schema": _DIALECT, **reference(StudyFile), "allOf": by_model, "$defs": definitions}
