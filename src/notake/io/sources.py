@@ -1,7 +1,9 @@
 """How a study names a data file, and a memory of what has been read from it."""
 
 import functools
+import gc
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, ParamSpec, TypeVar
 
@@ -62,6 +64,18 @@ class TableSource(TableOptions, Source):
     """A table in a file."""
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A long table is many small lists, which set off the garbage collector again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def remembered(read: Callable[P, T]) -> Callable[P, T]:
     """Reuses a result, which callers must not change, until a file among the arguments changes.
 
@@ -77,7 +91,7 @@ def remembered(read: Callable[P, T]) -> Callable[P, T]:
             result, notes = results.pop(key)
             report(notes)
         else:
-            with taking_notes() as notes:
+            with taking_notes() as notes, _without_collection():
                 result = read(*args, **kwargs)
         results[key] = result, notes
         if len(results) > _REMEMBERED:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notake.errors import InputError, listing, suggest
-from notake.io.delimited import Split, split_text
+from notake.io.delimited import Row, Split, split_text
 from notake.io.hash_lines import MISSING, without_comments
 from notake.io.labels import as_label, visible
 from notake.io.notes import Note, note, report
@@ -189,22 +189,23 @@ def read_table(path: Path, options: TableOptions | None = None, **keys: str | No
 def read_cells(path: Path, options: TableOptions) -> Table:
     """As `read_table`, but the first row is left where it stands, as a matrix needs."""
     split = _split(path, options)
-    rows = [(line, [_trim(cell) for cell in row]) for line, row in split.rows]
-    rows = [(line, row) for line, row in rows if any(row)]
+    rows = _trimmed(split.rows)
     rows, remarks = without_comments(rows, split, options.comments, path)
     if not rows:
         raise InputError("holds no table; is this the right file?", file=path)
     # A title fills one cell where the rows below fill several.
-    if sum(_filled(row) > 1 for _, row in rows) > len(rows) / 2:
+    if _filled(rows[0][1]) <= 1 and sum(_filled(row) > 1 for _, row in rows) > len(rows) / 2:
         top = next(i for i, (_, row) in enumerate(rows) if _filled(row) > 1)
         # But one heading, over row names and a column of values, is no title.
         top -= top == 1 and split.delimiter != "" and _is_lone_heading(rows, split)
         if titles := ["".join(row) for _, row in rows[:top]]:
             note(path, f"left out as a title: {listing(f'{title:.60}' for title in titles)}")
         rows, remarks = rows[top:], remarks + titles
-    width = max(len(row) for _, row in rows)
-    short = bool(split.delimiter) and all(len(row) > len(rows[0][1]) for _, row in rows[1:])
-    cells = [row + [""] * (width - len(row)) for _, row in rows]
+    cells = [row for _, row in rows]
+    width, first = max(map(len, cells)), len(cells[0])
+    short = bool(split.delimiter) and all(len(row) > first for row in cells[1:])
+    if min(map(len, cells)) < width:
+        cells = [row + [""] * (width - len(row)) for row in cells]
     used = [j for j in range(width) if any(row[j] for row in cells)]
     if used[-1] - used[0] + 1 < width:
         cells = [row[used[0] : used[-1] + 1] for row in cells]
@@ -246,6 +247,14 @@ def _split(path: Path, options: TableOptions) -> Split:
 
 def _filled(row: list[str]) -> int:
     return len(row) - row.count("")
+
+
+def _trimmed(rows: list[Row]) -> list[Row]:
+    """Without empty rows. Each distinct cell is looked at once."""
+    distinct = {cell for _, row in rows for cell in row}
+    if changed := {cell: trim for cell in distinct if (trim := _trim(cell)) != cell}:
+        rows = [(line, [changed.get(cell, cell) for cell in row]) for line, row in rows]
+    return [row for row in rows if any(row[1])]
 
 
 def _trim(cell: str) -> str:
