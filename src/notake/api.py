@@ -24,7 +24,8 @@ def run(
     `study` is the path of a study file, the same keys as a mapping, or the path of a result to
     compute again. Bad input raises InputError. A point that was not solved is NaN, with a `status`
     and a `reason`. Work that takes long shows a progress bar unless `progress` is false.
-    With more than one of `cores`, other processes share the points; the result is the same.
+    With more than one of `cores`, other processes share the points, and threads share the work of
+    a single large one; the result is the same.
     """
     import numpy as np
 

@@ -6,8 +6,9 @@ rule solve:
         FILES.receipt("{study}", "{shard}"),
     log:
         FILES.log("{study}/solve_{shard}"),
+    threads: lambda wildcards: PLAN.threads(wildcards.study)
     resources:
         mem_mb=lambda wildcards, attempt: 1500 * 3 ** (attempt - 1),
         runtime=lambda wildcards, attempt: PLAN.minutes(wildcards.study, attempt),
     run:
-        CONSOLE.run("solve", log, wildcards.study, wildcards.shard)
+        CONSOLE.run("solve", log, wildcards.study, wildcards.shard, threads)

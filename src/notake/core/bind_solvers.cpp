@@ -5,8 +5,10 @@
 
 #include "arrays.hpp"
 #include "feedback.hpp"
+#include "fourier_kernel.hpp"
 #include "perron.hpp"
 #include "shifted_solver.hpp"
+#include "threads.hpp"
 
 namespace notake {
 namespace {
@@ -15,6 +17,20 @@ Output copy_of(const Input& vector, Index size) {
     Output out = allocate({size});
     std::copy_n(sized(vector, size), size, out.data());
     return out;
+}
+
+Vector vector_of(const Input& values) { return {values.data(), values.data() + values.size()}; }
+
+OperatorPtr fourier_kernel(InputOf<std::int32_t> places, Input weights, Input leaving, Input arriving,
+                           OperatorPtr direct, double most_layers) {
+    if (weights.ndim() != 2) throw nb::value_error("the weights need two dimensions");
+    const std::int32_t* place = sized(places, 2 * leaving.size());
+    std::vector<FourierKernel::Place> listed(leaving.size());
+    for (auto& own : listed) own = {place[0], place[1]}, place += 2;
+    const std::array<Index, 2> sides{Index(weights.shape(0)), Index(weights.shape(1))};
+    const auto kernel = std::make_shared<FourierKernel>(std::move(listed), vector_of(weights), sides, vector_of(leaving),
+                                                        vector_of(arriving), std::move(direct), most_layers);
+    return std::make_shared<External>(kernel->cells, [kernel](const double* in, double* out) { kernel->apply(in, out); });
 }
 
 }  // namespace
@@ -26,6 +42,7 @@ void bind_solvers(nb::module_& module) {
         .def_prop_ro("direct", &ShiftedSolver::direct)
         .def_prop_ro("tridiagonal", &ShiftedSolver::tridiagonal)
         .def_prop_ro("lumped", [](const ShiftedSolver& self) { return self.rows.lumped(); })
+        .def_prop_ro("multigrid", [](const ShiftedSolver& self) { return self.rows.multigrid(); })
         .def_prop_ro("cuts", [](const ShiftedSolver& self) { return self.rows.cuts.size(); })
         .def("next_generation", [](ShiftedSolver& self, Input vector) {
             Output out = copy_of(vector, self.rows.cuts.size() * self.jacobian.cells);
@@ -40,13 +57,14 @@ void bind_solvers(nb::module_& module) {
             self.substitute(out.data());
             return out;
         }, "vector"_a)
-        .def("solve", [](ShiftedSolver& self, Input vector, double tolerance) {
+        .def("solve", [](ShiftedSolver& self, Input vector, Input weights, double tolerance) {
             const Index n = self.jacobian.size();
             Output out = copy_of(vector, n);
+            const double* each = sized(weights, n);
             Computing computing;
-            if (!self.solve(out.data(), Vector(n, 1.0).data(), tolerance)) std::fill_n(out.data(), n, NAN);
+            if (!self.solve(out.data(), each, tolerance)) std::fill_n(out.data(), n, NAN);
             return out;
-        }, "vector"_a, "tolerance"_a);
+        }, "vector"_a, "weights"_a, "tolerance"_a);
 
     module.def("feedback_groups", [](const std::vector<std::vector<bool>>& acts) {
         std::vector<std::array<int, 2>> links;
@@ -55,6 +73,9 @@ void bind_solvers(nb::module_& module) {
                 if (acts[i][j]) links.push_back({int(i), int(j)});
         return feedback_groups(int(acts.size()), links);
     }, "acts"_a);
+    module.def("fourier_kernel", &fourier_kernel, "places"_a, "weights"_a, "leaving"_a, "arriving"_a,
+               "direct"_a.none(), "most_layers"_a);
+    module.def("use_threads", &use_threads, "count"_a);
     module.def("linked_groups", &feedback_groups, "count"_a, "links"_a);
     module.def("bisected_root", &bisected_root, "solver"_a, nb::call_guard<Computing>());
     module.def("perron_root", &perron_root, "solver"_a, nb::call_guard<Computing>());

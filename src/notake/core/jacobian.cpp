@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "threads.hpp"
 #include "vectors.hpp"
 
 namespace notake {
@@ -34,8 +35,10 @@ void Jacobian::apply(const double* in, double* out) const {
         return j < states ? in + j * cells : coupled.data() + (j - states) * cells;
     };
     const auto sum_row = [&](int row, double* sum) {
-        std::fill_n(sum, cells, 0.0);
-        for (const int e : in_row[row]) add_product(1, entry(e), variable(entries[e][1]), sum, cells);
+        in_pieces(cells, vector_piece / 4, [&](Index i, Index end) {
+            std::fill(sum + i, sum + end, 0.0);
+            for (const int e : in_row[row]) add_product(1, entry(e) + i, variable(entries[e][1]) + i, sum + i, end - i);
+        });
     };
     for (std::size_t k = 0; k < couplings.size(); ++k) {
         sum_row(states + int(k), scratch.data());

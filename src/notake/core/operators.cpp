@@ -6,6 +6,9 @@
 #include <map>
 #include <stdexcept>
 
+#include "threads.hpp"
+#include "vectors.hpp"
+
 namespace notake {
 namespace {
 
@@ -99,6 +102,20 @@ VECTORIZED void add_second_difference(const double* __restrict in, double* __res
     out[n - 1] += weight * ((in[n - 2] - in[n - 1]) + (ghost - 1) * in[n - 1]);
 }
 
+// out += coefficient * matrix * in for several rows of cells, in one pass over the matrix.
+template <int Count>
+void add_products(const Sparse& matrix, const double* coefficients, const double* in, double* out) {
+    const Index n = matrix.cells;
+    in_pieces(n, vector_piece / 8, [&](Index first, Index last) {
+        for (Index i = first; i < last; ++i) {
+            double sums[Count] = {};
+            for (auto k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k)
+                for (int s = 0; s < Count; ++s) sums[s] += matrix.values[k] * in[s * n + matrix.columns[k]];
+            for (int s = 0; s < Count; ++s) out[s * n + i] += coefficients[s] * sums[s];
+        }
+    });
+}
+
 }  // namespace
 
 Laplace::Laplace(Index cells, double a, bool whole_cell)
@@ -146,11 +163,24 @@ void Sparse::add_row(Index i, double factor, double* target, Index stride) const
 }
 
 void Sparse::apply(const double* in, double* out, double scale) const {
-    for (Index i = 0; i < cells; ++i) {
-        double sum = 0;
-        for (auto k = starts[i]; k < starts[i + 1]; ++k) sum += values[k] * in[columns[k]];
-        out[i] = scale * sum;
-    }
+    const Index rows_in_piece = cells * vector_piece / Index(values.size() + 1) + 1;
+    in_pieces(cells, rows_in_piece, [&](Index first, Index last) {
+        const std::int32_t* column = columns.data();
+        const double* value = values.data();
+        for (Index i = first; i < last; ++i) {
+            // Four sums, so that an addition need not wait for the last.
+            Pair low = {}, high = {};
+            auto k = starts[i];
+            for (; k + 4 <= starts[i + 1]; k += 4) {
+                low += Pair{value[k], value[k + 1]} * Pair{in[column[k]], in[column[k + 1]]};
+                high += Pair{value[k + 2], value[k + 3]} * Pair{in[column[k + 2]], in[column[k + 3]]};
+            }
+            double rest = 0;
+            for (; k < starts[i + 1]; ++k) rest += value[k] * in[column[k]];
+            low += high;
+            out[i] = scale * (low[0] + low[1] + rest);
+        }
+    });
 }
 
 double Sparse::diagonal(Index i) const {
@@ -173,7 +203,8 @@ void Mean::add_row(Index i, double factor, double* target, Index stride) const {
 
 void External::apply(const double* in, double* out, double scale) const {
     function(in, out);
-    for (Index i = 0; i < cells; ++i) out[i] *= scale;
+    if (scale != 1)
+        for (Index i = 0; i < cells; ++i) out[i] *= scale;
 }
 
 Vector diagonal_of(const Operator& laplacian) {
@@ -191,9 +222,14 @@ void Diffusion::accumulate(const double* in, double* out, double* scratch) const
         const Operator* moving = of(s);
         if (const auto* line = dynamic_cast<const LineLaplacian*>(moving)) {
             line->accumulate(in, out, coefficients[s]);
+        } else if (const auto* graph = dynamic_cast<const Sparse*>(moving)) {
+            int count = 1;
+            while (count < 4 && s + count < coefficients.size() && of(s + count) == moving) ++count;
+            with_constant<1, 2, 3, 4>(count, [&](auto known) { add_products<known()>(*graph, &coefficients[s], in, out); });
+            s += count - 1, in += (count - 1) * n, out += (count - 1) * n;
         } else if (moving) {
             moving->apply(in, scratch, coefficients[s]);
-            for (Index i = 0; i < n; ++i) out[i] += scratch[i];
+            add_multiple(1, scratch, out, n);
         }
     }
 }

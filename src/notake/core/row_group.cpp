@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "threads.hpp"
 #include "vectors.hpp"
 
 namespace notake {
@@ -17,7 +18,7 @@ constexpr double least_pivot = 1e-9;
 }  // namespace
 
 void RowGroup::plan() {
-    pivots.clear(), remaining.clear(), blocks.reset(), band.reset();
+    pivots.clear(), remaining.clear(), blocks.reset(), band.reset(), multigrid.reset();
     const auto all = [&](auto test) {
         return std::all_of(set.nodes.begin(), set.nodes.end(), [&](int node) { return test(system.nodes[node]); });
     };
@@ -36,6 +37,8 @@ void RowGroup::plan() {
     const auto place = [&](int node) { return int(std::lower_bound(kept.begin(), kept.end(), node) - kept.begin()); };
     for (Term& term : remaining) term.row = place(term.row), term.column = place(term.column);
     const Index order = kept.size();
+    on_map = !all([](const Node& node) { return !node.on_map; });
+    if (on_map) return;
     if (simple) {
         blocks.emplace(system.cells, int(order));
     } else {
@@ -99,6 +102,7 @@ bool RowGroup::factor(double shift) {
         plan();
     }
     if (blocks) factor_tridiagonal(shift);
+    if (on_map) factor_multigrid(shift);
     return !band || factor_band(shift);
 }
 
@@ -190,6 +194,28 @@ bool RowGroup::factor_band(double shift) {
     return band->factor();
 }
 
+void RowGroup::factor_multigrid(double shift) {
+    if (!multigrid) {
+        std::vector<const Sparse*> laplacians;
+        std::vector<double> coefficients;
+        for (const int node : kept) {
+            laplacians.push_back(static_cast<const Sparse*>(system.nodes[node].moving));
+            coefficients.push_back(system.nodes[node].coefficient);
+        }
+        multigrid = std::make_unique<Multigrid>(laplacians, coefficients);
+    }
+    const Index width = multigrid->width, area = multigrid->order * width, *cells = multigrid->cells().data();
+    double* all = multigrid->blocks().data();
+    in_pieces(system.cells, vector_piece / area + 1, [&](Index first, Index last) {
+        std::fill(all + first * area, all + last * area, 0.0);
+        for (std::size_t r = 0; r < kept.size(); ++r)
+            for (Index i = first; i < last; ++i) all[i * area + r * width + r] = kept[r] < system.states ? shift : 1;
+        for (const Term& term : remaining)
+            for (Index i = first; i < last; ++i) all[i * area + term.column * width + term.row] -= term.at(cells[i]);
+    });
+    multigrid->factor();
+}
+
 void RowGroup::solve(double* const* unknowns, double* const* outputs) {
     const Index n = system.cells, order = kept.size();
     for (const Term& term : set.received) term.add(outputs[term.column], unknowns[term.row], n);
@@ -200,6 +226,7 @@ void RowGroup::solve(double* const* unknowns, double* const* outputs) {
     rows.clear();
     for (const int node : kept) rows.push_back(unknowns[node]);
     if (blocks) blocks->solve(rows.data());
+    if (multigrid) multigrid->solve(rows.data());
     if (band && order == 1) band->solve(rows[0]);
     if (band && order > 1) {
         for (Index r = 0; r < order; ++r)

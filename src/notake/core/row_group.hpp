@@ -1,11 +1,13 @@
 // Factors one set of a RowSystem. Rows that do not move, such as most age classes, are eliminated
-// by a sparse LU whose entries are rows of cells. What is left is a band, cell after cell.
+// by a sparse LU whose entries are rows of cells. What is left is a band, cell after cell, or on a
+// map is left to multigrid.
 #pragma once
 
 #include <set>
 
 #include "band.hpp"
 #include "block_tridiagonal.hpp"
+#include "multigrid.hpp"
 #include "row_system.hpp"
 
 namespace notake {
@@ -35,6 +37,7 @@ private:
     std::optional<int> eliminate(double shift);
     void factor_tridiagonal(double shift);
     bool factor_band(double shift);
+    void factor_multigrid(double shift);
     double* slot(int index) { return slots.data() + index * system.cells; }
 
     const RowSystem& system;
@@ -47,6 +50,8 @@ private:
     std::vector<Term> remaining;  // by place among `kept`
     std::optional<BlockTridiagonal> blocks;
     std::optional<Band> band;
+    bool on_map = false;
+    std::unique_ptr<Multigrid> multigrid;  // made by the first factorization
     std::vector<double*> rows;
 };
 

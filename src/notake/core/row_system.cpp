@@ -14,6 +14,8 @@ namespace {
 constexpr Index most_band_work = 70'000, most_band_values = 60'000'000, most_moving_rows = 32;
 // A sparse matrix of a wider reach is iterated on, unless pivots are wanted.
 constexpr Index widest_sparse = 16;
+// Multigrid keeps a dense block for each cell. More states than this are mostly chains of ages.
+constexpr Index most_multigrid_states = 16;
 
 }  // namespace
 
@@ -35,13 +37,16 @@ int RowSystem::add_node(Node node) {
 }
 
 void RowSystem::add_states(const Diffusion& diffusion) {
-    Index stored = 0;
+    Index stored = 0, moving = 0;
+    for (int s = 0; s < states; ++s) moving += diffusion.of(s) != nullptr;
     for (int s = 0; s < states; ++s) {
         const Operator* laplacian = diffusion.of(s);
         add_node({nullptr, laplacian, diffusion.coefficients[s]});
         if (nodes[s].tridiagonal()) continue;
         const auto extent = reach({s});
         if (extent && affordable(*extent, 1) && (stored += 3 * cells * extent->below) <= most_band_values) continue;
+        nodes[s].on_map = !extent && !cooperative && moving <= most_multigrid_states && dynamic_cast<const Sparse*>(laplacian);
+        if (nodes[s].on_map) continue;
         if (!diagonals.count(laplacian)) diagonals[laplacian] = diagonal_of(*laplacian);
         terms.push_back({s, s, nodes[s].coefficient, diagonals[laplacian].data()});
         nodes[s].moving = nullptr;
@@ -162,6 +167,12 @@ std::optional<int> RowSystem::node_to_cut(const Set& set) const {
         order += !nodes[node].local(), spreading += nodes[node].spread != nullptr, own_states += node < states;
         tridiagonal = tridiagonal && nodes[node].tridiagonal();
     }
+    const auto on_map = [&](int node) { return nodes[node].on_map; };
+    const auto suits_multigrid = [&](int node) {
+        return nodes[node].local() || (node < states && dynamic_cast<const Sparse*>(nodes[node].moving));
+    };
+    if (std::any_of(set.nodes.begin(), set.nodes.end(), on_map) && std::all_of(set.nodes.begin(), set.nodes.end(), suits_multigrid))
+        return std::nullopt;
     const bool many = order > most_moving_rows && Index(set.within.size()) < order * order / 4;
     const auto extent = reach(set.nodes);
     if (!many && extent && (tridiagonal || affordable(*extent, order))) return std::nullopt;

@@ -16,6 +16,7 @@ struct Node {
     const Operator* moving = nullptr;
     double coefficient = 1;
     const Laplace* kernel = nullptr;  // if set, its tridiagonal inverse multiplies u instead
+    bool on_map = false;              // it diffuses too widely for a band, and is left to multigrid
 
     bool local() const { return !spread && !moving && !kernel; }
     bool tridiagonal() const { return !spread && (!moving || dynamic_cast<const LineLaplacian*>(moving)); }
@@ -48,6 +49,8 @@ public:
     RowSystem(const Jacobian& jacobian, bool cooperative);
     // Whether some diffusion is represented by its diagonal alone.
     bool lumped() const { return !diagonals.empty(); }
+    // Whether some is left to multigrid, which only approximates its solution.
+    bool multigrid() const { return std::any_of(nodes.begin(), nodes.end(), std::mem_fn(&Node::on_map)); }
     // The reach of all these nodes' operators, if all fit in a band.
     std::optional<Reach> reach(const std::vector<int>& some) const;
 

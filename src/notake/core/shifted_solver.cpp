@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "invert.hpp"
+#include "threads.hpp"
 #include "vectors.hpp"
 
 namespace notake {
@@ -16,12 +17,21 @@ constexpr Index largest_dense = 48;
 constexpr int krylov_limit = 150;
 constexpr Index most_krylov_values = 20'000'000;
 
+// Calls work(i) for each i below n.
+template <class Work>
+void for_each(Index n, Work work) {
+    in_pieces(n, vector_piece, [&](Index first, Index last) {
+#pragma omp simd
+        for (Index i = first; i < last; ++i) work(i);
+    });
+}
+
 }  // namespace
 
 ShiftedSolver::ShiftedSolver(const Jacobian& jacobian, bool cooperative)
     : jacobian(jacobian), rows(jacobian, cooperative) {
     const Index n = jacobian.cells;
-    is_direct = rows.cuts.empty() && !rows.lumped();
+    is_direct = rows.cuts.empty() && !rows.lumped() && !rows.multigrid();
     if (!tridiagonal() && !cooperative && jacobian.size() <= largest_dense) {
         dense.resize(jacobian.size() * jacobian.size());
         is_direct = true;
@@ -107,12 +117,11 @@ bool ShiftedSolver::solve(double* x, const double* weights, double tolerance) {
     };
     const auto normalize = [&](double* v) {
         const double norm = std::sqrt(dot(v, v, n));
-        if (norm > 0)
-            for (Index i = 0; i < n; ++i) v[i] /= norm;
+        if (norm > 0) for_each(n, [v, per_norm = 1 / norm](Index i) { v[i] *= per_norm; });
         return norm;
     };
     double cosine[krylov_limit], sine[krylov_limit], residual[krylov_limit + 1];
-    std::transform(x, x + n, weights, basis(0), std::multiplies<>());
+    for_each(n, [=, first = basis(0)](Index i) { first[i] = x[i] * weights[i]; });
     residual[0] = normalize(basis(0));
     const double goal = tolerance * residual[0];
 
@@ -121,11 +130,12 @@ bool ShiftedSolver::solve(double* x, const double* weights, double tolerance) {
     for (; k < limit && std::abs(residual[k]) > goal; ++k) {
         upper[k].resize(k + 2);
         double *next = basis(k + 1), *column = upper[k].data();
-        std::transform(basis(k), basis(k) + n, weights, work.data(), std::divides<>());
-        jacobian.apply(work.data(), next);
-        for (Index i = 0; i < n; ++i) next[i] = shift * work[i] - next[i];
+        double* plain = work.data();
+        for_each(n, [=, last = basis(k)](Index i) { plain[i] = last[i] / weights[i]; });
+        jacobian.apply(plain, next);
+        for_each(n, [=, shift = shift](Index i) { next[i] = shift * plain[i] - next[i]; });
         substitute(next);
-        for (Index i = 0; i < n; ++i) next[i] *= weights[i];
+        for_each(n, [=](Index i) { next[i] *= weights[i]; });
         for (int j = 0; j <= k; ++j) {
             column[j] = dot(basis(j), next, n);
             add_multiple(-column[j], basis(j), next, n);
@@ -148,7 +158,7 @@ bool ShiftedSolver::solve(double* x, const double* weights, double tolerance) {
         residual[j] /= upper[j][j];
         add_multiple(residual[j], basis(j), x, n);
     }
-    for (Index i = 0; i < n; ++i) x[i] /= weights[i];
+    for_each(n, [=](Index i) { x[i] /= weights[i]; });
     return converged;
 }
 

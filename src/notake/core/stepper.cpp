@@ -122,8 +122,19 @@ void StepControl::rates(double time, const double* y, double* out) {
 void StepControl::linearize(double time, const double* y, double shift, Jacobian& jacobian) {
     system.linearize(within_jumps(time), y, jacobian);
     pins_changed = false;
-    if (pinned.empty()) return;
     const Index n = jacobian.cells;
+    // Derivatives at zero are taken just above it. Through their traces, a solve would seed a state
+    // in a part of the seascape that it cannot reach.
+    for (std::size_t s = 0; s < sizes.size(); ++s) {
+        const double* row = y + s * n;
+        if (sizes[s] == 0 || std::find(row, row + n, 0.0) == row + n) continue;
+        for (std::size_t e = 0; e < jacobian.entries.size(); ++e) {
+            if (const std::size_t target = jacobian.entries[e][0]; target != s && target < sizes.size()) continue;
+            double* values = jacobian.values.data() + e * n;
+            for (Index i = 0; i < n; ++i) values[i] = row[i] == 0 && std::abs(values[i]) < 1e-80 ? 0 : values[i];
+        }
+    }
+    if (pinned.empty()) return;
     const double fast = 1e10 * (shift + jacobian.diffusion.speed());
     for (std::size_t e = 0; e < jacobian.entries.size(); ++e) {
         const auto [row, column] = jacobian.entries[e];

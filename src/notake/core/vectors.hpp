@@ -1,4 +1,4 @@
-// Arithmetic on whole vectors of length n.
+// Arithmetic on whole vectors of length n. Long ones are shared among the threads.
 #pragma once
 
 #include "machine.hpp"

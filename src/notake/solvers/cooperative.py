@@ -11,6 +11,7 @@ import numpy as np
 from notake.core import _core
 from notake.solvers.balancing import drift_logs, rescaled
 from notake.solvers.jacobian import TRACE, Jacobian
+from notake.solvers.lanczos import symmetric_root
 from notake.solvers.operators import Identity, Matrix
 from notake.solvers.perron import Perron
 from notake.solvers.renewal import FEW_STATES, iterated_root
@@ -48,6 +49,8 @@ def perron_root(jacobian: Jacobian) -> float | None:
     solver = _core.ShiftedSolver(jacobian.core)
     if solver.tridiagonal and np.isfinite(root := _core.perron_root(solver)):
         return root
+    if (symmetric := symmetric_root(jacobian)) is not None:
+        return symmetric
     matrices = all(isinstance(coupling, Matrix | Identity) for coupling in structure.couplings)
     few = structure.states <= FEW_STATES
     if solver.direct or not (matrices and few and jacobian.size > _LARGEST_DENSE):
@@ -67,7 +70,15 @@ def perron_root(jacobian: Jacobian) -> float | None:
 
 def lifted(jacobian: Jacobian) -> tuple[Any, float]:
     """The sparse, non-negative J + lift * I, and that lift. Couplings are matrices or means."""
-    from scipy.sparse import block_diag, coo_array, csr_array, eye_array
+    from scipy.sparse import eye_array
+
+    lift = 1.01 * (jacobian.speed + float(jacobian.structure.diffusion_speeds.max()))
+    return (assembled(jacobian) + lift * eye_array(jacobian.size)).maximum(0), lift
+
+
+def assembled(jacobian: Jacobian) -> Any:
+    """J as one sparse matrix. Couplings are matrices or means."""
+    from scipy.sparse import block_diag, coo_array, csr_array
 
     structure, size = jacobian.structure, jacobian.size
     cells, values = structure.cells, jacobian.values.ravel()
@@ -92,5 +103,4 @@ def lifted(jacobian: Jacobian) -> tuple[Any, float]:
         for state, laplacian in structure.moving.items():
             blocks[state] = structure.diffusion[state] * direct[laplacian]
         matrix = matrix + block_diag(blocks, "csr")
-    lift = 1.01 * (jacobian.speed + float(structure.diffusion_speeds.max()))
-    return (matrix + lift * eye_array(size)).maximum(0), lift
+    return matrix

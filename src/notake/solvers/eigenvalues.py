@@ -1,16 +1,20 @@
 """The eigenvalue that decides stability, without a dense matrix."""
 
 import cmath
+from functools import partial
 
 import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.solvers import arnoldi
 from notake.solvers.checked_arnoldi import checked_eigenvalue
+from notake.solvers.components import by_components
 from notake.solvers.cooperative import made_cooperative, perron_root
+from notake.solvers.dominance import on_network
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.networks import in_chunks
 from notake.solvers.operators import Identity
+from notake.solvers.renewal import FEW_STATES
 from notake.solvers.spectra import leading_index, spectra
 
 _LARGEST_UNSPLIT = 12  # too small for a chain of ages, or in two cells for a current, to do harm
@@ -61,6 +65,14 @@ def _of_group(jacobian: Jacobian, yearly: bool) -> complex:
     sums = all(isinstance(coupling, Identity) for coupling in structure.couplings)
     if sums and not structure.moving and structure.cells > 1:
         return _cell_by_cell(jacobian, yearly)
+    of_linked = partial(_of_linked, yearly=yearly, real=cooperative is not None)
+    if jacobian.size > _LARGEST_DENSE and structure.states <= FEW_STATES and on_network(jacobian):
+        return by_components(jacobian, yearly, of_linked)
+    return of_linked(jacobian)
+
+
+def _of_linked(jacobian: Jacobian, *, yearly: bool, real: bool) -> complex:
+    structure = jacobian.structure
     drifts = any(coupling.drifts for coupling in structure.couplings)
     if jacobian.size <= _LARGEST_DENSE:
         try:
@@ -68,7 +80,7 @@ def _of_group(jacobian: Jacobian, yearly: bool) -> complex:
         except UnsolvedError:
             if jacobian.size <= _LARGEST_BLOCK:
                 raise
-    return checked_eigenvalue(jacobian, yearly, real=cooperative is not None)
+    return checked_eigenvalue(jacobian, yearly, real=real)
 
 
 def _dense(matrices: np.ndarray, yearly: bool, drifts: bool, states: int) -> np.ndarray:

@@ -1,73 +1,52 @@
-"""Convolution by FFT that neither seeds larvae by rounding nor loses those of sparse cells."""
+"""Convolution by FFT that neither seeds larvae by rounding nor loses those of sparse cells.
+
+The method is in core/fourier_kernel.hpp. `weights` always has odd sides, and no displacement in the
+middle. What is displaced beyond the ends is lost.
+"""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 
-from notake.results import Array
+from notake.core import _core
+from notake.results import Array, Indices
 
-_Box = tuple[slice, ...]
-
-_NOISE = 2e-15  # of an FFT's largest input
-_RESOLVED = 1e-9  # of the same; results above this keep six digits
-_DECADES_PER_LAYER = 6
 _WEIGHTS_PER_FFT = 300  # a direct sum over this many weights takes about as long as an FFT
+_ROW = 16  # a line is folded into rows of this many cells
 
 
-def convolution(
-    weights: Array, shape: tuple[int, ...], direct: Callable[[Array], Array] | None = None
-) -> Callable[[Array], Array]:
-    """Zero-padded convolution over `shape`. `weights` has odd sides, and no shift in the middle.
-
-    An FFT is accurate only relative to its largest input. Where that would lose faint values, they
-    are transformed apart, in layers of like size, or `direct` is used if that is cheaper.
-    """
-    from scipy import fft
-
-    reach, sides = np.array(weights.shape) // 2, np.array(shape)
-
-    @lru_cache(maxsize=16)
-    def spectrum(padded: tuple[int, ...]) -> np.ndarray:
-        return np.asarray(fft.rfftn(weights, padded))
-
-    def layout(first: np.ndarray, last: np.ndarray) -> tuple[tuple[int, ...], _Box, _Box]:
-        """For inputs in a box: the FFT's shape, and what they reach, in it and in the result."""
-        start, stop = np.maximum(first - reach, 0), np.minimum(last + reach, sides)
-        least = np.maximum(np.maximum(stop - first, last - start) + reach, weights.shape)
-        padded = tuple(fft.next_fast_len(int(side), real=True) for side in least)
-        return padded, _box(start - first + reach, stop - first + reach), _box(start, stop)
-
-    def transform(values: Array, padded: tuple[int, ...], window: _Box) -> Array:
-        out = fft.irfftn(fft.rfftn(values, padded) * spectrum(padded), padded)[window]
-        return np.where(np.abs(out) < _NOISE * np.abs(values).max(), 0.0, out)
-
-    whole = layout(0 * sides, sides)[:2]
-
-    def convolve(values: Array) -> Array:
-        out, sizes = transform(values, *whole), np.abs(values)
-        top = sizes.max()
-        if not np.abs(out).min() < _RESOLVED * top < np.inf:
-            return out
-        faintest = sizes.min(where=sizes > 0, initial=top)
-        if not (count := int((np.log10(top) - np.log10(faintest)) / _DECADES_PER_LAYER)):
-            return out
-        if direct and weights.size < _WEIGHTS_PER_FFT * (count + 1):
-            return direct(values)
-        cells = np.array(np.nonzero(sizes))
-        depths = ((np.log10(top) - np.log10(sizes[sizes > 0])) / _DECADES_PER_LAYER).astype(int)
-        out[:] = 0
-        for depth in np.flatnonzero(np.bincount(depths)):
-            own = cells[:, depths == depth]
-            first, last = own.min(axis=1), own.max(axis=1) + 1
-            layer = np.zeros(last - first)
-            layer[tuple(own - first[:, None])] = values[tuple(own)]
-            padded, window, reached = layout(first, last)
-            out[reached] += transform(layer, padded, window)
-        return out
-
-    return convolve
+def over_raster(places: Indices, weights: Array, leaving: Array, arriving: Array) -> _core.Operator:
+    """diag(arriving) K diag(leaving). `places` holds each cell's row and column: (2, cells)."""
+    return _kernel(places, weights, leaving, arriving, None, 0)
 
 
-def _box(start: np.ndarray, stop: np.ndarray) -> _Box:
-    return tuple(map(slice, start, stop))
+def along_line(cells: int, weights: Array, direct: _core.Operator | None = None) -> _core.Operator:
+    """`direct`, the same map as a plain sum, is used where faint values make that cheaper."""
+    reach, ones = len(weights) // 2, np.ones(cells)
+    far = reach // _ROW + 1
+    # A displacement by so many rows and so many columns is one along the line.
+    steps = _ROW * np.arange(-far, far + 1)[:, None] + np.arange(1 - _ROW, _ROW)
+    folded = np.pad(weights, 2 * _ROW)[steps + reach + 2 * _ROW]
+    places = np.array(np.divmod(np.arange(cells), _ROW))
+    return _kernel(places, folded, ones, ones, direct, len(weights) / _WEIGHTS_PER_FFT)
+
+
+def convolution(weights: Array, shape: tuple[int, ...]) -> Callable[[Array], Array]:
+    """A function of whole lines or rasters of this shape."""
+    if len(shape) == 1:
+        return along_line(shape[0], weights).apply
+    ones = np.ones(shape).ravel()
+    kernel = over_raster(np.indices(shape).reshape(2, -1), weights, ones, ones)
+    return lambda values: kernel.apply(values).reshape(shape)
+
+
+def _kernel(
+    places: Indices,
+    weights: Array,
+    leaving: Array,
+    arriving: Array,
+    direct: _core.Operator | None,
+    most_layers: float,
+) -> _core.Operator:
+    pairs = np.ascontiguousarray(places.T - places.min(axis=1), np.int32)
+    return _core.fourier_kernel(pairs, weights, leaving, arriving, direct, most_layers)

@@ -129,7 +129,7 @@ class Jacobian:
         return np.where(largest < TRACE, 0, largest)
 
     @cached_property
-    def _bounds(self) -> Array:
+    def bounds(self) -> Array:
         """The magnitudes, with each coupling's norm in its row."""
         structure = self.structure
         norms = [1.0] * structure.states + [coupling.norm for coupling in structure.couplings]
@@ -143,7 +143,7 @@ class Jacobian:
         """
         states, variables = self.structure.states, self.structure.variables
         bound = np.zeros((variables, variables))
-        bound[tuple(self.structure.links.T)] = self._bounds
+        bound[tuple(self.structure.links.T)] = self.bounds
         for k in reversed(range(states, variables)):
             readers = np.flatnonzero(bound[:, k])
             bound[readers] += np.outer(bound[readers, k], bound[k])
@@ -153,7 +153,7 @@ class Jacobian:
     def speed(self) -> float:
         """A bound on the eigenvalues' size, leaving out diffusion. It does not depend on units."""
         if self.structure.states > _MOST_DENSE_STATES:
-            bounds = self._bounds
+            bounds = self.bounds
             return root_in_one_cell(self.structure, bounds) if np.isfinite(bounds).all() else np.inf
         if not np.isfinite(self.strengths).all():
             return np.inf

@@ -1,6 +1,5 @@
 """Dispersal kernels given by their share for each displacement, on a coast or a grid."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from notake.core import _core
 from notake.results import Array, Indices
 from notake.solvers import operators
-from notake.solvers.fourier import convolution
+from notake.solvers.fourier import along_line, over_raster
 from notake.solvers.operators import Kernel, Operator, SparseForm, log_of_sum, scaled_by_logs
 
 # The most weights for which a direct sum is used, and for which a band is factored.
@@ -53,7 +52,7 @@ class LineKernel(_Tabulated):
         self.exact = width <= _WIDEST_DIRECT and (width**3 <= 500 * cells or self._is_strong())
         self.core = direct = _core.Convolution(cells, self._band, self._first, self.exact)
         if width > _WIDEST_DIRECT:
-            self.core = _core.External(cells, convolution(weights, (cells,), direct.apply))
+            self.core = along_line(cells, weights, direct)
 
     def _is_strong(self) -> bool:
         steps = self._displacements[:, 0]
@@ -91,20 +90,10 @@ class GridKernel(operators.External, _Tabulated):
     ) -> None:
         self.places, self.weights, self.drifts = places, weights, drifts
         self.leaving, self.arriving, self.positions = leaving, arriving, places.T.astype(float)
-        shape, cells = tuple(places.max(axis=1) + 1), tuple(places)
-        convolve = convolution(weights, shape)
-
-        def spread(before: Array, after: Array, step: int) -> Callable[[Array], Array]:
-            def apply(values: Array) -> Array:
-                numbers = np.zeros(shape)
-                numbers[::step, ::step][cells] = values * before
-                return np.asarray(convolve(numbers)[::step, ::step][cells] * after)
-
-            return apply
-
-        # Turning the map half round reverses every displacement.
-        backward = spread(arriving, leaving, -1)
-        super().__init__(len(leaving), spread(leaving, arriving, 1), transposed=backward)
+        forward = over_raster(places, weights, leaving, arriving)
+        backward = over_raster(places, weights[::-1, ::-1], arriving, leaving)
+        super().__init__(len(leaving), forward.apply, transposed=backward.apply)
+        self.core = forward
 
     def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
         weights, rest = self._tilted(logs)

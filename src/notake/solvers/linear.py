@@ -7,32 +7,46 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notake.core import _core
+from notake.results import Array
 from notake.solvers.factored import Solve, factored_solver
 from notake.solvers.jacobian import Jacobian
 
-_SOLVES_PER_FACTORIZATION = 5
+# A sparse LU costs about one iterative solve for each so many cells, and at least so many solves.
+_CELLS_PER_SOLVE, _LEAST_SOLVES = 50, 5
 # With more states than this, as with age classes, a sparse LU of the whole is the last resort.
 _FEW_STATES = 16
 _MOST_BATCHES = 16
+_MOST_REFINEMENTS = 3
+_LAST_RESORT = 1e-8  # the loosest tolerance for SciPy's iteration, which knows no scales
 
 
-def shifted_solver(jacobian: Jacobian, shift: complex = 0.0, tolerance: float = 1e-10) -> Solve:
-    """A function of flat vectors. A singular system gives non-finite values or UnsolvedError."""
+def shifted_solver(
+    jacobian: Jacobian, shift: complex = 0.0, tolerance: float = 1e-10, scale: Array | None = None
+) -> Solve:
+    """A function of flat vectors. A singular system gives non-finite values or UnsolvedError.
+
+    An iteration stops at the relative `tolerance`, with each state measured against its `scale`.
+    """
+    structure = jacobian.structure
+    scale = np.ones(structure.states) if scale is None else scale
     banded = None
     if shift.imag == 0:
         shift, banded = shift.real, _core.ShiftedSolver(jacobian.core)
         if banded.direct:
             banded.factor(shift)
             return banded.substitute
-    elif jacobian.structure.states > _FEW_STATES:
+    elif structure.states > _FEW_STATES or (
+        2 * len(structure.moving) <= _FEW_STATES and _core.ShiftedSolver(jacobian.core).multigrid
+    ):
         return _in_real_parts(jacobian, shift, tolerance)
     if len(groups := jacobian.feedback_groups()) > 1:
-        return _group_by_group(jacobian, groups, shift, tolerance)
-    # The band leaves out diffusion between the cells of a map, which iteration is slow to make up.
-    if banded is None or (banded.lumped and jacobian.structure.states <= _FEW_STATES):
-        return factored_solver(jacobian, shift, tolerance)
+        return _group_by_group(jacobian, groups, shift, tolerance, scale)
+    # Without multigrid, diffusion between the cells of a map is left to iteration, which is slow.
+    if banded is None or (banded.lumped and structure.states <= _FEW_STATES):
+        return factored_solver(jacobian, shift, min(tolerance, _LAST_RESORT))
     banded.factor(shift.real)
-    return _iterating_first(jacobian, banded, shift, tolerance)
+    weights = np.repeat(scale.min() / scale, structure.cells)
+    return _iterating_first(jacobian, banded, shift, tolerance, weights)
 
 
 def _in_real_parts(jacobian: Jacobian, shift: complex, tolerance: float) -> Solve:
@@ -60,12 +74,15 @@ def _in_real_parts(jacobian: Jacobian, shift: complex, tolerance: float) -> Solv
 
 
 def _group_by_group(
-    jacobian: Jacobian, groups: list[list[int]], shift: complex, tolerance: float
+    jacobian: Jacobian, groups: list[list[int]], shift: complex, tolerance: float, scale: Array
 ) -> Solve:
     # Each batch costs a product with the whole Jacobian, and is split again by its own solver.
     step = -(-len(groups) // _MOST_BATCHES)
     groups = [[s for g in groups[k : k + step] for s in g] for k in range(0, len(groups), step)]
-    solvers = [shifted_solver(jacobian.restricted(group), shift, tolerance) for group in groups]
+    solvers = [
+        shifted_solver(jacobian.restricted(group), shift, tolerance, scale[group])
+        for group in groups
+    ]
 
     def solve(vector: NDArray[Any]) -> NDArray[Any]:
         target = vector.reshape(jacobian.structure.states, -1)
@@ -79,23 +96,52 @@ def _group_by_group(
 
 
 def _iterating_first(
-    jacobian: Jacobian, banded: _core.ShiftedSolver, shift: complex, tolerance: float
+    jacobian: Jacobian,
+    banded: _core.ShiftedSolver,
+    shift: complex,
+    tolerance: float,
+    weights: Array,
 ) -> Solve:
     """Factors the matrix only if iteration fails, or once so many solves would have paid for it."""
-    pays = jacobian.structure.exact and jacobian.structure.states <= _FEW_STATES
+    structure = jacobian.structure
+    pays = structure.exact and structure.states <= _FEW_STATES and not banded.multigrid
+    worth = max(structure.cells // _CELLS_PER_SOLVE, _LEAST_SOLVES)
     factored: Solve | None = None
     solves = 0
 
     def solve(vector: NDArray[Any]) -> NDArray[Any]:
         nonlocal factored, solves
         solves += 1
-        if factored is None and not (pays and solves > _SOLVES_PER_FACTORIZATION):
-            x = banded.solve(vector, tolerance)
-            # A nearly singular band can hide a residual from the iteration.
-            residual = np.linalg.norm(shift * x - jacobian @ x - vector)
-            if residual <= 100 * tolerance * np.linalg.norm(vector):
+        if factored is None and not (pays and solves > worth):
+            x = _refined(jacobian, banded, shift, vector, tolerance, weights)
+            if x is not None:
                 return x
-        factored = factored or factored_solver(jacobian, shift, tolerance)
+        factored = factored or factored_solver(jacobian, shift, min(tolerance, _LAST_RESORT))
         return factored(vector)
 
     return solve
+
+
+def _refined(
+    jacobian: Jacobian,
+    banded: _core.ShiftedSolver,
+    shift: complex,
+    vector: Array,
+    tolerance: float,
+    weights: Array,
+) -> Array | None:
+    """Iteration sees its residual through the preconditioner, which can hide some if it is nearly
+    singular. What is really left is solved for again, as long as that helps."""
+    x, left, whole = np.zeros(len(vector)), vector, float(np.linalg.norm(vector * weights))
+    size, asked, diffusion = whole, tolerance, jacobian.structure.diffusion_speeds.max()
+    for _ in range(_MOST_REFINEMENTS):
+        x += banded.solve(left, weights, asked)
+        left, before = vector - shift * x + jacobian.core.apply(x), size
+        # Diffusion magnifies an error in x that is within the tolerance.
+        goal = min(tolerance * (100 * whole + diffusion * np.linalg.norm(x * weights)), 0.1 * whole)
+        if (size := float(np.linalg.norm(left * weights))) <= goal:
+            return x
+        if not size < before:
+            break
+        asked = 0.1 * goal / size
+    return None

@@ -10,6 +10,10 @@ from notake.solvers.dynamics import Dynamics
 from notake.solvers.level_set import LevelSet
 from notake.solvers.linear import shifted_solver
 
+# The share of a step that an iterative solve may get wrong. Each step then gains up to four digits,
+# which costs fewer products in all than exact steps do (Dembo, Eisenstat & Steihaug 1982).
+_FORCING = 1e-4
+
 
 @dataclass(frozen=True)
 class Root:
@@ -50,7 +54,7 @@ def newton(
                 jacobian = dynamics.jacobian(y)
                 if level:
                     jacobian = level.deflated(jacobian, y, for_newton=True)
-                solve = shifted_solver(jacobian.restricted(moving), tolerance=1e-8)
+                solve = shifted_solver(jacobian.restricted(moving), 0.0, _FORCING, scale[moving])
             rates = dynamics.rates(y) + level.restoring(y) if level else dynamics.rates(y)
             step = solve(rates[moving].ravel()).reshape(len(moving), -1)
         except UnsolvedError:
@@ -65,7 +69,9 @@ def newton(
         if iteration == 0:
             first = y.copy()
         # Rounding bounds the accuracy of an ill-conditioned system.
-        if size < 1e-13 or (size < 1e-8 and size > previous / 2):
+        at_limit = size < 1e-8 and size > previous / 2
+        next_size = size * max(size / previous, _FORCING) if iteration else size
+        if size < 1e-13 or next_size < 1e-14 or at_limit:
             cleaned = _non_negative(dynamics, y, scale, empty)
             return None if cleaned is None else Root(cleaned, first)
         # The state that restores a total may change from one step to the next.

@@ -32,6 +32,7 @@ class Operator:
     norm = 1.0  # an upper bound on the spectral radius
     exact = True  # whether the sparse form is the operator itself, or only resembles it
     drifts = False  # whether it may carry much more one way than back
+    symmetrizer: Array | None = None  # if known, a u for which u[i] A[i, j] / u[j] is symmetric
 
     def __call__(self, values: Array) -> Array:
         return self.core.apply(values)

@@ -38,18 +38,23 @@ def core_count(cores: object, key: str = "cores") -> int:
 def solve_on_cores(
     study: Study, points: Indices, progress: bool, cores: int
 ) -> Iterator[list[Placed]]:
-    """The answers of `solve_points`, to the last bit, in whatever order the cores find them."""
+    """The answers of `solve_points`, to the last bit, in whatever order the cores find them.
+
+    Each process takes points of its own. Cores that are left over join them as threads.
+    """
     if cores == 1 or len(points) <= 1:
-        yield from solve_points(study, points, progress)
+        yield from solve_points(study, points, progress, cores)
         return
     seconds = estimated_seconds(study) * len(points) / study.size
     tasks = max(_TASKS_PER_CORE * cores, min(math.ceil(seconds / _TASK_SECONDS), _MOST_TASKS))
     tasks, described = min(tasks, len(points)), (study.resolved(), study.origin, progress_folder())
     workers, threads = Workers(), ThreadPoolExecutor(cores)
 
+    each = max(cores // tasks, 1)
+
     def solve(task: int) -> list[Placed]:
         own = points[shard_points(len(points), task, tasks)]
-        return list(workers.call(f"{__name__}:_solve", *described, own))
+        return list(workers.call(f"{__name__}:_solve", *described, own, each))
 
     bar = tqdm(total=len(points), desc=study.name, unit="point", delay=2, disable=not progress)
     try:
@@ -62,9 +67,11 @@ def solve_on_cores(
         bar.close()
 
 
-def _solve(resolved: str, origin: str, folder: Path | None, points: Indices) -> list[Placed]:
+def _solve(
+    resolved: str, origin: str, folder: Path | None, points: Indices, threads: int
+) -> list[Placed]:
     with saving_progress_in(folder):
-        batches = solve_points(_study(resolved, origin), points, progress=False)
+        batches = solve_points(_study(resolved, origin), points, False, threads)
         return [placed for batch in batches for placed in batch]
 
 

@@ -11,12 +11,24 @@ _LEAST_SECONDS = 4  # a job takes a second or two to start
 _SECONDS_ON_A_CLUSTER = 30
 _MOST_SECONDS_ON_A_CORE = 300  # so that no core is left to finish alone for long
 _MOST_JOBS = 64
+_CELLS_PER_THREAD = 10_000  # with fewer, a core does more good in another job
 
 
 def estimated_seconds(study: "Study") -> float:
     some = study.groups[:50]
     seconds = sum(len(group.points) * group.analysis.seconds(group.problem) for group in some)
     return seconds * len(study.groups) / len(some)
+
+
+def most_cells(study: "Study") -> int:
+    """Of the study's rasters, where threads gain most."""
+    problems = (group.problem for group in study.groups[:50])
+    return max((p.seascape.cells for p in problems if p.seascape_spec.type == "grid"), default=0)
+
+
+def thread_count(cells: int, shards: int, cores: int | None) -> int:
+    """For each of a study's jobs: the cores that they leave idle, if its points are large."""
+    return max(1, min((cores or 1) // shards, cells // _CELLS_PER_THREAD))
 
 
 def shard_count(points: int, seconds: float, cores: int | None) -> int:

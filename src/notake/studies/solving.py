@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from notake.analyses.analysis import Analysis
+from notake.core import _core
 from notake.errors import InputError, UnsolvedError
 from notake.results import Indices, Placed, Result, Status, stack_by_layout
 from notake.studies.study import Group, Study
@@ -35,8 +36,19 @@ def _thread_pools(modules_loaded: int) -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def solve_points(study: Study, points: Indices, progress: bool) -> Iterator[list[Placed]]:
-    """Yield the answers, about a second's worth at a time."""
+@contextmanager
+def _core_threads(count: int) -> Iterator[None]:
+    before = _core.use_threads(count)
+    try:
+        yield
+    finally:
+        _core.use_threads(before)
+
+
+def solve_points(
+    study: Study, points: Indices, progress: bool, threads: int = 1
+) -> Iterator[list[Placed]]:
+    """Yield the answers, about a second's worth at a time. A large point uses all the `threads`."""
     pause = 0.2 if sys.stderr.isatty() else 10
     bar = tqdm(
         total=len(points),
@@ -48,8 +60,8 @@ def solve_points(study: Study, points: Indices, progress: bool) -> Iterator[list
     )
     wanted = np.zeros(study.size, dtype=bool)
     wanted[points] = True
-    # One thread, so that results do not depend on the cores at hand.
-    with bar, _thread_pools(len(sys.modules)).limit(limits=1):
+    # Libraries get one thread, since their results depend on the number. The core's do not.
+    with bar, _thread_pools(len(sys.modules)).limit(limits=1), _core_threads(threads):
         for group in study.groups:
             rows = np.flatnonzero(wanted[group.points])
             for first in range(0, len(rows), _POINTS_AT_ONCE):

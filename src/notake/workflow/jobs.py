@@ -39,13 +39,13 @@ def _study(name: str) -> tuple["Study", dict[str, Any]]:
     return study, grid
 
 
-def solve(name: str, shard: str) -> None:
+def solve(name: str, shard: str, threads: int) -> None:
     from notake.studies.batch import solve_missing, wanted_keys
     from notake.studies.shards import shard_points
 
     study, grid = _study(name)
     points = shard_points(study.size, int(shard), grid["shards"])
-    solved = solve_missing(study, wanted_keys(study, FILES.cache, points))
+    solved = solve_missing(study, wanted_keys(study, FILES.cache, points), cores=threads)
     print(tally(f"{name}, shard {shard}", solved, len(points)))
     write_text(Path(FILES.receipt(name, shard)), json.dumps({"solved": solved}))
 

@@ -22,7 +22,7 @@ from typing import Any
 from notake.errors import InputError
 from notake.input_files import content_digest
 from notake.io.atomic import write_text
-from notake.studies.shards import shard_count
+from notake.studies.shards import shard_count, thread_count
 from notake.studies.workers import Workers
 from notake.workflow.config import project_studies, read_config
 from notake.workflow.files import CONFIG, Files, damaged_results, lacks_figures, read_json
@@ -64,7 +64,7 @@ class Plan:
     ) -> None:
         self.files, self.workers = Files(), Workers()
         atexit.register(self.workers.close)
-        self._is_main, self._executes = is_main_process, executes
+        self._is_main, self._executes, self._cores = is_main_process, executes, cores
         with plain_errors():
             paths = project_studies()
             self.names = list(paths)
@@ -106,6 +106,10 @@ class Plan:
             with plain_errors():
                 raise InputError(message, key="studies", file=origin)
         return [self.files.findings(name) for name in self.default]
+
+    def threads(self, name: str) -> int:
+        grid = self.grid(name)
+        return thread_count(grid["cells"], grid["shards"], self._cores)
 
     def minutes(self, name: str, attempt: int) -> int:
         """A solver job's time limit: several times the estimate, and more at each retry."""

@@ -12,7 +12,7 @@ from notake.plots.figure import panel_specs
 from notake.spec import module_names
 from notake.studies.draws import Source
 from notake.studies.fingerprints import code_digest, digest, study_digest
-from notake.studies.shards import estimated_seconds
+from notake.studies.shards import estimated_seconds, most_cells
 from notake.studies.study import Study
 from notake.studies.understood import understood
 from notake.workflow.checked import CheckedStudy, check_study
@@ -26,6 +26,7 @@ def grid_slice(study: Study) -> dict[str, Any]:
         "digest": study_digest(study),
         "points": study.size,
         "seconds": round(estimated_seconds(study)),
+        "cells": most_cells(study),
     }
 
 

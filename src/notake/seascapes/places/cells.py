@@ -139,10 +139,15 @@ class Cells:
         weights = movement.shares_in_cells(kernel, distance, *edges)
         weights[weights < 1e-16] = 0
         transformed = math.prod(n + side // 2 for n, side in zip(shape, weights.shape, strict=True))
+        operator: operators.Operator
         if self._pairs(rows, columns, weights.shape) <= _ENTRIES_PER_FFT_CELL * transformed:
-            return operators.Matrix(self._matrix(rows, columns, weights), drifts=any(drift))
-        places = np.array([rows, columns])
-        return GridKernel(places, weights, self.habitat, 1 / self.area, drifts=any(drift))
+            operator = operators.Matrix(self._matrix(rows, columns, weights), drifts=any(drift))
+        else:
+            places = np.array([rows, columns])
+            operator = GridKernel(places, weights, self.habitat, 1 / self.area, drifts=any(drift))
+        if not any(drift):
+            operator.symmetrizer = np.sqrt(self.habitat * self.area)
+        return operator
 
     def _pairs(self, rows: Any, columns: Any, window: tuple[int, ...]) -> float:
         """How many pairs of cells lie within a window of one another."""

@@ -261,7 +261,14 @@ class Sites(Seascape):
             )
         if not own and not self.spec.connectivity:
             self.connectivity(" or ".join(use.states) or "larvae from outside")
-        return Matrix(self.connectivity(self._carrier(use)), self.habitat)
+        if (carrier := self._carrier(use)) not in self._dispersals:
+            self._dispersals[carrier] = Matrix(self.connectivity(carrier), self.habitat)
+        return self._dispersals[carrier]
+
+    @cached_property
+    def _dispersals(self) -> dict[str | None, Operator]:
+        """Species with one matrix share a copy of it, which then stays in the cache."""
+        return {}
 
     @property
     def changes_by_year(self) -> bool:
