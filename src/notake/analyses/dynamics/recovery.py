@@ -65,7 +65,8 @@ class Recovery(Trajectory):
     def _report(self, problem: Problem, history: History, result: Result) -> Result:
         system, result = problem.system, super()._report(problem, history, result)
         times, period = history.times, system.dynamics.period
-        first, last = (history.states.get(k) for k in (np.searchsorted(times, 0), len(times) - 1))
+        first = history.states.get(int(np.searchsorted(times, 0)))
+        last = history.states.get(len(times) - 1)
         time = 0.0 if period else just_before(system, 0.0)
         before = _measured_at(system, first, time, fished_as=self.system_before(problem))
         final = self._final(system, last, result.warnings)
