@@ -2,6 +2,12 @@ title: How long until a reserve shows results for four California fish?
 question: >-
   When 30% of the habitat is closed, how far and how soon do numbers and biomass rise inside, and how
   long is the catch lower than before?
+answer: >-
+  Fishable biomass in the reserve ends at {min(final_ratio(zone="reserve", measure="fishable_biomass"))}
+  to {max(final_ratio(zone="reserve", measure="fishable_biomass"))} times its fished level, and reaches
+  95% of that in {min(years_to_final(zone="reserve", measure="fishable_biomass"))} to
+  {max(years_to_final(zone="reserve", measure="fishable_biomass"))}. The catch falls by {max(yield_dip)} at
+  once, and comes back in {sum(final_yield_ratio >= 1)} of the {count(final_yield_ratio)} cases.
 model: age_structured
 parameters: {critical_lep: 0.15}
 illustrative: [critical_lep]

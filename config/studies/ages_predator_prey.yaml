@@ -2,6 +2,11 @@ title: What a timeline gets wrong if it ignores the predator
 question: >-
   A long-lived fish eats an invertebrate, and both are fished. How do their recoveries differ from
   those that two single-species models predict?
+answer: >-
+  Alone, the prey would end at {final_ratio(interaction="ignored", zone="reserve", measure="prey")} times its
+  fished density in the reserve. With its predator it peaks at
+  {max(ratio(interaction="included", zone="reserve", measure="prey"))} times, and ends at
+  {final_ratio(interaction="included", zone="reserve", measure="prey")} times.
 model:
   about: >-
     An age-structured predator whose eggs depend on its prey, and a prey that grows logistically. Where

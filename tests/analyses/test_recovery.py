@@ -37,7 +37,17 @@ def test_the_dip_in_yield_ends_and_is_repaid():
     assert found.yield_dip_ends == pytest.approx(np.log(3), rel=1e-4)
     repaid = brentq(lambda t: quad(ratio, 0, t)[0] - t, 1, 12)
     assert found.yield_repaid == pytest.approx(repaid, rel=1e-4)
-    assert {"timeline", "mean_density"} <= set(notake.plot(found.expand_dims("state")))
+
+
+@pytest.mark.slow
+def test_the_usual_figures_of_a_sweep():
+    found = recover(LOGISTIC, {"years": 10}, sweep={"F": [0.2, 0.6]})
+    assert {"timeline", "final_ratios", "years", "mean_density"} <= set(notake.plot(found))
+
+
+def test_a_sweep_may_start_from_the_initial_state():
+    found = recover(LOGISTIC, {"start": "initial"}, sweep={"F": [0.2, 0.6]})
+    np.testing.assert_allclose(found.final_ratio.squeeze(), [[10, 8], [10, 4]])
 
 
 def test_a_ratio_that_passes_through_its_final_value_has_not_reached_it():

@@ -24,7 +24,7 @@ _VALUES_AT_ONCE = 200_000  # so that the records are measured while they are sti
 
 def suits_lanes(keys: "Trajectory", problem: Problem) -> bool:
     """False if a point needs more than stepping, such as a steady state to compare with."""
-    if keys.compare or keys.average_years or keys.start != "initial" or problem.is_random:
+    if not keys.only_steps() or problem.is_random:
         return False
     return all(
         fits_in_lanes(system) and not system.equations.has_quota

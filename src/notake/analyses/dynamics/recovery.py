@@ -47,6 +47,9 @@ class Recovery(Trajectory):
     def takes_chance(self) -> bool:
         return False
 
+    def only_steps(self) -> bool:
+        return False
+
     def check(self, problem: Problem) -> list[str]:
         model = problem.system.model
         for section in ("outputs", "classes"):

@@ -41,6 +41,10 @@ class Trajectory(TrajectoryKeys, Establishment):
     def takes_chance(self) -> bool:
         return True
 
+    def only_steps(self) -> bool:
+        """Whether the records are all that is asked for, with no steady state or further run."""
+        return not (self.compare or self.average_years) and self.start == "initial"
+
     def check(self, problem: Problem) -> list[str]:
         system = problem.system
         warnings = self.check_establishment(problem, *DURATIONS)
