@@ -8,7 +8,9 @@ dependencies:
   - cxx-compiler
   - make
   - pip
+  - arviz-stats >=0.8
   - contourpy >=1.2
+  - emcee >=3.1
   - highspy >=1.10
   - jinja2 >=3.1
   - matplotlib-base >=3.9
@@ -18,7 +20,7 @@ dependencies:
   - pydantic >=2.11
   - pyyaml >=6.0
   - salib >=1.5
-  - scipy >=1.15
+  - scipy >=1.16
   - snakemake-minimal >=9.0
   - snakemake-executor-plugin-slurm >=2.0
   - sympy >=1.13

@@ -1,9 +1,12 @@
 """Studies whose answers come from closed forms and independent NumPy and SciPy calculations."""
 
-import pytest
-from support import assert_reference, reference_cases
+import json
+import re
 
-SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets"]
+import pytest
+from support import assert_reference, reference_cases, shared_data
+
+SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets", "fitting"]
 
 
 @pytest.mark.parametrize(
@@ -15,4 +18,5 @@ SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets"]
     ],
 )
 def test_reference_case(case):
-    assert_reference(case)
+    text = re.sub(r'"data/([^"]+)"', lambda m: json.dumps(str(shared_data(m[1]))), json.dumps(case))
+    assert_reference(json.loads(text))

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from networks import random_network, write_sites
 from scipy.io import savemat
-from support import FAILED, coast, model, problem, run
+from support import FAILED, ROOT, coast, model, problem, run
 
 from notake import InputError
 from notake.analyses.catalog import analyses_of, analysis_types, implementations, seascapes_of
@@ -21,13 +21,32 @@ from notake.models.catalog import built_in_names, load_model
 from notake.seascapes.catalog import seascape_types
 from notake.studies.study import Study
 
+SURVEYS = ROOT / "config" / "data" / "synthetic_surveys" / "transects.csv"
+
+
+def first(state):
+    """The name of a state, without any class."""
+    return state.partition("[")[0]
+
+
 # The smallest study of each analysis, given a parameter that may vary and a state of the model.
 EXAMPLES = {
     "basins": lambda along, state: {"grid": {state: [0.1]}},
     "continuation": lambda along, state: along,
     "design": lambda along, state: {"max_plans": 4, "curve_points": 0, "budget": 0.5},
     "equilibria": lambda along, state: {"starts": 2},
+    "fit": lambda along, state: {
+        "data": {"file": SURVEYS, "time": "year", "start": 2005, "years": [2005, 2006]},
+        "observe": {"fish": {"predicts": first(state), "error": "normal", "sd": 10}},
+        "estimate": {f"initial.{first(state)}": {"min": 0.1, "max": 0.2}},
+        "starts": 1,
+    },
     "least_protection": lambda along, state: {**along, "points": 2},
+    "monitoring": lambda along, state: {
+        "years": 1,
+        "replicates": 200,
+        "survey": {"predicts": first(state), "error": "normal", "sd": 1, "samples": 2},
+    },
     "msy": lambda along, state: {},
     "plans": lambda along, state: {"plans": {"as_given": {}}},
     "recovery": lambda along, state: {"years": 1, "every": 1},

@@ -102,8 +102,8 @@ def check_source(study: Study, source: Source) -> list[str]:
     drawn, warnings = _drawn_keys(study, keys), []
     if replaced := [name for name in drawn if name in study.file.parameters]:
         warnings.append(
-            f"the draws replace the study's own {listing(replaced)}; remove that from `parameters`, "
-            "or to keep it, list it under sample.leave_out"
+            f"the draws replace the study's own {listing(replaced)}; remove that from "
+            "`parameters`, or to keep it, list it under sample.leave_out"
         )
     estimated = keys["analysis"]["estimate"]
     if lost := [n for n in estimated if n in keys["parameters"] and n not in model.parameters]:

@@ -28,10 +28,10 @@ _MOST_CELLS = 4
 _LANES, _LANES_IF_LARGE, _LARGE = 64, 32, 4
 
 
-def fits_in_lanes(system: System) -> bool:
+def fits_in_lanes(system: System, most_cells: int = _MOST_CELLS) -> bool:
     """Whether `Copies` can follow this system."""
     equations = system.equations
-    return system.shape[1] <= _MOST_CELLS and not (equations.clocks or equations.movement_is_timed)
+    return system.shape[1] <= most_cells and not (equations.clocks or equations.movement_is_timed)
 
 
 def lane_keys(system: System) -> set[str]:

@@ -1,0 +1,3 @@
+"""Analyses that join a model file to surveys: fitting it to them, and planning them."""
+
+SERVES = "equations"

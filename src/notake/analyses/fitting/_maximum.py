@@ -1,0 +1,153 @@
+"""Maximum likelihood, with standard errors and profile intervals."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from notake.analyses.fitting import _fitted
+from notake.analyses.fitting._fitted import Fitted
+from notake.analyses.fitting._likelihood import (
+    SAME_PEAK,
+    Likelihood,
+    LikelihoodSurface,
+    find_peaks,
+    reaching_top,
+)
+from notake.analyses.fitting._priors import Unknowns
+from notake.errors import listing
+from notake.results import Array, Variable
+from notake.solvers.likelihood import Peak, Profile, climb, curvature, profile
+
+_MOST_RESTARTS = 4
+_CURVE_POINTS = 41
+
+
+def maximize(
+    likelihood: Likelihood, unknowns: Unknowns, *, starts: int, seed: int, critical: float
+) -> Fitted:
+    """An interval holds the values at which the log likelihood has fallen under critical^2 / 2."""
+    surface = LikelihoodSurface(likelihood, unknowns)
+    peaks = find_peaks(surface, unknowns.to_working, starts, seed)
+    surface, peak = _polished(surface, peaks[0])
+    unknowns, count = surface.unknowns, len(unknowns.names)
+    for _ in range(_MOST_RESTARTS):
+        shape = curvature(surface, peak.point)
+        profiles = [
+            [profile(surface, peak, shape.covariance, k, way, critical) for way in (-1, 1)]
+            for k in range(count)
+        ]
+        seen = [point for own in profiles for side in own for point in side.points]
+        higher = min([peak, *seen], key=lambda point: point.cost)
+        if at_top := higher.cost > peak.cost - SAME_PEAK:
+            break
+        peak = climb(surface, higher.point)
+    best, slopes = unknowns.from_working(peak.point), unknowns.working_slopes(peak.point)
+    interval = unknowns.from_working(np.array([[side.end for side in own] for own in profiles]).T)
+    verdicts = [
+        _verdict(bool(shape.flat[k]), int(shape.side[k]), profiles[k], interval[:, k])
+        for k in range(count)
+    ]
+    vague = np.array([own == _fitted.NOT_IDENTIFIED for own in verdicts])
+    known = np.where(vague | (shape.side != 0), np.nan, slopes)
+    height = float(likelihood.log(best[None])[0])
+    found = Fitted(
+        best,
+        best,
+        shape.covariance * np.outer(known, known),
+        np.where(vague, np.nan, interval),
+        verdicts,
+        height,
+        shape.factor.T * slopes,
+        linear=True,
+        further=variables(
+            *_curves(unknowns, peak, profiles), 2 * count - 2 * height, reaching_top(peaks)
+        ),
+    )
+    if not (peak.converged and at_top):
+        found.failure = "the likelihood was still rising; narrow the bounds, or fix some parameters"
+    if len(peaks) > 1 and reaching_top(peaks) == 1:
+        found.warnings.append(
+            f"only one of {len(peaks)} starts reached the highest peak, so there may be a higher "
+            "one; raise `starts`, or narrow the bounds"
+        )
+    if lost := np.array(unknowns.names)[np.isnan(interval).any(axis=0) & ~vague].tolist():
+        found.warnings.append(f"an end of the profile interval of {listing(lost)} was not found")
+    return found
+
+
+def _polished(surface: LikelihoodSurface, peak: Peak) -> tuple[LikelihoodSurface, Peak]:
+    """Climbs to the very top, on a finer scale for any value that is far below its first guess."""
+    for _ in range(_MOST_RESTARTS):
+        unknowns, peak = surface.unknowns, climb(surface, peak.point)
+        values = unknowns.from_working(peak.point)
+        heights = surface.likelihood.log(np.vstack([values, values * (1 - np.eye(len(values)))]))
+        small = unknowns.too_small_to_resolve(values) & (heights[1:] < heights[0] - SAME_PEAK)
+        if not small.any():
+            break
+        each = zip(unknowns.each, values.tolist(), small, strict=True)
+        unknowns = Unknowns(
+            [replace(own, guess=v) if is_small else own for own, v, is_small in each]
+        )
+        surface = LikelihoodSurface(surface.likelihood, unknowns)
+        peak = replace(peak, point=unknowns.to_working(values))
+    return surface, peak
+
+
+def _verdict(flat: bool, side: int, profiles: list[Profile], interval: Array) -> str:
+    below, above = (own.is_open for own in profiles)
+    if flat or (below and above):
+        return _fitted.NOT_IDENTIFIED
+    if side:
+        return _fitted.AT_BOUND[side]
+    if below or above:
+        words = _fitted.REACHES_BOUND if np.isfinite(interval).all() else _fitted.UNLIMITED
+        return words[1 if above else -1]
+    return _fitted.ESTIMATED
+
+
+def _curves(unknowns: Unknowns, peak: Peak, profiles: list[list[Profile]]) -> tuple[Array, Array]:
+    """The values along each profile, and the log likelihood there less that at the peak.
+
+    The signed root of its fall is nearly straight, so that is what is interpolated.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    points, falls = blank_curves(len(profiles))
+    for k, (below, above) in enumerate(profiles):
+        known = [*below.points, peak, *above.points]
+        at, first = np.unique([own.point[k] for own in known], return_index=True)
+        if len(at) > 1:
+            roots = np.sqrt([max(known[j].cost - peak.cost, 0) for j in first])
+            points[k] = np.linspace(at[0], at[-1], _CURVE_POINTS)
+            signed = PchipInterpolator(at, np.copysign(roots, at - peak.point[k]))
+            falls[k] = -(signed(points[k]) ** 2)
+    return unknowns.from_working(points.T).T, falls
+
+
+def blank_curves(count: int) -> tuple[Array, Array]:
+    values = np.full((count, _CURVE_POINTS), np.nan)
+    return values, values.copy()
+
+
+def variables(values: Array, falls: Array, aic: float, at_top: float) -> dict[str, Variable]:
+    dims = ("parameter", "profile_step")
+    return {
+        "aic": Variable.of((), aic, "Akaike's information criterion", "1"),
+        "starts_at_peak": Variable.of((), at_top, "starts that reached the highest peak", "1"),
+        "profile_value": Variable(dims, values, "value"),
+        "profile": Variable(dims, falls, "profile log likelihood, less its peak", "1"),
+    }
+
+
+def critical_root(level: float, samples: int, parameters: int, *, sd_is_estimated: bool) -> float:
+    """The root of twice the fall in log likelihood at the ends of an interval.
+
+    It is the normal quantile, except that an estimated sd brings in Student's t (Bates & Watts
+    1988), which is exact for a linear model. `parameters` leaves out the sds.
+    """
+    from scipy.special import ndtri, stdtrit
+
+    if not sd_is_estimated or (freedom := samples - parameters) < 1:
+        return float(ndtri((1 + level) / 2))
+    return math.sqrt(samples * math.log1p(stdtrit(freedom, (1 + level) / 2) ** 2 / freedom))
