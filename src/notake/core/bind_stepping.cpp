@@ -37,7 +37,6 @@ const double* first_state(const System& system, const Input& y) {
 
 void bind_stepping(nb::module_& module) {
     using namespace nb::literals;
-    bind_lanes(module);
     nb::enum_<Outcome>(module, "Outcome")
         .value("reached", Outcome::reached)
         .value("too_many_steps", Outcome::too_many_steps)

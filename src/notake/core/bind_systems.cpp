@@ -6,6 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
+#include "speed.hpp"
 #include "system.hpp"
 #include "vectors.hpp"
 
@@ -22,9 +23,12 @@ std::vector<Instruction> instructions(const Code& code, int scalars) {
     return result;
 }
 
-std::vector<Stage> stage_list(const Stages& stages, int scalars) {
+std::vector<Stage> stage_list(const Stages& stages, int scalars, int slots) {
     std::vector<Stage> result;
-    for (const auto& [code, couplings] : stages) result.push_back({instructions(code, scalars), couplings});
+    for (const auto& [written, couplings] : stages) {
+        const std::vector<Instruction> code = instructions(written, scalars);
+        result.push_back({code, for_one_cell(code, slots), couplings});
+    }
     return result;
 }
 
@@ -65,10 +69,10 @@ void bind_systems(nb::module_& module) {
                             int operators, int states, int outputs, int rows, int temporaries,
                             const Code& scalar_code, const Stages& fixed_stages, const Stages& stages,
                             int time, const Code& timed_code) {
-            const int n = int(scalars.size());
+            const int n = int(scalars.size()), slots = n + states + outputs + rows + temporaries;
             new (self) Program{std::move(scalars), parameters, fields, operators, states, outputs,
                                rows, temporaries, instructions(scalar_code, n),
-                               stage_list(fixed_stages, n), stage_list(stages, n), time,
+                               stage_list(fixed_stages, n, slots), stage_list(stages, n, slots), time,
                                instructions(timed_code, n)};
         }, "scalars"_a, "parameters"_a, "fields"_a, "operators"_a, "states"_a, "outputs"_a, "rows"_a,
            "temporaries"_a, "scalar_code"_a, "fixed_stages"_a, "stages"_a, "time"_a = -1,
@@ -138,6 +142,10 @@ void bind_systems(nb::module_& module) {
             self.apply(in, out.data());
             return out;
         }, "vector"_a)
+        .def("speed", [](const Jacobian& self, const std::vector<double>& norms, double trace) {
+            if (norms.size() != self.couplings.size()) throw nb::value_error("an array has the wrong size");
+            return speed(self, norms.data(), trace);
+        }, "norms"_a, "trace"_a)
         .def("dense", [](const Jacobian& self) {
             const Index n = self.size();
             Output out = allocate({n, n});
@@ -165,6 +173,14 @@ void bind_systems(nb::module_& module) {
             self.rates(time, in, out.data());
             return out;
         }, "y"_a, "time"_a = 0.0)
+        .def("rates_each", [](System& self, Input series, const std::vector<double>& times) {
+            const Index count = times.size(), size = self.size();
+            const double* in = sized(series, count * size);
+            Output out = allocate({count, self.pattern.states, self.pattern.cells});
+            Computing computing;
+            for (Index k = 0; k < count; ++k) self.rates(times[k], in + k * size, out.data() + k * size);
+            return out;
+        }, "series"_a, "times"_a)
         .def("next_year", [](System& self, Input y, double time) {
             Output out = allocate({self.pattern.states, self.pattern.cells});
             const double* in = sized(y, self.size());

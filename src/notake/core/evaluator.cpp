@@ -87,13 +87,29 @@ void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot*
     }
 }
 
+inline void execute_one(const Instruction& in, double* values) {
+    double& out = values[in.target];
+    const double &a = values[in.a], &b = values[in.b], &c = values[in.c], &d = values[in.d];
+    decode(
+        in.op, [&](auto f) { out = f(a); }, [&](auto f) { out = f(a, b); },
+        [&](auto f) { out = f(a, b, c); }, [&](auto f) { out = f(a, b, c, d); });
+}
+
 VECTORIZED void execute_one(const std::vector<Instruction>& code, double* values) {
-    for (const Instruction& in : code) {
-        double& out = values[in.target];
-        const double &a = values[in.a], &b = values[in.b], &c = values[in.c], &d = values[in.d];
-        decode(
-            in.op, [&](auto f) { out = f(a); }, [&](auto f) { out = f(a, b); },
-            [&](auto f) { out = f(a, b, c); }, [&](auto f) { out = f(a, b, c, d); });
+    for (const Instruction& in : code) execute_one(in, values);
+}
+
+// Adding -0 changes no number, not even the sign of a zero.
+constexpr double cell_constants[] = {1, -1, -0.0};
+
+VECTORIZED void execute_one(const Stage& stage, double* v) {
+    for (const CellInstruction& in : stage.cell_code) {
+        if (__builtin_expect(in.form == CellInstruction::sum, true))
+            v[in.target] = v[in.a] * v[in.b] * v[in.c] + v[in.d] * v[in.e];
+        else if (__builtin_expect(in.form == CellInstruction::quotient, true))
+            v[in.target] = v[in.a] * v[in.b] / v[in.c];
+        else
+            execute_one(stage.code[in.a], v);
     }
 }
 
@@ -110,6 +126,32 @@ std::vector<Instruction> depending_on(int scalar, const Program& program) {
 
 }  // namespace
 
+std::vector<CellInstruction> for_one_cell(const std::vector<Instruction>& code, int slots) {
+    const int one = slots, minus = slots + 1, zero = slots + 2;
+    std::vector<CellInstruction> found;
+    for (const auto& [op, target, a, b, c, d, scalar_operands] : code) {
+        const auto add = [&, target = target](CellInstruction::Form form, std::array<int, 5> with) {
+            found.push_back({form, target, with[0], with[1], with[2], with[3], with[4]});
+        };
+        switch (constexpr auto sum = CellInstruction::sum; op) {
+            case Op::copy: add(sum, {a, one, one, zero, one}); break;
+            case Op::add: add(sum, {a, one, one, b, one}); break;
+            case Op::subtract: add(sum, {a, one, one, b, minus}); break;
+            case Op::multiply: add(sum, {a, one, b, zero, one}); break;
+            case Op::multiply_three: add(sum, {a, b, c, zero, one}); break;
+            case Op::multiply_add: add(sum, {a, one, b, c, one}); break;
+            case Op::multiply_subtract: add(sum, {a, one, b, c, minus}); break;
+            case Op::subtract_product: add(sum, {a, minus, b, c, one}); break;
+            case Op::add_products: add(sum, {a, one, b, c, d}); break;
+            case Op::subtract_products: add(sum, {c, minus, d, a, b}); break;
+            case Op::divide: add(CellInstruction::quotient, {a, one, b}); break;
+            case Op::multiply_divide: add(CellInstruction::quotient, {a, b, c}); break;
+            default: add(CellInstruction::other, {int(found.size())});
+        }
+    }
+    return found;
+}
+
 Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const double* parameters,
                      const double* fields, std::vector<OperatorPtr> operators)
     : program(std::move(program_)), cells(cells), operators(std::move(operators)), timed(program->time >= 0) {
@@ -119,7 +161,9 @@ Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const
     const Index row = alone ? 1 : padded(cells), temporary = std::min(block, row);
     const Index first_row = alone ? scalars + passed : padded(scalars + passed);
     const Index first_temporary = first_row + program->rows * row;
-    values.resize(first_temporary + program->temporaries * temporary);
+    const Index first_constant = first_temporary + program->temporaries * temporary;
+    values.resize(first_constant + std::size(cell_constants));
+    std::copy(std::begin(cell_constants), std::end(cell_constants), &values[first_constant]);
     slots.reserve(scalars + passed + program->rows + program->temporaries);
     for (Index s = 0; s < scalars + passed; ++s) slots.push_back({&values[s], s < scalars ? 0 : -1});
     for (int r = 0; r < program->rows; ++r) {
@@ -191,7 +235,7 @@ void Evaluator::evaluate(double when, const double* states, double* outputs) {
 void Evaluator::run(const std::vector<Stage>& stages) {
     for (const Stage& stage : stages) {
         if (cells == 1)
-            execute_one(stage.code, values.data());
+            execute_one(stage, values.data());
         else
             execute_blocks(stage.code, slots.data(), cells);
         for (const auto& [index, source, target, factor] : stage.couplings)

@@ -34,8 +34,19 @@ struct Instruction {
     int scalar_operands;  // one bit each
 };
 
+// An instruction for a single cell, where decoding costs more than arithmetic. With the help of
+// three constants, which follow the last slot, nearly all are a * b * c + d * e, or a * b / c.
+struct CellInstruction {
+    enum Form { sum, quotient, other } form;
+    int target, a, b, c, d, e;  // of the form `other`, `a` is the place of the plain instruction
+};
+
+// `slots` is how many the program has.
+std::vector<CellInstruction> for_one_cell(const std::vector<Instruction>& code, int slots);
+
 struct Stage {
     std::vector<Instruction> code;
+    std::vector<CellInstruction> cell_code;
     // After the code: {operator, source slot, target slot, slot of a scalar factor}.
     std::vector<std::array<int, 4>> couplings;
 };

@@ -11,6 +11,7 @@ NB_MODULE(_core, module) {
     notake::bind_systems(module);
     notake::bind_solvers(module);
     notake::bind_stepping(module);
+    notake::bind_lanes(module);
     notake::bind_branches(module);
     notake::bind_subsets(module);
     notake::bind_chance(module);
