@@ -101,7 +101,7 @@ class EquationModel(Model):
         for name, value in overrides.items():
             with located(key=name):
                 parameter = self.parameter(name)
-                if not isinstance(value, Mapping) or parameter.choices:
+                if isinstance(value, float) or not isinstance(value, Mapping) or parameter.choices:
                     values[name] = parameter.checked(value)
                     continue
                 values[name] = varying = read_varying(value, folder)
@@ -113,7 +113,7 @@ class EquationModel(Model):
         """The classes that these values give. Raises InputError if a value does not fit them."""
         classes = {name: class_labels(spec, values) for name, spec in self.file.classes.items()}
         for name, value in values.items():
-            if isinstance(value, ByClass):
+            if type(value) is ByClass:  # isinstance() is slow on pydantic's classes
                 with located(key=f"{name}.over"):
                     for over in value.over:
                         Checker(self.file).check_class(over)
@@ -141,7 +141,7 @@ class EquationModel(Model):
         form = Form(
             tuple((name, str(values[name])) for name in self._choice_names),
             tuple(self.classes(values).items()) if self.file.classes else (),
-            tuple((n, tuple(v.over)) for n, v in values.items() if isinstance(v, ByClass)),
+            tuple((n, tuple(v.over)) for n, v in values.items() if type(v) is ByClass),
             tuple(by_place),
             tuple(by_time),
             time_is_fixed,

@@ -33,6 +33,7 @@ _DEPTH, _FULL_DEPTH = 1e-30, 1e-270
 _MOST_REVIVALS = 4  # of a state that has underflowed and could grow
 _PLAINLY = 1e-5  # of the fastest rate: well beyond the error of any eigenvalue
 _ATTEMPTS_WITHOUT_TOTALS = 3
+_SHARES_OF_PEAK = np.array([[1.0], [1e-6]])
 _NEAR = 0.02
 _NEAR_IF_OSCILLATING = 1e-3  # a small unstable cycle may surround a stable focus
 
@@ -105,13 +106,14 @@ class _Search:
         while self.time < max_time and self.steps < self.run.max_steps // 2:
             before, steps = self.y, self.run.core.steps
             log = self._advance(min(self.time + max(span, self.time / 2), max_time))
+            self._measure()
             self.steps += self.run.core.steps - steps
             self.never_present &= self.y == 0
             self._note_recoveries(log[:, 1:])
-            if distance(self.y, before, self._scale(1.0)) < 0.2:
+            if distance(self.y, before, self.scale) < 0.2:
                 if found := self._equilibrium():
                     return found
-                if distance(self.y, before, self._scale(1e-6)) < 1e-9:
+                if distance(self.y, before, self.fine_scale) < 1e-9:
                     require_unclipped(self.run, "so there is no steady state from here")
             if self.years:
                 cycle = self.years.cycle(self.y, self.peaks)
@@ -139,23 +141,27 @@ class _Search:
         lowest = np.minimum.accumulate(means, axis=0)
         if (means > 2 * lowest + self.depth * self.peaks).any():
             self.lingering_since = None
-        was_deep = (lowest > 0) & (lowest < 1e6 * _DEPTH * self.peaks)
-        if self.depth == _DEPTH and (was_deep & (means > 1e12 * _DEPTH * self.peaks)).any():
+        deep = 1e6 * _DEPTH * self.peaks
+        if self.depth != _DEPTH or not (lowest[-1:] < deep).any():
+            return
+        if ((lowest > 0) & (lowest < deep) & (means > 1e12 * _DEPTH * self.peaks)).any():
             self.depth = _FULL_DEPTH
             self._restart(self.longest_step)
 
-    def _scale(self, share_of_peak: float) -> Array:
-        scale = np.maximum(self.y.max(axis=1), share_of_peak * self.peaks)
-        scale = np.maximum(scale, class_floors(self.dynamics, scale))
-        return np.where(scale > 0, scale, 1.0)
+    def _measure(self) -> None:
+        """Size each state by its peak, and for `fine_scale` by what it is now, down to a trace."""
+        scales = np.maximum(self.y.max(axis=1), _SHARES_OF_PEAK * self.peaks)
+        if self.dynamics.owners[-1] + 1 < len(self.y):
+            scales = np.maximum(scales, [class_floors(self.dynamics, own) for own in scales])
+        self.scale, self.fine_scale = np.where(scales > 0, scales, 1.0)
 
     def _equilibrium(self) -> Equilibrium | None:
         self.attempts += 1
         if self.attempts > _ATTEMPTS_WITHOUT_TOTALS:
             self._finds_totals()
         # A state far below its peak may be dying out, and then has its whole size to go.
-        scale = self._scale(1e-6)
-        reach = np.where(scale <= 2 * _NEAR * self._scale(1.0), 1.5, 2 * _NEAR)
+        scale = self.fine_scale
+        reach = np.where(scale <= 2 * _NEAR * self.scale, 1.5, 2 * _NEAR)
         root = newton(self.dynamics, self.y, scale, reach, self.level)
         if root is None or (gap := self._gap_if_linear(root)) > _NEAR:
             if self.longest_step < np.inf:
@@ -201,7 +207,7 @@ class _Search:
         """Whether stability at `state` hangs on the proportions of the states that are dying out,
         as under ratio-dependent predation, and those have yet to settle."""
         fading = dying_out(state, self.y)
-        dying = np.flatnonzero(fading.any(axis=1)).tolist()
+        dying = fading.any(axis=1).nonzero()[0].tolist()
         if len(dying) < 2 or dying == self.linear_rows:
             return False
         if is_linear_when_rare(self.dynamics, state, dying):
@@ -217,11 +223,11 @@ class _Search:
 
     def _gap_if_linear(self, root: Root) -> float:
         """How far the root is, or infinity if one Newton step did not already point at it."""
-        own = self._scale(1e-6)
+        own = self.fine_scale
         missed = np.abs(root.first_iterate - root.state).max(axis=1) / own
         gaps = np.abs(self.y - root.state).max(axis=1) / own
         dying = ~root.state.any(axis=1)
-        gap = float(np.where(dying, gaps * own / self._scale(1.0), gaps).max())
+        gap = float(np.where(dying, gaps * own / self.scale, gaps).max())
         linear = missed <= np.where(dying, 0.2 * gaps, 0.2 * gap) + 1e-9
         return gap if linear.all() else np.inf
 
@@ -242,6 +248,7 @@ class _Search:
         vanished = invaders & (self.y.max(axis=1) < self.depth * self.peaks)
         seed = (self.depth * self.peaks * vanished)[:, None] * ~self.never_present
         self.y = np.maximum(self.y, seed)
+        self._measure()
         if vanished.any():
             self.depth, self.revivals = _FULL_DEPTH, self.revivals + 1
         if self.revivals > _MOST_REVIVALS:

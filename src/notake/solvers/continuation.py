@@ -39,18 +39,21 @@ class Diagram:
         self.curve, self.step = curve, step
         self.branches: list[Branch] = []
         self.gaps: list[str] = []  # where a branch may have been lost
-        self._given, self._seen = typical, np.zeros_like(typical)
+        self.typical, self._seen = typical, np.zeros(len(typical))
         self._rising = np.zeros(curve.size + 1)
         self._rising[-1] = 1
 
-    @property
-    def typical(self) -> Array:
-        return np.where(self._seen > 0, self._seen, self._given)
+    def _note_sizes(self, points: Array) -> None:
+        """A member's greatest size on the branches so far replaces the rough one."""
+        self._seen = np.maximum(self._seen, self.curve.sizes(points).max(axis=0))
+        self.typical = np.where(self._seen > 0, self._seen, self.typical)
 
     def add(self, states: Iterable[Array], p: float) -> None:
         """Follow the branches through these equilibria at p, unless they are known."""
         for state in states:
-            self._explore(np.concatenate([state.ravel(), [p]]), self._rising)
+            point = np.empty(state.size + 1)
+            point[:-1], point[-1] = state.ravel(), p
+            self._explore(point, self._rising)
 
     def switch(self, crossing: Bifurcation) -> None:
         """Follow the branch that crosses a known one here."""
@@ -71,7 +74,7 @@ class Diagram:
                     f"there are over {_MOST_BRANCHES} branches; use `follow: initial`"
                 )
             self.branches.append(branch)
-            self._seen = np.maximum(self._seen, self.curve.sizes(branch.points).max(axis=0))
+            self._note_sizes(branch.points)
             branch.invasions = invasions(self.curve, branch.points)
             crossed = (c for c in branch.invasions if c.kind == "transcritical")
             waiting += filter(None, map(self._beside, crossed))
@@ -109,7 +112,9 @@ class Diagram:
     def _true_folds(self, points: Array, folds: list[int]) -> list[int]:
         """Along a line of equilibria at one p, rounding makes folds. It holds one if the branch
         leaves it on the side that it came from, and otherwise none."""
-        flat = np.concatenate([[False], self.curve.flat_steps(points), [False]])
+        if np.count_nonzero(level := self.curve.flat_steps(points)) <= 2:
+            return folds
+        flat = np.concatenate([[False], level, [False]])
         steps = np.diff(points[:, -1])
         for first, last in np.flatnonzero(flat[1:] != flat[:-1]).reshape(-1, 2).tolist():
             if last - first > 2:

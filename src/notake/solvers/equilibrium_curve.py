@@ -40,15 +40,12 @@ class EquilibriumCurve:
         self.small = self.size <= MOST_UNKNOWNS
         self.width = 1 if self.small else self.shape[1]
         self._member_of = np.arange(self.size // self.width)  # for each run of `width` unknowns
-
-    @property
-    def members(self) -> list[int]:
-        return list(range(self._member_of.max() + 1))
+        self.members: list[int] = self._member_of.tolist()
 
     def join(self, parts: Indices) -> None:
         """In a large system, make one member of the rows that have the same number in `parts`."""
         if not self.small and parts.max() + 1 < len(parts):
-            self._member_of = parts
+            self._member_of, self.members = parts, list(range(parts.max() + 1))
             self.core.join_runs(parts.tolist())
 
     def _rows(self, members: Sequence[int]) -> list[int]:
@@ -138,11 +135,16 @@ class EquilibriumCurve:
     def flat_steps(self, points: Array) -> np.ndarray:
         """For each step between the points, whether p stands still while densities change. That
         is a line of equilibria, as a hockey-stick curve has at its threshold."""
-        sizes, p = self.sizes(points), points[:, -1]
+        p = points[:, -1]
+        steps = np.abs(p[1:] - p[:-1])
+        unit = np.minimum(self.high - self.low, p[1:] if self.low > 0 else np.inf)
+        flat: np.ndarray = steps < 2e-9 * unit  # as no relative change is above 1
+        if not flat.any():
+            return flat
+        sizes = self.sizes(points)
         larger = np.maximum(np.maximum(sizes[1:], sizes[:-1]), 0.02 * sizes.max(axis=0) + 1e-300)
         change = (np.abs(np.diff(sizes, axis=0)) / larger).max(axis=1)
-        unit = np.minimum(self.high - self.low, p[1:] if self.low > 0 else np.inf)
-        return np.asarray(np.abs(np.diff(p)) < unit * (1e-9 * change + 1e-14))
+        return np.asarray(steps < unit * (1e-9 * change + 1e-14))
 
     def feedback_groups(self, points: Array, members: Sequence[int]) -> list[list[int]]:
         """Sets of these members that act on one another somewhere among the points."""

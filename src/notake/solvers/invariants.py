@@ -44,9 +44,11 @@ def find_level_set(
         for step in locksteps:
             counted[step.state] &= step.per_capita  # a plain rate shared by cells is no flow
         totals = _totals(dynamics, start, scales, np.flatnonzero(counted))
+    if not (totals or locksteps):
+        return None
     count = sum(int(t.weights.any(axis=2).sum()) for t in totals)
     pinned = bool(count >= present.sum() * start.shape[1])
-    if not (totals or locksteps) or (pinned and present.all()):
+    if pinned and present.all():
         return None  # if nothing can change, there is no attractor to speak of
     if dynamics.yearly:
         return LevelSet(start, totals, locksteps, 1.0, yearly=True, pinned=pinned)
@@ -65,12 +67,13 @@ def _factors(*shape: int) -> Array:
 
 def _rates(dynamics: Dynamics, probes: Array) -> Array:
     """At each probe, shaped (probe, state, 1 or cell), and at scattered times of the year."""
-    times = (dynamics.period or 0) * (0.618034 * np.arange(len(probes)) % 1)
-    even = np.ones(dynamics.structure.cells)
-    times = np.floor(times) if dynamics.yearly else times
-    return np.array(
-        [dynamics.rates(y * even, t) for y, t in zip(probes, times.tolist(), strict=True)]
-    )
+    times = [0.0] * len(probes)
+    if dynamics.period:
+        spread = dynamics.period * (0.618034 * np.arange(len(probes)) % 1)
+        times = (np.floor(spread) if dynamics.yearly else spread).tolist()
+    if probes.shape[2] < dynamics.structure.cells:
+        probes = probes.repeat(dynamics.structure.cells, axis=2)
+    return dynamics.core.rates_each(probes, times)
 
 
 def _reached(dynamics: Dynamics, present: np.ndarray, scales: Array) -> np.ndarray:
@@ -123,8 +126,9 @@ def _totals(dynamics: Dynamics, start: Array, scales: Array, states: Indices) ->
 
     near = scales[:, None] * _factors(count + 3, len(start), 1)
     flows = rates(near[:count])
-    overall = np.tensordot(dynamics.areas, flows, 1)
-    if not _singular(np.concatenate([flows, overall[None]])):
+    if cells > 1:
+        flows = np.concatenate([flows, np.tensordot(dynamics.areas, flows, 1)[None]])
+    if not _singular(flows):
         return []
     far = np.repeat(_FAR, 2)[:, None, None] * scales[:, None] * _factors(12, len(start), 1) ** 2
     groups = [near, far]

@@ -36,7 +36,7 @@ def seasons(dynamics: Dynamics) -> list[float]:
 
 def is_linear_when_rare(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> bool:
     """Whether the rows `rare`, added in traces to `residents`, obey linear equations."""
-    rising = np.geomspace(1e-6, 1e6, len(rare))[:, None]
+    rising = 1e-6 * 1e12 ** (np.arange(len(rare))[:, None] / max(len(rare) - 1, 1))
     for time in seasons(dynamics):
         one, other = (
             _jacobian_with(dynamics, residents, rare, traces, time).values
@@ -137,8 +137,10 @@ def _rescaled(new: Array, old: Array, sound: np.ndarray) -> Array:
 
 def dying_out(state: Array, approach: Array) -> np.ndarray:
     """The densities that are there at `approach`, and gone but for rounding at `state`."""
-    negligible = state <= 1e-12 * state.max(axis=1, keepdims=True)
-    return np.asarray(negligible & (state < 1e-3 * approach))
+    falling: np.ndarray = state < 1e-3 * approach
+    if falling.any():
+        falling &= state <= 1e-12 * state.max(axis=1, keepdims=True)
+    return falling
 
 
 def limit_jacobian(dynamics: Dynamics, state: Array, approach: Array) -> Jacobian:
@@ -150,8 +152,7 @@ def limit_jacobian(dynamics: Dynamics, state: Array, approach: Array) -> Jacobia
     dying = dying_out(state, approach)
     y = np.where(dying, approach / approach[dying].max() * 1e-60, state) if dying.any() else state
     jacobian = dynamics.jacobian(y)
-    pinned = _pinned(dynamics, approach) & (state == 0)
-    if not pinned.any():
+    if approach.all() or not (pinned := _pinned(dynamics, approach) & (state == 0)).any():
         return jacobian
     own = []
     for (row, column), values in zip(jacobian.structure.entries, jacobian.values, strict=True):
@@ -168,8 +169,6 @@ def limit_jacobian(dynamics: Dynamics, state: Array, approach: Array) -> Jacobia
 def _pinned(dynamics: Dynamics, y: Array) -> np.ndarray:
     """The densities at zero whose rate of loss per head is infinite."""
     pinned = np.zeros(y.shape, bool)
-    if y.all():
-        return pinned
     low, lower = (
         dynamics.jacobian(np.where(y == 0, level, y)).values for level in (1e-200, _ABSENT)
     )

@@ -13,7 +13,7 @@ def class_floors(dynamics: Dynamics, sizes: Array) -> Array:
     their own precision. A row that nothing feeds is a population of its own, and has no floor.
     """
     if dynamics.owners[-1] + 1 == len(sizes):
-        return np.zeros_like(sizes)
+        return np.zeros(len(sizes))
     return np.where(dynamics.self_seeding, 0, 1e-4 * _greatest_class(dynamics, sizes))
 
 

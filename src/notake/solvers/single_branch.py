@@ -58,7 +58,7 @@ class SingleBranch(Diagram):
         onward: tuple[Array, Array, int] | None = start, self._rising, sign
         while onward:
             points, turns, end = self._walk(*onward)
-            self._seen = np.maximum(self._seen, self.curve.sizes(points).max(axis=0))
+            self._note_sizes(points)
             onward = None
             for crossing in sorted(invasions(self.curve, points), key=lambda c: c.place):
                 if self._enters(crossing, points) and (beside := self._beside(crossing)):

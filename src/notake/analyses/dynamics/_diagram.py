@@ -40,7 +40,9 @@ def check(problem: Problem, vary: str, between: tuple[float, float]) -> list[str
     if _search.takes_whole_numbers(problem, vary, between):
         message = f"{vary} takes whole numbers, so no branch runs along it; put it under `sweep`"
         raise InputError(message, key="analysis.vary")
-    if split_key(vary)[0] == "initial" and not _levels(problem, vary, between):
+    if split_key(vary)[0] == "initial" and not _levels(
+        problem, _system_inside(problem, vary, between), vary, between
+    ):
         message = "equilibria do not depend on the initial state; use `basins` to vary it"
         raise InputError(message, key="analysis.vary")
     for end in ends:
@@ -53,12 +55,12 @@ def explore_or_follow(
     problem: Problem, vary: str, between: tuple[float, float], step: float, slices: int, starts: int
 ) -> tuple[Diagram, str]:
     """Every branch; or if those are too many, the one reached from the initial state, and why."""
-    system = problem.changed({vary: sum(between) / 2}).system
+    system = _system_inside(problem, vary, between)
     try:
         many = system.shape[0] > _MOST_SPECIES
         if many and (count := len(Community(system).species())) > _MOST_SPECIES:
             raise TooManyError(f"{count} species can be combined in too many ways")
-        return explore(problem, vary, between, step, slices, starts), ""
+        return _explore(problem, system, vary, between, step, slices, starts), ""
     except TooManyError as error:
         why = str(error).partition(";")[0]
         note = f"{why}; only the state reached from `initial` was followed"
@@ -72,7 +74,7 @@ def follow_initial(
 
     It starts at the problem's own value of `vary` if that is in the range, and else at the low end.
     """
-    system = problem.changed({vary: sum(between) / 2}).system
+    system = _system_inside(problem, vary, between)
     curve = _curve(problem, system, vary, between)
     section, name = split_key(vary)
     own = problem.parameters.get(vary) or problem.sections()[section].get(name)
@@ -98,7 +100,24 @@ def explore(
 
     A small system is searched from `starts` states for each unknown.
     """
-    system = problem.changed({vary: sum(between) / 2}).system
+    system = _system_inside(problem, vary, between)
+    return _explore(problem, system, vary, between, step, slices, starts)
+
+
+def _system_inside(problem: Problem, vary: str, between: tuple[float, float]) -> System:
+    """At a value that is not round, since a round one may be special."""
+    return problem.changed({vary: between[0] + 0.381966 * (between[1] - between[0])}).system
+
+
+def _explore(
+    problem: Problem,
+    system: System,
+    vary: str,
+    between: tuple[float, float],
+    step: float,
+    slices: int,
+    starts: int,
+) -> Diagram:
     curve = _curve(problem, system, vary, between)
     diagram = Diagram(curve, _typical(system, curve), step)
     initial_states = [] if curve.small else list(_initial_states(system))
@@ -131,8 +150,12 @@ def _typical(system: System, curve: EquilibriumCurve) -> Array:
     return curve.sizes(np.append(np.repeat(scales, system.shape[1]), 0.0))
 
 
-def _levels(problem: Problem, vary: str, between: tuple[float, float]) -> Levels | None:
+def _levels(
+    problem: Problem, inside: System, vary: str, between: tuple[float, float]
+) -> Levels | None:
     """The conserved totals as `vary` changes, or None if there are none inside the range."""
+    if (one := find_level_set(inside.dynamics, inside.initial)) is None:
+        return None
 
     @lru_cache(maxsize=4)
     def at(p: float) -> LevelSet | None:
@@ -140,9 +163,6 @@ def _levels(problem: Problem, vary: str, between: tuple[float, float]) -> Levels
         return find_level_set(system.dynamics, system.initial)
 
     low, high = between
-    one = at(low + 0.381966 * (high - low))
-    if one is None:
-        return None
     other = at(low + 0.881966 * (high - low))
     return (lambda p: one) if other and one.same_as(other) else at
 
@@ -161,7 +181,7 @@ def _curve_of_rows(
 ) -> EquilibriumCurve:
     section, name = split_key(vary)
     equations = system.equations
-    levels = _levels(problem, vary, between)
+    levels = _levels(problem, system, vary, between)
     name = name if section == "parameters" else vary  # a fleet's numbers are parameters too
     if name in problem.parameters and name not in equations.movement_parameters:
         index = equations.parameters.index(name)
