@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from notake.analyses.catalog import analysis_types, common_needs, implementations
 from notake.findings.claims import Claim
 from notake.findings.own_answer import OwnAnswer
+from notake.models.fleets import Fleet
 from notake.models.model_file import ModelFile
 from notake.plots.figure import Figure, panel_specs
 from notake.plots.panel import Panel
@@ -82,6 +83,7 @@ def key_reference() -> str:
         "Generated from the validators by `make docs`. `*` stands for any name or list item.",
         section("## Study file", StudyFile),
         section("## Model file", ModelFile),
+        section("## Fleets", Fleet, prefix="fleets.*."),
         "## Seascapes and their reserves",
     ]
     for name in seascape_types():

@@ -2,6 +2,15 @@ title: Two fleets and a partly protected zone
 question: >-
   What does each fleet pay for a reserve, and how much of the stock's recovery is given up if the
   divers may stay?
+answer: >-
+  After 40 years a no-take reserve holds
+  {mean_density(scenario="no take", time=40, zone="reserve", state="n")} of fish, and one that admits
+  divers {mean_density(scenario="divers allowed", time=40, zone="reserve", state="n")}. With no take,
+  the trawlers' profit goes from {fleet_profit(scenario="no take", fleet="trawlers", time=-5)} through a
+  low of {min(fleet_profit(scenario="no take", fleet="trawlers"))} to
+  {fleet_profit(scenario="no take", fleet="trawlers", time=40)}. The divers end with
+  {fleet_profit(scenario="no take", fleet="divers", time=40)}, or with
+  {fleet_profit(scenario="divers allowed", fleet="divers", time=40)} if they may stay.
 # One overfished stock on a coast with a port at its western end. No value is from a real fishery.
 model:
   name: coastal_stock

@@ -133,6 +133,7 @@ def reefs(tmp_path):
     return {"seascape": {"type": "sites", "rows": "sources", **files}, "fleets": fleets}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["profit", "discounted_profit"])
 def test_a_design_is_the_best_of_all_plans(reefs, objective):
     design = run(POOLED, {"type": "design", "objective": objective, "budget": 0.4}, **reefs)

@@ -257,6 +257,20 @@ def test_costs_vary_among_sites(tmp_path, keys, costs):
     assert_allclose(result.density.squeeze(), costs, rtol=1e-5)
 
 
+def test_a_port_on_a_grid_is_found_by_position_or_on_the_globe(tmp_path):
+    rasterio, pyproj = map(pytest.importorskip, ("rasterio", "pyproj"))
+    place = {"crs": "EPSG:32611", "transform": rasterio.Affine(1000, 0, 5e5, 0, -1000, 3702000)}
+    with rasterio.open(tmp_path / "g.tif", "w", "GTiff", 3, 2, 1, dtype="float64", **place) as file:
+        file.write(np.array([[1.0, 0, 1], [1, 1, 1]]), 1)
+    east, north = pyproj.Transformer.from_crs(32611, 4326, always_xy=True).transform(5e5, 37e5)
+    expected = np.hypot([0.5, 2.5, 0.5, 1.5, 2.5], [1.5, 1.5, 0.5, 0.5, 0.5])
+    for port in ({"x": 0, "y": 0}, {"longitude": east, "latitude": north}):
+        grid = {"type": "grid", "habitat": tmp_path / "g.tif"}
+        system = problem(SCHAEFER, fleets=boats(port=port), seascape=grid).system
+        # The sphere differs from the ellipsoid by up to 0.5%.
+        assert_allclose(system.field("parameter fleets.boats.port"), expected, rtol=5e-3)
+
+
 def test_a_study_changes_and_leaves_out_a_models_fleets():
     scenarios = {
         "as written": {},

@@ -24,7 +24,17 @@ from notake.findings.functions import FUNCTIONS, dimension, select
 from notake.findings.words import value_label
 from notake.models.syntax import parse_python
 
-_NOT_STUDIES = ("parameters", "initial", "seascape", "reserves", "analysis", "noise", "events", "fleets", "time")
+_NOT_STUDIES = (
+    "parameters",
+    "initial",
+    "seascape",
+    "reserves",
+    "analysis",
+    "noise",
+    "events",
+    "fleets",
+    "time",
+)
 _FLEET_KEY = re.compile(r"fleets\.\w+([ -]\w+)*(\.\w+)+")  # a fleet's name may have spaces
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,

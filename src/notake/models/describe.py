@@ -11,7 +11,7 @@ from notake.models.parameters import Parameter
 
 
 def describe(model: Model) -> str:
-    """The model's source, parameters, equations, default seascape and abilities."""
+    """The model's source, parameters, equations, fleets, default seascape and abilities."""
     lines = [model.name, textwrap.fill(model.about, 100)]
     if model.source:
         lines.append(f"Source: {model.source}")
@@ -19,6 +19,8 @@ def describe(model: Model) -> str:
     if isinstance(model, EquationModel):
         rows = [(key, _expression(value)) for key, value in model.file.expressions()]
         lines += ["", "Equations", *_aligned(rows)]
+        if fleets := [(name, _inline(keys or {})) for name, keys in model.file.fleets.items()]:
+            lines += ["", "Fleets", *_aligned(fleets)]
     lines.append("")
     for title, keys in (("Seascape", model.seascape), ("Reserves", model.reserves)):
         if keys:

@@ -107,11 +107,13 @@ class Fleet(Spec):
             yield f"catchability.{state}", catchability
             yield f"price.{state}", 1.0 if self.price is None else self.price.get(state, 0.0)
         if self.port:
-            yield from {"port": Ports(ports=self.port), "travel_cost": self.travel_cost}.items()
+            yield "port", Ports(ports=self.port)
+            yield "travel_cost", self.travel_cost
         if self.entry == "open":
             yield "entry_rate", self.entry_rate
         if self.spread == "profit":
-            yield from {"move_rate": self.move_rate, "exploring": self.exploring}.items()
+            yield "move_rate", self.move_rate
+            yield "exploring", self.exploring
         yield "allowed", 0.0  # 1 while it may fish in reserves, which `reserves.allow` decides
 
     def form(self, name: str) -> FleetForm:

@@ -15,6 +15,7 @@ from notake.analyses.catalog import analysis_types, implementations
 from notake.findings.claims import Claim
 from notake.findings.own_answer import OwnAnswer
 from notake.models.catalog import built_in_names, load_model
+from notake.models.fleets import Fleet
 from notake.models.model_file import ModelFile
 from notake.models.parameters import Parameter
 from notake.plots.figure import Figure, panel_specs
@@ -79,6 +80,7 @@ def study_schema() -> Schema:
     specs = [
         StudyFile,
         ModelFile,
+        Fleet,
         Figure,
         Claim,
         OwnAnswer,
@@ -107,6 +109,8 @@ def study_schema() -> Schema:
             definition(spec).pop("required", None)  # the model or a scenario may supply them
     keys["model"]["anyOf"] = [{"enum": built_in_names()}, {"type": "string"}, reference(ModelFile)]
     keys["figures"]["anyOf"] = [{"type": "object", "additionalProperties": reference(Figure)}]
+    definition(Fleet).pop("required")  # the model may supply it
+    keys["fleets"]["additionalProperties"] = {"anyOf": [reference(Fleet), {"type": "null"}]}
     keys["claims"]["items"] = reference(Claim)
     keys["answer"]["anyOf"] = [reference(OwnAnswer)]
     definition(Figure)["properties"]["panels"]["items"] = any_of(panels)

@@ -59,7 +59,11 @@ def effort_over_space(dataset: xr.Dataset) -> list[Keys]:
         return []
     x = "space_value" if "space_value" in dataset else "space"
     return [
-        ({"type": "space_time", "z": query} if timed else {"x": x, "y": query, "shade": "protected"})
+        (
+            {"type": "space_time", "z": query}
+            if timed
+            else {"x": x, "y": query, "shade": "protected"}
+        )
         | {"select": selection, "title": titled(fleet, case)}
         for selection, case in cases(dataset, point_dims(dataset), 3)
         for fleet in names(dataset)

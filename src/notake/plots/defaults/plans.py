@@ -44,8 +44,8 @@ def figures(dataset: xr.Dataset) -> Keys:
         }
     if fleets := _fleets.names(dataset):
         bars = [{"value": f"fleet_profit(fleet={name!r})", "label": name} for name in fleets]
-        panels = [{"type": "ranked", "bars": bars, "select": s, "title": t} for s, t in selections]
-        found["fleet_profit"] = {"panel_size": size, "panels": panels}
+        profits = [{"type": "ranked", "bars": bars, "select": s, "title": t} for s, t in selections]
+        found["fleet_profit"] = {"panel_size": size, "panels": profits}
     if dims and dataset[dims[0]].dtype.kind == "f":
         plans = dataset["plan"].values.tolist()[:8]
         panels = against_sweep(dataset, {"": "objective"})
