@@ -31,7 +31,7 @@ def test_a_trajectory_shows_what_reserves_cost():
     loss = (result.fleet_profit - result.fleet_profit_fished)[-1].item()
     assert f"due to reserves: divers {loss:.3g} at the end" in notake.answer(result)
     assert len(drawn(result, "fleets")[1].lines) == 2
-    assert "divers" in drawn(result, "local_effort")[0].get_title("left")
+    assert "divers" in drawn(result, "local_effort")[0].get_title()
 
 
 def test_plans_show_each_fleets_profit():
