@@ -9,6 +9,7 @@ from support import coast, model, problem
 
 from notake.core import _core
 from notake.solvers.eigenvalues import leading_eigenvalue
+from notake.solvers.jacobian import Structure
 from notake.solvers.linear import shifted_solver
 
 GROWTH = "n * (1 - n / 4) - n * p / (1 + n) - 0.3 * fished * n"
@@ -132,3 +133,20 @@ def test_a_singular_preconditioner_does_not_spoil_a_solve(loss):
     system = problem(model(n=rate), **keys).system
     found, target = system.dynamics.jacobian(system.initial), np.linspace(1, 2, 60)
     np.testing.assert_allclose(found @ shifted_solver(found)(target), -target, rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_speed_is_the_perron_root_of_the_strengths(name):
+    own = jacobian(name, 12, 0)
+    assert own.speed == pytest.approx(np.abs(np.linalg.eigvals(own.strengths)).max(), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("values", "speed"),
+    [([1e-30, -4e30, 0], 2), ([3, 0, 0], 0), ([1, 1, np.nan], np.inf), ([5, 1e-60, -0.1], 0.1)],
+)
+def test_speed_in_any_units_and_without_feedback(values, speed):
+    structure = Structure(1, [(0, 1), (1, 0), (1, 1)], [], [0.0, 0.0])
+    assert structure.filled(np.array(values)[:, None]).speed == pytest.approx(
+        speed, rel=1e-12, abs=0
+    )

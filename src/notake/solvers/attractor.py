@@ -160,8 +160,9 @@ class _Search:
         if self.attempts > _ATTEMPTS_WITHOUT_TOTALS:
             self._finds_totals()
         # A state far below its peak may be dying out, and then has its whole size to go.
+        # For the others, a longer first step than this would fail `_gap_if_linear`.
         scale = self.fine_scale
-        reach = np.where(scale <= 2 * _NEAR * self.scale, 1.5, 2 * _NEAR)
+        reach = np.where(scale <= 2 * _NEAR * self.scale, 1.5, 1.25 * _NEAR)
         root = newton(self.dynamics, self.y, scale, reach, self.level)
         if root is None or (gap := self._gap_if_linear(root)) > _NEAR:
             if self.longest_step < np.inf:

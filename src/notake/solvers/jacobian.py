@@ -155,9 +155,7 @@ class Jacobian:
         if self.structure.states > _MOST_DENSE_STATES:
             bounds = self.bounds
             return root_in_one_cell(self.structure, bounds) if np.isfinite(bounds).all() else np.inf
-        if not np.isfinite(self.strengths).all():
-            return np.inf
-        return float(np.abs(np.linalg.eigvals(self.strengths)).max(initial=0.0))
+        return self.core.speed([coupling.norm for coupling in self.structure.couplings], TRACE)
 
     @cached_property
     def signs(self) -> Array:

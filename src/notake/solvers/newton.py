@@ -41,12 +41,13 @@ def newton(
         reach: a first step longer than this many scales ends the search.
         level: the conserved totals that the equilibrium must have.
     """
-    still = dynamics.rates(start) == 0
-    if still.all():
+    rates = dynamics.rates(start)
+    if not rates.any():
         return Root(start, start)
-    empty = still & (start == 0)
-    moving = np.flatnonzero(~empty.all(axis=1)).tolist()
-    y, first, previous = start.copy(), start, np.inf
+    empty = (rates == 0) & (start == 0)
+    moving = (~empty.all(axis=1)).nonzero()[0].tolist()
+    rows = moving if len(moving) < len(start) else slice(None)  # a slice copies nothing
+    y, first, previous, own_scale = start.copy(), start, np.inf, scale[rows]
     solve = None
     for iteration in range(30):
         try:
@@ -54,18 +55,21 @@ def newton(
                 jacobian = dynamics.jacobian(y)
                 if level:
                     jacobian = level.deflated(jacobian, y, for_newton=True)
-                solve = shifted_solver(jacobian.restricted(moving), 0.0, _FORCING, scale[moving])
-            rates = dynamics.rates(y) + level.restoring(y) if level else dynamics.rates(y)
-            step = solve(rates[moving].ravel()).reshape(len(moving), -1)
+                solve = shifted_solver(jacobian.restricted(moving), 0.0, _FORCING, own_scale)
+            rates = dynamics.rates(y) if iteration else rates
+            excess = rates + level.restoring(y) if level else rates
+            step = solve(excess[rows].ravel()).reshape(len(moving), -1)
         except UnsolvedError:
             return None
-        sizes = np.abs(step).max(axis=1) / scale[moving]
+        sizes = np.abs(step) / own_scale[:, None]
         size = float(sizes.max())
-        if iteration == 0 and not (sizes <= np.broadcast_to(reach, scale.shape)[moving]).all():
-            return None
+        if iteration == 0:
+            longest = reach[rows, None] if isinstance(reach, np.ndarray) else reach
+            if not (sizes <= longest).all():
+                return None
         if not size <= max(previous, 1e-8):
             return None
-        y[moving] += step
+        y[rows] += step
         if iteration == 0:
             first = y.copy()
         # Rounding bounds the accuracy of an ill-conditioned system.
