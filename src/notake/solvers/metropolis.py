@@ -18,7 +18,7 @@ from notake.results import Array
 
 GREATEST_R_HAT = 1.01  # as Vehtari et al. (2021) advise
 _WARM_UP_SHARES = (0.1, 0.15, 0.25, 0.5)  # the proposals are fitted anew after each
-_INDEPENDENT_SHARE = 0.65
+_INDEPENDENT_SHARE = 0.8
 _DEGREES_OF_FREEDOM = 7
 _BROAD_WEIGHT = 0.15  # of the one component that covers all draws
 _MOST_CLUSTERS = 8

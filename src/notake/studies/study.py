@@ -198,10 +198,11 @@ class Study:
         fleets = "fleets" in self.file.illustrative and "fleets" not in self.model.parameters
 
         def keeps_default(group: Group, name: str) -> bool:
-            """A table's value may equal the default by chance."""
+            """A table's value may equal the default by chance, and a fit only starts from it."""
             row, default = self._row(group), self.model.parameters[name].default
             in_table = row is not None and f"parameters.{name}" in row.values
-            return not in_table and group.problem.parameters[name] == default
+            estimated = name in getattr(group.analysis, "estimate", ())
+            return not (in_table or estimated) and group.problem.parameters[name] == default
 
         return ["fleets"] * fleets + [
             name

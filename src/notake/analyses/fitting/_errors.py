@@ -64,7 +64,7 @@ class Poisson:
     def normalizer(self, y: Array, spread: Array) -> Array:
         from scipy.special import gammaln, xlogy
 
-        return np.broadcast_to(gammaln(y + 1) + y - xlogy(y, y), spread.shape)
+        return np.asarray(gammaln(y + 1) + y - xlogy(y, y) + np.zeros(spread.shape))
 
     def simulate(self, rng: np.random.Generator, mean: Array, spread: Array) -> Array:
         possible = (mean >= 0) & (mean < 1e18)

@@ -101,8 +101,14 @@ def _fill_curves(
             repeated = 1 + np.arange(_SIMULATED) % (len(means) - 1)
             means, spreads = means[repeated], spreads[repeated]
         effort, add = np.median(own.column.effort[own.samples]), own.column.spec.add
-        simulated = own.column.error.simulate(rng, means * effort + add, spreads) - add
-        simulated = np.maximum(simulated, 0) if add else simulated
+        # The same random numbers at every time keep the band smooth.
+        simulated = np.transpose(
+            [
+                own.column.error.simulate(np.random.default_rng(1), mean * effort + add, spread)
+                for mean, spread in zip(means.T, spreads.T, strict=True)
+            ]
+        )
+        simulated = np.maximum(simulated - add, 0) if add else simulated
         curves[1:3, k] = np.quantile(means, ends, axis=0)
         curves[3:, k] = np.quantile(simulated / effort, ends, axis=0)
 
@@ -132,9 +138,19 @@ def _autocorrelation(series: list[Array]) -> float:
 
 def _misfits(column: Column, series: list[Array]) -> list[str]:
     """Warnings about departures from independent errors that are both large and beyond chance."""
+    from scipy.special import ndtri
+
+    # All places together, and each by itself. Chance alone passes either bar one time in twenty.
+    tests = [(series, ndtri(0.95)), *(([own], ndtri(1 - 0.05 / len(series))) for own in series)]
+    strong = [
+        lagged
+        for own, bar in tests
+        if (lagged := _autocorrelation(own)) > _STRONG_AUTOCORRELATION
+        and lagged * math.sqrt(sum(map(len, own))) > bar
+    ]
     pooled, found = np.concatenate(series), []
-    by_chance = 1.645 / math.sqrt(len(pooled))  # is passed one time in twenty
-    if (lagged := _autocorrelation(series)) > max(_STRONG_AUTOCORRELATION, by_chance):
+    if strong:
+        lagged = strong[0]
         found.append(
             f"the residuals of {column.name} are strongly autocorrelated ({lagged:.2f}): the model "
             f"misses a lasting change, and the fit allows for observation error only, {_TOO_NARROW}"

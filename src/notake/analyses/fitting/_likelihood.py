@@ -42,7 +42,7 @@ class Likelihood:
         residuals, normalizers = [], []
         for column, (y, mean, spread) in self.by_column(self.predictor(trials)):
             residuals.append(column.error.residual(y, mean, spread))
-            normalizers.append(column.error.normalizer(y, spread).sum(axis=1))
+            normalizers.append(column.normalizers(spread))
         each, sums = np.concatenate(residuals, axis=1), np.array(normalizers).T
         total = -np.vecdot(each, each) / 2 - sums.sum(axis=1)
         impossible = ~np.isfinite(total)

@@ -23,8 +23,9 @@ def statistics(predicted: Array, survey: Observation, samples: int, seed: int) -
         return ERRORS[survey.error].survey(rng, at[0] + survey.add, at[1], samples)
 
     first_inside, first_outside = surveyed(0, predicted[0])
-    for number, at in enumerate(predicted, start=1):
-        inside, outside = surveyed(number, at)
+    for at in predicted:
+        # Each time is tested by itself, so all may have the same errors, which smooths the curves.
+        inside, outside = surveyed(1, at)
         change = inside - first_inside
         yield np.array([inside - outside, change, change - (outside - first_outside)])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from notake.io.labels import positions
 from notake.io.surveys import Surveys, SurveySource, read_surveys
 from notake.results import Array, Indices
 from notake.seascapes.seascape import Seascape
+
+_ROUNDING = 1e-13  # of a mean over cells
 
 
 class Observed(Observation):
@@ -38,6 +41,21 @@ class Column:
     @property
     def error(self) -> Normal | Poisson:
         return ERRORS[self.spec.error]
+
+    @cached_property
+    def _distinct(self) -> tuple[Array, Indices]:
+        return np.unique(self.values + self.spec.add, return_counts=True)
+
+    def normalizers(self, spread: Array) -> Array:
+        """The sum of the error's normalizers over the samples, from (trial, sample) to (trial,)."""
+        first = spread[:, :1]
+        if (np.abs(spread - first) > _ROUNDING * np.abs(first)).any():
+            return np.asarray(
+                self.error.normalizer(self.values + self.spec.add, spread).sum(axis=1)
+            )
+        # Gamma functions are dear, and counts repeat.
+        values, counts = self._distinct
+        return np.asarray((self.error.normalizer(values, first) * counts).sum(axis=1))
 
     def arguments(self, predicted: Array, spread: Array) -> tuple[Array, Array, Array]:
         """What the methods of `error` take, from predictions for one unit of effort."""
