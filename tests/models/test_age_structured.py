@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from networks import random_network, write_sites
 from scipy.optimize import minimize_scalar
-from support import ROOT, SOLVED, run
+from support import ROOT, SOLVED, run, shared_data
 
 from notake import InputError
 from notake.io.yaml_files import read_yaml
@@ -166,3 +166,20 @@ def test_a_fleet_can_take_the_place_of_F():
     plain = aged(keys={"reserves": {"displaced_effort": "moves"}})
     np.testing.assert_allclose(found.n_by_age, plain.n_by_age)
     assert found.fleet_yield.item() == pytest.approx(plain["yield"].item())
+
+
+@pytest.mark.slow
+def test_a_table_of_california_species_gives_the_closed_form():
+    table = {
+        "file": shared_data("california_species/life_histories.csv"),
+        "columns": {"kappa": "k", "t0": "t0", "M": "M", "F": "F", "a_max": "A", "a_F": "Af"},
+        "only": ["Cabezon", "California scorpionfish", "Bocaccio"],
+        "optional": ["F"],
+    }
+    parameters = {"recruitment": "open", "F": 0.1}
+    found = run("age_structured", "recovery", table=table, parameters=parameters)
+    M, Z, ages = found.M, found.M + found.F.fillna(0.1), found.a_max - found.a_F + 1
+    exact = np.expm1(-M * ages) / np.expm1(-M) * np.expm1(-Z) / np.expm1(-Z * ages)
+    np.testing.assert_allclose(
+        found.final_ratio.sel(zone="reserve", measure="fishable_number"), exact
+    )
