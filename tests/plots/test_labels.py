@@ -116,3 +116,20 @@ def test_panels_may_run_down_the_columns_and_levels_may_be_named(stored):
     cells = {a.get_title(): a.get_subplotspec().num1 for a in canvas.axes}
     assert cells == {"(a)": 0, "(b)": 2, "(c)": 1, "(d)": 3}
     assert [(t.get_text(), t.xy[1]) for t in canvas.axes[0].texts] == [(r"\$half\$", 0.5)]
+
+
+@pytest.mark.parametrize(
+    ("limits", "shown"),
+    [((1.2, 16), ["2", "5", "10"]), ((0.2, 0.8), ["0.3", "0.45", "0.6", "0.75"])],
+)
+def test_a_short_log_axis_has_plain_numbers(stored, limits, shown):
+    panel = {
+        "x": "H",
+        "y": "mean_density(state='u', zone='fished')",
+        "xscale": "log",
+        "xlim": limits,
+    }
+    axis = draw(stored, panel).axes[0].xaxis
+    labels = axis.get_ticklabels(which="both")
+    inside = [t.get_text() for t in labels if limits[0] <= t.get_position()[0] <= limits[1]]
+    assert list(filter(None, inside)) == shown

@@ -42,7 +42,20 @@ class Panel(Spec):
             if (value := getattr(self, key)) is not None:
                 axes.set(**{key: plain(value) if key.endswith("label") else value})
         for axis in (axes.xaxis, axes.yaxis):
+            _plain_log_ticks(axis)
             _move_exponent_into_label(axis)
+
+
+def _plain_log_ticks(axis: Any) -> None:
+    """Over a short log axis, Matplotlib's labels such as 2 x 10^0 run into one another."""
+    from matplotlib import ticker
+
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log" and high < 30 * low:
+        steps = ticker.LogLocator(subs=(1, 2, 5)) if high > 6 * low else ticker.MaxNLocator(4)
+        axis.set_major_locator(steps)
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _move_exponent_into_label(axis: Any) -> None:
