@@ -9,6 +9,7 @@ examples:
   - synthetic_*
   - colonization_equal_count
   - colonization_ranked_count
+  - rockfish_basins_printed
   - rockfish_sensitivity
   - rockfish_sensitivity_full
   - size_structured_cycles

@@ -128,9 +128,8 @@ def test_trophic_cascades():
     query = study("trophic_spillover", ["diamond, consumers fished"], {FRACTION: [0.2]})
     rise = query(f"{fish.format(50)} / {fish.format(0)} - 1")
     start = "mean_density(time=0)"
-    gone = study("trophic_count", sweep={COUNT: [1, 2]})(
-        f"nanmin(at((mean_density_equilibrium - {start}) / (mean_density_unfished - {start}), zone='reserve'))"
-    )
+    way = f"(mean_density_equilibrium - {start}) / (mean_density_unfished - {start})"
+    gone = study("trophic_count", sweep={COUNT: [1, 2]})(f"nanmin(at({way}, zone='reserve'))")
     query = study("trophic_history", ["fished before"], {"F_Hi": [0.4], FRACTION: [0.3, 1]})
     few = query(fish.format(50))[0]
     unfished = query("mean_density_equilibrium(state='Hf', zone='reserve', fraction=1)")
@@ -204,7 +203,7 @@ def test_the_starts_from_which_rockfish_recover():
         f"(`form: floored`) | {floored} |",
         f"below the threshold, {below} recover",
     )
-    assert f"{printed} of the 144" in (ROOT / "config/studies/rockfish_basins.yaml").read_text()
+    assert study("rockfish_basins_printed")("sum(adults(time=2000) > 8.598e-5)") == printed
 
 
 def test_where_a_sink_becomes_a_source():
