@@ -2,6 +2,14 @@ title: Competition and colonization, with equal dispersal
 question: >-
   How much protection, in how many reserves, keeps all three competitors, and does the answer
   change if the unprotected coast is fished rather than uninhabitable?
+answer:
+  says: >-
+    The smallest reserve tried that holds all three species covers {least:%} of the coast. If 20% is split into up to
+    10 reserves, the greatest number that keeps all three is {most}.
+  select: {zone: reserve}
+  numbers:
+    least: first_where(min(mean_density, "state") > 0, "fraction")
+    most: max(where(min(colonization_equal_count.mean_density, "state") > 0, colonization_equal_count.count, 0), "count")
 model: competition_colonization
 analysis: {type: steady_state}
 scenarios:

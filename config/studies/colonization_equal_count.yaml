@@ -1,5 +1,10 @@
 title: Competitors in many small reserves, with equal dispersal
 question: Do all three competitors persist as 20% of the coast is split among more reserves?
+answer:
+  says: >-
+    Of up to {max(reserves.count)} reserves, the greatest number that keeps all three is {most}.
+  numbers:
+    most: max(where(min(mean_density(zone="reserve"), "state") > 0, reserves.count, 0), "count")
 model: competition_colonization
 analysis: {type: steady_state}
 scenarios:

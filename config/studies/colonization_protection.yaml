@@ -2,6 +2,13 @@ title: The least protection that keeps competitors and colonizers
 question: >-
   How much of the coast must one reserve cover to keep every species, which species sets that share,
   and how does the answer depend on what happens outside?
+answer:
+  says: >-
+    With equal dispersal, one reserve must cover {threshold(dispersal="equal dispersal")} of the coast. If better
+    colonizers disperse farther, it must cover {threshold(dispersal="colonizers disperse farther")}. When the best
+    competitor is fished, the species that needs most is the {limiting}.
+  numbers:
+    limiting: limiting_species(scenario="best competitor fished", dispersal="equal dispersal")
 model: competition_colonization
 seascape: {cells: 1000}
 analysis: {type: least_protection, points: 5}

@@ -2,6 +2,14 @@ title: Competition and colonization, where better colonizers disperse farther
 question: >-
   How much protection, in how many reserves, keeps all three competitors, and does the answer
   change if the unprotected coast is fished rather than uninhabitable?
+answer:
+  says: >-
+    The smallest reserve tried that holds all three species covers {least:%} of the coast. If 20% is split into up to
+    10 reserves, the greatest number that keeps all three is {most}.
+  select: {zone: reserve}
+  numbers:
+    least: first_where(min(mean_density, "state") > 0, "fraction")
+    most: max(where(min(colonization_ranked_count.mean_density, "state") > 0, colonization_ranked_count.count, 0), "count")
 model: competition_colonization
 parameters: {d1: 0.5, d2: 1, d3: 2}
 illustrative: [d1, d2, d3]

@@ -3,6 +3,24 @@ question: >-
   Is the best colonizer still scarcer in a reserve with fishing outside than in one with nothing
   outside, if all species are fished, fishing is light, there are two species, or better competitors
   die sooner?
+answer:
+  says: >-
+    It is scarcer with fishing outside in {sum(all_fished)} of {count(all_fished)} cases with all species heavily
+    fished, {sum(light)} of {count(light)} with light fishing, {sum(two)} of {count(two)} with two species, and
+    {sum(unequal)} of {count(unequal)} where better competitors die sooner.
+  select: {state: p3, zone: reserve}
+  numbers:
+    mean_occupancy: mean(mean_density, "fraction")
+    all_fished: mean_occupancy(scenario="all fished") < mean_occupancy(scenario="uninhabitable")
+    light: >-
+      mean_occupancy(scenario=["competitor lightly fished", "colonizer lightly fished", "all lightly fished"])
+      < mean_occupancy(scenario="uninhabitable")
+    two: >-
+      mean_occupancy(scenario=["two species, competitor fished", "two species, colonizer fished"])
+      < mean_occupancy(scenario="two species, uninhabitable")
+    unequal: >-
+      mean_occupancy(scenario=["unequal mortality, competitor fished", "unequal mortality, colonizer fished"])
+      < mean_occupancy(scenario="unequal mortality, uninhabitable")
 model: competition_colonization
 seascape: {cells: 400}
 analysis: {type: steady_state}

@@ -1,5 +1,13 @@
 title: Facilitation and fragmentation
 question: Into how many reserves can 30% of the coast be split before lobsters stop spilling over?
+answer:
+  says: >-
+    At equilibrium, the greatest number of reserves from which lobsters still spill over is {most}, out of
+    {max(reserves.count)} at most. The number that gives the most spillover is
+    {argmax(mean_density_equilibrium, "count")}.
+  select: {state: L, zone: fished}
+  numbers:
+    most: max(where(mean_density_equilibrium > 0, reserves.count, 0), "count")
 model: facilitation
 parameters: {start: unfished}
 seascape: {cells: 600}

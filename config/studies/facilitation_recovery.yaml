@@ -1,5 +1,7 @@
 title: Recovery of lobsters, urchins and algae
 question: How fast does the community recover in a reserve, and how does that depend on facilitation?
+answer: >-
+  In a reserve of 30%, lobsters go 90% of the way to their unfished density in {recovery_time(state="L")}.
 model: facilitation
 parameters: {start: unfished}
 seascape: {cells: 500}

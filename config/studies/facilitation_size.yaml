@@ -1,5 +1,13 @@
 title: Facilitation and reserve size
 question: How large must one reserve be to restore lobsters, and how many spill over?
+answer:
+  says: >-
+    At equilibrium, lobsters reach half their unfished density once the reserve covers {needed:%} of the coast. With
+    30% protected, their density outside is {min(outside):%} to {max(outside):%} of that inside.
+  select: {state: L}
+  numbers:
+    needed: crossing(mean_density_equilibrium(zone="reserve") - 0.5 * facilitation_recovery.mean_density_unfished(zone="reserve"), "fraction")
+    outside: mean_density_equilibrium(zone="fished", fraction=0.3) / mean_density_equilibrium(zone="reserve", fraction=0.3)
 model: facilitation
 parameters: {start: unfished}
 seascape: {cells: 500}

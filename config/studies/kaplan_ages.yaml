@@ -1,5 +1,12 @@
 title: Ages of maturity and of first capture
 question: How late must fish mature, and be caught, for a reserve to raise the yield?
+answer:
+  says: >-
+    For ages up to 12, and with weight and fecundity that rise as the cube of age, a reserve raises the yield only for
+    fish that are first caught at {nanmin(where(gains, a_F))} years or later, and that mature at least
+    {nanmin(where(gains, a_50 - a_F))} years after that.
+  numbers:
+    gains: criterion(scenario="cubic") > 1e-8
 model: per_recruit_continuous
 parameters: {M: 0.5, F: 0.5}
 analysis: {type: yield_criterion}

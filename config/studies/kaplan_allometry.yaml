@@ -2,6 +2,16 @@ title: Growth, fecundity and the yield from reserves
 question: >-
   How much faster than weight must fecundity rise with size for a reserve to raise yield, and how do
   mortality, age limits and growth move that boundary?
+answer:
+  says: >-
+    For fish that are caught and mature from age 0, a reserve raises the yield at {from_birth:%} of the realistic
+    exponents tried. If both ages are 10, it does so at {both_late:%} of them, and if fish are caught from 6 and
+    mature at 10, at {mature_later:%}.
+  select: {alpha: [2.5, 2.7, 2.9, 3.1, 3.3, 3.5], beta: [2.5, 3, 3.5, 4, 4.5, 5]}
+  numbers:
+    from_birth: mean(criterion(scenario="both at 0") > 1e-8)
+    both_late: mean(criterion(scenario="both at 10") > 1e-8)
+    mature_later: mean(criterion(scenario="mature at 6 + 4") > 1e-8)
 model: per_recruit_continuous
 parameters: {M: 0.5, F: 0.5}
 analysis: {type: yield_criterion}

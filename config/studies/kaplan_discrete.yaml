@@ -1,6 +1,11 @@
 title: Yield with reserves, for a population with a maximum age
 question: >-
   Reserves and effort limits give the same yield if fish never age. Does that survive a maximum age?
+answer:
+  says: >-
+    With a maximum age of 2 to 20, a reserve raises the yield {criterion > 1e-9}, and lowers it {criterion < -1e-9}.
+    At any others, too few fish reach that age for it to matter.
+  select: {k: [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]}
 model: per_recruit_discrete
 analysis: {type: yield_criterion}
 sweep:
@@ -22,7 +27,7 @@ figures:
         z: criterion
         zscale: diverging
         zlim: [-0.55, 0.05]
-        contours: [-0.5, -0.25, -0.1, -0.01]
+        contours: [-0.25, -0.1, -0.01]
         xlabel: share dying naturally each year
         ylabel: maximum age (yr)
 

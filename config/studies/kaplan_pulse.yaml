@@ -1,6 +1,10 @@
 title: Yield with reserves, when fishing goes on between spawnings
 question: >-
   If fish can be caught before they first spawn, at which mortality rates does a reserve raise yield?
+answer: >-
+  With a maximum age of 1, or none, a reserve raises the yield {criterion(k=[1, inf]) > 0}. With a maximum age of 2
+  and fishing at 0.5 a year, it does so only if natural mortality is above {crossing(criterion(k=2, F=0.5), "M")} a
+  year.
 model: per_recruit_pulse
 analysis: {type: yield_criterion}
 sweep:

@@ -1,5 +1,12 @@
 title: Maximum sustainable yield with reserves
 question: Does the criterion, which knows nothing of recruitment, predict how MSY changes?
+answer:
+  says: >-
+    The criterion has the sign of the change in MSY {sign(criterion) == sign(msy_gain)}. Protecting 40% changes MSY by
+    {change(scenario="M = 0.25"):%} if natural mortality is 0.25 a year, and by {change(scenario="M = 1.75"):%} if it
+    is 1.75.
+  numbers:
+    change: msy(fraction=0.4) / msy(fraction=0) - 1
 model: per_recruit_pulse
 parameters: {k: 2, R_max: 1}
 analysis: {type: msy}

@@ -1,5 +1,13 @@
 title: Yield against fishing mortality, with and without reserves
 question: How does a reserve reshape the yield curve, and at which fishing rates does it pay?
+answer:
+  says: >-
+    If natural mortality is 0.25 a year, protecting 20% changes the peak yield by {peak(scenario="M = 0.25"):%}, and
+    pays at fishing rates above {pays(scenario="M = 0.25")} a year. If it is 1.75, the peak changes by
+    {peak(scenario="M = 1.75"):%}, and the reserve pays above {pays(scenario="M = 1.75")}.
+  numbers:
+    peak: max(yield(fraction=0.2), "F") / max(yield(fraction=0), "F") - 1
+    pays: crossing(yield(fraction=0.2) - yield(fraction=0), "F")
 model: per_recruit_pulse
 parameters: {k: 2, R_max: 1}
 analysis: {type: steady_state}

@@ -2,6 +2,12 @@ title: Critical reserve size for two competitors, in the limits of dispersal
 question: >-
   What share of the coast keeps two competitors that disperse very far, or one that does and one that
   barely moves, and how much of that is due to their competition?
+answer:
+  says: >-
+    At harvest rates of 1.2 and 0.8 a year, two far dispersers need {critical_both_long:%} of the coast, against
+    {critical_both_long_alone:%} without competition. If only the first disperses far, they need
+    {critical_long_short:%}, against {critical_long_short_alone:%}.
+  select: {H1: 1.2, H2: 0.8}
 model: lotka_volterra_competition
 # The limits are outputs in closed form, so no coast needs to be solved.
 parameters: {D1: 0, D2: 0}

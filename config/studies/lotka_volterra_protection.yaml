@@ -1,5 +1,10 @@
 title: Critical reserve size for two competitors, at finite dispersal
 question: How near do the limits of dispersal come to the critical reserve size on a real coast?
+answer:
+  says: >-
+    At a harvest rate of 1.2 a year, the limits give {lotka_volterra_limits.critical_both_long:%} of the coast. With
+    finite diffusion, the share needed is {threshold}.
+  select: {H1: 1.2, H2: 0.2}
 model: lotka_volterra_competition
 seascape: {cells: 400}
 analysis: {type: least_protection, points: 5}

@@ -1,5 +1,9 @@
 title: One rockfish reserve with nothing outside it
 question: In which states can the two species rest, in a reserve of each length?
+answer: >-
+  In a reserve shorter than {nanmin(where(mark == "fold", varied)) / 1000} km, only the smaller species can persist.
+  In one of 100 km there are {sum(varied > 99999 and stable == 1)} stable states, and the larger species is present in
+  {sum(varied > 99999 and stable == 1 and larger_species > 0)} of them.
 model: rockfish
 analysis: {type: continuation, vary: L, between: [1000, 100000], searches: 1}
 

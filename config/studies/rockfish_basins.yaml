@@ -2,6 +2,14 @@ title: From which densities do rockfish recover?
 question: >-
   In a 50 km reserve, which is long enough for recovery to be possible, which densities at
   establishment lead to it?
+answer:
+  says: >-
+    With the smaller species at its threshold density, the larger recovers if it starts at
+    {needed(initial_C=0.014244)} times its own threshold or more. With the smaller at 16 times its threshold, the
+    larger needs {last(needed, "initial_C")} times.
+  select: {state: P, form: floored}
+  numbers:
+    needed: first_where(final_density > 0, "initial_P") / 8.598e-5
 model: rockfish
 analysis:
   type: basins
@@ -64,8 +72,8 @@ claims:
     holds_if: recovering == 0
     note: >-
       The paper reports collapse only from the starts that it tried, which it does not print. This
-      asks whether the result is general. If the published equations may drive densities below zero,
-      103 of the 144 recover.
+      asks whether the result is general. The study rockfish_basins_printed lets densities go below zero,
+      as the printed equations do.
   - says: The larger species collapses from every start with both species below the threshold equilibrium.
     select: *below
     numbers: *few_competitors

@@ -1,5 +1,11 @@
 title: Rockfish outside reserves
 question: Does a reserve keep the larger species on a fished coast where it would otherwise collapse?
+answer:
+  says: >-
+    Outside reserves, the densest stable state has {adults(fraction=0)} adults per m² with no reserve,
+    {adults(fraction=0.25)} with a quarter of the coast protected, and {adults(fraction=0.5)} with half.
+  numbers:
+    adults: nanmax(where(stable == 1, mean_density(state="P", zone="fished")), "equilibrium")
 model: rockfish_network
 parameters: {form: published}
 analysis: {type: equilibria}

@@ -2,6 +2,12 @@ title: Rockfish in a network of reserves
 question: >-
   Do the alternative stable states survive when reserves and the fished coast exchange larvae, and
   what does splitting the reserve do?
+answer:
+  says: >-
+    With half of the coast in one reserve, there are {sum(varied(count=1) > 0.499999 and stable(count=1) == 1)} stable
+    states. Recovery needs {length(count=1)} km of reserve in one piece, and {length(count=5)} km in five.
+  numbers:
+    length: 200 * nanmin(bifurcation_at, "bifurcation")
 model: rockfish_network
 parameters: {form: published}
 analysis: {type: continuation, vary: reserves.fraction, between: [0.005, 0.5], searches: 1, step: 0.1}

@@ -1,5 +1,13 @@
 title: Rockfish over the ranges of uncertain parameters
 question: How do the critical length and the equilibria move as each parameter spans its range?
+answer:
+  says: >-
+    Recovery needs a reserve of {length(scenario="Laplace kernel")} km, or {length(scenario="interactions ignored")}
+    km if interactions are ignored. Changing one parameter at a time moves this between {nanmin(folds)} km
+    ({argmin(folds, "scenario")}) and {nanmax(folds)} km ({argmax(folds, "scenario")}).
+  numbers:
+    length: nanmin(bifurcation_at, "bifurcation") / 1000
+    folds: nanmin(where(bifurcation_kind == "fold", bifurcation_at), "bifurcation") / 1000
 model: rockfish
 analysis: {type: continuation, vary: L, between: [1000, 100000], searches: 1}
 scenarios:

@@ -1,5 +1,8 @@
 title: Rockfish after a 50 km reserve is established
 question: Does the larger species recover from densities on either side of the threshold equilibrium?
+answer: >-
+  The larger species recovers {last(larger_species, "time") > 0.000172044}, and collapses from the others. The starts
+  are named by their multiples of the threshold densities.
 model: rockfish
 analysis: {type: trajectory, years: 500, every: 2}
 # Multiples of the threshold equilibrium.

@@ -1,5 +1,9 @@
 title: Source or sink in a size-structured population
 question: Can a juvenile stage make the reserve a larval sink, even under gross allocation?
+answer: >-
+  With a juvenile stage, the reserve imports larvae at harvest rates up to
+  {crossing(larval_flow(scenario="juveniles with reserve"), "H")} a day. If fish are born mature, it imports them at
+  {sum(larval_flow(scenario="born mature with reserve") < 0 and H > 0)} of the {sum(H > 0)} harvest rates tried.
 model: size_structured
 analysis: {type: steady_state}
 scenarios:

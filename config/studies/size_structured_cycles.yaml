@@ -1,5 +1,13 @@
 title: Averages over generation cycles
 question: Do the cohorts of a size-structured population average out to its equilibrium?
+answer:
+  says: >-
+    In one area, the cohorts' average biomass differs from the equilibrium by at most {max(abs(ratio - 1)):%}. Without
+    fishing, it swings by {cycle_max(H=0, scenario="one area") / cycle_min(H=0, scenario="one area") - 1:%} over a
+    cycle.
+  select: {state: C, zone: fished}
+  numbers:
+    ratio: cycle_mean(scenario="one area") / size_structured.mean_density(scenario="juveniles one area")
 model: size_structured
 analysis: {type: trajectory, years: 14, every: 0.02, average_years: 5, cohort_days: 2}
 scenarios:

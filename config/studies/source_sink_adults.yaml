@@ -1,5 +1,12 @@
 title: Source or sink, by how much adults and larvae move
 question: How does the movement of adults and of larvae change whether a reserve is a source?
+answer:
+  says: >-
+    Without adult movement, the reserve imports larvae at harvest rates up to {turn(scenario="larvae alone")}, and
+    with adults moving at 1 a year, up to {turn(scenario="larvae with beta 1")}. Counting adults too, it is a source
+    at every harvest rate once they move at about {first_where(min(total_flow, "H") > 0, "beta")} a year.
+  numbers:
+    turn: source_sink_turning.threshold(fraction=0.3)
 model: source_sink
 analysis: {type: steady_state}
 sweep:

@@ -2,6 +2,12 @@ title: Where births rise with mortality
 question: >-
   For which rates of maintenance and natural mortality do births rise with mortality, and is that
   where a reserve imports larvae?
+answer:
+  says: >-
+    With maintenance at 1 a year, births rise with mortality up to {delta_crit(scenario="closed form")}. The reserve
+    imports larvae at natural mortalities below {threshold(scenario="H = 0.1")} under light harvest, and below
+    {threshold(scenario="H = 1")} under heavy harvest.
+  select: {m: 1}
 model: source_sink
 analysis: {type: steady_state}
 scenarios:
@@ -9,7 +15,7 @@ scenarios:
   H = 1: {H: 1, analysis: &turn {type: threshold, vary: delta, between: [0.002, 1.6], event: zero, of: larval_flow, points: 12}}
   H = 0.1: {H: 0.1, analysis: *turn}
 sweep:
-  m: [0, 0.002, 0.01, 0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.3, 1.6, 2, 2.25, 2.48, 2.8, 3, 3.2, 3.35, 3.49]
+  m: [0, 0.002, 0.01, 0.025, 0.05, 0.1, 0.14, 0.2, 0.27, 0.35, 0.5, 0.62, 0.75, 1, 1.3, 1.6, 2, 2.25, 2.48, 2.8, 3, 3.2, 3.35, 3.49]
 
 figures:
   fig1:

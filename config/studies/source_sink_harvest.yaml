@@ -1,5 +1,12 @@
 title: Source or sink as harvest rises
 question: Does a reserve export larvae and adults, and does that depend on how fish allocate energy?
+answer:
+  says: >-
+    At a harvest rate of 1 a year, the reserve {where(larval_flow(scenario="gross") > 0, "exports", "imports")} larvae
+    if fish breed from their gross intake, and {where(larval_flow(scenario="net") > 0, "exports", "imports")} them if
+    they breed from their net production. In that case, adults that move at 0.5 a year make it a
+    {where(total_flow(scenario="net with adults moving") > 0, "source", "sink")} of biomass as a whole.
+  select: {H: 1}
 model: source_sink
 analysis: {type: steady_state}
 scenarios:

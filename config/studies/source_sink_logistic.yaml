@@ -1,5 +1,11 @@
 title: Source or sink under logistic growth
 question: Does the simplest model with overcompensation also make the reserve a larval sink?
+answer:
+  says: >-
+    If crowding lowers births, the reserve imports larvae at death rates below {turn} a year. If crowding raises
+    deaths, it exports them {larval_flow(density_dependence="deaths") > 0} of the sweep.
+  numbers:
+    turn: crossing(larval_flow(density_dependence="births"), "d")
 model: logistic_source_sink
 analysis: {type: steady_state}
 sweep:

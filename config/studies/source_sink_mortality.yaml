@@ -1,5 +1,13 @@
 title: Source or sink, by natural mortality
 question: Does the reserve stay a larval sink when fish die up to ten times as fast?
+answer:
+  says: >-
+    With net allocation and light harvest, the reserve is a sink at {sum(larval_flow(H=0.1) < 0)} of the
+    {count(delta)} natural mortalities tried. It becomes a source at a harvest rate of about {turn(delta=0.1)} a year
+    if natural mortality is 0.1, and about {turn(delta=1)} if it is 1.
+  select: {scenario: net}
+  numbers:
+    turn: crossing(larval_flow, "H")
 model: source_sink
 analysis: {type: steady_state}
 scenarios:

@@ -1,5 +1,12 @@
 title: Source or sink in yearly steps
 question: Is the reserve a larval sink under Ricker recruitment, and a source under Beverton-Holt recruitment?
+answer:
+  says: >-
+    Of the {sum(H > 0)} harvest rates tried above zero, the reserve is a larval sink at {sum(ricker < 0 and H > 0)}
+    with Ricker births, and a source at {sum(beverton_holt > 0 and H > 0)} with Beverton-Holt births.
+  numbers:
+    ricker: larval_flow(curve="ricker")
+    beverton_holt: larval_flow(curve="beverton_holt")
 model:
   name: yearly_source_sink
   about: Adults survive from year to year, and their offspring settle from a common pool.

@@ -1,5 +1,12 @@
 title: Source or sink, by the size of the reserve
 question: Can a larger reserve turn a sink into a source?
+answer:
+  says: >-
+    At a harvest rate near 1 a year, the reserve is a source at {sum(total_flow(H=0.941) > 0)} of the
+    {count(reserves.fraction)} sizes tried. A reserve of 5% becomes a source of larvae and adults together at a
+    harvest rate of {turn(fraction=0.05)}, and one of 90% at {turn(fraction=0.9)}.
+  numbers:
+    turn: source_sink_turning.threshold(scenario="total with beta 0.1")
 model: source_sink
 parameters: {beta: 0.1}
 analysis: {type: steady_state}

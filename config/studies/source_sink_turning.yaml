@@ -1,5 +1,13 @@
 title: The harvest rate at which a sink becomes a source
 question: At what harvest rate do the flows out of a reserve change sign, and does its size matter?
+answer:
+  says: >-
+    With adults moving at 0.1 a year, the larval flow turns outward at a harvest rate of {larvae(fraction=0.05)} for a
+    reserve of 5%, and {larvae(fraction=0.9)} for one of 90%. The total flow turns at {total(fraction=0.05)} and
+    {total(fraction=0.9)}.
+  numbers:
+    larvae: threshold(scenario="larvae with beta 0.1")
+    total: threshold(scenario="total with beta 0.1")
 model: source_sink
 analysis: {type: threshold, vary: H, between: [0.5, 8], event: zero, of: larval_flow, points: 5}
 scenarios:

@@ -1,7 +1,13 @@
 title: Algae, urchins and lobsters on a synthetic grid
 question: >-
-  How far beyond two reserves do urchins, lobsters and algae feel their effect? The coast is
+  How do lobsters, urchins and algae differ between two reserves and the coast around them? The coast is
   synthetic, and no real place.
+answer:
+  says: >-
+    Outside the reserves, lobsters have {share(state="L"):%} of their mean density inside, urchins
+    {share(state="U"):%} and algae {share(state="A"):%}.
+  numbers:
+    share: mean_density(zone="fished") / mean_density(zone="reserve")
 model: facilitation
 parameters: {V_U: 2, V_L: 2}
 initial: {L: 0.5}

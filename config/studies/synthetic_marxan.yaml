@@ -2,6 +2,11 @@ title: A Marxan project with a predator to keep
 question: >-
   The cheapest compact plan holds 30% of each habitat. Does a fished predator live on under it, and
   what does it cost to keep a third of its unfished biomass? The bay and the species are synthetic.
+answer: >-
+  The cheapest plan for the habitats costs {objective(scenario="targets alone")}, boundary included, and keeps
+  {biomass(scenario="targets alone"):%} of the predator's unfished biomass. The cheapest plan found that keeps a third
+  costs {objective(scenario="targets and predator")}, and protects {sum(chosen(scenario="targets and predator"))}
+  sites instead of {sum(chosen(scenario="targets alone"))}.
 model:
   states:
     prey:

@@ -2,6 +2,15 @@ title: Three competitors on synthetic sites
 question: >-
   Where a current carries larvae south, does a fished competitor gain more from reserves upstream or
   downstream? The sites are synthetic, and no real place.
+answer:
+  says: >-
+    With reserves upstream, the fished competitor occupies {upstream(zone="reserve"):%} of the habitat in them and
+    {upstream(zone="fished"):%} outside. With reserves downstream, it occupies {downstream(zone="reserve"):%} and
+    {downstream(zone="fished"):%}.
+  select: {state: p1}
+  numbers:
+    upstream: mean_density(scenario="upstream reserves")
+    downstream: mean_density(scenario="downstream reserves")
 model: competition_colonization
 parameters: {H1: 0.06}
 seascape:

@@ -2,6 +2,16 @@ title: Do herbivorous fish that were fished out come back?
 question: >-
   Is their failure to recover in a reserve an alternative stable state, or only slow growth from
   very few?
+answer:
+  says: >-
+    After 50 years in a reserve of 30%, fish that were fished before have
+    {mean_density(scenario="fished before", time=50)}, and fish that were not have
+    {mean_density(scenario="not fished before", time=50)}. In the long run they reach {few} and {many}, which points
+    to {where(abs(few / many - 1) < 0.01, "slow growth", "an alternative stable state")}.
+  select: {state: Hf, zone: reserve, fraction: 0.3, F_Hi: 0.4}
+  numbers:
+    few: mean_density_equilibrium(scenario="fished before")
+    many: mean_density_equilibrium(scenario="not fished before")
 model: trophic
 seascape: {cells: 200}
 analysis: {type: trajectory, years_before: 100, years: 50, every: 50, compare: [equilibrium]}

@@ -1,5 +1,13 @@
 title: Trophic cascades and reserve size
 question: How large must one reserve be for a food chain to return to its unfished state?
+answer:
+  says: >-
+    The smallest reserve tried in which every species goes 80% of the way to its unfished density covers {needed:%} of
+    the coast.
+  select: {zone: reserve}
+  numbers:
+    way_gone: (mean_density_equilibrium - mean_density(time=0)) / (mean_density_unfished - mean_density(time=0))
+    needed: first_where(nanmin(way_gone, "state") > 0.8, "fraction")
 model: trophic
 seascape: {cells: 500}
 analysis: {type: trajectory, years_before: 100, years: 50, every: 50, compare: [unfished, equilibrium]}

@@ -1,5 +1,12 @@
 title: Consumers outside reserves
 question: Which harvest regimes let consumers spill over from a network of five reserves?
+answer:
+  says: >-
+    With 20% of the coast protected, the change in consumers outside after 50 years is greatest at {max(change):%}
+    ({argmax(change, "scenario")}), and least at {min(change):%} ({argmin(change, "scenario")}).
+  select: {state: C, zone: fished, fraction: 0.2}
+  numbers:
+    change: mean_density(time=50) / mean_density(time=0) - 1
 model: trophic
 seascape: {cells: 400}
 reserves: {count: 5}
