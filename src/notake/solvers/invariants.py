@@ -95,9 +95,15 @@ def _locksteps(dynamics: Dynamics, start: Array, scales: Array) -> list[Lockstep
     sizes = np.array([1, 1, *_FAR])[:, None, None]
     probes = sizes * scales[:, None] * _factors(len(sizes), *start.shape)
     rates = _rates(dynamics, probes)
+    # Two probes are enough to rule most states out.
+    patterns = np.abs([rates[:2], rates[:2] / probes[:2]])
+    patterns /= patterns.max(axis=3, keepdims=True)
+    plainly_not = (np.abs(patterns[:, 0] - patterns[:, 1]).max(axis=2) > 1e-6).tolist()
     found = []
     for state in np.flatnonzero(scales).tolist():
         for per_capita in (True, False):
+            if plainly_not[per_capita][state]:
+                continue
             speeds = rates[:, state] / (probes[:, state] if per_capita else 1)
             speeds = speeds[np.isfinite(speeds).all(axis=1) & speeds.any(axis=1)]
             if len(speeds) < 2:

@@ -103,6 +103,8 @@ def gone_for_good(system: System, start: Array, states: Array, times: Array) -> 
     """
     if states.min() > 0:
         return []
+    if states.min() > 0:
+        return []
     gone = (states == 0) & (start > 0)
     records = np.flatnonzero(gone.any(axis=(1, 2)))
     returning = np.zeros(len(start), bool)

@@ -79,8 +79,8 @@ def zone_means(system: System, y: Array) -> Array:
 
 def _zone_means_by_row(system: System | Copies, y: Array) -> Array:
     weights = np.array([system.seascape.weights[zone] for zone in ZONES])
-    if system.shape[1] == 1:  # a product of vectors for each record would take five times as long
-        return np.stack([y[..., 0] * weight for weight in weights[:, 0]], axis=-2)
+    if system.shape[1] == 1:  # a product of vectors for each record would take far longer
+        return np.asarray(y[..., None, :, 0] * weights)
     return np.asarray(np.vecdot(y[..., None, :, :], weights[:, None]))
 
 

@@ -34,7 +34,8 @@ class Community:
         self._system, self._dynamics = system, system.dynamics
         peaks = system.initial.max(axis=1, keepdims=True)
         uneven = np.random.default_rng(0).uniform(0.5, 1, system.shape)
-        self._probes = [scale * np.where(peaks > 0, peaks, 1) * uneven for scale in _PROBE_SCALES]
+        scales = np.array(_PROBE_SCALES)[:, None, None]
+        self._probes = scales * np.where(peaks > 0, peaks, 1) * uneven
         self._part_of = _chains(system)
         self._species: dict[int, list[int]] = {}
         self._lost: dict[tuple[int, ...], set[int]] = {}
@@ -56,18 +57,22 @@ class Community:
     def _count(self) -> int:
         return int(self._part_of.max()) + 1
 
+    def _among(self, parts: Iterable[int]) -> NDArray[np.bool_]:
+        """For each row, whether it belongs to one of these parts."""
+        chosen = np.zeros(len(self._part_of), bool)
+        chosen[list(parts)] = True
+        return chosen[self._part_of]
+
     def _rows(self, parts: Iterable[int]) -> list[int]:
-        return np.flatnonzero(np.isin(self._part_of, list(parts))).tolist()
+        return self._among(parts).nonzero()[0].tolist()
 
     def _parts(self, rows: Iterable[int]) -> list[int]:
         return sorted({int(self._part_of[row]) for row in rows})
 
     def _inflow(self, absent: Iterable[int]) -> Array:
         """For each probe and part, the greatest rate of change while some parts are absent."""
-        kept = ~np.isin(self._part_of, list(absent))[:, None]
-        return self._greatest(
-            np.array([_mean_rates(self._dynamics, y * kept) for y in self._probes])
-        )
+        kept = ~self._among(absent)[:, None]
+        return self._greatest(_mean_rates(self._dynamics, self._probes * kept))
 
     def _greatest(self, rates: Array) -> Array:
         """From (probe, row, cell) to (probe, part)."""
@@ -134,17 +139,12 @@ class Community:
 
     def _unfished_rates(self, absent: Iterable[int]) -> Array:
         """For each of many even states, and each part, its greatest rate of change."""
-        kept = ~np.isin(self._part_of, list(absent))[:, None]
+        kept = ~self._among(absent)[:, None]
         # In some of these each part is rare beside any other, so that its gains show.
         spread = 10 ** np.random.default_rng(0).uniform(-4, 4, (_MIXES, self._count))
-        probes = (
-            self._probes[k % 3][:, :1] * own[self._part_of, None] * kept
-            for k, own in enumerate(spread)
-        )
-        rates = [
-            _mean_rates(self._unfished, y.repeat(self._system.shape[1], axis=1)) for y in probes
-        ]
-        return self._greatest(np.array(rates))
+        probes = self._probes[np.arange(_MIXES) % 3, :, :1] * spread[:, self._part_of, None] * kept
+        even = probes.repeat(self._system.shape[1], axis=2)
+        return self._greatest(_mean_rates(self._unfished, even))
 
     def _stages_of(self, part: int) -> list[int]:
         if part not in self._species:
@@ -167,11 +167,11 @@ class Community:
         """Without fishing, for each probe and each of the species' rows and cells."""
         scale = np.ones((self._count, 1))
         scale[species], scale[list(absent)] = _RARE, 0
-        probes = np.array(self._probes) * scale[self._part_of]
+        probes = self._probes * scale[self._part_of]
         # Even densities, so that diffusion does not pass for growth.
         probes[:] = probes[..., :1]
         rows = self._rows(species)
-        return np.nan_to_num([_mean_rates(self._unfished, y)[rows] for y in probes])
+        return np.nan_to_num(_mean_rates(self._unfished, probes)[:, rows])
 
     @cached_property
     def _unfished(self) -> Dynamics:
@@ -209,9 +209,11 @@ class Community:
         return set(self._rows(found)) - set(species)
 
 
-def _mean_rates(dynamics: Dynamics, y: Array) -> Array:
+def _mean_rates(dynamics: Dynamics, probes: Array) -> Array:
+    """Over the seasons, at each of the states `probes`, shaped (probe, row, cell)."""
     times = seasons(dynamics)
-    return np.asarray(sum(dynamics.rates(y, time) for time in times) / len(times))
+    total = sum(dynamics.core.rates_each(probes, [time] * len(probes)) for time in times)
+    return np.asarray(total / len(times))
 
 
 def _chains(system: System) -> Indices:

@@ -62,7 +62,9 @@ def _diffusive_outflow(system: System | Copies, densities: Array, times: Array) 
 
 def _outflow_at(system: System | Copies, densities: Array, time: float) -> Array:
     seascape, outflow = system.seascape, np.zeros(densities.shape[:-1])
+    product: np.ufunc = np.matmul
     if isinstance(system, Copies):
+        product = np.vecdot  # slower, but its rounding does not depend on the other copies
         laplacians, coefficients = system.laplacians, system.diffusion
         coefficients = np.expand_dims(coefficients, tuple(range(1, outflow.ndim - 1)))
     else:
@@ -77,5 +79,5 @@ def _outflow_at(system: System | Copies, densities: Array, time: float) -> Array
             if id(laplacian) not in across:
                 edges = p * laplacian(np.ones(seascape.cells)) - laplacian(p)
                 across[id(laplacian)] = seascape.weights["mean"] * edges
-            outflow[..., row] = np.vecdot(densities[..., row, :], across[id(laplacian)])
+            outflow[..., row] = product(densities[..., row, :], across[id(laplacian)])
     return np.asarray(coefficients * outflow)
