@@ -16,6 +16,7 @@ from notake.spec import module_names
 BUILT_IN_FOLDER = Path(builtin.__file__).parent
 
 
+@cache
 def built_in_names() -> list[str]:
     files = [path.stem for path in BUILT_IN_FOLDER.glob("*.yaml")]
     return sorted([*files, *module_names(builtin.__name__)])

@@ -132,7 +132,8 @@ def _assemble(
         "warning": (dims, warnings.reshape(study.shape), {"long_name": "warnings about the point"}),
     }
     dataset = xr.Dataset(
-        variables,
+        # Plain arrays need none of xarray's conversions, which are slow for text.
+        {name: xr.Variable(*parts, fastpath=True) for name, parts in variables.items()},
         {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
         _provenance(study),
     )
