@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from notake.core import _core
 from notake.results import Array
 
-_NEIGHBOURS = 30  # enough to hold correlations within 0.01 of the true ones
+_NEIGHBOURS = 30  # holds correlations within 0.02 of the true ones, and variances within 0.2%
 _POINTS_AT_ONCE = 1000
+_FINEST_LEVEL = 40  # boxes halve in area at each, to a millionth of the whole side
 _NUGGET = 1e-10  # keeps the equations solvable where points coincide
 
 
@@ -39,8 +40,7 @@ def conditionals(points: Array) -> tuple[NDArray[np.int32], NDArray[np.int32], A
         order = np.argsort(points[:, 0], kind="stable").astype(np.int32)
         weights = np.exp(-np.diff(points[order, 0], prepend=-np.inf))
         return order, np.roll(order, 1)[:, None], np.sqrt(1 - weights**2), weights[:, None]
-    # Any shuffle spreads the early points. This one does not depend on NumPy's generators.
-    order = np.argsort(_core.normals(0, 0, 1, len(points))[0], kind="stable").astype(np.int32)
+    order = _coarse_to_fine(points).astype(np.int32)
     points, count = points[order], len(points)
     neighbours = _earlier_neighbours(points, min(_NEIGHBOURS, count - 1))
     spreads, weights = np.empty(count), np.empty(neighbours.shape)
@@ -48,6 +48,22 @@ def conditionals(points: Array) -> tuple[NDArray[np.int32], NDArray[np.int32], A
         part = np.arange(first, min(first + _POINTS_AT_ONCE, count))
         spreads[part], weights[part] = _given_neighbours(points, part, neighbours[part])
     return order, order[np.maximum(neighbours, 0)], spreads, weights
+
+
+def _coarse_to_fine(points: Array) -> NDArray[np.intp]:
+    """Ever smaller boxes each add the point nearest their centre, unless they hold one already."""
+    scaled = (points - points.min(axis=0)) / (1.000001 * np.ptp(points, axis=0).max())
+    levels = np.full(len(points), _FINEST_LEVEL)
+    for level in range(_FINEST_LEVEL):
+        if not (waiting := levels == _FINEST_LEVEL).any():
+            break
+        corners, within = np.divmod(scaled * 2 ** (level / 2), 1)
+        boxes = corners[:, 0] * 2**26 + corners[:, 1]
+        ranked = np.lexsort((((within - 0.5) ** 2).sum(axis=1), waiting, boxes))
+        leaders = ranked[np.diff(boxes[ranked], prepend=-1) > 0]
+        levels[leaders[waiting[leaders]]] = level
+    # Ties are shuffled, in a way that does not depend on NumPy's generators.
+    return np.lexsort((_core.normals(0, 0, 1, len(points))[0], levels))
 
 
 def _earlier_neighbours(points: Array, most: int) -> NDArray[np.intp]:

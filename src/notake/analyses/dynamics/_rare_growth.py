@@ -18,7 +18,8 @@ from notake.models.measures import Total
 from notake.results import Array
 from notake.solvers.cycles import Cycle
 from notake.systems.chance.checks import check_chance
-from notake.systems.chance.ensemble import TRACE, Ensemble, Leg, seconds_per_year
+from notake.systems.chance.ensemble import Ensemble, seconds_per_year
+from notake.systems.chance.legs import TRACE, Leg
 from notake.systems.problem import Problem
 
 _USUAL_SECONDS = 0.2  # for the default number of replicates, going by a guess from the sizes
@@ -74,7 +75,7 @@ def stochastic_growth(
     )
     times = np.arange(keys.burn_in + keys.years + 1.0)
     leg, count = Leg(0.0, times[-1], times, rare_rows=invader), replicates_for(problem, keys)[0]
-    block = ensemble.lanes * max(1, _VALUES_AT_ONCE // (ensemble.lanes * len(times)))
+    block = ensemble.batch * max(1, _VALUES_AT_ONCE // (ensemble.batch * len(times)))
     windows, means = _windows(keys.years), []
     for first in range(0, count, block):
         part = range(first, min(first + block, count))

@@ -12,7 +12,8 @@ from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.dynamics._species import protected_throughout
 from notake.models.measures import Measure
 from notake.results import Array
-from notake.systems.chance.ensemble import Channel, Ensemble, Leg, seconds_per_year
+from notake.systems.chance.ensemble import Ensemble, seconds_per_year
+from notake.systems.chance.legs import Channel, Leg
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
@@ -93,7 +94,7 @@ class Replicates:
                 leg = Leg(0.0, float(self._times[-1]), self._times)
                 failed_at[k] = ensemble.run(leg, replicates, start, values[k])
         else:
-            lanes = max(own.lanes for own in (self._before, *self._after))
+            lanes = max(own.batch for own in (self._before, *self._after))
             count = lanes * max(
                 1, _VALUES_AT_ONCE // (lanes * (start.size + values[0, ..., 0].size))
             )

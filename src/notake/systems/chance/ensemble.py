@@ -1,13 +1,13 @@
 """Runs many replicates of a system, and keeps only weighted sums over their cells.
 
-Replicates of a yearly model run side by side in the core, and those of a model with rates run there
-one by one. What the core cannot do alone, such as rebuilding dispersal for a noisy distance, is
-stepped from here. Which way is taken depends on the system, never on the number of replicates.
+Replicates of a yearly model run side by side in the core, as do those of a small model with rates.
+Other models with rates run there one by one. What the core cannot do alone, such as rebuilding
+dispersal for a noisy distance, is stepped from here. The way that a replicate takes never depends
+on the other replicates.
 """
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -21,33 +21,14 @@ from notake.solvers.stepping import FED_DEPTH, most_steps, without_inflow
 from notake.systems.chance.draws import Draws
 from notake.systems.chance.history import RandomIntegration, RandomSystem
 from notake.systems.chance.keys import Chance
+from notake.systems.chance.legs import TRACE, Channel, Leg
+from notake.systems.chance.rates_in_lanes import BATCH, RatesInLanes, rates_fit_in_lanes
 from notake.systems.system import System
 
 _LANES = (128, 64, 32, 8)  # the most that keep the densities in a first-level cache of 32 kB
 _CACHED_VALUES = 3500
 # Past these sizes one replicate fills the vectors anyway, and eight would only take more memory.
 _MOST_ROWS, _MOST_CELLS, _MOST_VALUES = 1000, 20_000, 500_000
-# A rare species is held at this density: too low to matter, with room to fall for a year.
-TRACE = 1e-60
-
-# The number of a measure, and a weight for each cell.
-Channel = tuple[int, Array]
-
-
-@dataclass(frozen=True)
-class Leg:
-    """A stretch of time, with records at the rising `times`.
-
-    Attributes:
-        struck_at_start: whether the events of the time `start` are yet to come.
-        rare_rows: rows that are scaled after each record, so that its first channel would be TRACE.
-    """
-
-    start: float
-    end: float
-    times: Array
-    struck_at_start: bool = True
-    rare_rows: Sequence[int] = ()
 
 
 class Ensemble:
@@ -59,7 +40,7 @@ class Ensemble:
         mirrored: as for `Draws`.
 
     Attributes:
-        lanes: replicates are run in batches of this many, counted from replicate 0.
+        batch: replicates are best asked for in runs of this many, counted from replicate 0.
         driven_negative: for each row, whether its equation has gone below zero, where it was held.
     """
 
@@ -78,7 +59,13 @@ class Ensemble:
         self._system, self._chance, self._seed, self._mirrored = system, chance, seed, mirrored
         self._measures, self._channels = tuple(measures), channels
         self._rtol, self._longest_step = rtol, longest_step
-        self.lanes = lanes_for(system, chance)
+        self._lanes, self._copies = lanes_for(system, chance), None
+        if rates_fit_in_lanes(system, chance):
+            accuracy = rtol, longest_step
+            self._copies = RatesInLanes(
+                system, chance, seed, measures, channels, accuracy, mirrored
+            )
+        self.batch = BATCH if self._copies else self._lanes
         self.driven_negative = np.zeros(system.shape[0], bool)
         self._core: _core.Ensemble | None = None
 
@@ -93,16 +80,29 @@ class Ensemble:
             values: gets the records, shape (time, channel, replicate), with NaN after a failure.
             ends: gets the last densities, as `starts` would hold them for a next leg.
         """
+        if not self._copies:
+            return self._run(leg, replicates, starts, values, ends)
+        failed_at = np.full(len(replicates), np.nan)
+        for k in self._copies.run(leg, replicates, starts, values, ends).tolist():
+            own, start = np.empty((*values.shape[:-1], 1)), starts[k] if starts.ndim > 2 else starts
+            end = None if ends is None else ends[k : k + 1]
+            (failed_at[k],) = self._run(leg, replicates[k : k + 1], start, own, end)
+            values[..., k] = own[..., 0]
+        return failed_at
+
+    def _run(
+        self, leg: Leg, replicates: range, starts: Array, values: Array, ends: Array | None
+    ) -> Array:
         failed_at = np.empty(len(replicates))
-        if self.lanes == 1 and not self._steps_in_core:
+        if self._lanes == 1 and not self._steps_in_core:
             starts = np.broadcast_to(starts, (len(replicates), *self._system.shape))
             for k, replicate in enumerate(replicates):
                 failed_at[k], end = self._follow(leg, replicate, starts[k], values[..., k])
                 if ends is not None:
                     ends[k] = end
             return failed_at
-        self._core = self._core or (self._side_by_side() if self.lanes > 1 else self._one_by_one())
-        schedule = None if self.lanes > 1 else self._random.dynamics.schedule
+        self._core = self._core or (self._side_by_side() if self._lanes > 1 else self._one_by_one())
+        schedule = None if self._lanes > 1 else self._random.dynamics.schedule
         clocks = np.fmax.reduce(starts.reshape(-1, *self._system.shape))
         stops = schedule.stops(leg.start, leg.end, np.nan_to_num(clocks)) if schedule else []
         own = _core.Leg(
@@ -128,7 +128,7 @@ class Ensemble:
 
     def _side_by_side(self) -> _core.Ensemble:
         system, movement = self._system, self._system.movement
-        draws = Draws(system, self._chance, self._seed, 0, self.lanes, mirrored=self._mirrored)
+        draws = Draws(system, self._chance, self._seed, 0, self._lanes, mirrored=self._mirrored)
         couplings = system.equations.rates.couplings
         idle = frozenset(own for own in couplings if isinstance(movement.operator(own), Identity))
         step = draws.equations.split_step(self._measures, idle)
@@ -206,7 +206,7 @@ class Ensemble:
 
 
 def lanes_for(system: System, chance: Chance) -> int:
-    """How many replicates run side by side."""
+    """How many replicates of a yearly model run side by side."""
     (rows, cells), equations = system.shape, system.equations
     moves = equations.movement_is_timed or equations.movement_parameters.intersection(chance.noisy)
     small = rows <= _MOST_ROWS and cells <= _MOST_CELLS and rows * cells <= _MOST_VALUES
@@ -222,6 +222,8 @@ def seconds_per_year(system: System, chance: Chance) -> float:
     evaluation = 2e-8 + 1e-9 * (rows + 10 + 20 * fields) * cells + 1e-9 * system.seascape.work
     if equations.movement_is_timed or equations.movement_parameters.intersection(chance.noisy):
         return 1e-3 + 100 * evaluation
+    if rates_fit_in_lanes(system, chance):
+        return 6e-7 + 3e-7 * rows * cells
     if not system.yearly:
-        return 3e-6 + 60 * evaluation
+        return 5e-6 + 60 * evaluation
     return evaluation + (5e-5 if lanes_for(system, chance) == 1 else 0)

@@ -94,7 +94,7 @@ class _RandomTimetable(Timetable):
 
     def __init__(self, system: RandomSystem) -> None:
         super().__init__(system)
-        self._random = system
+        self._random, self._years = system, dict[int, Timetable]()
 
     def stops(self, start: float, end: float, y: Array) -> list[tuple[float, bool]]:
         system = self._random
@@ -105,8 +105,9 @@ class _RandomTimetable(Timetable):
         found = [(float(year), True) for year in years[1:] if drawn]
         if system.draws.equations.noise_moves_switches:
             for year in years:
-                own = Timetable(system.held_in(year))
-                found += own.stops(max(start, year), min(end, year + 1), y)
+                if year not in self._years:
+                    self._years[year] = Timetable(system.held_in(year))
+                found += self._years[year].stops(max(start, year), min(end, year + 1), y)
         elif calm:
             found += calm.stops(start, end, y)
         return sorted(found, key=lambda stop: (stop[0], not stop[1]))
