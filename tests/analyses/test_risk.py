@@ -54,6 +54,8 @@ def records(model, analysis, replicates, **keys):
     ("model", "keys"),
     [
         (AGED, {"noise": {"f": 0.5}, "seascape": {"type": "zones"}}),
+        (AGED, {"noise": {"f": 0.5}, "events": {"e": {"rate": 1, "survive": {"n[2]": 0.5}}}}),
+        (AGED, {"noise": {"f": 0.5}, "parameters": {"M": 300, "f": 2}}),  # next to none survive
         (
             AGED,
             {

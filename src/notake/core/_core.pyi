@@ -349,7 +349,6 @@ class LinearPass:
     def __init__(
         self,
         sources: Sequence[int],
-        targets: Sequence[int],
         sums: Sequence[int],
         coefficients: _Numbers,
         kinds: _Numbers,
@@ -387,6 +386,8 @@ class YearlyEnsemble(Ensemble):
         self,
         batch: Batch,
         rows: int,
+        moves: Sequence[tuple[int, int]],
+        scales: Sequence[float],
         passes: Sequence[LinearPass],
         rest: Evaluator,
         read: Sequence[int],

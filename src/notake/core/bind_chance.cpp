@@ -95,7 +95,9 @@ void bind_events(nb::module_& module) {
         .def("between", &Events::between, "replicate"_a, "start"_a, "end"_a)
         .def("apply", [](const Events& self, const Strike& strike, Target y) {
             if (y.ndim() != 2 || !self.fit(y.shape(0), y.shape(1))) throw nb::value_error("the state does not fit the events");
-            self.apply(strike, y.data(), y.shape(1), y.shape(1), 1);
+            std::vector<Index> places;
+            for (std::size_t row = 0; row < y.shape(0); ++row) places.push_back(row * y.shape(1));
+            self.apply(strike, y.data(), y.shape(1), places.data(), 1);
         }, "strike"_a, "y"_a.noconvert());
 }
 
@@ -107,10 +109,10 @@ void bind_chance(nb::module_& module) {
     bind_events(module);
 
     nb::class_<LinearPass>(module, "LinearPass")
-        .def("__init__", [](LinearPass* self, std::vector<int> sources, std::vector<int> targets, std::vector<int> sums,
+        .def("__init__", [](LinearPass* self, std::vector<int> sources, std::vector<int> sums,
                             Input coefficients, InputOf<std::int32_t> kinds) {
-            new (self) LinearPass{std::move(sources), std::move(targets), std::move(sums), copied(coefficients), copied(kinds)};
-        }, "sources"_a, "targets"_a, "sums"_a, "coefficients"_a, "kinds"_a);
+            new (self) LinearPass{std::move(sources), std::move(sums), copied(coefficients), copied(kinds)};
+        }, "sources"_a, "sums"_a, "coefficients"_a, "kinds"_a);
     nb::class_<Channel>(module, "Channel")
         .def("__init__", [](Channel* self, int measure, Input weights) { new (self) Channel{measure, copied(weights)}; },
              "measure"_a, "weights"_a);
@@ -140,9 +142,11 @@ void bind_chance(nb::module_& module) {
         }, "leg"_a, "first"_a, "starts"_a, "values"_a.noconvert(), "failed_at"_a.noconvert(), "ends"_a.noconvert().none())
         .def_ro("driven_negative", &Ensemble::driven_negative);
     nb::class_<YearlyEnsemble, Ensemble>(module, "YearlyEnsemble")
-        .def(nb::init<BatchPtr, Index, std::vector<LinearPass>, std::shared_ptr<Evaluator>, std::vector<int>,
+        .def(nb::init<BatchPtr, Index, std::vector<std::array<int, 2>>, const std::vector<double>&,
+                      std::vector<LinearPass>, std::shared_ptr<Evaluator>, std::vector<int>,
                       std::vector<int>, std::vector<Channel>, std::shared_ptr<Events>>(),
-             "batch"_a, "rows"_a, "passes"_a, "rest"_a, "read"_a, "written"_a, "channels"_a, "events"_a.none());
+             "batch"_a, "rows"_a, "moves"_a, "scales"_a, "passes"_a, "rest"_a, "read"_a, "written"_a, "channels"_a,
+             "events"_a.none());
     nb::class_<RateEnsemble, Ensemble>(module, "RateEnsemble")
         .def(nb::init<BatchPtr, std::shared_ptr<System>, double, std::vector<double>, double, long,
                       std::shared_ptr<Evaluator>, std::vector<Channel>, std::shared_ptr<Events>>(),

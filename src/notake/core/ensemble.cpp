@@ -46,12 +46,14 @@ Ensemble::Ensemble(BatchPtr batch_, Index rows, Index cells, Index row_stride, I
       channels(std::move(channels_)),
       driven_negative(rows),
       y(rows * cells * lanes),
-      batch(std::move(batch_)),
-      row_stride(row_stride),
+      scales(rows * cells, 1.0),
+      places(rows),
       cell_stride(cell_stride),
+      batch(std::move(batch_)),
       events(std::move(events_)),
       sums(channels.size() * lanes),
       failed_at(lanes) {
+    for (Index row = 0; row < rows; ++row) places[row] = row * row_stride;
     require(!channels.empty() && !y.empty() && (!events || events->fit(rows, cells)));
     for (const Channel& own : channels) require(0 <= own.measure && own.measure < measures && Index(own.weights.size()) == cells);
 }
@@ -75,9 +77,11 @@ void Ensemble::load(const Leg& leg, const Replicates& replicates) {
     for (Index lane = 0; lane < lanes && !replicates.same_start; ++lane)
         starts[lane] += (batch->first + std::clamp(lane, first_lane, end_lane - 1) - replicates.first) * rows * cells;
     for (Index cell = 0; cell < cells; ++cell)
-        for (Index row = 0; row < rows; ++row)
-            for (Index lane = 0; lane < lanes; ++lane)
-                y[row * row_stride + cell * cell_stride + lane] = starts[lane][row * cells + cell];
+        for (Index row = 0, i = cell; row < rows; ++row, i += cells) {
+            double* own = &y[places[row] + cell * cell_stride];
+            if (replicates.same_start) std::fill_n(own, lanes, replicates.starts[i] / scales[i]);
+            else for (Index lane = 0; lane < lanes; ++lane) own[lane] = starts[lane][i] / scales[i];
+        }
     any_failed = false;
     std::fill(failed_at.begin(), failed_at.end(), NAN);
     for (Index lane = 0; lane < lanes; ++lane)
@@ -91,7 +95,7 @@ void Ensemble::store(const Replicates& replicates) const {
         for (Index row = 0; replicates.ends && row < rows; ++row)
             for (Index cell = 0; cell < cells; ++cell)
                 replicates.ends[(own * rows + row) * cells + cell] =
-                    std::isnan(failed_at[lane]) ? y[row * row_stride + cell * cell_stride + lane] : NAN;
+                    std::isnan(failed_at[lane]) ? scales[row * cells + cell] * y[places[row] + cell * cell_stride + lane] : NAN;
     }
 }
 
@@ -130,14 +134,16 @@ void Ensemble::rescale_rare(const Leg& leg) {
     for (Index lane = 0; lane < lanes; ++lane) sums[lane] = sums[lane] > 0 ? leg.trace / sums[lane] : 1;
     for (int row : leg.rare_rows)
         for (Index cell = 0; cell < cells; ++cell)
-            for (Index lane = 0; lane < lanes; ++lane) y[row * row_stride + cell * cell_stride + lane] *= sums[lane];
+            for (Index lane = 0; lane < lanes; ++lane) y[places[row] + cell * cell_stride + lane] *= sums[lane];
 }
 
-YearlyEnsemble::YearlyEnsemble(BatchPtr batch, Index rows, std::vector<LinearPass> passes_,
+YearlyEnsemble::YearlyEnsemble(BatchPtr batch, Index rows, std::vector<std::array<int, 2>> moves_,
+                               const std::vector<double>& scales_, std::vector<LinearPass> passes_,
                                std::shared_ptr<Evaluator> rest_, std::vector<int> read_, std::vector<int> written_,
                                std::vector<Channel> channels, std::shared_ptr<const Events> events)
     : Ensemble(batch, rows, rest_->cells / batch->lanes, batch->lanes, rows * batch->lanes,
                rest_->program->outputs - Index(written_.size()), std::move(channels), std::move(events)),
+      moves(std::move(moves_)),
       passes(std::move(passes_)),
       rest(std::move(rest_)),
       read(std::move(read_)),
@@ -147,6 +153,12 @@ YearlyEnsemble::YearlyEnsemble(BatchPtr batch, Index rows, std::vector<LinearPas
     const Index inputs = rest->program->states;
     require(lanes % least_lanes == 0 && are_rows(read, rows) && are_rows(written, rows) && Index(read.size()) <= inputs);
     for (const LinearPass& pass : passes) require(pass.fits(rows, cells, inputs));
+    std::vector<bool> moving(rows);
+    for (const auto& [source, target] : moves) require(are_rows({source, target}, rows)), moving[source] = true;
+    for (int row = 0; row < rows; ++row)
+        if (!moving[row]) ending.push_back(row);
+    require(ending.size() == written.size() && scales_.size() == scales.size());
+    std::copy(scales_.begin(), scales_.end(), scales.begin());
 }
 
 // The state at a census has been through the events of the year that ends then.
@@ -162,8 +174,8 @@ void YearlyEnsemble::follow(const Leg& leg, const Replicates& replicates, Poller
         const bool going_on = time + 1 <= leg.end;
         for (; due != coming.end() && due->first.time <= time; ++due) strike(due->first, due->second);
         for (std::size_t k = 0; k < read.size(); ++k)
-            copy_cells(&y[read[k] * lanes], rows * lanes, &in[k * cells * lanes], lanes, cells, lanes);
-        for (const LinearPass& pass : passes) pass.run(y.data(), rows, lanes, going_on, in.data());
+            copy_cells(&y[places[read[k]]], cell_stride, &in[k * cells * lanes], lanes, cells, lanes);
+        for (const LinearPass& pass : passes) pass.run(y.data(), places.data(), cell_stride, lanes, in.data());
         evaluate(*rest, time, in.data(), out.data());
         const bool recording = recorded < Index(leg.times.size()) && leg.times[recorded] <= time;
         if (recording) record(&out[written.size() * cells * lanes], recorded++, replicates);
@@ -176,10 +188,12 @@ void YearlyEnsemble::follow(const Leg& leg, const Replicates& replicates, Poller
 
 // As YearlyIntegrator does, holds densities at zero; but a failure stops only its own lane.
 void YearlyEnsemble::take_next_values(double time) {
+    earlier_places = places;
+    for (const auto& [source, target] : moves) places[target] = earlier_places[source];
     for (std::size_t k = 0; k < written.size(); ++k) {
-        double* row = &y[written[k] * lanes];
+        double* row = &y[places[written[k]] = earlier_places[ending[k]]];
         const double* next = &out[k * cells * lanes];
-        if (copy_cells(next, lanes, row, rows * lanes, cells, lanes)) continue;
+        if (copy_cells(next, lanes, row, cell_stride, cells, lanes)) continue;
         const auto source = std::find(read.begin(), read.end(), written[k]);
         for (Index i = 0; i < cells * lanes; ++i) {
             if (next[i] > 0 && next[i] < INFINITY) continue;

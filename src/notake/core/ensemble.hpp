@@ -47,7 +47,7 @@ public:
     std::vector<bool> driven_negative;  // per row: its equation went below zero, where it was held
 
 protected:
-    // `events` may be null. The density of a row in a cell is y[row * row_stride + cell * cell_stride + lane].
+    // `events` may be null. Rows start `row_stride` apart.
     Ensemble(BatchPtr batch, Index rows, Index cells, Index row_stride, Index cell_stride, Index measures,
              std::vector<Channel> channels, std::shared_ptr<const Events> events);
 
@@ -61,9 +61,12 @@ protected:
     void rescale_rare(const Leg& leg);
     void fail(Index lane, double time);
     std::vector<Strike> strikes(const Leg& leg, Index lane) const;
-    void strike(const Strike& strike, Index lane) { events->apply(strike, &y[lane], cells, row_stride, cell_stride); }
+    void strike(const Strike& strike, Index lane) { events->apply(strike, &y[lane], cells, places.data(), cell_stride); }
 
-    Vector y;
+    // The density of a row in a cell is scales[row * cells + cell] * y[places[row] + cell * cell_stride + lane].
+    Vector y, scales;
+    std::vector<Index> places;
+    const Index cell_stride;
     Index first_lane = 0, end_lane = 0;  // those that hold replicates that were asked for
     bool any_failed = false;
 
@@ -72,7 +75,6 @@ private:
     void store(const Replicates& replicates) const;
 
     const BatchPtr batch;
-    const Index row_stride, cell_stride;
     const std::shared_ptr<const Events> events;
     Vector sums, failed_at;
     double evaluated_at = NAN;
@@ -81,19 +83,25 @@ private:
 // The replicates of a yearly model run side by side, as further cells of the evaluator.
 class YearlyEnsemble final : public Ensemble {
 public:
+    // Each of `moves` is a row, and the row that a constant share of it becomes, as the survivors of
+    // an age become the next. No number is touched for that: the later row takes over the place of the
+    // earlier, and `scales` holds the product of the shares so far, which `passes` allow for.
     // The states of `rest` are the rows in `read`, and then the sums of `passes`. Its outputs are
     // the next values of the rows in `written`, and then the measures.
-    YearlyEnsemble(BatchPtr batch, Index rows, std::vector<LinearPass> passes, std::shared_ptr<Evaluator> rest,
-                   std::vector<int> read, std::vector<int> written, std::vector<Channel> channels,
-                   std::shared_ptr<const Events> events);
+    YearlyEnsemble(BatchPtr batch, Index rows, std::vector<std::array<int, 2>> moves, const std::vector<double>& scales,
+                   std::vector<LinearPass> passes, std::shared_ptr<Evaluator> rest, std::vector<int> read, 
+                   std::vector<int> written, std::vector<Channel> channels, std::shared_ptr<const Events> events);
 
 private:
     void follow(const Leg& leg, const Replicates& replicates, Poller& poller, const std::function<void()>&) override;
     void take_next_values(double time);
 
+    const std::vector<std::array<int, 2>> moves;
     const std::vector<LinearPass> passes;
     const std::shared_ptr<Evaluator> rest;
     const std::vector<int> read, written;
+    std::vector<int> ending;  // the rows that move nowhere, whose places go to those in `written`
+    std::vector<Index> earlier_places;
     Vector in, out;
 };
 

@@ -53,7 +53,7 @@ std::vector<Strike> Events::between(Index replicate, double start, double end) c
     return found;
 }
 
-void Events::apply(const Strike& strike, double* y, Index cells, Index row_stride, Index cell_stride) const {
+void Events::apply(const Strike& strike, double* y, Index cells, const Index* places, Index cell_stride) const {
     const Hazard& hazard = hazards[strike.hazard];
     // The margin keeps rounding from deciding the fate of cells that lie on the edge.
     const double reach = hazard.radius ? *hazard.radius * *hazard.radius * (1 + 1e-9) : 0;
@@ -63,7 +63,7 @@ void Events::apply(const Strike& strike, double* y, Index cells, Index row_strid
             if (east * east + north * north > reach) continue;
         }
         for (std::size_t row = 0; row < hazard.survive.size(); ++row)
-            y[row * row_stride + i * cell_stride] *= hazard.survive[row];
+            y[places[row] + i * cell_stride] *= hazard.survive[row];
     }
 }
 

@@ -33,8 +33,8 @@ public:
 
     // Those of one replicate in (start, end], in order of time.
     std::vector<Strike> between(Index replicate, double start, double end) const;
-    // The density of a row in a cell is y[row * row_stride + cell * cell_stride].
-    void apply(const Strike& strike, double* y, Index cells, Index row_stride, Index cell_stride) const;
+    // The density of a row in a cell is y[places[row] + cell * cell_stride].
+    void apply(const Strike& strike, double* y, Index cells, const Index* places, Index cell_stride) const;
     bool fit(Index rows, Index cells) const;
 
 private:

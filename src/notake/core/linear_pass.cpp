@@ -9,22 +9,20 @@ namespace {
 
 // `Packs` at a time, so that additions need not wait for one another.
 template <class P, int Sums, int Packs>
-void sweep(const LinearPass& pass, double* y, Index rows, Index lanes, bool moving, double* out) {
+void sweep(const LinearPass& pass, const double* y, const Index* places, Index cell_stride, Index lanes, double* out) {
     const Index cells = pass.kinds.size(), count = pass.sources.size();
-    const int *sources = pass.sources.data(), *targets = pass.targets.data();
+    const int* sources = pass.sources.data();
     for (Index cell = 0; cell < cells; ++cell) {
         for (Index lane = 0; lane < lanes; lane += Packs * P::width) {
-            double* own = y + cell * rows * lanes + lane;
-            const double* coefficient = &pass.coefficients[pass.kinds[cell] * count * (Sums + 1)];
-            typename P::Values sums[Sums + 1][Packs] = {}, x[Packs];
-            for (Index i = 0; i < count; ++i, coefficient += Sums + 1) {
-                for (int p = 0; p < Packs; ++p) x[p] = P::at(own + sources[i] * lanes + p * P::width);
-                for (int s = 0; s < Sums; ++s)
-                    for (int p = 0; p < Packs; ++p) sums[s][p] += coefficient[s] * x[p];
-                if (!moving || targets[i] < 0) continue;
-                const double share = coefficient[Sums];
-                double* target = own + targets[i] * lanes;
-                for (int p = 0; p < Packs; ++p) P::at(target + p * P::width) = share * x[p];
+            const double* own = y + cell * cell_stride + lane;
+            const double* coefficient = &pass.coefficients[pass.kinds[cell] * count * Sums];
+            typename P::Values sums[Sums][Packs] = {};
+            for (Index i = 0; i < count; ++i, coefficient += Sums) {
+                const double* row = own + places[sources[i]];
+                // The rows of a large system come from far caches, in an order that looks random.
+                for (int p = 0; cells > 1 && p < Packs * P::width; p += 8) __builtin_prefetch(row + cell_stride + p);
+                for (int p = 0; p < Packs; ++p)
+                    for (int s = 0; s < Sums; ++s) sums[s][p] += coefficient[s] * P::at(row + p * P::width);
             }
             for (int s = 0; s < Sums; ++s)
                 for (int p = 0; p < Packs; ++p)
@@ -36,21 +34,21 @@ void sweep(const LinearPass& pass, double* y, Index rows, Index lanes, bool movi
 }  // namespace
 
 bool LinearPass::fits(Index rows, Index cells, Index out_rows) const {
-    const auto within = [](const auto& list, Index least, Index end) {
-        return std::all_of(list.begin(), list.end(), [=](Index i) { return least <= i && i < end; });
+    const auto within = [](const auto& list, Index end) {
+        return !list.empty() && std::all_of(list.begin(), list.end(), [=](Index i) { return 0 <= i && i < end; });
     };
-    return !sources.empty() && targets.size() == sources.size() && sums.size() <= most_sums &&
-           Index(kinds.size()) == cells && within(sources, 0, rows) && within(targets, -1, rows) &&
-           within(sums, 0, out_rows) && within(kinds, 0, coefficients.size() / (sources.size() * (sums.size() + 1)));
+    return within(sources, rows) && within(sums, out_rows) && sums.size() <= most_sums && Index(kinds.size()) == cells &&
+           within(kinds, coefficients.size() / (sources.size() * sums.size()));
 }
 
-void LinearPass::run(double* y, Index rows, Index lanes, bool moving, double* out) const {
-    with_constant<0, 1, 2, 3, most_sums>(sums.size(), [&](auto count) {
+void LinearPass::run(const double* y, const Index* places, Index cell_stride, Index lanes, double* out) const {
+    with_constant<1, 2, 3, most_sums>(sums.size(), [&](auto count) {
         in_packs([&](auto pack) {
             using P = decltype(pack);
             // Processors with the widest vectors also have twice the registers.
-            if (P::width == 8 && lanes % 32 == 0) sweep<P, count, 4>(*this, y, rows, lanes, moving, out);
-            else sweep<P, count, P::width == 8 ? 1 : 2>(*this, y, rows, lanes, moving, out);
+            if (P::width == 8 && lanes % 32 == 0) sweep<P, count, 4>(*this, y, places, cell_stride, lanes, out);
+            else if (P::width < 8 || lanes % 16 == 0) sweep<P, count, 2>(*this, y, places, cell_stride, lanes, out);
+            else sweep<P, count, 1>(*this, y, places, cell_stride, lanes, out);
         });
     });
 }

@@ -1,6 +1,5 @@
-// The part of a yearly step that is linear with constant coefficients: weighted sums of rows, such
-// as the eggs of all ages, and rows that move on to a later one, as the survivors of an age do.
-// One pass does both in place, where the evaluator would go through memory once for each term.
+// Weighted sums of rows with constant weights, such as the eggs and the catch of all ages.
+// One pass makes several, where the evaluator would go through memory once for each term.
 #pragma once
 
 #include <cstdint>
@@ -12,16 +11,14 @@ namespace notake {
 struct LinearPass {
     static constexpr int most_sums = 4;
 
-    std::vector<int> sources;  // falling, so that a row is read before another moves into it
-    std::vector<int> targets;  // for each source, the row that it moves to, or -1
-    std::vector<int> sums;     // the rows of `out` that it writes
-    // For each kind of cell and each source: its weight in each sum, and then the share that moves.
-    std::vector<double> coefficients;
-    std::vector<std::int32_t> kinds;  // of each cell
+    std::vector<int> sources;          // the rows that it reads
+    std::vector<int> sums;             // the rows of `out` that it writes
+    std::vector<double> coefficients;  // (kind of cell, source, sum)
+    std::vector<std::int32_t> kinds;   // of each cell
 
     bool fits(Index rows, Index cells, Index out_rows) const;
-    // `y` is at (cell * rows + row) * lanes + lane, and `out` at (row * cells + cell) * lanes + lane.
-    void run(double* y, Index rows, Index lanes, bool moving, double* out) const;
+    // `y` is at cell * cell_stride + places[row] + lane, and `out` at (row * cells + cell) * lanes + lane.
+    void run(const double* y, const Index* places, Index cell_stride, Index lanes, double* out) const;
 };
 
 }  // namespace notake

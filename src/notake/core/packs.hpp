@@ -20,13 +20,13 @@ struct Pack {
 // `in_packs(f)` calls f(Pack<N>{}), compiled for vectors of N numbers.
 #if defined(__x86_64__)
 template <class F>
-__attribute__((target("avx512f,avx512dq,avx512vl,avx2,fma"), flatten)) void in_eights(F f) { f(Pack<8>{}); }
+__attribute__((target("avx512f,avx512dq,avx512vl,avx2,fma"), flatten)) void in_eights(const F& f) { f(Pack<8>{}); }
 template <class F>
-__attribute__((target("avx2,fma"), flatten)) void in_fours(F f) { f(Pack<4>{}); }
+__attribute__((target("avx2,fma"), flatten)) void in_fours(const F& f) { f(Pack<4>{}); }
 #endif
 
 template <class F>
-void in_packs(F f) {
+void in_packs(const F& f) {
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) return in_eights(f);
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return in_fours(f);

@@ -67,7 +67,8 @@ void weighted_sums(const double* weights, const double* in, Index cells, Index l
     }
     in_packs([=](auto pack) {
         using P = decltype(pack);
-        for (Index lane = 0; lane < lanes; lane += P::width) {
+        for (Index lane = 0; lane < lanes && cells == 1; lane += P::width) P::at(out + lane) = scale * *weights * P::at(in + lane);
+        for (Index lane = 0; lane < lanes && cells > 1; lane += P::width) {
             typename P::Values sum = {};
             for (Index i = 0; i < cells; ++i)
                 if (weights[i] != 0) sum += weights[i] * P::at(in + i * lanes + lane);

@@ -1,8 +1,8 @@
 """Splits a yearly step into its linear part and the rest.
 
 Most of the work of a model with ages is linear, with coefficients that never change: survivors move
-to the next age, and eggs, biomass and catch are weighted sums. The core does all of that in one
-pass over the ages (see core/linear_pass.hpp), and evaluates only the rest operation by operation.
+to the next age, and eggs, biomass and catch are weighted sums. The core makes the sums in one
+pass and moves no numbers at all (see core/ensemble.hpp). Its evaluator does only the rest.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -25,15 +25,18 @@ class Pass:
     """The arguments of `_core.LinearPass`. `coefficients` are rows of `SplitStep.coefficients`."""
 
     sources: list[int]
-    targets: list[int]
     sums: list[int]
     coefficients: slice
 
 
 @dataclass(frozen=True)
 class SplitStep:
-    """The arguments of `_core.YearlyEnsemble`, before any number is put in."""
+    """The arguments of `_core.YearlyEnsemble`, before any number is put in.
 
+    The first of `coefficients` are the shares of `moves`, which rise by their second row.
+    """
+
+    moves: list[tuple[int, int]]
     passes: list[Pass]
     coefficients: Program
     rest: Program
@@ -54,37 +57,37 @@ class StepGraph(Graph):
         return super().apply(op, *operands, payload=payload)
 
 
-def split_step(graph: Graph, next_values: Sequence[Node], measures: Sequence[Node]) -> SplitStep:
-    """`next_values` has a node for each row. The graph is used up."""
-    linear = _linear_nodes(graph)
-    moves: dict[int, tuple[int, Node]] = {}  # by source: the target, and the share that moves
+def split_step(
+    graph: Graph, next_values: Sequence[Node], measures: Sequence[Node], *, moving: bool
+) -> SplitStep:
+    """`next_values` has a node for each row. Unless `moving`, the evaluator computes them all. The
+    graph is used up."""
+    linear, moves, coefficients = _linear_nodes(graph), dict[int, int](), list[Node]()
     for target, node in enumerate(next_values):
-        if len(terms := linear.get(node, {})) == 1:
+        if moving and len(terms := linear.get(node, {})) == 1:
             ((source, share),) = terms.items()
-            if source < target:
-                moves.setdefault(source, (target, share))
-    written = sorted({*range(len(next_values))} - {target for target, _ in moves.values()})
+            if source < target and moves.setdefault(source, target) == target:
+                coefficients.append(share)
+    written = sorted({*range(len(next_values))} - {*moves.values()})
     outputs = [*(next_values[row] for row in written), *measures]
     inputs = _inputs_of(outputs, linear)
-    read = [row for row, node in enumerate(graph.states) if node in inputs]
-    sums = [node for node in inputs if node.op != "input"]
-
-    passes, coefficients = [], list[Node]()
-    for sources, numbers, moving in _passes(
-        [linear[node] for node in sums], moves, len(next_values)
-    ):
-        first = len(coefficients)
-        own = [moves.get(row if moving else -1, (-1, graph.zero)) for row in sources]
-        for row, (_, share) in zip(sources, own, strict=True):
-            coefficients += [*(linear[sums[k]].get(row, graph.zero) for k in numbers), share]
-        targets, places = [target for target, _ in own], [len(read) + k for k in numbers]
-        passes.append(Pass(sources, targets, places, slice(first, len(coefficients))))
+    read = [row for row in written if graph.states[row] in inputs]
+    # A row that others move into is stored scaled, so even reading it takes a coefficient.
+    plain = {graph.states[row] for row in read}
+    sums, passes = [node for node in inputs if node not in plain], []
+    for numbers in _sums_by_pass([linear[node] for node in sums], len(next_values)):
+        own, first = [linear[sums[k]] for k in numbers], len(coefficients)
+        sources = sorted(set().union(*own))
+        coefficients += [terms.get(row, graph.zero) for row in sources for terms in own]
+        places = [len(read) + k for k in numbers]
+        passes.append(Pass(sources, places, slice(first, len(coefficients))))
     fixed = compile_nodes(graph, coefficients)
 
     for node in sums:
         node.op, node.operands = "input", ()
     graph.states = [*(graph.states[row] for row in read), *sums]
-    return SplitStep(passes, fixed, compile_nodes(graph, outputs), read, written)
+    rest = compile_nodes(graph, outputs)
+    return SplitStep(list(moves.items()), passes, fixed, rest, read, written)
 
 
 def _linear_nodes(graph: Graph) -> dict[Node, _Terms]:
@@ -133,19 +136,10 @@ def _inputs_of(outputs: Sequence[Node], linear: dict[Node, _Terms]) -> dict[Node
     return inputs
 
 
-def _passes(
-    sums: Sequence[_Terms], moves: dict[int, tuple[int, Node]], rows: int
-) -> Iterator[tuple[list[int], list[int], bool]]:
-    """For each pass: the rows that it reads, the numbers of its sums, and whether it moves them.
-
-    Rows that share a sum or a move are taken together, and move only once all their sums are made.
-    """
+def _sums_by_pass(sums: Sequence[_Terms], rows: int) -> Iterator[list[int]]:
+    """The numbers of the sums in each pass. Those that share rows are taken together."""
     links = [pair for terms in sums for pair in pairwise(terms)]
-    links += [(source, target) for source, (target, _) in moves.items()]
     for group in map(set, _core.linked_groups(rows, links + [pair[::-1] for pair in links])):
         numbers = [k for k, terms in enumerate(sums) if next(iter(terms)) in group]
-        for first in range(0, len(numbers) or 1, _MOST_SUMS):
-            own, last = numbers[first : first + _MOST_SUMS], first + _MOST_SUMS >= len(numbers)
-            sources = set().union(*(sums[k] for k in own), group & moves.keys() if last else ())
-            if sources:
-                yield sorted(sources, reverse=True), own, last
+        for first in range(0, len(numbers), _MOST_SUMS):
+            yield numbers[first : first + _MOST_SUMS]

@@ -10,6 +10,7 @@ import numpy as np
 from notake.checkpoints import saving_progress_in
 from notake.results import Indices, Placed, Status
 from notake.studies.cache import Checkpoints, PackStore
+from notake.studies.ensembles import split_points, store_share
 from notake.studies.fingerprints import method_digest, point_keys
 from notake.studies.parallel import solve_on_cores
 from notake.studies.study import Study
@@ -66,6 +67,25 @@ def solve_missing(study: Study, wanted: Wanted, *, retry: bool = True, cores: in
             checkpoints.save()
         solved += len(missing)
     return solved
+
+
+def store_parts(study: Study, cache: Path, shard: int, shards: int) -> int:
+    """Run one job's share of the parts of large ensembles that the cache lacks; return how many."""
+    missing = []
+    for folder, keys in _wanted_split(study, cache).items():
+        found = PackStore(folder).find(keys)
+        missing += [points[0] for key, points in keys.items() if key not in found]
+    return store_share(study, missing, cache, shard, shards)
+
+
+def join_parts(study: Study, cache: Path) -> int:
+    """Store the points whose parts the jobs have run; return how many that was."""
+    return solve_missing(study, _wanted_split(study, cache))
+
+
+def _wanted_split(study: Study, cache: Path) -> Wanted:
+    split = np.array(list(split_points(study)), np.intp)
+    return wanted_keys(study, cache, split) if len(split) else {}
 
 
 def write_results(

@@ -13,7 +13,8 @@ from tqdm import tqdm
 
 from notake.checkpoints import progress_folder, saving_progress_in
 from notake.errors import InputError
-from notake.results import Indices, Placed
+from notake.results import Indices, Placed, stack_by_layout
+from notake.studies.ensembles import solve_in_parts, split_points
 from notake.studies.shards import estimated_seconds, shard_points
 from notake.studies.solving import solve_points
 from notake.studies.study import Study
@@ -40,8 +41,13 @@ def solve_on_cores(
 ) -> Iterator[list[Placed]]:
     """The answers of `solve_points`, to the last bit, in whatever order the cores find them.
 
-    Each process takes points of its own. Cores that are left over join them as threads.
+    Each process takes points of its own. Cores that are left over join them as threads. The
+    parts of a large ensemble are shared out too, and kept in the cache if there is one.
     """
+    for point in [own for own in split_points(study) if own in points]:
+        if result := solve_in_parts(study, point, progress_folder(), cores, progress):
+            points = points[points != point]
+            yield stack_by_layout([(point, result)])
     if cores == 1 or len(points) <= 1:
         yield from solve_points(study, points, progress, cores)
         return

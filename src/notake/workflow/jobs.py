@@ -40,26 +40,32 @@ def _study(name: str) -> tuple["Study", dict[str, Any]]:
 
 
 def solve(name: str, shard: str, threads: int) -> None:
-    from notake.studies.batch import solve_missing, wanted_keys
+    from notake.studies.batch import solve_missing, store_parts, wanted_keys
+    from notake.studies.ensembles import split_points
     from notake.studies.shards import shard_points
 
     study, grid = _study(name)
     points = shard_points(study.size, int(shard), grid["shards"])
+    if split := split_points(study):
+        parts = store_parts(study, FILES.cache, int(shard), grid["shards"])
+        print(f"{name}, shard {shard}: {parts} parts of ensembles run")
+        points = points[[point not in split for point in points.tolist()]]
     solved = solve_missing(study, wanted_keys(study, FILES.cache, points), cores=threads)
     print(tally(f"{name}, shard {shard}", solved, len(points)))
     write_text(Path(FILES.receipt(name, shard)), json.dumps({"solved": solved}))
 
 
 def aggregate(name: str) -> None:
-    from notake.studies.batch import write_results
+    from notake.studies.batch import join_parts, write_results
 
     study, _ = _study(name)
+    joined = join_parts(study, FILES.cache)
     outcome = write_results(study, FILES.cache, Path(FILES.data(name)).parent, retry=False)
     if outcome.solved:
         print(f"{outcome.solved} points were missing from the cache, and were solved again")
     warn(name, outcome.concerns)
     sizes = {path: Path(path).stat().st_size for path in (FILES.data(name), FILES.summary(name))}
-    receipt = {"solved": outcome.solved, "concerns": outcome.concerns, "sizes": sizes}
+    receipt = {"solved": joined + outcome.solved, "concerns": outcome.concerns, "sizes": sizes}
     write_text(Path(FILES.receipt(name, "aggregate")), json.dumps(receipt))
 
 

@@ -146,8 +146,8 @@ class Plan:
         if last == grid and Path(self.files.receipt(name, "aggregate")).exists():
             return shards
         if self.config.points_per_job:
-            return math.ceil(int(grid["points"]) / self.config.points_per_job)
-        wanted = shard_count(grid["points"], grid["seconds"], cores)
+            return math.ceil(int(grid["tasks"]) / self.config.points_per_job)
+        wanted = shard_count(grid["tasks"], grid["seconds"], cores)
         return max(shards, wanted) if last == grid else wanted
 
     def _writes(self) -> bool:

@@ -11,6 +11,7 @@ from notake.plots import defaults, report
 from notake.plots.figure import panel_specs
 from notake.spec import module_names
 from notake.studies.draws import Source
+from notake.studies.ensembles import task_count
 from notake.studies.fingerprints import code_digest, digest, study_digest
 from notake.studies.shards import estimated_seconds, most_cells
 from notake.studies.study import Study
@@ -25,6 +26,7 @@ def grid_slice(study: Study) -> dict[str, Any]:
         "study": json.loads(study.resolved()),
         "digest": study_digest(study),
         "points": study.size,
+        "tasks": task_count(study),
         "seconds": round(estimated_seconds(study)),
         "cells": most_cells(study),
     }

@@ -37,6 +37,7 @@ parameters:
     range: [0.1, 0.5]
     about: share of unfished lifetime egg production below which the stock collapses
   R_max: {value: 1, min: 0, about: greatest yearly recruitment per unit of habitat}
+  year_class: {value: 1, min: 0, about: "strength of the year class; noise on it is recruitment noise"}
   dispersal_distance: {value: 5, min: 0, units: km, about: "mean distance of larvae, on a coast or grid"}
   D: {value: 0, units: km^2/yr, about: diffusion coefficient of fish that have settled}
 
@@ -69,7 +70,7 @@ states:
   n:
     about: fish
     over: age
-    next: where(age == 1, recruits, previous(n * exp(-Z), age))
+    next: where(age == 1, year_class * recruits, previous(n * exp(-Z), age))
     harvest: mass * n * fishing_rate * (1 - exp(-Z)) / Z   # Baranov's equation
     diffusion: D
     initial: unfished_recruits * survivorship

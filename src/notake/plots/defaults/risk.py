@@ -129,8 +129,10 @@ def _final_risks(dataset: xr.Dataset, judged: list[Subject]) -> list[Keys]:
 
 
 def _fans(dataset: xr.Dataset, subjects: list[Subject]) -> list[Keys]:
-    """Fans would hide one another, so each case has its own panel."""
-    panels = []
+    """Fans would hide one another, so each case has its own panel. Of further sweeps, the last
+    value is shown, since the first is often that of no chance."""
+    panels, dims = [], point_dims(dataset)
+    shown = dataset.isel({dim: [-1] for dim in dims[1:]})
     for title, name, at in subjects:
         quantile = f"{name}_quantile({at}, quantile={{}})".format
         bands = [{"lower": quantile(a), "upper": quantile(b), "label": c} for a, b, c in _BANDS]
@@ -139,8 +141,8 @@ def _fans(dataset: xr.Dataset, subjects: list[Subject]) -> list[Keys]:
             if own_at == at and name in ("overall_density", "output"):
                 level = {"y": f"{risk}_level({at})", "label": "level", "style": "dashed"}
                 series.append(level)
-        for selection, case in cases(dataset, point_dims(dataset), 3):
-            panels.append(
-                _time(dataset) | {"y": series, "select": selection, "title": titled(title, case)}
-            )
+        label = {"ylabel": title} if name == "output" else {}
+        for selection, case in cases(shown, dims, 3):
+            keys = {"y": series, "select": selection, "title": titled(title, case)}
+            panels.append(_time(dataset) | keys | label)
     return panels[:_MOST_PANELS]

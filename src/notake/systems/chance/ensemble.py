@@ -16,19 +16,14 @@ from notake.core import _core
 from notake.errors import UnsolvedError
 from notake.models.measures import Measure
 from notake.results import Array
-from notake.solvers.operators import Identity
 from notake.solvers.stepping import FED_DEPTH, most_steps, without_inflow
 from notake.systems.chance.draws import Draws
 from notake.systems.chance.history import RandomIntegration, RandomSystem
 from notake.systems.chance.keys import Chance
 from notake.systems.chance.legs import TRACE, Channel, Leg
 from notake.systems.chance.rates_in_lanes import BATCH, RatesInLanes, rates_fit_in_lanes
+from notake.systems.chance.years_in_lanes import lanes_for, yearly_ensemble
 from notake.systems.system import System
-
-_LANES = (128, 64, 32, 8)  # the most that keep the densities in a first-level cache of 32 kB
-_CACHED_VALUES = 3500
-# Past these sizes one replicate fills the vectors anyway, and eight would only take more memory.
-_MOST_ROWS, _MOST_CELLS, _MOST_VALUES = 1000, 20_000, 500_000
 
 
 class Ensemble:
@@ -127,39 +122,9 @@ class Ensemble:
         return [_core.Channel(measure, weights) for measure, weights in self._channels]
 
     def _side_by_side(self) -> _core.Ensemble:
-        system, movement = self._system, self._system.movement
-        draws = Draws(system, self._chance, self._seed, 0, self._lanes, mirrored=self._mirrored)
-        couplings = system.equations.rates.couplings
-        idle = frozenset(own for own in couplings if isinstance(movement.operator(own), Identity))
-        step = draws.equations.split_step(self._measures, idle)
-        one_lane = Draws(system, Chance(), self._seed)
-        fixed = one_lane.bind(step.coefficients, movement, parameters=draws.parameters)
-        coefficients, passes = fixed.evaluate(np.zeros(system.shape)), []
-        for own in step.passes:
-            table = coefficients[own.coefficients].T.reshape(
-                -1, len(own.sources), len(own.sums) + 1
-            )
-            self.driven_negative[np.array(own.targets)[(table[..., -1] < 0).any(axis=0)]] = True
-            table[..., -1] = np.maximum(table[..., -1], 0)
-            kinds = dict[bytes, int]()  # most cells are alike, and then share their coefficients
-            numbers = np.array([kinds.setdefault(cell.tobytes(), len(kinds)) for cell in table])
-            shared = np.frombuffer(b"".join(kinds))
-            passes.append(
-                _core.LinearPass(
-                    own.sources, own.targets, own.sums, shared, numbers.astype(np.int32)
-                )
-            )
-        rest, channels = draws.bind(step.rest, movement), self._core_channels()
-        return _core.YearlyEnsemble(
-            draws.batch,
-            system.shape[0],
-            passes,
-            rest,
-            step.read,
-            step.written,
-            channels,
-            draws.events,
-        )
+        system, lanes = self._system, self._lanes
+        draws = Draws(system, self._chance, self._seed, 0, lanes, mirrored=self._mirrored)
+        return yearly_ensemble(draws, self._measures, self._core_channels())
 
     def _one_by_one(self) -> _core.Ensemble:
         system, draws = self._system, self._random.draws
@@ -203,16 +168,6 @@ class Ensemble:
             self.driven_negative |= np.isin(system.states, run.driven_negative)
             return np.nan, y
         return reached, np.nan
-
-
-def lanes_for(system: System, chance: Chance) -> int:
-    """How many replicates of a yearly model run side by side."""
-    (rows, cells), equations = system.shape, system.equations
-    moves = equations.movement_is_timed or equations.movement_parameters.intersection(chance.noisy)
-    small = rows <= _MOST_ROWS and cells <= _MOST_CELLS and rows * cells <= _MOST_VALUES
-    if not (system.yearly and small) or moves:
-        return 1
-    return next((lanes for lanes in _LANES if lanes * rows * cells <= _CACHED_VALUES), _LANES[-1])
 
 
 def seconds_per_year(system: System, chance: Chance) -> float:
