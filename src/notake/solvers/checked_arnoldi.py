@@ -12,6 +12,7 @@ from notake.errors import UnsolvedError
 from notake.solvers import arnoldi
 from notake.solvers.balancing import drift_logs, evening_logs, rescaled, with_balanced_rows
 from notake.solvers.jacobian import Jacobian
+from notake.solvers.rightmost import rightmost
 from notake.solvers.spectra import established, is_accurate, measure
 
 _ROUNDS = 10
@@ -38,7 +39,7 @@ def checked_eigenvalue(jacobian: Jacobian, yearly: bool, *, real: bool) -> compl
         value, vector = (
             arnoldi.largest(similar)
             if yearly
-            else arnoldi.rightmost(similar, speed, real=real, checked=logs is not None)
+            else rightmost(similar, speed, real=real, checked=logs is not None)
         )
         sizes = np.linalg.norm(vector.reshape(structure.states, -1), axis=0)
         return value, sizes / np.linalg.norm(sizes)

@@ -57,10 +57,14 @@ class Perron:
         """
         ceilings, roots = self._ceilings(np.ones((1, len(self._labels))))[0], {}
         best = self._diagonal.max()
-        for group in np.argsort(-ceilings).tolist():
-            if ceilings[group] <= best * (1 - _TIE):
-                break
-            roots[group] = self._balanced(group, best * (1 - _TIE))
+        large, tightened_at = np.diff(self._starts, append=len(self._labels)) > LARGEST_DENSE, 0.0
+        while (waiting := np.flatnonzero(ceilings > best * (1 - _TIE))).size:
+            if best > tightened_at and len(large) > 1:
+                ceilings, tightened_at = np.minimum(ceilings, self._ceilings_near(best)), best
+                continue
+            # Small blocks first, since their roots may rule out a large one.
+            group = int(waiting[np.lexsort((-ceilings[waiting], large[waiting]))[0]])
+            roots[group], ceilings[group] = self._balanced(group, best * (1 - _TIE)), 0
             best = max(best, roots[group][0])
         leading = [group for group, (root, _) in roots.items() if root > best * (1 - _TIE)]
         shares = np.zeros(len(self._labels))
@@ -89,12 +93,22 @@ class Perron:
         return np.asarray(fed)
 
     @cached_property
+    def _within_blocks(self) -> Any:
+        entries = self.matrix.tocoo(copy=True)
+        entries.data *= self._labels[entries.row] == self._labels[entries.col]
+        return entries.tocsr()
+
+    @cached_property
     def _column_sums(self) -> Array:
-        """Within blocks only."""
-        entries = self.matrix.tocoo()
-        inside = self._labels[entries.row] == self._labels[entries.col]
-        sums = np.bincount(entries.col[inside], entries.data[inside], len(self._labels))
-        return sums.astype(float)
+        return np.asarray(self._within_blocks.sum(axis=0))
+
+    def _ceilings_near(self, level: float) -> Array:
+        """Upper bounds on the roots (Collatz 1942) that are below `level` for most blocks whose
+        roots are. Any positive x gives bounds; this one roughly solves (level - M) x = 1."""
+        x, room = np.ones(len(self._labels)), np.maximum(level - self._diagonal, 1e-6 * level)
+        for _ in range(2 * _POWER_STEPS):
+            x = np.clip(1 + (self._within_blocks @ x - self._diagonal * x) / room, 1, 1e100)
+        return np.maximum.reduceat((self._within_blocks @ x / x)[self._order], self._starts)
 
     def _ceilings(self, weights: Array) -> Array:
         """For each row of weights, an upper bound on each block's root."""
