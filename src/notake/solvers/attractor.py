@@ -102,7 +102,7 @@ class _Search:
         span = 20 / speed if 0 < speed < np.inf else 1.0
         if self.years:
             span, max_time = LEAST_PERIODS, np.floor(max_time)
-        max_time = min(max_time, 1e12 * span)
+        max_time, moved = min(max_time, 1e12 * span), np.inf
         while self.time < max_time and self.steps < self.run.max_steps // 2:
             before, steps = self.y, self.run.core.steps
             log = self._advance(min(self.time + max(span, self.time / 2), max_time))
@@ -110,7 +110,10 @@ class _Search:
             self.steps += self.run.core.steps - steps
             self.never_present &= self.y == 0
             self._note_recoveries(log[:, 1:])
-            if distance(self.y, before, self.scale) < 0.2:
+            moved, moved_before = distance(self.y, before, self.scale), moved
+            # To be near after moving far, it must be slowing sharply. Newton's method is dear.
+            slowing = moved < 0.6 * moved_before or self.longest_step < np.inf
+            if moved < (0.2 if slowing else 2.5 * _NEAR):
                 if found := self._equilibrium():
                     return found
                 if distance(self.y, before, self.fine_scale) < 1e-9:
