@@ -37,8 +37,12 @@ def split_text(path: Path, encoding: str | None) -> Split:
     delimiter = _delimiter(plain if any(plain) else lines)
     if delimiter == " ":
         plain = [line.strip(" ") for line in plain]
-    reader = csv.reader(io.StringIO("\n".join(plain)), delimiter=delimiter, skipinitialspace=True)
+    simple = not hashed and '"' not in text  # then each line is one row
+    source = plain if simple else io.StringIO("\n".join(plain))
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
     try:
+        if simple:
+            return Split(list(enumerate(reader, 1)), delimiter)
         rows = {reader.line_num: row for row in reader}  # noqa: B035
     except csv.Error as error:
         message = f"line {reader.line_num} is not CSV ({error}); check its quotes"

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 from typing import Literal
 
@@ -85,8 +87,10 @@ class Table:
         rows = range(1, len(self.rows)) if rows is None else rows
         cells = [self.rows[row][column] for row in rows]
         first = dict(zip(reversed(cells), reversed(rows), strict=True))
-        parsed = {cell: self.number(first[cell], column) for cell in dict.fromkeys(cells)}
-        return np.array([parsed[cell] for cell in cells], dtype=float)
+        parsed = {
+            cell: self.number(row, column) for cell, row in sorted(first.items(), key=itemgetter(1))
+        }
+        return np.fromiter(map(parsed.get, cells), float, len(cells))
 
     def matching(self, name: str, wanted: str | list[str], what: str) -> NDArray[np.bool_]:
         """Which rows below the headings have one of the wanted values in a column."""
@@ -201,15 +205,16 @@ def read_cells(path: Path, options: TableOptions) -> Table:
         if titles := ["".join(row) for _, row in rows[:top]]:
             note(path, f"left out as a title: {listing(f'{title:.60}' for title in titles)}")
         rows, remarks = rows[top:], remarks + titles
-    cells = [row for _, row in rows]
-    width, first = max(map(len, cells)), len(cells[0])
+    cells = list(map(itemgetter(1), rows))
+    lengths = set(map(len, cells))
+    width, first = max(lengths), len(cells[0])
     short = bool(split.delimiter) and all(len(row) > first for row in cells[1:])
-    if min(map(len, cells)) < width:
+    if len(lengths) > 1:
         cells = [row + [""] * (width - len(row)) for row in cells]
     used = [j for j in range(width) if any(row[j] for row in cells)]
     if used[-1] - used[0] + 1 < width:
         cells = [row[used[0] : used[-1] + 1] for row in cells]
-    lines = [line for line, _ in rows]
+    lines = list(map(itemgetter(0), rows))
     quoted = split.quoted.issuperset(lines)
     if options.headings:
         if len(options.headings) != len(cells[0]):
@@ -251,7 +256,7 @@ def _filled(row: list[str]) -> int:
 
 def _trimmed(rows: list[Row]) -> list[Row]:
     """Without empty rows. Each distinct cell is looked at once."""
-    distinct = {cell for _, row in rows for cell in row}
+    distinct = set(chain.from_iterable(map(itemgetter(1), rows)))
     if changed := {cell: trim for cell in distinct if (trim := _trim(cell)) != cell}:
         rows = [(line, [changed.get(cell, cell) for cell in row]) for line, row in rows]
     return [row for row in rows if any(row[1])]

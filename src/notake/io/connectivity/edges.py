@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -109,7 +111,7 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
         table.require_calculated(row[column] for row in table.rows)
         if has_header:
             table.use(column)
-    cells = [table.rows[row][column] for row in kept for column in ends]
+    cells = list(chain.from_iterable(map(itemgetter(*ends), map(table.rows.__getitem__, kept))))
     if "" in cells:
         row, end = divmod(cells.index(""), 2)
         raise table.error(kept[row], ends[end], "names no site; fill it in or delete the row")
@@ -128,7 +130,7 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
         doubt(table.path, f"{message}; if some are the same site, spell them alike")
     place = {label: i for i, label in enumerate(labels)}
     place = {cell: place[label] for cell, label in label_of.items()}
-    sites = np.array([place[cell] for cell in cells], dtype=np.intp)
+    sites = np.fromiter(map(place.get, cells), np.intp, len(cells))
     return Links(labels, sites[::2], sites[1::2], table.numbers(value, kept), complete=False)
 
 
