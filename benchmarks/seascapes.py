@@ -89,7 +89,7 @@ def _reefs(folder: Path) -> Row:
     copies = count()
 
     def ours() -> peers.Answer:
-        # Files are remembered by their names and contents, so each run reads a copy of its own.
+        # Files are remembered by their names, so each run reads a copy of its own.
         own = folder / str(next(copies))
         shutil.copytree(reefs.FOLDER, own, copy_function=shutil.copyfile)
         own.chmod(0o700)
@@ -103,7 +103,7 @@ def _reefs(folder: Path) -> Row:
 
     work = "Prey and hunter steady state, 3,776 reefs, with reading"
     theirs = partial(peers.prey_and_hunter, reefs.EDGES, SITES, 50)
-    return _beside(work, "SciPy: RK45, Newton-GMRES, `eigs`", ours, theirs)
+    return _beside(work, "SciPy: BDF and Newton with GMRES, `eigs`", ours, theirs)
 
 
 def measure() -> Iterator[Row]:

@@ -140,7 +140,7 @@ def colonization(sea: Array, protected: Array, years: float) -> Answer:
 
 
 def prey_and_hunter(edges: Path, sites: int, years: float) -> Answer:
-    """Reads the edge list. Explicit steps beat implicit ones here, and GMRES beats an LU."""
+    """Reads the edge list. Backward differences, with GMRES in place of an LU."""
     source, destination, share = np.loadtxt(edges, delimiter=",").T
     ends = destination.astype(np.int32) - 1, source.astype(np.int32) - 1
     flows = sparse.csr_array((share, ends), (sites, sites))
@@ -161,11 +161,13 @@ def prey_and_hunter(edges: Path, sites: int, years: float) -> Answer:
         bottom = [flows * (5 * hunter), flows * (5 * prey) - each(0.1 + 0.4 * hunter + harvest)]
         return sparse.block_array([top, bottom], format="csr")
 
-    def step(y: Array) -> Array:
-        matrix = jacobian(y)
-        scale = sparse.diags_array(1 / matrix.diagonal())
-        return np.asarray(gmres(matrix, -rates(0, y), M=scale, rtol=1e-6, restart=100)[0])
+    def iterated(matrix: Any, target: Array, rtol: float = 1e-2) -> Array:
+        own = matrix.diagonal()
+        scaled = LinearOperator(matrix.shape, lambda v: matrix @ v / own, dtype=float)
+        return np.asarray(gmres(scaled, target / own, rtol=rtol, restart=100)[0])
 
     start = np.repeat([0.5, 0.1], sites)
-    y = _polished(_end_of(RK45(rates, 0, start, years, **_TOLERANCES)), step)
+    run = BDF(rates, 0, start, years, jac=lambda _, y: jacobian(y), **_TOLERANCES)
+    run.lu, run.solve_lu = lambda matrix: matrix, iterated
+    y = _polished(_end_of(run), lambda y: iterated(jacobian(y), -rates(0, y), 1e-4))
     return y.reshape(2, -1), _nearest_zero(_factored(-jacobian(y)))

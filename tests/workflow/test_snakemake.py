@@ -9,6 +9,7 @@ import sys
 import time
 import zipfile
 
+import numpy as np
 import pytest
 import xarray as xr
 from support import model, write_yaml
@@ -142,6 +143,19 @@ def test_jobs_follow_the_cores_but_finished_work_is_kept(project):
     assert jobs("--dry-run", "--cores", "1") == 1
     assert jobs() == 2
     assert jobs("--cores", "3") == 0
+
+
+def test_a_job_on_a_large_raster_takes_the_idle_cores(project):
+    xr.Dataset({"sea": (("y", "x"), np.ones((150, 150)))}).to_netcdf(project.folder / "sea.nc")
+    seascape = {"type": "grid", "habitat": "../../sea.nc", "cell_size": 1}
+    study = {
+        "model": "../logistic.yaml",
+        "seascape": seascape,
+        "analysis": {"type": "steady_state"},
+    }
+    write_yaml(project.study, study)
+    project.run("-n", "mine")
+    assert re.search(r"(?m)^    threads: 2$", project.output)
 
 
 def test_a_killed_run_is_resumed(project):
