@@ -2,8 +2,11 @@
 
 A block that starts with a comment naming a file is written to that file, and checked if it is a
 study or a model. Python blocks, and lines of a console block that start with `$ `, are run.
+The lines under such a command, and those of a Python block that start with `#> `, must be printed.
 """
 
+import contextlib
+import io
 import os
 import re
 import shlex
@@ -26,24 +29,36 @@ def examples(page):
 
 
 def run_command(command):
+    """Returns what it printed."""
     words = shlex.split(command, comments=True)
     if words[0] == "cd":
         os.chdir(words[1])
-    elif words[0] == "notake":
-        assert main(words[1:]) == 0, command
-    else:
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        subprocess.run(command, shell=True, check=True, env=os.environ | {"PATH": path})
+        return ""
+    if words[0] == "notake":
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            assert main(words[1:]) == 0, command
+        return printed.getvalue()
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    options = {"env": os.environ | {"PATH": path}, "stdout": subprocess.PIPE, "text": True}
+    return subprocess.run(command, shell=True, check=True, **options).stdout
+
+
+def assert_printed(quoted, printed):
+    """Pages wrap long lines, and mark what they leave out with `...`."""
+    for part in quoted.split("..."):
+        assert " ".join(part.split()) in " ".join(printed.split()), f"{part}\nis not in\n{printed}"
 
 
 def run_page(page):
     names, written = {}, []
     for kind, text in examples(page):
         if kind == "python":
-            exec(text, names)
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                exec(text, names)
+            assert_printed("...".join(re.findall(r"(?m)^#> (.*)", text)), printed.getvalue())
         elif kind == "console":
-            for command in re.findall(r"(?m)^\$ (.*)", text):
-                run_command(command)
+            for command, quoted in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", text):
+                assert_printed(quoted, run_command(command))
         else:
             kind.parent.mkdir(parents=True, exist_ok=True)
             kind.write_text(text)

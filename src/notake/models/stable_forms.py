@@ -1,7 +1,7 @@
 """Rewrites equations so that they, and their derivatives, hold at very low and very high densities.
 
 Each form is equal to the user's wherever that is defined. Where it is 0 / 0 or 0 * infinity, it
-takes its limit. docs/numerics.md lists the forms.
+takes its limit. docs/low_densities.md lists the forms.
 """
 
 from collections.abc import Collection
