@@ -4,6 +4,7 @@ on_request: ["*_full"]
 # The report puts your own studies first. After them come these, and those that test a paper's claims.
 examples:
   - ages_*
+  - chance_*
   - fleets_*
   - reefs_*
   - synthetic_*
@@ -14,4 +15,5 @@ examples:
   - rockfish_sensitivity_full
   - size_structured_cycles
   - source_sink_larvae
+  - source_sink_ricker
   - trophic_count

@@ -52,6 +52,9 @@ claims:
   - says: Keeping all three species takes a larger reserve when the coast outside is fished, with equal dispersal.
     source: Baskett, Micheli & Levin (2007), section 2.2.2 and Fig. 2
     select: {dispersal: equal dispersal}
+    note: >-
+      The test covers both fishing the best competitor and fishing the best colonizer. The paper claims this
+      for its own parameter values, which it does not print.
     <<: &whole_community
       numbers:
         fished: threshold(scenario=["best competitor fished", "best colonizer fished"])

@@ -1,5 +1,9 @@
 title: Four reserve plans for synthetic reefs
 question: Which plan keeps the most spawning biomass, whichever way the current runs?
+answer: >-
+  The plan “{argmax(objective, "plan")}” keeps the most: {max(objective):%} of the unfished biomass under the worse
+  current, against {min(objective):%} for “{argmin(objective, "plan")}”. The plans protect from {min(protected_share):%}
+  to {max(protected_share):%} of the habitat, so their sizes count too.
 model: dispersal_per_recruit
 parameters: {lep_fished: 0.25}
 illustrative: [lep_fished]

@@ -36,12 +36,12 @@ model:
       rate: (0.001 + 0.0271 * kept * C) * (1 - (C + J) / 0.213) - 912.5 * C * P
       initial: 0.014244 * C_start
     J_raised:
-      about: juveniles plus 0.01
+      about: juveniles with the offset
       units: fish/m^2
       rate: births * (1 - (J + C) / 0.028) - 547.5 * J * P - 0.05 * J
       initial: offset + 8.598e-5 * P_start
     P_raised:
-      about: predators plus 0.01
+      about: predators with the offset
       units: fish/m^2
       rate: 0.05 * J - (0.05 + edge_fishing) * P
       initial: offset + 8.598e-5 * P_start

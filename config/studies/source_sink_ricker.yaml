@@ -10,7 +10,7 @@ answer:
 model:
   name: yearly_source_sink
   about: Adults survive from year to year, and their offspring settle from a common pool.
-  # Claessen, de Vos & de Roos (2009) predict the outcome, but give neither equations nor values.
+  source: Claessen, de Vos & de Roos (2009) predict the outcome, but the equations and values are ours
   parameters:
     a: {value: 2, min: 0, illustrative: true, about: offspring of an adult without crowding}
     M: {value: 0.2, units: 1/yr, illustrative: true, about: natural mortality}

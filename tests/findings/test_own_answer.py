@@ -1,6 +1,7 @@
 """A study's own answer is filled in from its results, and leads the report."""
 
 import pytest
+import xarray as xr
 from support import run, write_yaml
 
 from notake import InputError
@@ -49,6 +50,11 @@ def scope():
 def test_queries_become_words(scope, says, expected):
     keys = {"says": says, "select": {"zone": "fished"}, "numbers": {"n": "mean_density(state='n')"}}
     assert validate(OwnAnswer, keys).write(scope) == expected
+
+
+def test_a_comparison_over_sites_names_them():
+    sites = Scope({"s": xr.Dataset({"chosen": ("site", [1, 0, 1])}, {"site": list("abc")})}, "s")
+    assert OwnAnswer(says="{chosen == 1}; {chosen > 1}").write(sites) == "a and c; no site"
 
 
 def test_a_lone_brace_is_refused():

@@ -4,15 +4,18 @@ import base64
 import io
 import json
 import re
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pytest
 from matplotlib import colormaps
 from matplotlib.image import imread
-from support import model, run, write_yaml
+from support import ROOT, model, run, write_yaml
 
 import notake
 from notake.cli import main
+from notake.io.yaml_files import read_yaml
+from notake.models.catalog import built_in_names
 from notake.plots.report import write_report
 
 
@@ -40,6 +43,15 @@ def test_the_starter_is_answered_and_own_studies_come_first(tmp_path, capsys):
     assert "Fish &lt;b&gt;fly" in overview
     for target in re.findall(r'(?:href|src)="(?!data:)([^"]*)"', page):
         assert f'id="{target[1:]}"' in page if target[0] == "#" else (tmp_path / target).is_file()
+
+
+def test_no_shipped_study_is_listed_as_the_user_s_own():
+    examples = read_yaml(ROOT / "config/config.yaml")["examples"]
+    for path in (ROOT / "config/studies").glob("*.yaml"):
+        study = read_yaml(path)
+        published = any("source" in claim for claim in study.get("claims", []))
+        of_a_paper = published and study["model"] in list(built_in_names())
+        assert of_a_paper or any(fnmatchcase(path.stem, name) for name in examples), path.stem
 
 
 def test_each_hover_label_lies_on_its_own_site(tmp_path):

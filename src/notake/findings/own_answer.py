@@ -15,7 +15,7 @@ from notake.findings.words import words_for
 
 # A doubled brace, a query with an optional `:%`, or a brace that lacks its partner.
 _BRACES = re.compile(r"\{\{|\}\}|\{([^{}]*?)(:\s*%\s*)?\}|[{}]")
-_MOST_LISTED = 6
+_MOST_LISTED, _MOST_SITES = 6, 12
 
 
 class OwnAnswer(Statement):
@@ -57,6 +57,8 @@ def _in_words(values: xr.DataArray, result: xr.Dataset, as_percent: bool) -> str
     """One value, a few with their labels, or the range of many. A test says where it is true."""
     values = values.squeeze(drop=True)
     is_text = values.dtype.kind in "UO"
+    if values.dtype == bool and values.dims == ("site",):
+        return joined(values["site"].values[values.values], _MOST_SITES) or "no site"
     if values.dtype == bool:
         return how_often(values) if values.ndim else "yes" if values else "no"
     if as_percent and not is_text:
