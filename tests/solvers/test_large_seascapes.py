@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from support import CYCLING, SOLVED, model, problem, run
 
 from notake.core import _core
-from notake.solvers import linear
+from notake.solvers import linear, rightmost
 from notake.solvers.dominance import STRIP, enclosing_radius, is_dominant
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.fourier import convolution
@@ -249,6 +249,20 @@ def test_a_fast_oscillation_in_a_few_cells_is_not_missed_beside_slow_decay(tmp_p
     assert leading_eigenvalue(found) == pytest.approx(
         complex(leading.real, abs(leading.imag)), 1e-6
     )
+
+
+@pytest.mark.parametrize("damping", [0.04, 0.002])
+@pytest.mark.parametrize("bound", [20, 2000, 20_000])
+def test_a_loose_bound_on_the_rates_hides_no_slow_mode(monkeypatch, damping, bound):
+    """Means over the seascape give such bounds. One slow oscillation lies beside a slow crowd."""
+    cells = 300
+    decay = np.concatenate([[damping], 0.006 + 18 * np.linspace(0, 1, cells - 1) ** 2])
+    spin = np.where(np.arange(cells) == 0, 0.2, 0)
+    structure = Structure(cells, [(0, 0), (0, 1), (1, 0), (1, 1)], [], [0.0, 0.0])
+    found = structure.filled(np.array([-decay, -spin, spin, -decay]))
+    monkeypatch.setattr(rightmost, "enclosing_radius", lambda _, speed, drifts: speed)
+    value, _ = rightmost.rightmost(found, bound, real=False, checked=False)
+    assert value.real == pytest.approx(-min(damping, 0.006), abs=1e-6)
 
 
 def test_results_do_not_depend_on_the_number_of_threads(tmp_path):

@@ -16,6 +16,7 @@ from notake.solvers.jacobian import Jacobian
 from notake.solvers.linear import shifted_solver
 
 _SURVEY_STEPS, _LEAST_SURVEY_STEPS = 80, 30
+_ZOOM, _MOST_ZOOMS = 30, 2
 _RITZ_RESIDUAL = 1e-4  # of an eigenvalue's distance from the shift
 _LEAST_STEPS, _STEPS_BEFORE_ARPACK, _MOST_CORRECTIONS = 5, 24, 6
 
@@ -49,11 +50,21 @@ def _within(jacobian: Jacobian, radius: float, speed: float, real: bool, checked
     """The rightmost eigenvalue of those whose real and imaginary parts are at most `radius`."""
     # A survey resolves the edge to about radius / steps^2.
     steps = max(round(_SURVEY_STEPS * math.sqrt(radius / speed)), _LEAST_SURVEY_STEPS)
-    candidates = _survey(jacobian, radius, steps, checked)
-    last_gap = 1e-5 * min(speed, 50 * radius)
+    candidates = [(radius, *own) for own in _survey(jacobian, radius, steps, checked)]
+    # Far inside the radius, a survey cannot tell a slow oscillation from a slow decay beside it.
+    nearest = candidates[0][1]
+    for _ in range(0 if checked else _MOST_ZOOMS):
+        if abs(nearest) > (radius := radius / _ZOOM) / 4:
+            break
+        try:
+            finer = _survey(jacobian, radius, _LEAST_SURVEY_STEPS, checked)
+        except UnsolvedError:
+            break
+        nearest, outer = finer[0][0], [own for own in candidates if abs(own[1]) > radius]
+        candidates = [*((radius, *own) for own in finer), *outer]
 
-    def settled(guess: complex, vector: np.ndarray | None) -> Pair:
-        guess = guess.real if real else guess
+    def settled(radius: float, guess: complex, vector: np.ndarray | None) -> Pair:
+        guess, last_gap = guess.real if real else guess, 1e-5 * min(speed, 50 * radius)
         if vector is not None and (pair := _polished(jacobian, guess, vector, radius, last_gap)):
             return pair
         return _refine(jacobian, guess, radius, last_gap, checked)
