@@ -72,6 +72,13 @@ def records(model, analysis, replicates, **keys):
             LOGISTIC,
             {"noise": {"fleets.boats.price.n": 0.5}, "fleets": BOATS, "parameters": {"F": 0}},
         ),
+        (
+            AGED,
+            {
+                "noise": {"fleets.boats.effort": 0.5},
+                "fleets": {"boats": {"catchability": {"n": 0.2}}},
+            },
+        ),
         (SPREADING, {"noise": {"r": LOCAL}, "events": STORMS, "seascape": coast(cells=10)}),
         (SPREADING, {"noise": {"D": LOCAL, "open": 0.3}, "seascape": coast(cells=10)}),
     ],

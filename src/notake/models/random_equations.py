@@ -21,7 +21,8 @@ class RandomEquations(Equations):
 
     Args:
         calm: the same equations without chance.
-        everywhere, by_place: the parameters whose noise is one number, and one for each cell.
+        everywhere, by_place: the parameters whose noise is the same in every cell, and is not.
+        in_lanes: whether replicates lie side by side as further cells, so that all noise is a field.
         yearly_dispersal: whether connectivity changes from year to year.
     """
 
@@ -31,9 +32,11 @@ class RandomEquations(Equations):
         everywhere: Sequence[str],
         by_place: Sequence[str],
         yearly_dispersal: bool,
+        in_lanes: bool,
     ) -> None:
         self._noisy = {parameter_symbol(name): name for name in (*everywhere, *by_place)}
         self._by_place = {parameter_symbol(name) for name in by_place}
+        self._fields = set(self._noisy) if in_lanes else self._by_place
         self._yearly_dispersal = yearly_dispersal
         super().__init__(calm.file, calm.form)
         self.measures, self.split_step = cache(self._measures), cache(self._split_step)
@@ -43,8 +46,8 @@ class RandomEquations(Equations):
         factors = {symbol: Symbol(noise_name(name)) for symbol, name in self._noisy.items()}
         if self._yearly_dispersal:
             factors[DISPERSAL] = Symbol(DISPERSAL_YEAR)
-        numbers = [Input(f, timed=True) for s, f in factors.items() if s not in self._by_place]
-        fields = [Input(f, timed=True) for s, f in factors.items() if s in self._by_place]
+        numbers = [Input(f, timed=True) for s, f in factors.items() if s not in self._fields]
+        fields = [Input(f, timed=True) for s, f in factors.items() if s in self._fields]
         return replace(
             calm,
             parameters=[*calm.parameters[:-2], *numbers, *calm.parameters[-2:]],

@@ -16,6 +16,7 @@ from notake.errors import UnsolvedError
 from notake.solvers.crossings import Crossing, Scan
 
 _TOLERANCE = 1e-5  # of the range; far below any standard error
+_ROUNDING = 1e-14  # bounds this close come from replicates that are all alike
 _ERROR_TOLERANCE = 0.03  # of a standard error, which is itself no better known
 
 
@@ -63,8 +64,12 @@ class EstimatedScan(Scan):
 
     def error_at(self, root: float) -> float:
         """The standard error of a crossing. NaN for a count, or if neither bound crosses in range."""
+        if self._whole or root not in self._bounds:
+            return np.nan
+        if np.ptp(self._bounds[root]) < _ROUNDING:
+            return 0.0
         shifts = []
-        for side in (0, 1) if root in self.values and not self._whole else ():
+        for side in (0, 1):
             with suppress(UnsolvedError):
                 shifts += self._shift(root, side)
         return float(np.mean(np.abs(shifts))) if shifts else np.nan

@@ -75,7 +75,7 @@ class RiskReport:
         # For each topic: its dimensions beside time, its name in words, and its units.
         self._topics = {
             "density": (("zone", "state"), "density", density),
-            "overall_density": (("state",), "density over the seascape", density),
+            "overall_density": (("state",), "overall density", density),
             "yield": (("state",), "yield", _measures.per_time(system, density)),
             "output": (("output",), "output", self._output_units()),
             "fleet_profit": (("fleet",), "fleet profit", ""),

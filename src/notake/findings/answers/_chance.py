@@ -1,4 +1,4 @@
-"""Words for the thresholds that are Monte Carlo estimates."""
+"""Words for the thresholds and measures that are Monte Carlo estimates."""
 
 import json
 
@@ -42,3 +42,13 @@ def caveats(result: xr.Dataset) -> list[str]:
     if result["status"].size > 1 and (result["threshold_se"] > 0).any():
         found.append(f"The standard errors of the thresholds are at most {_error(result)}.")
     return found
+
+
+def risk_caveats(result: xr.Dataset) -> list[str]:
+    """For plans that are judged by risk."""
+    if "risk_se" not in result:
+        return []
+    return [
+        f"Risks have standard errors of up to {number(result['risk_se'].max(), 2)}, and every plan "
+        "met the same random histories. The other measures are those without chance."
+    ]

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from notake.findings.answers import _fleets
+from notake.findings.answers._chance import risk_caveats
 from notake.findings.phrases import (
     Table,
     amount,
@@ -97,6 +98,10 @@ def summarize(result: xr.Dataset) -> list[str]:
 
 
 def caveats(result: xr.Dataset) -> list[str]:
+    return _optimality(result) + risk_caveats(result)
+
+
+def _optimality(result: xr.Dataset) -> list[str]:
     verdicts = list(dict.fromkeys(filter(None, result["optimality"].values.ravel().tolist())))
     if len(verdicts) <= 1:
         return verdicts

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from notake.findings.answers._chance import risk_caveats
 from notake.findings.phrases import (
     Table,
     amount,
@@ -36,7 +37,7 @@ def describe(point: xr.Dataset) -> list[str]:
     if not first.all():
         second = int(first.sum())
         lead += f", against {amount(objective[second])} for “{ranked['plan'].values[second]}”"
-    told = [sentence(lead) + _UNEQUAL * bool(caveats(point))]
+    told = [sentence(lead) + _UNEQUAL * bool(_unequal(point))]
     if "targets_missed" in point and (missing := point["targets_missed"] > 0).any():
         names = joined(f"“{name}”" for name in point["plan"].values[missing.values])
         told.append(f"Targets are missed by {names}.")
@@ -48,10 +49,14 @@ def summarize(result: xr.Dataset) -> list[str]:
     wins = best.sum(point_dims(result))
     names = result["plan"].values[np.argsort(-wins.values, kind="stable")[: int((wins > 0).sum())]]
     each = clauses(f"“{name}” {how_often(best.sel(plan=name))}" for name in names)
-    return [f"The best plan is {each}." + _UNEQUAL * bool(caveats(result))]
+    return [f"The best plan is {each}." + _UNEQUAL * bool(_unequal(result))]
 
 
 def caveats(result: xr.Dataset) -> list[str]:
+    return _unequal(result) + risk_caveats(result)
+
+
+def _unequal(result: xr.Dataset) -> list[str]:
     shares = result["protected_share"]
     by_cost = "case_rank" not in result  # a larger plan then gains nothing by its size
     if by_cost or not (shares.max("plan") - shares.min("plan") > _UNEQUAL_SHARES).any():

@@ -15,8 +15,14 @@ def figures(dataset: xr.Dataset) -> Keys:
     dims = point_dims(dataset)
     selections = list(cases(dataset, dims, 4))
     size = (3.3, 1.2 + 0.2 * min(dataset.sizes["plan"], 25))
+    errors = {"error": "2 * objective_se"} if "objective_se" in dataset else {}
     ranking = [
-        {"type": "ranked", "bars": [{"value": "objective"}], "select": selection, "title": title}
+        {
+            "type": "ranked",
+            "bars": [{"value": "objective", **errors}],
+            "select": selection,
+            "title": title,
+        }
         for selection, title in selections
     ]
     found: Keys = {"ranking": {"panel_size": size, "panels": ranking}}

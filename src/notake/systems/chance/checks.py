@@ -8,7 +8,7 @@ import numpy as np
 from notake.errors import InputError, located
 from notake.models.classes import ClassRange
 from notake.models.varying import ByClass
-from notake.systems.chance.draws import survival_by_row
+from notake.systems.chance.draws import Draws, survival_by_row
 from notake.systems.chance.keys import Chance, Event, Noise
 from notake.systems.system import System
 
@@ -21,6 +21,8 @@ def check_chance(system: System, chance: Chance) -> list[str]:
     for name, noise in chance.noise.items():
         with located(key=f"noise.{name}"):
             warnings += _check_noise(system, name, noise)
+    if chance.noisy:
+        Draws(system, chance, 0).equations  # noqa: B018  (refuses what cannot vary by place)
     for name, event in chance.events.items():
         with located(key=f"events.{name}"):
             warnings += [f"events.{name} {line}" for line in _check_event(system, event)]

@@ -46,9 +46,7 @@ class Draws:
         self.system, self.chance, self.seed, self.lanes = system, chance, seed, lanes
         self.batch = _core.Batch(first, lanes, mirrored)
         apart = system.seascape.cells > 1
-        self._by_place = [
-            n for n in chance.noisy if lanes > 1 or (apart and chance.noise[n].distance)
-        ]
+        self._by_place = tuple(n for n in chance.noisy if apart and chance.noise[n].distance)
 
     @cached_property
     def equations(self) -> "RandomEquations":
@@ -56,7 +54,9 @@ class Draws:
 
         everywhere = tuple(name for name in self.chance.noisy if name not in self._by_place)
         yearly = self.system.seascape.changes_by_year
-        return random_equations(self.system.equations, everywhere, tuple(self._by_place), yearly)
+        return random_equations(
+            self.system.equations, everywhere, self._by_place, yearly, self.lanes > 1
+        )
 
     @cached_property
     def parameters(self) -> Array:
@@ -77,7 +77,7 @@ class Draws:
             steps = group.start, group.forward, group.backward
             noise = _core.Noise(self.batch, keys, group.sds, *steps, space)
             for number, name in enumerate(group.names):
-                cells = seascape.cells if name in self._by_place else 1
+                cells = seascape.cells if name in self._by_place or self.lanes > 1 else 1
                 found[noise_name(name)] = _core.NoiseFactor(noise, number, cells)
         return found
 
