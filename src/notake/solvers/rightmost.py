@@ -106,7 +106,16 @@ def _survey(
     """
     shift = 1.05 * radius
     solve = shifted_solver(jacobian, shift, 1e-10 if checked else 1e-5)
-    basis, projection = krylov(solve, start_vector(jacobian.size), steps)
+
+    def is_settled(projection: np.ndarray) -> bool:
+        """Whether, after at least `steps`, the rightmost value has converged."""
+        if len(projection) <= steps or len(projection) % 5 != 1:
+            return False
+        values, vectors = np.linalg.eig(projection[:-1])
+        first = np.argmin((1 / values).real)
+        return bool(abs(projection[-1, -1] * vectors[-1, first] / values[first]) <= _RITZ_RESIDUAL)
+
+    basis, projection = krylov(solve, start_vector(jacobian.size), _SURVEY_STEPS, is_settled)
     inverted, shares = np.linalg.eig(projection[:-1])
     inverted, shares = inverted[inverted != 0], shares[:, inverted != 0]
     values = shift - 1 / inverted
@@ -116,7 +125,7 @@ def _survey(
     chosen: list[int] = []
     for k in np.flatnonzero(inside)[np.argsort(-values[inside].real)]:
         distinct = (np.abs(values[k].imag - values[chosen].imag) > 0.01 * radius).all()
-        if distinct and (not chosen or values[k].real > values[chosen[0]].real - 0.01 * radius):
+        if distinct and (not chosen or values[k].real > values[chosen[0]].real - 0.02 * radius):
             chosen.append(k)
     converged = np.abs(projection[-1, -1] * shares[-1] / inverted) <= _RITZ_RESIDUAL
     return [
