@@ -1,3 +1,5 @@
+"""Runs the command line, for `python -m notake`."""
+
 import sys
 
 from notake.cli import main

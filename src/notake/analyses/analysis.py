@@ -10,6 +10,12 @@ from notake.systems.problem import Problem
 
 
 class Analysis(Spec):
+    """The base class of analyses. Its fields are the keys under a study's `analysis`.
+
+    A subclass lists the abilities that it `needs`, and implements `check`, `solve` and `outline`.
+    The other methods are optional.
+    """
+
     # The abilities that a model must have. By default, any model file with states will do.
     needs: ClassVar[tuple[Ability, ...]] = ("stepping", "equations")
     # The change of rates over time that it allows. `check` refuses any other.
@@ -30,7 +36,7 @@ class Analysis(Spec):
         return False
 
     def chance_remedy(self, problem: Problem) -> str:
-        """What else to do, for the message that refuses them."""
+        """What to do instead, for the message that refuses noise, events or yearly connectivity."""
         if "equations" not in abilities_of(problem.model):
             return "use a model file such as age_structured"
         return "use `risk`, `trajectory` or `stochastic_growth`"

@@ -43,7 +43,10 @@ _SUPPLIED_BY = {"reserve_ends": {"zones"}, "x": {"coast", "grid"}, "y": {"grid"}
 
 
 def abilities_of(model: Model) -> list[Ability]:
-    """In the order of `MEANINGS`. Those of a model file are read from its equations."""
+    """The model's abilities, in the order of `MEANINGS`.
+
+    A model file's equations decide its own.
+    """
     offered = _of_file(model) if isinstance(model, EquationModel) else model.offers
     return [ability for ability in MEANINGS if ability in offered]
 

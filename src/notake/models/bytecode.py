@@ -12,6 +12,8 @@ from notake.models.symbolic import TIME
 
 @dataclass(frozen=True)
 class Program:
+    """Expressions compiled for the core, and the inputs that an evaluator must bind to run them."""
+
     core: _core.Program
     fields: list[str]  # the evaluator takes a row of cells for each
     couplings: list[Instance]  # and an operator for each of these

@@ -14,7 +14,7 @@ from notake.models.model_file import Cases, Expression, ModelFile
 
 @dataclass(frozen=True)
 class Uses:
-    """What an expression comes to once its defined names are written out."""
+    """What an expression depends on, and its size, once its defined names are written out."""
 
     states: bool = False
     place: bool = False
@@ -33,6 +33,12 @@ class Uses:
 
 
 class Checker:
+    """Checks expressions against the names that a model file declares.
+
+    Each `check_` method raises InputError for an unknown name, a circular definition, or a
+    dependence that is not allowed, such as diffusion that depends on a density.
+    """
+
     def __init__(self, file: ModelFile) -> None:
         self.file = file
         self._uses: dict[str, Uses] = {}
@@ -64,7 +70,7 @@ class Checker:
                     self.check_initial(expression)
 
     def check_expression(self, expression: Expression) -> Uses:
-        """For an expression from a study, which may use the model's names and its outputs."""
+        """Check an expression from a study, which may use the model's names and its outputs."""
         return self._expression(expression, [*self._known, *self.file.outputs])
 
     def check_initial(self, expression: Expression) -> None:

@@ -66,6 +66,7 @@ ClassList = Annotated[
 
 
 def class_labels(spec: ClassRange | Sequence[Any], values: Mapping[str, object]) -> Labels:
+    """The classes that a range or a list stands for, given the parameters' `values`."""
     if isinstance(spec, ClassRange):
         return spec.labels(values)
     return tuple(spec) if isinstance(spec[0], str) else tuple(map(float, spec))
@@ -90,7 +91,7 @@ class StateRows:
 
     @cached_property
     def states(self) -> list[str]:
-        """The model's own."""
+        """The names of the model's own states, without those that fleets add."""
         return list(self.over)[: len(self.over) - self.of_fleets]
 
     @property
@@ -152,7 +153,7 @@ class StateRows:
         return "+".join(parts)
 
     def totals(self, values: Array, axis: int = -2) -> Array:
-        """Sums over classes: from rows along `axis`, to the model's own states."""
+        """Add up each state's classes. Along `axis`, rows become the model's own states."""
         if len(self.states) == self.starts[-1]:
             return values
         parts = np.split(values, self.starts[1:-1], axis=axis)[: len(self.states)]

@@ -26,13 +26,18 @@ _MOST_READERS = 2
 
 @dataclass(frozen=True)
 class Derivatives:
+    """The non-zero entries of the Jacobian within a cell, and a program that computes them."""
+
     couplings: list[Instance]  # through which states act on the rates, inner ones first
     entries: list[tuple[int, int]]  # (row, column), among the rows and then the couplings
     program: Program  # the value of each entry
 
 
 def differentiate(signature: Signature, rows: Sequence[Instance], *, yearly: bool) -> Derivatives:
-    """`rows` holds each row's rate; or if `yearly` its next value, from which the row is taken."""
+    """Differentiate each row's rate with respect to the rows and the couplings.
+
+    If `yearly`, `rows` holds next values, and the Jacobian is that of the change in a year.
+    """
     chain = _ChainRule(signature)
     graph = chain.graph
     gradients = [chain.gradient(row.expression, row.at) for row in rows]

@@ -1,4 +1,4 @@
-"""Tells fishing effort, and what others gain from fishing, from the catch of a stock."""
+"""Recognizes states that stand for fishing effort, and gains from fishing, which are not catch."""
 
 from collections.abc import Mapping
 
@@ -25,6 +25,6 @@ def is_effort(state: Expr, effects: Mapping[Expr, Expr]) -> bool:
 
 
 def without_subsidies(effect: Expr, others: set[Expr]) -> Expr:
-    """Less the gains that `others` bring, such as a scavenger's from their discards."""
+    """The effect of fishing on a state, less its gains from `others`, such as their discards."""
     terms = Add.make_args(effect)
     return Add(*(term for term in terms if not (sign(term) > 0 and vanishes(term, others))))

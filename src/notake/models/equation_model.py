@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 @dataclass(kw_only=True, eq=False)
 class EquationModel(Model):
+    """A model file that has passed its checks. It compiles and keeps its `Equations` on demand."""
+
     file: ModelFile
     origin: str  # for messages
     built_in: bool
@@ -40,6 +42,7 @@ class EquationModel(Model):
     def read(
         cls, data: object, name: str, origin: str, *, built_in: bool = False
     ) -> "EquationModel":
+        """Check the content of a model file. `origin` names the file in messages."""
         with located(file=origin):
             file = validate(ModelFile, data)
             Checker(file).check_file()
@@ -96,7 +99,10 @@ class EquationModel(Model):
         return self._defaults | self.checked(overrides)
 
     def checked(self, overrides: Mapping[str, object], folder: Path = Path()) -> dict[str, Value]:
-        """A parameter may also vary by class, time or place. Paths are relative to `folder`."""
+        """As `Model.checked`, but a parameter may also vary by class, time or place.
+
+        Paths are relative to `folder`.
+        """
         values: dict[str, Value] = {}
         for name, value in overrides.items():
             with located(key=name):

@@ -21,13 +21,14 @@ _ZERO = sympy.S.Zero
 
 
 class Fishery:
-    """Joins fleets to the `written` expressions of a model file, which are by their keys.
+    """Adds fleets to a model's expressions, which `written` holds by their keys in the file.
 
     Attributes:
-        parts: those expressions, with each fishing(n) still a symbol. It has been added to the
-            equations of the `unwritten` states, which fleets catch although the file does not say.
+        parts: those expressions, with each fishing(n) still a symbol.
         caught: the states that any fleet catches.
-        in_harvest: the states whose `harvest` counts what fleets catch.
+        unwritten: the caught states whose equations do not mention fishing(n). The loss to fishing
+            is added to them here.
+        in_harvest: the states whose `harvest` already counts what fleets catch.
     """
 
     def __init__(self, equations: "Equations", written: Mapping[str, Expr]) -> None:
@@ -121,19 +122,20 @@ class Fishery:
         return self._equations.rows.over[state]
 
     def put_in(self, expression: Expr) -> Expr:
-        """With the fleets' mortality for each fishing(n)."""
+        """Replace each fishing(n) by the mortality rate that all fleets together cause."""
         return expression.xreplace(self._mortality)
 
     def at_start(self, expression: Expr) -> Expr:
-        """With the fleets as they are at the start."""
+        """Replace the fleets' effort and spread by their initial values."""
         return expression.xreplace({state_symbol(n): own for n, own in self.initial.items()})
 
     @property
     def initial(self) -> dict[str, Expr]:
+        """The initial value of each state that the fleets add."""
         return {name: start for own in self._fleets for name, start in own.initial.items()}
 
     def whole_catch(self, state: str, without_fleets: Expr) -> Expr:
-        """The state's yield, from what its `harvest` or else `fished` gives."""
+        """A state's total catch: that of the fleets, and that which `harvest` or `fished` gives."""
         if state not in self._per_unit or state in self.in_harvest:
             return without_fleets
         per_unit, fishing = self._per_unit[state], self._mortality[fishing_symbol(state)]

@@ -61,10 +61,12 @@ def in_rate(rate: Expr, state: Symbol, fishing: Symbol) -> Expr:
 
 
 def in_year(own: Expr, others: list[Expr], state: Symbol, fishing: Symbol) -> tuple[Expr, Expr]:
-    """As `in_rate`, from the state's next value and those of the `others`.
+    """The catch per unit of mortality in a yearly model, for a state with no `harvest`.
+
+    It is read from the state's next value, `own`, and from those of the `others`.
 
     Returns:
-        The catch per unit of mortality, and the mortality from `fished` that acts beside `fishing`.
+        That catch, and the mortality from `fished` that acts beside `fishing`.
     """
     survivals = [
         part
@@ -99,7 +101,7 @@ def own_fishing(expression: Expr, fishing: Symbol) -> Expr:
 
 
 def _coefficient(expression: Expr, symbol: Symbol) -> Expr | None:
-    """None unless the expression is linear in the symbol, within one class and one place."""
+    """The factor of `symbol`, if the expression is linear in it within a class and a place."""
     hide, show = stand_ins([expression], (Coupling, ClassMap))
     if any(part.has(symbol) for part in hide):
         return None

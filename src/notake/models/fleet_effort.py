@@ -31,14 +31,14 @@ _LEAST_COST = number(1e-15)
 
 @dataclass(frozen=True)
 class Earnings:
-    """At each place, per unit of effort."""
+    """What a unit of effort earns at each place, before its cost."""
 
     revenue: Expr
     depletion: Expr  # the revenue from each state, times its fishing mortality
 
 
 class Effort:
-    """`amounts` are the fleet's numbers and expressions, by their keys."""
+    """The symbolic equations of one fleet. `amounts` are its numbers and expressions, by key."""
 
     def __init__(self, form: FleetForm, amounts: Mapping[str, Expr]) -> None:
         self.form, self.amounts = form, amounts
@@ -73,7 +73,7 @@ class Effort:
         return mean_of(self._share * amount)
 
     def changes(self, now: Earnings, next_year: Expr | None) -> dict[str, Expr]:
-        """The rate of each of those states; or in a yearly model, its next value.
+        """The rates of the fleet's effort and spread; or in a yearly model, their next values.
 
         Args:
             next_year: in a yearly model, what a unit of the same effort will earn from next year's

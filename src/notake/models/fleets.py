@@ -96,7 +96,7 @@ class Fleet(Spec):
             raise InputError(message, key="cost")
 
     def written(self) -> dict[str, Any]:
-        """As a study would state it, with every default filled in."""
+        """The fleet's keys as a study would state them, with every default filled in."""
         keys: dict[str, Any] = {"price": None} | self.model_dump(exclude_none=True)
         return keys | {"port": keys["port"][0]} if len(self.port) == 1 else keys
 
@@ -117,6 +117,7 @@ class Fleet(Spec):
         yield "allowed", 0.0  # 1 while it may fish in reserves, which `reserves.allow` decides
 
     def form(self, name: str) -> FleetForm:
+        """The choices of this fleet that shape the equations, without its numbers."""
         return FleetForm(
             name,
             tuple(self.catchability),
@@ -179,7 +180,7 @@ def fleet_values(fleets: Mapping[str, Fleet | None]) -> dict[str, Value]:
 
 
 def fleet_parameters(forms: tuple[FleetForm, ...], time_units: str) -> dict[str, Parameter]:
-    """Those parameters, in the same order."""
+    """The bounds and units of the parameters that fleets add, in the order of `fleet_values`."""
     units = _UNITS | dict.fromkeys(("entry_rate", "move_rate"), f"1/{time_units}")
     return {
         fleet_key(form.name, key): Parameter(

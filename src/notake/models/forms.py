@@ -7,6 +7,8 @@ from notake.models.classes import Labels
 
 @dataclass(frozen=True)
 class FleetForm:
+    """What shapes one fleet's equations: what it catches, and whether its effort grows or moves."""
+
     name: str
     caught: tuple[str, ...]  # states
     amounts: tuple[tuple[str, str | None], ...]  # by key: an expression, or None for a parameter
@@ -24,7 +26,7 @@ class FleetForm:
 
     @property
     def states(self) -> list[str]:
-        """Those that the fleet adds to the model's own."""
+        """The names of the states that the fleet adds to the model: its effort, and its spread."""
         return [self.effort_state] * self.open_access + [self.spread_state] * self.follows_profit
 
 

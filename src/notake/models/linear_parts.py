@@ -60,8 +60,16 @@ class StepGraph(Graph):
 def split_step(
     graph: Graph, next_values: Sequence[Node], measures: Sequence[Node], *, moving: bool
 ) -> SplitStep:
-    """`next_values` has a node for each row. Unless `moving`, the evaluator computes them all. The
-    graph is used up."""
+    """Split a yearly step into moves between rows, weighted sums, and a program for the rest.
+
+    The graph is changed, and cannot be used again.
+
+    Args:
+        next_values: the node of each row's value a year later.
+        measures: further nodes to compute with them.
+        moving: whether a row that is a fixed share of an earlier one, as survivors are, is treated
+            as a move. Otherwise the program computes every row.
+    """
     linear, moves, coefficients = _linear_nodes(graph), dict[int, int](), list[Node]()
     for target, node in enumerate(next_values):
         if moving and len(terms := linear.get(node, {})) == 1:

@@ -13,7 +13,10 @@ def noise_name(parameter: str) -> str:
 
 @dataclass(frozen=True)
 class Total:
-    """The sum over some rows. A density of `empty` or less leaves nothing for a quota to take."""
+    """The density or the yield, added up over some rows.
+
+    At a density of `empty` or less, nothing is left for a quota to take.
+    """
 
     of: Literal["density", "yield"]
     rows: tuple[int, ...]
@@ -22,7 +25,7 @@ class Total:
 
 @dataclass(frozen=True)
 class Account:
-    """Of the fleet with this number."""
+    """The effort or the profit of one fleet, which is given by its position among the fleets."""
 
     fleet: int
     of: Literal["effort", "profit"]

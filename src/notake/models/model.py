@@ -10,6 +10,12 @@ from notake.models.parameters import Parameter, Value
 
 @dataclass(kw_only=True, eq=False)
 class Model:
+    """A named set of parameters, with a default seascape and reserves.
+
+    A model file is an `EquationModel`. The few models that are written in Python list their
+    abilities in `offers`.
+    """
+
     name: str
     family: str  # recorded in results, where it tells figures what to expect
     parameters: Mapping[str, Parameter]
@@ -33,6 +39,7 @@ class Model:
         return self.parameters[name]
 
     def checked(self, overrides: Mapping[str, object]) -> dict[str, Value]:
+        """The overrides as numbers or choices. Raises InputError for a bad name or value."""
         values = {}
         for name, value in overrides.items():
             with located(key=name):
@@ -40,6 +47,7 @@ class Model:
         return values
 
     def checked_initial(self, initial: Mapping[str, object]) -> dict[str, float | str]:
+        """A study's `initial` section: a density or an expression for some of the states."""
         if initial:
             raise InputError(f"model {self.name} takes no initial state; remove it")
         return {}

@@ -28,6 +28,8 @@ Expression = str | Cases
 
 
 class State(Spec):
+    """One population, or another quantity that changes over time, with its equation."""
+
     rate: Expression | None = None
     """The rate of change, less diffusion."""
     next: Expression | None = None
@@ -59,7 +61,7 @@ class State(Spec):
 
 
 class Output(Spec):
-    """A bare expression stands for `{value: expression}`."""
+    """A quantity to report. A bare expression stands for `{value: expression}`."""
 
     shorthands = ({"type": ["string", "number"]}, {"type": "object", "required": ["by", "cases"]})
 
@@ -75,6 +77,8 @@ class Output(Spec):
 
 
 class ModelFile(Spec):
+    """A model in the model language: its parameters, states, equations and outputs."""
+
     name: str = ""
     """For messages and results. By default, the name of the file."""
     about: str = ""

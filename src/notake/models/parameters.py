@@ -21,7 +21,7 @@ _PER_TIME = re.compile(rf"(/|\bper )\s*{_TIME}\b|\b{_TIME}\^?-1")
 
 
 class Parameter(Spec):
-    """A bare number stands for `{value: number}`."""
+    """A parameter's default, units and limits. A bare number stands for `{value: number}`."""
 
     shorthands = ({"type": "number"},)
 
@@ -75,6 +75,7 @@ class Parameter(Spec):
 
     @cached_property
     def default(self) -> Value:
+        """The default as a study would give it: `value`, or else the `values` by class."""
         if self.values is None and not self.over:
             return self.value
         given = {"over": self.over, "values": self.values}
@@ -91,11 +92,13 @@ class Parameter(Spec):
 
     @cached_property
     def is_rate(self) -> bool:
+        """Whether its units are per time, and neither `min` nor `range` says how low it may go."""
         signed = self.min is not None or (self.range is not None and self.range[0] < 0)
         return not signed and bool(_PER_TIME.search(self.units))
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value allowed, which may be infinite."""
         least = 0.0 if self.is_rate else -math.inf if self.min is None else self.min
         return least, math.inf if self.max is None else self.max
 

@@ -24,6 +24,8 @@ def class_symbol(name: str) -> Symbol:
 
 @dataclass(frozen=True)
 class Input:
+    """A parameter, map or state that a program reads, with the classes (`axes`) that it is over."""
+
     symbol: Symbol
     axes: tuple[str, ...] = ()
     timed: bool = False  # whether it changes with time
@@ -31,7 +33,7 @@ class Input:
 
 @dataclass(frozen=True)
 class Instance:
-    """An expression in one class of each axis over which it varies."""
+    """An expression for one particular class, such as the survival of age 3."""
 
     expression: Expr
     places: tuple[tuple[str, int], ...] = ()
@@ -42,16 +44,17 @@ class Instance:
 
     @property
     def kind(self) -> str:
-        """Of a coupling: `disperse`, `diffuse`, `sum`, or what a mean is taken over."""
+        """The kind of coupling that it is: `disperse`, `diffuse`, `sum`, or the zone of a mean."""
         return str(self.expression.kind)
 
 
 @dataclass(frozen=True)
 class Signature:
-    """An axis is a class, or the columns of a square matrix over one.
+    """All the inputs of a model's programs, and the axes along which they vary.
 
-    Parameters are one number each, and fields and states one for each cell. `factors` names,
-    for some of them and for DISPERSAL, another input that multiplies every use, as noise does.
+    An axis is a class, or the columns of a square matrix over one. A parameter is one number; a
+    field or a state has one for each cell. `factors` names, for some inputs and for DISPERSAL,
+    another input that multiplies every use of it, as noise does.
     """
 
     classes: dict[str, list[float]]  # the values along each axis
@@ -108,6 +111,7 @@ class Signature:
         return ClassMap.of(left * right, "sum", shared[0])
 
     def check_axes(self, expression: Expr, allowed: Sequence[str]) -> None:
+        """Raise InputError if the expression varies over a class that is not `allowed`."""
         for axis in self.axes(expression):
             if axis not in allowed:
                 name = axis.removesuffix("'")

@@ -1,4 +1,4 @@
-"""What the form of an expression shows of its value, when no name in it is negative."""
+"""Reads the sign of an expression from its form alone, given that no name in it is negative."""
 
 from collections.abc import Collection
 

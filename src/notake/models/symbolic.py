@@ -145,7 +145,7 @@ class ClassMap(Function):  # type: ignore[misc]
 
 
 class Scope(Protocol):
-    """What a model makes of the parts of an expression that depend on its declarations."""
+    """Looks up the names and the matrix products in an expression, which only its model knows."""
 
     def name(self, name: str) -> Expr: ...
 
@@ -161,6 +161,7 @@ def number(value: float) -> Expr:
 
 
 def raised(base: Expr, exponent: Expr) -> Expr:
+    """base ** exponent, in the core's `power` unless the exponent is 0 or 1."""
     if exponent.is_Number and float(exponent) in (0, 1):
         return base if float(exponent) else sympy.S.One
     return power(base, exponent)
@@ -226,6 +227,7 @@ def radius_symbol(state: str) -> Expr:
 
 
 def mean_of(source: Expr, zone: str = "mean") -> Expr:
+    """The mean of `source` by area, over the whole seascape or the zone `reserve` or `fished`."""
     return Coupling(source, sympy.Symbol(zone), NO_DISTANCE)
 
 
@@ -251,7 +253,7 @@ def _arithmetic(operator: ast.operator, left: Expr, right: Expr) -> Expr:
 
 
 def parts_in(expressions: Iterable[Expr], kinds: type | tuple[type, ...]) -> list[Expr]:
-    """Each part of these kinds once, inner ones first."""
+    """The distinct subexpressions of the given types, inner ones first."""
     found: dict[Expr, None] = {}
 
     def visit(node: Expr) -> None:
@@ -268,6 +270,9 @@ def parts_in(expressions: Iterable[Expr], kinds: type | tuple[type, ...]) -> lis
 def stand_ins(
     expressions: Iterable[Expr], kinds: type | tuple[type, ...]
 ) -> tuple[dict[Expr, Expr], dict[Expr, Expr]]:
-    """Replacements that hide each part of these kinds behind a symbol, and that show it again."""
+    """Two substitutions: one replaces each part of these types by a symbol, and one undoes that.
+
+    They let SymPy treat what comes from other cells or classes as a constant.
+    """
     hide = {part: sympy.Symbol(f"part {k}") for k, part in enumerate(parts_in(expressions, kinds))}
     return hide, {symbol: part for part, symbol in hide.items()}

@@ -73,6 +73,7 @@ def parse_python(text: str) -> ast.expr:
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> ast.expr:
+    """The syntax tree of an equation. Raises InputError for anything outside the language."""
     tree = parse_python(text)
     compared = {id(side) for n in walk(tree) if isinstance(n, ast.Compare) for side in operands(n)}
     for node in walk(tree):
@@ -83,7 +84,7 @@ def parse(text: str) -> ast.expr:
 def with_labels_numbered(
     tree: ast.expr, labels: Mapping[str, Sequence[str]], own_names: Collection[str]
 ) -> ast.expr:
-    """With each label that a class is compared with, as in `stage == 'adult'`, as its place from 1.
+    """Replace class labels in comparisons, as in `stage == 'adult'`, by their position from 1.
 
     The quotes may be left out, unless the label is among the model's `own_names`.
     """

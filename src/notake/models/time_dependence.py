@@ -36,7 +36,11 @@ class Switches:
 def find_switches(
     signature: Signature, equations: Sequence[Expr], clocks: Mapping[Symbol, Expr]
 ) -> Switches | None:
-    """`clocks` gives the rate of each. None if no function's argument depends on time alone."""
+    """Find the functions of time that mark jumps, kinks and pulses in the equations.
+
+    `clocks` gives the rate of each clock state. The result is None if no function in the equations
+    has an argument that depends on time alone.
+    """
     speeds = {TIME: sympy.S.One, **clocks}
     timed = [own.symbol for own in signature.parameters if own.timed]
     inputs = [*timed, *clocks]

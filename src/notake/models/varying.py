@@ -75,7 +75,7 @@ class FromFile(_OverTime, MapSource):
 
 
 class Port(Spec):
-    """A place, given in one of three ways."""
+    """Where boats sail from: a position, a site, or a longitude and latitude."""
 
     x: Number | None = None
     """As `x` in equations, on a coast or a grid; or in the units of the sites' own `x`."""
@@ -97,7 +97,7 @@ class Port(Spec):
 
 
 class Ports(Spec):
-    """The distance from the nearest of these."""
+    """A parameter whose value in each cell is the distance to the nearest port."""
 
     ports: list[Port]
 
@@ -106,7 +106,10 @@ Varying = ByClass | ListedSeries | FromFile | Ports
 
 
 def read_varying(keys: Mapping[str, Any], folder: Path) -> ByClass | ListedSeries | FromFile:
-    """Tells the form by its keys. Paths are relative to `folder`."""
+    """Read a parameter that is given by class, as a series, or from a file, as its keys show.
+
+    Paths are relative to `folder`.
+    """
     if "over" in keys:
         return validate(ByClass, keys)
     if "values" in keys or isinstance(keys.get("time"), list):

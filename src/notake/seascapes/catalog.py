@@ -17,6 +17,7 @@ def seascape_types() -> list[str]:
 
 
 def seascape_spec(name: object) -> type[SeascapeSpec]:
+    """The class that holds the keys of a `seascape.type`. Raises InputError if there is none."""
     if name not in seascape_types():
         raise InputError(f"unknown type '{name}'; {suggest(name, seascape_types())}", key="type")
     return spec_in(f"{types.__name__}.{name}", SeascapeSpec)
@@ -25,7 +26,11 @@ def seascape_spec(name: object) -> type[SeascapeSpec]:
 def read_seascape(
     seascape: Keys, reserves: Keys, defaults: tuple[Keys, Keys], folder: Path
 ) -> tuple[SeascapeSpec, Reserves]:
-    """A model's defaults for its seascape count only on a seascape of the same type."""
+    """Check a study's `seascape` and `reserves`, and fill in the model's `defaults` for the two.
+
+    On another type of seascape than the model's, only those defaults for reserves apply that mean
+    the same there.
+    """
     default_seascape, default_reserves = defaults
     default_type = default_seascape.get("type", "well_mixed")
     name = seascape.get("type", default_type)

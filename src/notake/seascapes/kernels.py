@@ -20,7 +20,9 @@ class _TableFile(TableSource):
 
 
 class TabulatedKernel(Spec):
-    """Linear between its points, zero beyond them, and scaled so that it integrates to 1.
+    """A dispersal kernel given as a table.
+
+    It is linear between its points, zero beyond them, and scaled so that it integrates to 1.
 
     `file` (with options such as `sheet`) may replace the lists: a table of two columns.
     """
@@ -86,10 +88,12 @@ class TabulatedKernel(Spec):
 
     @cached_property
     def mean_distance(self) -> float:
+        """The mean absolute distance of the table as it stands, before any stretching."""
         end = np.array(self.distance[-1])
         return float(self._below(end, 1) / self._below(end))
 
     def share_below(self, x: Array) -> Array:
+        """The cumulative distribution: the share of larvae whose displacement is less than x."""
         total = self._below(np.array(self.distance[-1]))
         if self.distance[0] < 0:
             return self._below(x) / total

@@ -15,6 +15,8 @@ from notake.spec import OneOrMore, Spec
 
 
 class Reserves(Spec):
+    """The keys of `reserves` that every type of seascape has."""
+
     # Ways to lay out reserves. Using one drops a model's defaults for the others.
     alternatives: ClassVar[tuple[set[str], ...]] = ()
     # Keys that do not take the default that a model gives for another type of seascape.
@@ -31,6 +33,9 @@ class Reserves(Spec):
 
     @classmethod
     def merge(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+        """The `given` keys over the `defaults`, less the defaults of any other way to lay out
+        reserves.
+        """
         used = {key for key, value in given.items() if value is not None}
         others = [keys for keys in cls.alternatives if not keys & used]
         dropped = set().union(*others) if len(others) < len(cls.alternatives) else set()
@@ -38,6 +43,8 @@ class Reserves(Spec):
 
 
 class SeascapeSpec(Spec):
+    """The keys of a study's `seascape`. Each type of seascape has a subclass."""
+
     reserves_spec: ClassVar[type[Reserves]]
 
     type: str
@@ -47,7 +54,10 @@ class SeascapeSpec(Spec):
         return []
 
     def build(self, reserves: Any) -> "Seascape":
-        """Called for every point of a sweep, so what is read from files should be cached."""
+        """Make the seascape with these reserves.
+
+        It is called for every point of a sweep, so what is read from files should be cached.
+        """
         raise NotImplementedError
 
 
@@ -69,7 +79,12 @@ class DispersalYears:
 
 
 class Seascape:
-    """Cells with an area and a protected share. Subclasses add movement and coordinates."""
+    """The cells in which populations live. Subclasses add movement and coordinates.
+
+    Args:
+        area: the size of each cell, shape (cells,), by which means are weighted.
+        protected: the share of each cell that is in reserves, from 0 to 1, shape (cells,).
+    """
 
     name = "seascape"
     dims: tuple[str, ...] = ("space",)
@@ -81,7 +96,7 @@ class Seascape:
 
     @property
     def work(self) -> float:
-        """Roughly, the cells of a coast with Laplace kernels that take as long to solve on."""
+        """A rough cost of solving here, in units of one cell of a coast with Laplace kernels."""
         return 40 * self.cells
 
     def with_protection(self, protected: Array) -> "Seascape":
@@ -143,10 +158,11 @@ class Seascape:
 
     @property
     def changes_by_year(self) -> bool:
+        """Whether larval dispersal differs from year to year."""
         return False
 
     def dispersal_years(self, use: Dispersal) -> DispersalYears | None:
-        """If it differs from year to year. `dispersal` is then the mean."""
+        """Each year's dispersal, or None if all are alike. `dispersal` is the mean of the years."""
         return None
 
     def laplacian(self) -> Operator | None:
@@ -154,9 +170,11 @@ class Seascape:
         raise NotImplementedError
 
     def resolution_warnings(self, dispersals: Sequence[Dispersal]) -> list[str]:
+        """Say where cells are too large for these dispersal kernels, or for the reserves."""
         return []
 
     def coords(self) -> dict[str, Variable]:
+        """The coordinates that label `dims` in results."""
         return {}
 
     def spread(self, values: Array) -> Array:

@@ -17,12 +17,12 @@ Pair = tuple[complex, np.ndarray]
 
 # Years in one product, round by round. Primes, so that few multipliers share a power.
 _YEARS_AT_ONCE = (17, 19, 67, 71, 257, 263, 1021, 1031)
-_POWER_STEPS = 30
+_POWER_STEPS = 30  # the size of the Krylov basis in each round
 _CHEAP_WORK = 2e7  # unknowns times years, up to which four digits are not reason enough to stop
 
 
 def start_vector(size: int) -> Array:
-    """Fixed, so that results repeat; uneven, so that it holds every mode."""
+    """A start for iterations. It is seeded, so results repeat, and uneven, to hold every mode."""
     return np.random.default_rng(0).uniform(0.2, 1, size)
 
 
@@ -34,9 +34,12 @@ def upper(value: complex) -> complex:
 def krylov(
     apply: Solve, start: np.ndarray, steps: int, done: Callable[[np.ndarray], bool] | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Arnoldi's orthonormal basis, in rows, and the map in that basis, with one row more.
+    """Arnoldi's (1951) method: an orthonormal basis for the repeated images of `start`.
 
-    It stops early once `done` holds of that map.
+    It stops after `steps`, or once `done` is true of the projection so far.
+
+    Returns:
+        The basis, shape (k, size), and the map `apply` projected on it, shape (k + 1, k).
     """
     basis = np.empty((steps + 1, len(start)), start.dtype)
     projection = np.zeros((steps + 1, steps), start.dtype)

@@ -27,13 +27,14 @@ from notake.solvers.stepping import Integration
 
 __all__ = ["Equilibrium", "find_attractor"]
 
-_RTOL = 1e-6
+_RTOL = 1e-6  # of time steps, which need only find the basin; Newton's method does the rest
 # A falling state is followed to this share of its peak; to the second, once one has come back.
 _DEPTH, _FULL_DEPTH = 1e-30, 1e-270
 _MOST_REVIVALS = 4  # of a state that has underflowed and could grow
 _PLAINLY = 1e-5  # of the fastest rate: well beyond the error of any eigenvalue
-_ATTEMPTS_WITHOUT_TOTALS = 3
+_ATTEMPTS_WITHOUT_TOTALS = 3  # at an equilibrium, before conserved totals are looked for
 _SHARES_OF_PEAK = np.array([[1.0], [1e-6]])
+# The distance from an equilibrium, relative to each state's peak, at which it is tested.
 _NEAR = 0.02
 _NEAR_IF_OSCILLATING = 1e-3  # a small unstable cycle may surround a stable focus
 
@@ -52,6 +53,12 @@ def find_attractor(
 
 
 class _Search:
+    """One run towards an attractor.
+
+    It steps for ever longer spans, and after each one tests for a nearby equilibrium and for a
+    cycle.
+    """
+
     def __init__(self, dynamics: Dynamics, start: Array) -> None:
         self.dynamics, self.start, self.y = dynamics, start, start
         self.depth = _DEPTH
@@ -81,7 +88,7 @@ class _Search:
         return self.level is not None
 
     def _plainly_stable(self, state: Array, jacobian: Jacobian) -> bool:
-        """Then nothing is conserved, as that would give an eigenvalue of zero."""
+        """Whether the equilibrium is clearly stable, which rules out any conserved total."""
         with suppress(UnsolvedError):
             return self._stability_at(state, jacobian)[0].real < -_PLAINLY * pace(jacobian)
         return False
@@ -127,7 +134,10 @@ class _Search:
         raise still_changing(self.time)
 
     def _advance(self, until: float) -> Array:
-        """Returns a time and the states' means for each step."""
+        """Step to the time `until`.
+
+        Returns a row for each step: its time, and the states' means.
+        """
         if self.years:
             since, self.time = self.time, float(np.ceil(until))
             self.y = self.years.advance(self.run, since - self.started, self.time - self.started)
@@ -140,7 +150,10 @@ class _Search:
         return self.run.core.log()
 
     def _note_recoveries(self, means: Array) -> None:
-        """A cycle may pass a saddle again and again, and take long to leave it from a trough."""
+        """Note whether a state has risen from a trough, and if so follow low densities further.
+
+        A cycle may pass a saddle again and again, and take long to leave it.
+        """
         lowest = np.minimum.accumulate(means, axis=0)
         if (means > 2 * lowest + self.depth * self.peaks).any():
             self.lingering_since = None
@@ -236,7 +249,7 @@ class _Search:
         return gap if linear.all() else np.inf
 
     def _stability_at(self, state: Array, jacobian: Jacobian) -> tuple[complex, list[str]]:
-        """A slow approach finds the same equilibrium again and again."""
+        """`stability_of`, remembered, since a slow approach finds one equilibrium many times."""
         if self.examined:
             last, absent, stability = self.examined
             same = np.abs(state - last).max(axis=1) <= 1e-11 * state.max(axis=1)

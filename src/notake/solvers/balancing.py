@@ -25,10 +25,10 @@ from notake.solvers.operators import (
     scaled_by_logs,
 )
 
-_LARGEST_DENSE = 100
+_LARGEST_DENSE = 100  # unknowns up to which the balancing equations are solved as a dense matrix
 _MOST_NEWTON_STEPS = 60
 _HARMLESS = 5.0  # a range of logs that costs eigenvalues only about four digits
-_FAINT_RETURN = 1e-6
+_FAINT_RETURN = 1e-6  # the share of a one-way flow that other movement is assumed to return
 _UNDERFLOW = 800.0  # exp(-this) is zero
 
 
@@ -192,7 +192,7 @@ def _log_gain(operator: Operator, directions: Array) -> Callable[[Array], float]
 
 
 def evening_logs(right: Array, left: Array) -> Array:
-    """Logs that give a right and a left eigenvector the same sizes, as far as they are resolved.
+    """The logs of a rescaling under which a left and a right eigenvector have equal entries.
 
     That makes their eigenvalue as well conditioned as any rescaling can.
     """

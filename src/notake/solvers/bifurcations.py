@@ -18,6 +18,8 @@ OSCILLATING = ("hopf", "flip", "neimark_sacker")
 
 @dataclass(frozen=True)
 class Bifurcation:
+    """A point of a branch at which an eigenvalue's real part changes sign."""
+
     kind: str  # transcritical, branch_point, kink, or one of OSCILLATING
     place: float  # along the branch, counted in points
     point: Array
@@ -45,8 +47,12 @@ def invasions(curve: EquilibriumCurve, points: Array) -> list[Bifurcation]:
 def stability(
     curve: EquilibriumCurve, points: Array, folds: Collection[int]
 ) -> tuple[Array, Array, list[Bifurcation]]:
-    """The leading eigenvalue's real part at each point, the size below which it counts as zero, and
-    the crossings other than folds among the species that are present."""
+    """The stability along a branch, whose `folds` are given by their place among the `points`.
+
+    Returns:
+        The real part of the leading eigenvalue at each point; the size below which it counts as
+            zero there; and the bifurcations, other than folds, among the species that are present.
+    """
     leading, noises, found = np.full(len(points), -np.inf), np.zeros(len(points)), []
     # On a line of equilibria an eigenvalue is zero throughout, and its sign is rounding.
     flat = curve.flat_steps(points)

@@ -11,6 +11,8 @@ from notake.solvers.continuation import Branch, Diagram, End
 
 @dataclass(frozen=True)
 class ClassifiedBranch:
+    """A branch of equilibria with its bifurcations inserted. Each field has an entry per point."""
+
     points: Array
     leading: Array  # the leading eigenvalue's real part
     stable: Array  # 1 or 0; a bifurcation is not stable
@@ -19,7 +21,10 @@ class ClassifiedBranch:
 
 
 def classify_branches(diagram: Diagram) -> list[ClassifiedBranch]:
-    """The diagram grows by the branches that cross at the branch points found."""
+    """Find the stability and the bifurcations along every branch of a diagram.
+
+    Where another branch proves to cross, it is followed and added to the diagram.
+    """
     return [_marked(diagram, branch) for branch in diagram.branches]
 
 
@@ -54,7 +59,10 @@ def _marked(diagram: Diagram, branch: Branch) -> ClassifiedBranch:
 
 
 def distinct_bifurcations(branches: list[ClassifiedBranch], span: float) -> list[tuple[int, int]]:
-    """The branch and step of each, in rising order of p. Where two branches meet, the first."""
+    """The number of the branch and of the point for each bifurcation, in rising order of p.
+
+    One at which two branches meet is listed once. `span` is the width of the range of p.
+    """
 
     peaks = np.max([branch.points[:, :-1].max(axis=0) for branch in branches] or [0], axis=0)
 

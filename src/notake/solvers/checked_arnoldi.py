@@ -15,11 +15,11 @@ from notake.solvers.jacobian import Jacobian
 from notake.solvers.rightmost import rightmost
 from notake.solvers.spectra import established, is_accurate, measure
 
-_ROUNDS = 10
+_ROUNDS = 10  # the most rescalings that are tried
 _SETTLED = 1e-7  # of the fastest rate; the accuracy of shift-and-invert
 _MARGIN, _CLUSTER_MARGIN = 10, 1000  # how many times its scatter a bare sign must be
 _DISTINCT = 10.0  # two rescalings whose logs differ by this much round differently
-_MOST_INFLATION = 3
+_MOST_INFLATION = 3  # the factor by which a rescaling may raise the row sums of dispersal
 
 
 class Approximate(complex):
@@ -29,7 +29,8 @@ class Approximate(complex):
 def checked_eigenvalue(jacobian: Jacobian, yearly: bool, *, real: bool) -> complex:
     """The rightmost eigenvalue of one feedback group or, if `yearly`, that of largest modulus.
 
-    `real` if it is known to be. Raises UnsolvedError if its sign cannot be established.
+    Pass `real` if the eigenvalue is known to be real. Raises UnsolvedError if its sign cannot be
+    established.
     """
     structure = jacobian.structure
     speed = jacobian.speed or float(structure.diffusion_speeds.max()) / structure.cells**2

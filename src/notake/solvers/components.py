@@ -17,13 +17,17 @@ from notake.solvers.jacobian import Jacobian
 from notake.solvers.operators import Identity, Matrix, Operator
 from notake.solvers.spectra import leading_index, spectra
 
-_LARGEST_DENSE = 60
+_LARGEST_DENSE = 60  # unknowns in a set of sites, up to which all its eigenvalues are computed
 
 
 def by_components(
     jacobian: Jacobian, yearly: bool, of_large: Callable[[Jacobian], complex]
 ) -> complex:
-    """`of_large` gives the leading eigenvalue of the large sets, unless they provably trail."""
+    """The leading eigenvalue, taken over each strongly connected set of sites.
+
+    Small sets are solved densely. The function `of_large` solves the rest, unless bounds show that
+    they cannot hold the leading eigenvalue.
+    """
     from scipy.sparse.csgraph import connected_components
 
     structure = jacobian.structure

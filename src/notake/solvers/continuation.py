@@ -56,7 +56,7 @@ class Diagram:
             self._explore(point, self._rising)
 
     def switch(self, crossing: Bifurcation) -> None:
-        """Follow the branch that crosses a known one here."""
+        """Follow the branch that crosses a known one at this bifurcation."""
         if start := self._beside(crossing):
             self._explore(*start)
 

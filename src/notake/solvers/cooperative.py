@@ -16,13 +16,14 @@ from notake.solvers.operators import Identity, Matrix
 from notake.solvers.perron import Perron
 from notake.solvers.renewal import FEW_STATES, iterated_root
 
-_LARGEST_DENSE = 240
+_LARGEST_DENSE = 240  # unknowns beyond which a network's matrix is assembled and solved as sparse
 
 
 def made_cooperative(jacobian: Jacobian, *, diagonal_too: bool) -> Jacobian | None:
-    """One feedback group with the signs of some rows turned, if that makes it cooperative.
+    """The Jacobian of one feedback group, made cooperative by changing the sign of some states.
 
-    So it does for two competitors. With `diagonal_too`, no entry at all may be negative.
+    That keeps its eigenvalues, and works for two competitors. The result is None if no choice of
+    signs will do. With `diagonal_too`, no entry at all may be negative.
     """
     structure, signs = jacobian.structure, jacobian.signs
     rows, columns = structure.links.T

@@ -11,10 +11,10 @@ from notake.solvers.dynamics import Dynamics
 from notake.solvers.newton import without_extinct
 from notake.solvers.stepping import Integration
 
-_LEAST_AMPLITUDE = 1e-4
-_LONGEST_PATTERN = 8
+_LEAST_AMPLITUDE = 1e-4  # of a state's peak: a smaller swing does not count as an oscillation
+_LONGEST_PATTERN = 8  # the most peaks in one period, as after three period doublings
 _CYCLES_CHECKED = 3 * _LONGEST_PATTERN
-_CYCLES_IF_IRREGULAR = 300
+_CYCLES_IF_IRREGULAR = 300  # peaks that must pass before an oscillation is called irregular
 _DYING = 1e-9  # of a state's own peak: below it, a falling state no longer acts on the others
 
 

@@ -18,7 +18,7 @@ from notake.solvers.linear import shifted_solver
 from notake.solvers.newton import newton
 from notake.solvers.roots import TooManyError
 
-_MOST_SPECIES = 6
+_MOST_SPECIES = 6  # every set of species is tried, so 2^6 sets at most
 _DECADES = 3  # either side of the typical abundance
 _FEW_CELLS = 4  # up to this, each cell has an abundance of its own, as zones may differ
 

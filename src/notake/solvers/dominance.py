@@ -21,7 +21,10 @@ _MOST_HALVINGS = 24
 
 
 def is_dominant(distances: Array, links: Any) -> bool:
-    """Whether some positive x is found with links @ x < distances * x. `links` is non-negative."""
+    """Whether diag(distances) - links is diagonally dominant after some scaling of its columns.
+
+    That is, whether a positive x is found with links @ x < distances * x. `links` is non-negative.
+    """
     if not (distances > 0).all():
         return False
     inflow, last = np.zeros(len(distances)), np.inf

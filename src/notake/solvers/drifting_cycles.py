@@ -29,7 +29,10 @@ _INSIDE = 1e-9  # of a span, so that its ends are taken on the right side of a j
 def drifting_exponent(
     dynamics: Dynamics, cycle: Cycle, rare: list[int], *, hold: bool
 ) -> float | None:
-    """As `floquet_exponent`. None if there is no current to speak of, or it changes with time."""
+    """The growth rate of the rows `rare` over a cycle, as `floquet_exponent` defines it.
+
+    None if the current is too weak to matter, or if movement changes with time.
+    """
     if not any(coupling.drifts for coupling in dynamics.structure.couplings):
         return None
     if dynamics.schedule and dynamics.schedule.regimes(0, cycle.period)[0][1] is not None:

@@ -26,11 +26,14 @@ class Schedule(Protocol):
         """Spans from start to end over which dispersal and diffusion hold still: the end of each,
         and its name for `dynamics_in`. The name is None if they never change."""
 
-    def dynamics_in(self, regime: float) -> "Dynamics": ...
+    def dynamics_in(self, regime: float) -> "Dynamics":
+        """The dynamics with dispersal and diffusion as they are in one of the `regimes`."""
 
 
 @dataclass(frozen=True)
 class Dynamics:
+    """The rates of a system and their Jacobian, at any state y of shape (rows, cells)."""
+
     core: _core.System
     structure: Structure
     names: list[str]  # for messages

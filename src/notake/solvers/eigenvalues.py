@@ -18,8 +18,8 @@ from notake.solvers.renewal import FEW_STATES
 from notake.solvers.spectra import leading_index, spectra
 
 _LARGEST_UNSPLIT = 12  # too small for a chain of ages, or in two cells for a current, to do harm
-_LARGEST_BLOCK = 60
-_LARGEST_DENSE = 240
+_LARGEST_BLOCK = 60  # unknowns up to which only a dense solve is tried
+_LARGEST_DENSE = 240  # unknowns up to which a dense solve is tried before Arnoldi's method
 # The log of a multiplier of zero. It is finite, so that searches can interpolate.
 _LOG_OF_ZERO = -700.0
 

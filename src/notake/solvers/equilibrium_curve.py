@@ -1,7 +1,8 @@
 """The equilibria of a system as one number p varies (see core/equilibrium_curve.hpp).
 
-A point is a flat state followed by p. The members of a small system are its unknowns, and those of
-a large one are its states, of which several classes may count as one.
+A point of the curve is a flattened state followed by p. A "member" is a part of the state that can
+be present or absent as a whole. In a small system each density is a member. In a large one each
+state is, and several classes may count as one.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,7 +26,10 @@ Levels = Callable[[float], LevelSet | None]
 
 
 class EquilibriumCurve:
-    """Use `of_parameter` or `of_function`."""
+    """The equations f(y, p) = 0 for p from `low` to `high`, as continuation needs them.
+
+    Make one with `of_parameter` or `of_function`.
+    """
 
     core: _core.EquilibriumCurve
     at: Callable[[float], Dynamics]  # valid until the curve is next used
@@ -67,7 +71,10 @@ class EquilibriumCurve:
         between: tuple[float, float],
         levels: Levels | None = None,
     ) -> "EquilibriumCurve":
-        """Takes over `dynamics`, and changes one of its parameter values in place."""
+        """The curve when p is parameter number `index`.
+
+        It changes `dynamics` in place as p moves.
+        """
         curve = cls(dynamics, name, between, levels)
         # The core has set p by the time that it asks for a factorization.
         factor = None if curve.small else _factoring(lambda p: dynamics, levels)
@@ -90,7 +97,10 @@ class EquilibriumCurve:
         rough: bool,
         levels: Levels | None = None,
     ) -> "EquilibriumCurve":
-        """`rough` if p moves an edge across the cells."""
+        """The curve when each p needs dynamics of its own, as a reserve's size does.
+
+        Pass `rough` if p moves an edge across the cells, so that the curve has small kinks.
+        """
         at = lru_cache(maxsize=4)(at)
         curve = cls(at(sum(between) / 2), name, between, levels)
         factor = None if curve.small else _factoring(at, levels)
@@ -127,7 +137,7 @@ class EquilibriumCurve:
         )
 
     def jacobian(self, point: Array) -> Jacobian:
-        """Without the zero eigenvalues of conserved totals."""
+        """The Jacobian at a point, without the zero eigenvalues that conserved totals give."""
         y, p = point[:-1].reshape(self.shape), float(point[-1])
         jacobian, level = self.at(p).jacobian(y), self.level(p)
         return level.deflated(jacobian, y) if level else jacobian
@@ -175,7 +185,10 @@ class EquilibriumCurve:
         return spectra_of(blocks, yearly=self.yearly)
 
     def null_vector(self, point: Array, members: list[int], scale: Array) -> Array:
-        """Where the members' Jacobian is singular: the change of point that it maps to zero."""
+        """The direction in which another branch leaves a point where the Jacobian is singular.
+
+        Only the `members` change along it. `scale` is a typical size for each member.
+        """
         vector = np.zeros((self.size // self.width, self.width))
         if self.small:
             block = self.core.jacobians(point)[0][members][:, members]

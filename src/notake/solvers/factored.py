@@ -15,7 +15,10 @@ SMALL_SUPERNODES = {"relax": 1, "panel_size": 4}
 
 
 def factored_solver(jacobian: Jacobian, shift: complex, tolerance: float) -> Solve:
-    """Raises UnsolvedError if the matrix is singular, or when an iteration does not converge."""
+    """A function that solves (shift * I - J) x = b for flat vectors b.
+
+    Raises UnsolvedError if the matrix is singular, or when an iteration does not converge.
+    """
     factored = _sparse_solver(jacobian, shift)
     if jacobian.structure.exact:
         return factored

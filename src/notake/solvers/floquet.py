@@ -22,9 +22,9 @@ from notake.solvers.stepping import Integration
 
 _RARE = 1e-60  # of a state's scale
 _PERIODS_AT_ONCE = 16  # after which the rare states are rescaled, so that they stay rare
-_LARGEST_DENSE = 12
-_SPANS_IF_HELD = 200
-_BATCHES = 20
+_LARGEST_DENSE = 12  # unknowns up to which the monodromy matrix is built, one run per column
+_SPANS_IF_HELD = 200  # times in a period at which the residents are reset, if they are held
+_BATCHES = 20  # of a long run, whose scatter gives the standard error of its mean growth
 _MOST_PERIODS = 1000
 
 

@@ -14,8 +14,10 @@ _MOST_PERIODS = 200_000
 
 
 def find_forced_attractor(dynamics: Dynamics, start: Array, max_time: float) -> Equilibrium | Cycle:
-    """The cycle that `start`, at time 0, leads to; or an equilibrium if the forcing has no hold on
-    what is left, as in an empty sea."""
+    """The cycle that `start`, shape (rows, cells) at time 0, leads to under periodic forcing.
+
+    It is an equilibrium if the forcing does not affect what survives, as in an empty sea.
+    """
     returns = ReturnMap(dynamics)
     run = Integration(dynamics, start, FORCED_RTOL, logging=False)
     most = int(min(max_time / returns.period, _MOST_PERIODS))

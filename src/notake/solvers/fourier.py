@@ -1,7 +1,8 @@
-"""Convolution by FFT that neither seeds larvae by rounding nor loses those of sparse cells.
+"""Dispersal as a convolution by FFT, guarded against the FFT's rounding errors.
 
-The method is in core/fourier_kernel.hpp. `weights` always has odd sides, and no displacement in the
-middle. What is displaced beyond the ends is lost.
+Plain rounding would put larvae in cells that none reach, and swamp those of sparse cells. The
+method is in core/fourier_kernel.hpp. `weights` holds the share of larvae for each displacement: its
+sides are odd, and its middle is no displacement. Larvae that pass an end are lost.
 """
 
 from collections.abc import Callable
@@ -16,12 +17,19 @@ _ROW = 16  # a line is folded into rows of this many cells
 
 
 def over_raster(places: Indices, weights: Array, leaving: Array, arriving: Array) -> _core.Operator:
-    """diag(arriving) K diag(leaving). `places` holds each cell's row and column: (2, cells)."""
+    """The operator diag(arriving) K diag(leaving), where K convolves a raster with `weights`.
+
+    `places` holds each cell's row and column, shape (2, cells).
+    """
     return _kernel(places, weights, leaving, arriving, None, 0)
 
 
 def along_line(cells: int, weights: Array, direct: _core.Operator | None = None) -> _core.Operator:
-    """`direct`, the same map as a plain sum, is used where faint values make that cheaper."""
+    """The convolution of a line of cells with `weights`.
+
+    `direct` is the same map as a plain sum. It is used when densities span so many orders of
+    magnitude that it is the cheaper.
+    """
     reach, ones = len(weights) // 2, np.ones(cells)
     far = reach // _ROW + 1
     # A displacement by so many rows and so many columns is one along the line.
@@ -32,7 +40,7 @@ def along_line(cells: int, weights: Array, direct: _core.Operator | None = None)
 
 
 def convolution(weights: Array, shape: tuple[int, ...]) -> Callable[[Array], Array]:
-    """A function of whole lines or rasters of this shape."""
+    """A function that convolves a whole line or raster of this shape with `weights`."""
     if len(shape) == 1:
         return along_line(shape[0], weights).apply
     ones = np.ones(shape).ravel()

@@ -13,6 +13,7 @@ from notake.solvers.operators import Identity, Operator
 
 # Derivatives at zero are taken just above it, which leaves traces where there should be zeros.
 TRACE = 1e-40
+# Beyond this many, a bound on the eigenvalues is found without a dense matrix.
 _MOST_DENSE_STATES = 24
 
 
@@ -60,6 +61,7 @@ class Structure:
 
     @property
     def variables(self) -> int:
+        """The number of states and couplings together."""
         return self.states + len(self.couplings)
 
     @cached_property
@@ -119,18 +121,18 @@ class Jacobian:
         return self.core.apply(vector)
 
     def dense(self) -> Array:
-        """Only for small systems."""
+        """The whole matrix, shape (size, size). It suits only small systems."""
         return self.core.dense()
 
     @cached_property
     def magnitudes(self) -> Array:
-        """The largest size of each entry over the cells, or 0 for a mere trace."""
+        """For each entry, its largest absolute value over the cells; 0 if that is below TRACE."""
         largest = np.abs(self.values).max(axis=1, initial=0.0)
         return np.where(largest < TRACE, 0, largest)
 
     @cached_property
     def bounds(self) -> Array:
-        """The magnitudes, with each coupling's norm in its row."""
+        """For each entry, its magnitude times the norm of the coupling that it feeds, if any."""
         structure = self.structure
         norms = [1.0] * structure.states + [coupling.norm for coupling in structure.couplings]
         return np.asarray(self.magnitudes * np.array(norms)[structure.links[:, 0]])

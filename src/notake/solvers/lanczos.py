@@ -15,7 +15,10 @@ _MOST_STEPS = 2000
 
 
 def symmetric_root(jacobian: Jacobian) -> float | None:
-    """Of a cooperative feedback group. None if it is not of this kind, or does not converge."""
+    """The leading eigenvalue of a cooperative Jacobian with one state and symmetric dispersal.
+
+    None for any other Jacobian, or if the iteration does not converge.
+    """
     structure = jacobian.structure
     if structure.states != 1 or len(structure.couplings) != 1 or structure.moving:
         return None

@@ -68,7 +68,7 @@ class Totals:
     avoided: np.ndarray | bool = False  # states that the totals in each cell already use
 
     def densities(self, y: Array) -> Array:
-        """Shape (cells or regions, states)."""
+        """The densities that the totals add up, shape (cells or regions, states)."""
         return y.T if self.regions is None else np.asarray(self.regions.gather @ y.T)
 
     def by_cell(self, values: np.ndarray) -> np.ndarray:
@@ -133,7 +133,7 @@ class LevelSet:
         return self.rate * pull
 
     def same_as(self, other: "LevelSet") -> bool:
-        """Whether both restore some state that is far from either in the same way."""
+        """Whether the two conserve the same totals at the same values, judged at a random state."""
         if self.start.shape != other.start.shape:
             return False
         peaks = self.start.max(axis=1, keepdims=True)
@@ -213,8 +213,10 @@ class LevelSet:
         return float(most)
 
     def rebalanced(self, y: Array, free: list[int]) -> tuple[Array, bool]:
-        """y with the states `free` changed, in proportion to their densities, so that each cell
-        holds as much of each total as at the start; and whether that could be done."""
+        """Change the states `free` of y so that each cell holds its initial amount of every total.
+
+        They change in proportion to their densities. Returns the new y, and whether that succeeded.
+        """
         weights, y = self.weights_by_cell(), y.copy()
         amounts = np.vecdot(np.abs(weights), np.maximum(self.start, y).T[:, None])
         weights = weights / np.where(amounts > 0, amounts, 1)[..., None]

@@ -15,7 +15,7 @@ from notake.results import Array
 
 _DIFFERENCE = 1e-4  # on scales near 1, for models solved to about 1e-8
 _INSIDE = 1e-6  # least squares starts with a tiny trust region from a point on a bound
-_AT_BOUND = 1e-4
+_AT_BOUND = 1e-4  # an estimate this near a bound, on its scale near 1, counts as lying on it
 _MOST_ITERATIONS = 150
 # The least singular value of a Jacobian with unit columns that its differences can tell from 0.
 _RESOLVED = 3e-5
@@ -41,12 +41,15 @@ class Surface(Protocol):
 
 @dataclass(frozen=True)
 class Peak:
+    """The parameters at a local maximum of the likelihood, or where the search for it stopped."""
+
     point: Array
     cost: float  # half the sum of squares; inf if the start was impossible
     converged: bool = False
 
 
 def costs(surface: Surface, points: Array) -> Array:
+    """Minus the log likelihood, plus a constant, at each row of `points`; inf where it fails."""
     residuals = surface.residuals(points)
     return np.nan_to_num(np.vecdot(residuals, residuals) / 2, nan=np.inf, posinf=np.inf)
 
@@ -130,7 +133,10 @@ class Curvature:
 
 
 def curvature(surface: Surface, point: Array) -> Curvature:
-    """From the observed information; or from the expected, where that cannot be measured."""
+    """The covariance of the estimates at a peak, and which of them are flat or at a bound.
+
+    It comes from the observed information, or from the expected where that cannot be measured.
+    """
     residuals, slopes = jacobian(surface, point, np.ones(len(point), dtype=bool))
     norms = np.linalg.norm(slopes, axis=0)
     # On a bound, or so near that the next step of the climb would cross it.
@@ -145,7 +151,7 @@ def curvature(surface: Surface, point: Array) -> Curvature:
 
 
 def flat_parameters(surface: Surface, point: Array) -> NDArray[np.bool_]:
-    """`Curvature.flat` alone, at any point."""
+    """For each parameter, whether the likelihood at `point` leaves it undetermined."""
     return _directions(jacobian(surface, point, np.ones(len(point), dtype=bool))[1])[1]
 
 
@@ -190,9 +196,11 @@ class Profile:
 def profile(
     surface: Surface, peak: Peak, covariance: Array, which: int, way: int, critical: float
 ) -> Profile:
-    """Moves one parameter `way` (1 or -1) from the peak, refitting the others at each step, until
-    the root of twice the fall in log likelihood is `critical`. That root is nearly linear in the
-    parameter (Bates & Watts 1988), so a few steps find it.
+    """One end of the profile-likelihood interval of parameter number `which`.
+
+    The parameter moves from the peak in the direction `way` (1 or -1), and the others are refitted
+    at each step, until the square root of twice the fall in log likelihood is `critical`. That root
+    is nearly linear in the parameter (Bates & Watts 1988), so a few steps find it.
     """
     variance = covariance[which, which]
     heading = way * (

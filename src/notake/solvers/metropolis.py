@@ -18,12 +18,13 @@ from notake.results import Array
 
 GREATEST_R_HAT = 1.01  # as Vehtari et al. (2021) advise
 _WARM_UP_SHARES = (0.1, 0.15, 0.25, 0.5)  # the proposals are fitted anew after each
-_INDEPENDENT_SHARE = 0.8
+_INDEPENDENT_SHARE = 0.8  # of the steps, which draw from the mixture; the rest use differences
+# Of the t distributions, whose tails should be heavier than the posterior's.
 _DEGREES_OF_FREEDOM = 7
 _BROAD_WEIGHT = 0.15  # of the one component that covers all draws
 _MOST_CLUSTERS = 8
 _DRAWS_PER_COEFFICIENT = 15  # of a cluster's covariance
-_MOST_REMEMBERED = 8000
+_MOST_REMEMBERED = 8000  # draws to which the proposals are fitted
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ class Diagnostics:
             return cls(array_stats.rhat(values), array_stats.ess(values), tail)
 
     def converged(self, least_samples: float) -> np.ndarray:
+        """For each parameter, whether R-hat is low enough and both sample sizes are large
+        enough.
+        """
         return (self.r_hat <= GREATEST_R_HAT) & (np.minimum(self.bulk, self.tail) >= least_samples)
 
 
@@ -144,7 +148,10 @@ class Sampler:
     least_samples: float
 
     def start(self, positions: Array, guesses: Array, seed: int) -> Progress:
-        """`guesses` (point, parameter) are spread roughly as the posterior is."""
+        """Begin a run with chains at `positions`, shape (chain, parameter).
+
+        `guesses`, shape (point, parameter), should be spread roughly as the posterior is.
+        """
         empty = np.empty((0, *positions.shape))
         generator = _flattened(np.random.RandomState(seed).get_state())
         return Progress(positions, self.log_density(positions), guesses, empty, generator)

@@ -1,4 +1,7 @@
-"""A non-negative linear map N, applied to many vectors at once. Vectors are rows."""
+"""The larval supply N: a non-negative linear map from eggs at each site to settlers at each.
+
+It is applied to many plans at once, so arrays have the shape (plans, sites).
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -12,19 +15,22 @@ from notake.solvers.jacobian import Jacobian, Structure
 from notake.solvers.linear import shifted_solver
 from notake.solvers.operators import Operator
 
-LARGEST_DENSE = 200
-_VALUES_AT_ONCE = 200_000
+LARGEST_DENSE = 200  # sites up to which a matrix is stored and solved as a dense one
+_VALUES_AT_ONCE = 200_000  # 1.6 MB of numbers
 _JUST_ABOVE_ONE = 1 + 1e-14  # keeps a system that is exactly at a threshold solvable
 
 
 def in_chunks(rows: Indices, values_each: int) -> Iterator[Indices]:
-    """Few enough rows at a time to stay in the processor's cache."""
+    """Split `rows` into runs that fit in the processor's cache, at `values_each` numbers a row."""
     step = max(1, _VALUES_AT_ONCE // values_each)
     return (rows[first : first + step] for first in range(0, len(rows), step))
 
 
 def factor_m_matrix(matrix: Any) -> Any:
-    """An M-matrix needs no pivoting, and without it even tiny components come out accurately."""
+    """The sparse LU factors of an M-matrix, such as I - N when no population grows under N.
+
+    Such a matrix needs no pivoting, and without it even tiny components come out accurately.
+    """
     from scipy.sparse.linalg import splu
 
     try:
@@ -36,6 +42,8 @@ def factor_m_matrix(matrix: Any) -> Any:
 
 
 class SupplyMap:
+    """Applies N to each row of an array, and solves the linear systems of Newton's method."""
+
     # How many steps of Newton's method one `solver` should serve, given what it costs to make.
     reuse = 1
 
@@ -43,7 +51,7 @@ class SupplyMap:
         raise NotImplementedError
 
     def solver(self, left: Array, right: Array) -> Callable[[Array], Array]:
-        """Gives, row by row, the x with x - left * N(right * x) = target."""
+        """A function that finds, row by row, the x with x - left * N(right * x) = target."""
         solvers = [self._row_solver(a, b) for a, b in zip(left, right, strict=True)]
         return lambda targets: np.array(
             [solve(np.ascontiguousarray(t)) for solve, t in zip(solvers, targets, strict=True)]
@@ -54,6 +62,8 @@ class SupplyMap:
 
 
 class MatrixSupply(SupplyMap):
+    """Larval supply given by a connectivity matrix, with a column for each source."""
+
     def __init__(self, matrix: Any) -> None:
         self.dense = matrix.shape[0] <= LARGEST_DENSE
         self.matrix = matrix.toarray() if self.dense else matrix.tocsr()
@@ -82,6 +92,8 @@ class MatrixSupply(SupplyMap):
 
 
 class OperatorSupply(SupplyMap):
+    """Larval supply given by a seascape's operator, such as a kernel on a coast or a grid."""
+
     def __init__(self, operator: Operator) -> None:
         self.operator = operator
 

@@ -17,6 +17,8 @@ _FORCING = 1e-4
 
 @dataclass(frozen=True)
 class Root:
+    """An equilibrium that Newton's method found, shape (states, cells)."""
+
     state: Array
     first_iterate: Array  # near `state` if the system is nearly linear between it and the start
 

@@ -38,6 +38,7 @@ class Operator:
         return self.core.apply(values)
 
     def sparse_form(self) -> SparseForm:
+        """The operator as sparse matrices, which can be factored. See `exact`."""
         raise NotImplementedError
 
     def rescaled(self, logs: Array, *, transpose: bool = False) -> "Operator":

@@ -14,14 +14,20 @@ from notake.errors import UnsolvedError
 from notake.results import Array, Indices
 from notake.solvers.networks import LARGEST_DENSE, factor_m_matrix, in_chunks
 
-TOLERANCE = 1e-12
-_TIE = 1e-10
-_POWER_STEPS = 24
+TOLERANCE = 1e-12  # the relative gap between a block's least and greatest row sum, at convergence
+_TIE = 1e-10  # blocks whose roots differ by less than this share count as equal
+_POWER_STEPS = 24  # of power iteration in a round; Noda's iteration takes over after the last round
 _POWER_ROUNDS = 6
 _MOST_SOLVES = 2000
 
 
 class Perron:
+    """The spectral radius of a non-negative sparse matrix M, such as lifetime larval supply.
+
+    If M maps the recruits of one generation to those of the next, a rare population grows when the
+    radius is above 1.
+    """
+
     def __init__(self, matrix: Any) -> None:
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
@@ -36,10 +42,11 @@ class Perron:
         self._blocks: dict[int, Any] = {}
 
     def radius(self) -> float:
+        """The spectral radius of M itself."""
         return float(self.radii(np.ones((1, len(self._labels))))[0])
 
     def radii(self, weights: Array) -> Array:
-        """One for each row of weights."""
+        """The spectral radius of M diag(w), for each row w of `weights`, shape (plans, sites)."""
         best: Array = (weights * self._diagonal).max(axis=1)
         ceilings = self._ceilings(weights)
         for group in np.argsort(-ceilings.max(axis=0)).tolist():
@@ -75,7 +82,10 @@ class Perron:
         return shares
 
     def fed_by_growth(self) -> NDArray[np.bool_]:
-        """Where x grows without bound under x -> M x: in or downstream of a root above 1."""
+        """For each site, whether it lies in, or downstream of, a block whose root is above 1.
+
+        Those are the sites at which x grows without bound under x -> M x.
+        """
         from scipy.sparse.csgraph import dijkstra
 
         def downstream(sources: Indices) -> NDArray[np.bool_]:

@@ -34,6 +34,7 @@ class Saturation:
         return inflow * self.ceiling / (inflow + (self.ceiling + _TINY))
 
     def slope(self, inflow: Array) -> Array:
+        """The derivative of recruits by settlers."""
         if self.sharp:
             return (inflow < self.ceiling).astype(float)
         return (self.ceiling / (inflow + (self.ceiling + _TINY))) ** 2

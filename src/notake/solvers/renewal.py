@@ -31,7 +31,10 @@ class _NotConvergedError(Exception):
 
 
 def iterated_root(jacobian: Jacobian) -> float | None:
-    """None if the iteration fails or, with a current, if no close bounds confirm it."""
+    """The leading eigenvalue of a cooperative Jacobian, found without factoring it.
+
+    None if the iteration fails or, with a current, if no close bounds confirm the value.
+    """
     speed, logs = jacobian.speed, drift_logs(jacobian)
     jacobian = with_balanced_rows(jacobian)
     if logs is not None:

@@ -17,12 +17,12 @@ from notake.solvers.stepping import Integration
 
 FORCED_RTOL = 1e-8
 LEAST_PERIODS = 24  # that are looked at together
-_LONGEST_CYCLE = 1024
+_LONGEST_CYCLE = 1024  # in periods; a longer one counts as irregular
 _MOST_VALUES = 10_000_000
 # An irregular oscillation must hold its mean and spread over this many periods.
 _PERIODS_IF_IRREGULAR = {True: 8000, False: 2000}  # for a yearly model, and for rates
 _WINDOW_IF_IRREGULAR = {True: 24_000, False: 1000}  # periods over which its means are taken
-_GONE = 1e-250
+_GONE = 1e-250  # the share of its peak below which a state has died out
 
 
 class ReturnMap:

@@ -15,8 +15,9 @@ from notake.solvers.factored import Solve
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.linear import shifted_solver
 
+# The most and the fewest steps of Arnoldi's method in a survey.
 _SURVEY_STEPS, _LEAST_SURVEY_STEPS = 80, 30
-_ZOOM, _MOST_ZOOMS = 30, 2
+_ZOOM, _MOST_ZOOMS = 30, 2  # how much a further survey narrows the radius, and how often
 _RITZ_RESIDUAL = 1e-4  # of an eigenvalue's distance from the shift
 _LEAST_STEPS, _STEPS_BEFORE_ARPACK, _MOST_CORRECTIONS = 5, 24, 6
 

@@ -6,9 +6,9 @@ from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.level_set import LevelSet
 
-MOST_UNKNOWNS = 24
+MOST_UNKNOWNS = 24  # states times cells, up to which a system is small enough for dense methods
 _MOST_ROOTS = 1024
-_MOST_FACES = 4096
+_MOST_FACES = 4096  # sets of species that could live without the others
 
 
 class TooManyError(UnsolvedError):

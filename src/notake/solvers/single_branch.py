@@ -16,7 +16,10 @@ _MOST_JUNCTIONS = 500
 
 
 class SingleBranch(Diagram):
-    """`excluded` marks the members that never enter, since the initial state lacks them."""
+    """A diagram with just the path of one community.
+
+    `excluded` marks the members that never enter, since the initial state lacks them.
+    """
 
     def __init__(
         self, curve: EquilibriumCurve, typical: Array, step: float, excluded: np.ndarray

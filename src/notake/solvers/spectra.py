@@ -31,11 +31,15 @@ def measure(value: complex, *, yearly: bool) -> float:
 
 
 def is_accurate(level: float, error: float, speed: float) -> bool:
+    """Whether `error` is small beside the fastest rate, `speed`, or beside the value `level`."""
     return bool(error <= max(_ROUNDING * speed, _LEAST_DIGITS * abs(level)))
 
 
 def established(value: complex, error: float, speed: float, *, yearly: bool) -> complex:
-    """An eigenvalue whose error leaves its sign in doubt is made neutral, or else refused."""
+    """The eigenvalue, given its estimated `error`. Raises UnsolvedError if that is too large.
+
+    If a small error still leaves stability in doubt, the eigenvalue is made exactly neutral.
+    """
     margin = abs(measure(value, yearly=yearly))
     if not is_accurate(margin, error, speed):
         raise UnsolvedError(

@@ -14,7 +14,10 @@ NEUTRAL, _ROUNDING = 1e-9, 1e-13
 
 
 def pace(jacobian: Jacobian) -> float:
-    """The rate against which rounding is judged. A year's change is a difference of densities."""
+    """The system's fastest rate, against which rounding is judged.
+
+    It is at least 1 in a yearly model, where a year's change is a difference of densities.
+    """
     return max(jacobian.speed, 1.0) if jacobian.structure.yearly else jacobian.speed
 
 

@@ -23,7 +23,9 @@ def transposed_operator(operator: Operator) -> Operator:
 
 
 def transposed(jacobian: Jacobian) -> Jacobian:
-    """In the same factored form, where effects pass through the couplings in reverse order."""
+    """The transpose of a Jacobian, in the same factored form, with its couplings in reverse
+    order.
+    """
     return rescaled(jacobian, np.zeros(jacobian.structure.cells), transpose=True)
 
 

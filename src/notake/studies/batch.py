@@ -24,6 +24,8 @@ Wanted = dict[Path, dict[bytes, list[int]]]
 
 @dataclass(frozen=True)
 class Outcome:
+    """How many points a run had to solve, what the user should hear, and whether all failed."""
+
     solved: int
     concerns: list[str]
     all_failed: bool
@@ -34,6 +36,7 @@ class _PackLostError(Exception):
 
 
 def wanted_keys(study: Study, cache: Path, points: Indices) -> Wanted:
+    """Where the cache keeps these points: for each folder, the points that each key stands for."""
     chosen = np.zeros(study.size, dtype=bool)
     chosen[points] = True
     wanted: Wanted = {}

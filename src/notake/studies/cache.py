@@ -36,11 +36,13 @@ def _verified(path: Path) -> bytes | None:
 
 
 class PackStore:
+    """A folder of the cache, holding the packs of solved points for one method."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
     def packs(self) -> Iterator[tuple[Path, list[tuple[bytes, bool]]]]:
-        """Each whole pack, oldest first, with its keys."""
+        """Each complete pack, oldest first, with its keys as `packs.read_keys` gives them."""
         dated = []
         for path in self.folder.glob("*.nc"):
             try:
@@ -62,6 +64,10 @@ class PackStore:
     def find(
         self, wanted: Collection[bytes], *, with_passing_failures: bool = False
     ) -> dict[bytes, Path]:
+        """The pack that holds each of the `wanted` keys, for those that are here.
+
+        Points that ran out of time or memory count only `with_passing_failures`.
+        """
         found: dict[bytes, Path] = {}
         passing: dict[bytes, Path] = {}
         for path, keys in self.packs():
@@ -71,7 +77,7 @@ class PackStore:
         return passing | found if with_passing_failures else found
 
     def load(self, path: Path) -> list[Keyed] | None:
-        """None if the pack is gone or damaged."""
+        """The blocks of results in a pack, with their keys. None if it is gone or damaged."""
         content = _verified(path)
         return None if content is None else packs.decode(content)
 
@@ -85,6 +91,7 @@ class PackStore:
                 yield None if content is None else packs.decode(content)
 
     def store(self, keyed: list[Keyed]) -> Path:
+        """Write blocks of results as a new pack, atomically, and return its path."""
         content = packs.encode(keyed)
         path = self.folder / _pack_name(content)
         with replacing(path) as partial:

@@ -31,7 +31,10 @@ _ANGLES = {"degrees_east": "longitude", "degrees_north": "latitude"}
 
 
 def standard_units(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    """`units` as UDUNITS spells them, or absent. The model's own words stay in `model_units`."""
+    """A variable's attributes, with `units` as UDUNITS spells them, or left out if it cannot.
+
+    The model's own words are kept in `model_units`.
+    """
     found = dict(attributes)
     if written := found.pop("units", ""):
         if standard := in_udunits(written):
@@ -105,7 +108,7 @@ def _length_units(crs: str) -> str:
 
 
 def mapping_attribute(dataset: xr.Dataset, dims: tuple[Any, ...]) -> dict[str, str]:
-    """What points a variable over `dims` to the dataset's coordinate system."""
+    """The `grid_mapping` attribute for a variable over `dims`, if it lies on a mapped grid."""
     names = [str(name) for name, coord in dataset.coords.items() if "crs_wkt" in coord.attrs]
     return {"grid_mapping": names[0]} if names and {"x", "y"} <= set(dims) else {}
 

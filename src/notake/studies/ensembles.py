@@ -32,6 +32,8 @@ _FEWEST_PARTS, _MOST_PARTS = 4, 256
 
 @dataclass(frozen=True)
 class SplitPoint:
+    """A point whose replicates are solved in `parts`, each with its own key in the cache."""
+
     problem: Problem
     analysis: Analysis
     method: str  # the name of its store in the cache
@@ -65,7 +67,10 @@ def _at(study: Study, point: int) -> tuple[Problem, Analysis]:
 
 
 def _parts(replicates: int, seconds_each: float) -> list[range]:
-    """Their size is a power of two, so that they fill vector lanes and recur in larger ensembles."""
+    """Divide replicates into parts; none if they are too quick to be worth it.
+
+    A part's size is a power of two, so that it fills vector lanes and recurs in larger ensembles.
+    """
     if replicates * seconds_each < _FEWEST_PARTS * _PART_SECONDS:
         return []
     wanted = max(_PART_SECONDS / seconds_each, replicates / _MOST_PARTS, 1)

@@ -17,6 +17,7 @@ _POINT = "notake_point"
 
 
 def encode(keyed: Sequence[Keyed]) -> bytes:
+    """The bytes of a pack that holds these blocks of results, each with its points' keys."""
     file = netcdf.in_memory()
     file.setncattr(netcdf.FORMAT_KEY, netcdf.FORMAT_VERSION)
     keys = np.frombuffer(b"".join(key for own, _ in keyed for key in own), dtype=np.uint8)
@@ -57,12 +58,13 @@ def _keys(file: Any) -> list[bytes]:
 
 
 def read_keys(path: Path) -> list[tuple[bytes, bool]]:
-    """Each key, and whether its answer is one to reuse."""
+    """A pack's keys, each with False if its point ran out of time or memory and may be retried."""
     with netcdf.read_raw(path) as file:
         return list(zip(_keys(file), file["lasting"][...].astype(bool).tolist(), strict=True))
 
 
 def decode(content: bytes) -> list[Keyed]:
+    """The blocks of results in a pack, each with its points' keys. It undoes `encode`."""
     keyed: list[Keyed] = []
     with netcdf.in_memory(content) as file:
         keys, first = _keys(file), 0

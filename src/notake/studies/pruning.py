@@ -18,11 +18,14 @@ from notake.studies.study import Study
 
 @dataclass
 class Pruned:
+    """The numbers of cached points that were kept and removed."""
+
     kept: int = 0
     removed: int = 0
 
 
 def prune(cache: Path, studies: Iterable[Study], *, dry_run: bool = False) -> Pruned:
+    """Remove the cached points that none of the studies needs. With `dry_run`, only count them."""
     wanted: dict[Path, set[bytes]] = {}
     for study in _with_fits(studies, cache):
         for folder, keys in wanted_keys(study, cache, np.arange(study.size)).items():
@@ -47,7 +50,7 @@ def prune(cache: Path, studies: Iterable[Study], *, dry_run: bool = False) -> Pr
 
 
 def _with_fits(studies: Iterable[Study], cache: Path) -> Iterator[Study]:
-    """One that draws from a fit asks for that fit, and once it is solved, for its own points."""
+    """The studies, with the fits that they draw from. One whose fit is unsolved is left out."""
     for study in studies:
         if not study.is_pending:
             yield study

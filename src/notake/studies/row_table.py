@@ -23,6 +23,8 @@ from notake.systems.problem import full_key, split_key
 
 @dataclass
 class Row:
+    """One row of a study's table, such as a species, with the values that it sets."""
+
     label: str
     place: str  # for messages
     values: dict[str, Any] = field(default_factory=dict)  # by full key
@@ -31,7 +33,7 @@ class Row:
 
 @contextmanager
 def naming(row: Row | None) -> Iterator[None]:
-    """Name the row in an error about a value from elsewhere, with which it may be at odds."""
+    """Add the row's name to an error about a value that is set outside the table."""
     try:
         yield
     except InputError as error:

@@ -15,24 +15,28 @@ _CELLS_PER_THREAD = 10_000  # with fewer, a core does more good in another job
 
 
 def estimated_seconds(study: "Study") -> float:
+    """Roughly how long one core takes to solve the whole study, judged from its first 50 groups."""
     some = study.groups[:50]
     seconds = sum(len(group.points) * group.analysis.seconds(group.problem) for group in some)
     return seconds * len(study.groups) / len(some)
 
 
 def most_cells(study: "Study") -> int:
-    """Of the study's rasters, where threads gain most."""
+    """The number of cells in the study's largest grid, or 0. Threads help most on large grids."""
     problems = (group.problem for group in study.groups[:50])
     return max((p.seascape.cells for p in problems if p.seascape_spec.type == "grid"), default=0)
 
 
 def thread_count(cells: int, shards: int, cores: int | None) -> int:
-    """For each of a study's jobs: the cores that they leave idle, if its points are large."""
+    """The threads for each job: a share of the cores that jobs leave idle, if the grid is large."""
     return max(1, min((cores or 1) // shards, cells // _CELLS_PER_THREAD))
 
 
 def shard_count(points: int, seconds: float, cores: int | None) -> int:
-    """`cores` is None on a cluster."""
+    """How many jobs to divide a study into, given its `seconds` on one core.
+
+    `cores` is None on a cluster.
+    """
     if cores is None:
         jobs = min(2 * math.ceil(seconds / _SECONDS_ON_A_CLUSTER / 2), _MOST_JOBS)
     else:
@@ -42,7 +46,11 @@ def shard_count(points: int, seconds: float, cores: int | None) -> int:
 
 
 def shard_points(points: int, shard: int, shards: int) -> "Indices":
-    """Dealt like cards, since cost varies along a sweep, but in runs, which are written at once."""
+    """The numbers of the points that one job solves.
+
+    Points are dealt out like cards, since their cost varies along a sweep. They go in short runs,
+    which can be written to the result in one piece.
+    """
     import numpy as np  # not needed to plan a run that is up to date
 
     run = min(max(points // (256 * shards), 1), 32)

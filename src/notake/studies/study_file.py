@@ -12,6 +12,8 @@ from notake.studies.sampling import Sample
 
 
 class StudyFile(Spec):
+    """One question: a model, a seascape with reserves, an analysis, and the values to try."""
+
     title: str = ""
     question: str = ""
     """What the study asks, for the report."""

@@ -16,6 +16,7 @@ _MOST_ROWS = 1_000_000
 
 
 def write_summary(dataset: xr.Dataset, folder: Path) -> None:
+    """Write summary.csv into `folder`, and for a sample sensitivity.csv or intervals.csv."""
     points = [str(dim) for dim in dataset["status"].dims]
     extra = [dim for dim in dataset.attrs["summary_dimensions"].split() if dim in dataset.dims]
     if math.prod(dataset.sizes[dim] for dim in [*points, *extra]) > _MOST_ROWS:
@@ -51,6 +52,10 @@ def write_table(dataset: xr.Dataset, rows: list[str], path: Path) -> None:
 def labelled_columns(
     dataset: xr.Dataset, name: str, rows: list[str]
 ) -> Iterator[tuple[str, xr.DataArray]]:
+    """A variable's columns in a table over `rows`, with headings such as `density[kelp]`.
+
+    There are none if it has a further dimension that is numeric or long.
+    """
     variable = dataset[name]
     own = [dim for dim in variable.dims if dim not in rows]
     labels = [dataset[dim].values for dim in own]

@@ -29,7 +29,7 @@ _LANES, _LANES_IF_LARGE, _LARGE = 64, 32, 4
 
 
 def fits_in_lanes(system: System, most_cells: int = _MOST_CELLS) -> bool:
-    """Whether `Copies` can follow this system."""
+    """Whether the system is small and simple enough for `Copies` to step it."""
     equations = system.equations
     return system.shape[1] <= most_cells and not (equations.clocks or equations.movement_is_timed)
 
@@ -57,7 +57,7 @@ def lane_keys(system: System) -> set[str]:
 
 
 def _diffusion_may_differ(system: System) -> bool:
-    """Whether it is just a factor, and no part of an operator."""
+    """Whether each copy can have its own diffusion coefficient while all share one operator."""
     return not (system.yearly or system.equations.movement.fields)
 
 
@@ -84,9 +84,9 @@ class Copies:
         self._set(varied, 1)
 
     def with_values(self, varied: Mapping[str, Array], count: int = 1) -> Self:
-        """Any number of other copies of the same system. This is much quicker than making them.
+        """Copies of the same system with other values. This is much quicker than a new `Copies`.
 
-        `count` is their number if nothing is varied.
+        `count` is the number of copies if nothing is varied.
         """
         other = copy(self)
         other._set(varied, count)
@@ -134,9 +134,10 @@ class Copies:
         return found
 
     def evaluate(self, program: "Program", states: Array, times: Array | None = None) -> Array:
-        """From (copies, times, rows, cells) to (copies, times, expressions, cells).
+        """Run a program on states of shape (copies, times, rows, cells).
 
-        The first two axes may be merged into one. Without `times`, every time is 0.
+        The result has shape (copies, times, expressions, cells). The first two axes may be merged
+        into one. Without `times`, every time is 0.
         """
         if times is None:
             times = np.zeros(states.size // (self.count * self.shape[0] * self.shape[1]))

@@ -19,7 +19,7 @@ Fleets = Mapping[str, Fleet | None]
 def model_with_fleets(
     model: Model, given: Mapping[str, Any], folder: Path
 ) -> tuple[EquationModel, dict[str, Fleet | None]]:
-    """The model with its own fleets and those `given` put in, and the keys of them all."""
+    """Merge a study's `fleets` with the model's own. Return the model with them, and each fleet."""
     if not isinstance(model, EquationModel):
         raise InputError(
             f"need a model file, but model {model.name} has its own fishing; remove them, or use a "
@@ -30,6 +30,7 @@ def model_with_fleets(
 
 
 def check_allowed(fleets: Fleets, reserves: Reserves, phases: Phases) -> None:
+    """Raise InputError if `reserves.allow`, in any phase, names a fleet that does not exist."""
     layouts = {"reserves": reserves} | {f"reserves.phases.{k}": p[1] for k, p in enumerate(phases)}
     for key, layout in layouts.items():
         for name in layout.allow:
@@ -39,7 +40,10 @@ def check_allowed(fleets: Fleets, reserves: Reserves, phases: Phases) -> None:
 
 
 def access_values(fleets: Fleets, layouts: Sequence[tuple[float, Seascape]]) -> dict[str, Value]:
-    """For each fleet, 1 while reserves admit it and else 0. Each layout holds from its time."""
+    """The parameter `fleets.NAME.allowed` of each fleet: 1 while reserves admit it, and else 0.
+
+    `layouts` holds each phase of the reserves, with the time at which it starts.
+    """
     times, values = [time for time, _ in layouts], dict[str, Value]()
     for name in filter(fleets.get, fleets):
         own = [float(name in seascape.reserves.allow) for _, seascape in layouts]

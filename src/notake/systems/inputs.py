@@ -32,6 +32,7 @@ class Series:
         return _core.Series(self.times, values, self.linear, self.period or 0.0)
 
     def at(self, time: float) -> float | Array:
+        """The value at `time`: one number, or one for each cell if `by_place`."""
         values: Array = self.core.at(np.array([time]))[0]
         return values if self.by_place else float(values[0])
 
@@ -61,7 +62,10 @@ def repeated(times: Array, period: float, start: float, end: float) -> Array:
 
 
 def read_input(source: ListedSeries | FromFile | Ports, seascape: Seascape) -> Numbers:
-    """A series whose values never change comes back as a constant."""
+    """The numbers of a parameter that is given as a series, a map or a distance from ports.
+
+    A series whose values never change comes back as a constant.
+    """
     if isinstance(source, Ports):
         return distance_to_port(source, seascape)
     by_place = False
@@ -105,7 +109,7 @@ def _since_start(times: Array, source: FromFile) -> Array:
 
 
 def phased_fields(main: Seascape, phases: list[tuple[float, Seascape]]) -> dict[str, Series]:
-    """`protected` and `fished` on the cells of `main`, as each layout follows the last."""
+    """Series of the maps `protected` and `fished`, on the cells of `main`, for phased reserves."""
     layouts = []
     for _, other in phases:
         protected = other.protected

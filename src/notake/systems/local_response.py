@@ -1,9 +1,9 @@
-"""How a cell's own densities answer a whole change in its protection, with inflows held fixed.
+"""How the densities in one cell respond to closing or opening it, with inflows held fixed.
 
 A derivative misjudges closing a whole site: if fishing is three times natural mortality, closing
 quadruples the density, where the derivative promises 75% more. With B and B' the cell's own block
-of the Jacobian before and after, and df the change in its rates, its densities shift by
-d = -inverse(B') df. To the rest of the seascape, that is like a change of -B d in those rates.
+of the Jacobian before and after, and df the change in its rates, its densities shift by d =
+-inverse(B') df. To the rest of the seascape, that is like a change of -B d in those rates.
 """
 
 from collections.abc import Sequence
@@ -76,8 +76,10 @@ class LocalResponse:
         return before, after
 
     def catch_excess(self) -> Array:
-        """Over (states, cells), by how much the direct change in catch exceeds its linear part,
-        since it acts on the shifted densities."""
+        """How far the change in catch exceeds its linear estimate, shape (states, cells).
+
+        The two differ because the new fishing rate acts on the shifted densities.
+        """
         assert self._system.equations.harvests
         catches, shifted = (
             Cellwise(self._system, self._system.equations.harvests, self._y),

@@ -13,7 +13,7 @@ from notake.seascapes.seascape import Seascape
 
 
 def distance_to_port(ports: Ports, seascape: Seascape) -> Array:
-    """From each cell to the nearest port, in a straight line. In km, or a coast's own unit."""
+    """The straight distance from each cell to its nearest port, in km or a coast's own unit."""
     try:
         return np.asarray(np.min([_distance(port, seascape) for port in ports.ports], axis=0))
     except InputError as error:

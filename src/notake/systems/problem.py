@@ -29,6 +29,7 @@ def split_key(key: str) -> tuple[str, str]:
 
 
 def full_key(key: str) -> str:
+    """The key with its section, such as `parameters.r` for `r`. Raises InputError if unknown."""
     section, name = split_key(key)
     if section not in (known := (*SECTIONS, "analysis")):
         raise InputError(f"unknown section '{section}'; {suggest(section, known)}")
@@ -36,7 +37,11 @@ def full_key(key: str) -> str:
 
 
 def flattened(overrides: Mapping[str, Any], sections: Sequence[str]) -> Iterator[tuple[str, Any]]:
-    """Overrides by dotted keys. Those within a section, or within a fleet, leave its other keys."""
+    """Turn nested overrides into pairs of a dotted key and a value.
+
+    `{reserves: {count: 2}}` becomes `reserves.count`, so that it changes that key and leaves the
+    rest of its section alone. The same goes for the keys of a fleet.
+    """
     for key, value in overrides.items():
         is_fleet = key.startswith(PREFIX) and key.count(".") == 1
         if isinstance(value, Mapping) and (key in sections or is_fleet):
@@ -56,6 +61,16 @@ def with_value(mapping: Mapping[str, Any], path: str, value: object) -> dict[str
 
 @dataclass(frozen=True)
 class Problem:
+    """Everything that an analysis is given about one point of a study, already checked.
+
+    It is cheap to make and never changes. `seascape` and `system` are built on first use, and
+    `changed` gives a neighbouring point.
+
+    Attributes:
+        parameters: the value of every parameter, with the model's defaults filled in.
+        folder: the study's folder, to which paths are relative.
+    """
+
     model: Model
     parameters: dict[str, Value]
     initial: dict[str, float | str]  # only where the study departs from the model
@@ -72,6 +87,7 @@ class Problem:
     def read(
         cls, model: Model, sections: Mapping[str, Mapping[str, Any]], folder: Path
     ) -> "Problem":
+        """Check a study's sections (see SECTIONS) against the model, and fill in its defaults."""
         parameters, initial, seascape, reserves, given, time, noise, events = (
             sections.get(name, {}) for name in SECTIONS
         )
@@ -203,7 +219,7 @@ class Problem:
 
     @property
     def is_random(self) -> bool:
-        """Whether any of those has an effect, as noise with an sd of 0 has not."""
+        """Whether results depend on random draws. Noise with an sd of 0 does not count."""
         return bool(self.chance.noisy or self.chance.hazards or self.seascape_spec.keys_by_year())
 
     def describe(self, key: str) -> tuple[str, str]:
@@ -227,6 +243,7 @@ class Problem:
         return known.get(key, (f"{section} {name}", ""))
 
     def number(self, name: str) -> float:
+        """A parameter's value. Raises InputError if it is missing, or is not one number."""
         value = self.parameters[name]
         if not isinstance(value, float):
             raise InputError(
@@ -255,7 +272,11 @@ class Problem:
 
     @cached_property
     def seascape(self) -> Seascape:
-        """If reserves are phased in, it has the largest layout, whose zones results report."""
+        """The cells and their reserves.
+
+        If reserves are phased in, this is the layout that protects most, whose zones results
+        report.
+        """
         latest_first = [seascape for _, seascape in reversed(self._layouts)]
         if len(latest_first) == 1:
             return latest_first[0]
@@ -263,7 +284,7 @@ class Problem:
 
     @cached_property
     def system(self) -> System:
-        """Only for a model in the model language."""
+        """The model's equations on this seascape, ready to solve. Only a model file has one."""
         assert isinstance(self.model, EquationModel)
         phases = self._layouts if len(self._layouts) > 1 else None
         values = self.parameters | access_values(self.fleets, self._layouts)
@@ -277,7 +298,7 @@ def _checked(model: Model, values: Mapping[str, object], folder: Path) -> dict[s
 
 
 def _fitting(model: Model, values: dict[str, Value]) -> dict[str, Value]:
-    """The values, once they are known to fit the classes that they give."""
+    """Return the values, after checking that those listed by class have one for each class."""
     if isinstance(model, EquationModel):
         model.classes(values)
     return values

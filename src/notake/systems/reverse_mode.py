@@ -55,7 +55,11 @@ class Cellwise:
     def held(
         self, y: Array, fields: Mapping[str, Array], coupled: Sequence[Array] | None = None
     ) -> Array:
-        """The rows of `_run`, with the couplings' results as they were, or as given."""
+        """Evaluate with what arrives from other cells held as it was at `y`, or else as in
+        `coupled`.
+
+        There is a row for each expression, and then one for what goes into each coupling.
+        """
         return self._run(y, fields, [partial(_given, values) for values in coupled or self.coupled])
 
     def by_coupling(self, k: int) -> Array:
@@ -82,7 +86,7 @@ def _given(values: Array, _: Array) -> Array:
 
 
 def _slope(function: Callable[[Array], Array], at: Array, steps: Array | None = None) -> Array:
-    """One-sided, since densities cannot go below 0."""
+    """A derivative by second-order differences, one-sided since densities cannot go below 0."""
     if steps is None:
         steps = _STEP * (np.abs(at) + (1e-3 * np.abs(at).mean() or 1e-3))
     here, near, far = (function(at + count * steps) for count in range(3))

@@ -39,6 +39,7 @@ class Timetable:
 
     @cached_property
     def period(self) -> float | None:
+        """The time after which all forcing repeats, or None if it is constant or never repeats."""
         program = self._equations.frequencies
         if program is None or not self._equations.timed:
             return None
@@ -49,6 +50,10 @@ class Timetable:
         return _common_multiple([1.0] * (self._equations.yearly or not periods) + periods)
 
     def stops(self, start: float, end: float, y: Array) -> list[tuple[float, bool]]:
+        """The times in (start, end] to stop at, each with whether the rates jump there.
+
+        `y` is the state at `start`, from which clocks are read.
+        """
         if self._equations.yearly or end <= start:
             return []
         found = [(t, not s.linear) for s in self._series for t in s.changes(start, end).tolist()]
@@ -102,6 +107,10 @@ class Timetable:
         return times[which < switches.jumps], times[which >= switches.jumps]
 
     def regimes(self, start: float, end: float) -> list[tuple[float, float | None]]:
+        """Divide a run into spans over which dispersal and diffusion are held constant.
+
+        Each span is its end and the time whose movement applies, which is None if it never changes.
+        """
         if not self._equations.movement_is_timed or end <= start:
             return [(end, None)]
         if self._equations.yearly:
@@ -132,6 +141,7 @@ class Timetable:
         return speed if 0 < speed < np.inf else 1.0
 
     def dynamics_in(self, regime: float) -> Dynamics:
+        """The dynamics with movement as at the time `regime`. The latest few are kept."""
         if regime not in self._built:
             if len(self._built) == _REGIMES_KEPT:
                 del self._built[next(iter(self._built))]

@@ -1,3 +1,5 @@
+"""The dispersal-per-recruit model: local stocks that are joined by their larvae."""
+
 from notake.models.model import Model
 from notake.models.parameters import Parameter
 from notake.models.per_recruit.continuous import LIFE_HISTORY

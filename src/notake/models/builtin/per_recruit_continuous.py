@@ -1,3 +1,5 @@
+"""The per-recruit model in continuous time."""
+
 from notake.models.per_recruit import continuous
 from notake.models.per_recruit.model import FISHING_RATE, RECRUITMENT, PerRecruitModel
 

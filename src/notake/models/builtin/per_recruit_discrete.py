@@ -1,3 +1,5 @@
+"""The per-recruit model with yearly age classes."""
+
 from notake.models.parameters import Parameter
 from notake.models.per_recruit import yearly
 from notake.models.per_recruit.model import RECRUITMENT, PerRecruitModel

@@ -1,3 +1,5 @@
+"""The per-recruit model with mortality and fishing all year, and one yearly pulse of spawning."""
+
 from notake.models.per_recruit import yearly
 from notake.models.per_recruit.continuous import LIFE_HISTORY
 from notake.models.per_recruit.model import FISHING_RATE, RECRUITMENT, PerRecruitModel

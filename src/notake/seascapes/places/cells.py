@@ -78,7 +78,10 @@ def _true_size(raster: Raster, x: float, y: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Values over cells are in reading order, and leave out land and water without habitat."""
+    """The geometry of a habitat raster, with lengths in km and areas in km².
+
+    Arrays over cells are in reading order, and leave out land and water without habitat.
+    """
 
     share: Array  # of habitat, over the whole raster
     land: NDArray[np.bool_]
@@ -88,6 +91,7 @@ class Cells:
 
     @cached_property
     def places(self) -> tuple[Any, ...]:
+        """The row and the column in the raster of each cell with habitat."""
         return np.nonzero(self.share)
 
     @cached_property
@@ -100,12 +104,15 @@ class Cells:
 
     @cached_property
     def width(self) -> float:
-        """Where the habitat is, on average."""
+        """The mean width of a cell in km, weighted by habitat, since it may vary with latitude."""
         return float(np.average(self.widths[self.places[0]], weights=self.habitat))
 
     @cached_property
     def laplacian(self) -> operators.Matrix:
-        """Two cells exchange adults through as much of their common side as both have habitat."""
+        """Adult diffusion for a coefficient of 1 km² per unit of time.
+
+        Two cells exchange adults through as much of their common side as both have habitat.
+        """
         from scipy.sparse import coo_array
 
         count = len(self.area)
@@ -128,6 +135,10 @@ class Cells:
     def dispersal(
         self, kernel: Kernel, distance: float, drift: tuple[float, float]
     ) -> operators.Operator:
+        """Larval dispersal with a mean `distance`, and a `drift` east and north, all in km.
+
+        It is a sparse matrix or a convolution by FFT, whichever is quicker.
+        """
         rows, columns = (place - place.min() for place in self.places)
         shape = int(rows.max()) + 1, int(columns.max()) + 1
         edges = []

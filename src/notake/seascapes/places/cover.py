@@ -22,6 +22,8 @@ _FILL_VALUE = 1e19  # floats above this are fill values, such as 1e20 and NetCDF
 
 
 class MappedReserves(Reserves):
+    """Reserves that are read from rasters or polygons."""
+
     not_inherited = ("fraction",)  # elsewhere it sizes whole reserves
 
     raster: Rasters = []
@@ -40,6 +42,7 @@ class MappedReserves(Reserves):
 
 @remembered
 def read_habitat(source: RasterSource) -> Raster:
+    """Read a habitat raster. Raises InputError if a cell is negative, or if none has habitat."""
     raster = read_raster(source)
     values = raster.values
     if len(wrong := np.argwhere((values < 0) | np.isinf(values))):
@@ -92,6 +95,7 @@ def raster_cover(source: RasterSource, base: RasterSource) -> Array:
 
 @remembered
 def polygon_cover(sources: list[PolygonSource], base: RasterSource) -> Array:
+    """The share of each cell of `base` that the polygons cover, shape (rows, columns)."""
     raster = read_raster(base)
     frame, shape, file = raster.frame, raster.values.shape, sources[0].file
     if frame is None:
@@ -107,7 +111,10 @@ def polygon_cover(sources: list[PolygonSource], base: RasterSource) -> Array:
 
 
 def protected_cells(reserves: MappedReserves, base: RasterSource) -> Array:
-    """Where rasters and polygons share a cell, the one that covers most of it counts."""
+    """The protected share of each cell of the raster `base`, shape (rows, columns).
+
+    Where several rasters and polygons overlap in a cell, the one that covers most of it counts.
+    """
     layers = [raster_cover(source, base) for source in reserves.raster]
     layers += [polygon_cover(reserves.polygons, base)] if reserves.polygons else []
     return np.asarray(np.max([np.zeros_like(read_raster(base).values), *layers], axis=0))

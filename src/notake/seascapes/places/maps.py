@@ -25,7 +25,7 @@ from notake.seascapes.places.site_values import patch_means
 
 @remembered
 def map_on_grid(source: MapSource, habitat: RasterSource) -> Map:
-    """Over all the cells of the habitat raster, in reading order. NaN where there is no value."""
+    """A map's values on every cell of the habitat raster, in reading order. NaN if it has none."""
     if source.file is None or source.column:
         message = "a grid has no table of sites; give a raster, as {file: ..., variable: ...}"
         raise InputError(message, key="column")
@@ -36,7 +36,7 @@ def map_on_grid(source: MapSource, habitat: RasterSource) -> Map:
 
 @remembered
 def map_on_sites(source: MapSource, files: NetworkFiles, masks: MaskSource | None) -> Map:
-    """Over the sites. NaN where there is no value."""
+    """A map's value at each site, from a table, a vector or a raster. NaN where it has none."""
     network, file = read_network(files), source.file
     if file is None:
         if network.table is None:
@@ -68,7 +68,10 @@ def map_on_sites(source: MapSource, files: NetworkFiles, masks: MaskSource | Non
 def completed(
     found: Map, source: MapSource, file: Path, labels: list[str] | None, places: Callable[[], Array]
 ) -> Map:
-    """A map with a value everywhere, or an error. `places` gives the positions of its cells."""
+    """Fill a map's gaps as `source.fill` says, or raise InputError if it does not say.
+
+    `places` gives the position of each cell or site, for `fill: nearest`.
+    """
     from scipy.spatial import KDTree
 
     values = np.atleast_2d(found.values).copy()

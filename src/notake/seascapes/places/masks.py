@@ -31,6 +31,8 @@ class MaskSource(RasterSource):
 
 @dataclass(frozen=True)
 class Masks:
+    """The habitat, the cells and the centre of each site, as a raster of sites gives them."""
+
     habitat: Array  # of each site
     shares: "csr_array"  # [site, cell]: of the site's habitat, or of its cells if it has none
     coordinates: Array
@@ -40,6 +42,7 @@ class Masks:
 
 @remembered
 def read_masks(source: MaskSource, files: NetworkFiles) -> Masks:
+    """Find each site's cells, and from them its total habitat and the centre of that habitat."""
     from scipy.sparse import csr_array, diags_array
 
     network, raster = read_network(files), read_habitat(source.habitat)

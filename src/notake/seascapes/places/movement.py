@@ -17,6 +17,7 @@ _NODES_NEAR_SOURCE = 200
 
 
 def reach(kernel: Kernel, distance: float) -> float:
+    """How far the furthest larvae go, to rounding, for a kernel with this mean `distance`."""
     if isinstance(kernel, TabulatedKernel):
         return kernel.distance[-1] * distance / kernel.mean_distance
     return _REACH[kernel] * distance
@@ -59,7 +60,11 @@ def _triangles(kernel: Kernel, distance: float, lines: Array, cuts: Array) -> Ar
 
 
 def diffusion(conductance: Any, habitat: Array) -> Matrix:
-    """Numbers flow at `conductance` (symmetric) times the difference in density."""
+    """The diffusion operator for densities, when animals flow between linked places.
+
+    The flow is `conductance` (sparse and symmetric, shape (places, places)) times the difference in
+    density. `habitat` is the area over which each place's animals are spread.
+    """
     from scipy.sparse import diags_array
 
     present = diags_array(1.0 * (habitat > 0))
@@ -90,7 +95,10 @@ def neighbours(points: Array, farthest: float) -> Indices:
 
 
 def diffusion_between(points: Array, pairs: Indices, habitat: Array) -> Matrix:
-    """Each pair exchanges adults through the smaller of its two habitats, as cells of a grid do."""
+    """The diffusion operator for sites at `points`, between the neighbouring `pairs`.
+
+    Each pair exchanges adults through the smaller of its two habitats, as cells of a grid do.
+    """
     from scipy.sparse import csr_array
 
     squares = ((points[pairs[:, 0]] - points[pairs[:, 1]]) ** 2).sum(axis=1)

@@ -29,6 +29,8 @@ SiteValues = str | ArraySource | None
 
 
 class NetworkFiles(Spec):
+    """The files that describe a network of sites, and how their labels are matched."""
+
     connectivity: ConnectivitySource | None = None
     """The share of each site's larvae that settle at each other: a matrix or an edge list,
     or one for each of several `years`."""
@@ -68,6 +70,7 @@ class NetworkFiles(Spec):
         return self
 
     def read(self, source: ConnectivitySource) -> Connectivity:
+        """Read one connectivity source, with this network's options for rows and bad entries."""
         options = {
             "zero_missing": self.missing == "zero",
             "zero_negative": self.negative == "zero",
@@ -81,6 +84,11 @@ class NetworkFiles(Spec):
 
 @dataclass(frozen=True)
 class Network:
+    """Sites and their connectivity, with every file's sites put in the order of `labels`.
+
+    Entry [i, j] of a matrix is the share of the larvae from site j that settle at site i.
+    """
+
     labels: list[str]
     matrices: "dict[str | None, csr_array]"  # by species; None serves the rest
     table: SiteTable | None
@@ -128,6 +136,7 @@ class Network:
 
 @remembered
 def read_network(files: NetworkFiles) -> Network:
+    """Read the files and match their sites. Raises InputError if their labels disagree."""
     named = {name: s for name, s in [(None, files.connectivity), *files.species.items()] if s}
     found = {name: files.read(source) for name, source in named.items()}
     table = read_site_table(files.table) if files.table else None

@@ -22,6 +22,8 @@ _NEGLIGIBLE_SHARE = 1e-18
 
 
 class CoastReserves(Reserves):
+    """Reserves along a coast: equal and evenly spaced, or at listed intervals."""
+
     alternatives = ({"fraction", "count"}, {"intervals"})
 
     fraction: Fraction = 0
@@ -75,6 +77,8 @@ class CoastSpec(SeascapeSpec):
 
 
 class Coast(Seascape):
+    """A line of equal cells, each `width` long. `bounds` holds each reserve's start and end."""
+
     name = "coast"
 
     def __init__(self, spec: CoastSpec, reserves: CoastReserves) -> None:

@@ -37,6 +37,7 @@ from notake.solvers.operators import Operator
 from notake.spec import Number, Positive, validate
 
 _LEAST_CELLS_PER_DISTANCE = 2
+# The ratio of the widest cell to the narrowest, beyond which a warning is given.
 _MOST_STRETCH = 1.2
 
 
@@ -113,6 +114,8 @@ def _read_cells(
 
 
 class Grid(Seascape):
+    """The cells of a raster that hold habitat, with lengths in km. `area` is each one's habitat."""
+
     name = "grid"
     dims = ("y", "x")
 

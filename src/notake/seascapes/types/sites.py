@@ -50,7 +50,10 @@ if TYPE_CHECKING:
 
 
 class SiteReserves(MappedReserves):
-    """A site is protected by whichever of these protects most of it; `fraction` comes on top."""
+    """The protected sites.
+
+    Where several keys cover a site, the one that protects most counts, and `fraction` comes on top.
+    """
 
     sites: list[str] = []
     """The labels of the protected sites."""
@@ -89,6 +92,14 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
 
 
 class Sites(Seascape):
+    """A network of sites, each of which is one cell. Means are weighted by `habitat`.
+
+    Attributes:
+        labels: the name of each site.
+        habitat: the amount of habitat at each site, shape (sites,).
+        locks: 1 for a site that every design protects, -1 for one that none adds, and else 0.
+    """
+
     name = "seascape of sites"
     dims = ("site",)
 
@@ -128,6 +139,7 @@ class Sites(Seascape):
 
     @property
     def cost(self) -> Array:
+        """The cost of protecting each site. By default it is the site's area."""
         if self._cost is None:
             doubt_unread(self.network.table, "cost", "its area")
         return self.area if self._cost is None else self._cost

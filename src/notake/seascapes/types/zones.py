@@ -22,6 +22,8 @@ _LEAST_SHARE = 1e-13  # a smaller zone is lost in rounding
 
 
 class ZonesReserves(CoastReserves):
+    """The reserve's share of the area; or, along a coast, where the reserves lie."""
+
     fraction: Fraction = 0
     """The reserve's share of the whole area."""
     count: Annotated[Count, Field(le=_MOST_RESERVES)] = 1
@@ -79,7 +81,10 @@ class _Transfers(Operator):
 
 
 class Zones(Seascape):
-    """A zone with no area has no cell, so that it cannot sway stability or add equilibria."""
+    """Two cells: the reserve, and then the fished area.
+
+    A zone with no area has no cell, so that it cannot sway stability or add equilibria.
+    """
 
     name = "seascape of zones"
 

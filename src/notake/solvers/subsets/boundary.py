@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Boundary:
-    """An edge counts when exactly one of its two items is chosen."""
+    """The edges between items. An edge counts when exactly one of its two items is chosen."""
 
     pairs: Indices  # (edges, 2), each pair of different items once
     lengths: Array  # (edges,)
@@ -40,7 +40,7 @@ class Boundary:
         return np.asarray(self.outer + self.edges.sum(axis=1))
 
     def length(self, subsets: Subsets) -> Array:
-        """Of one subset, or of each row."""
+        """The length of the boundary around one subset, or around each row of subsets."""
         cut = subsets[..., self.pairs[:, 0]] != subsets[..., self.pairs[:, 1]]
         return np.asarray(self.constant + subsets @ self.outer + cut @ self.lengths)
 

@@ -12,18 +12,21 @@ Subsets = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Budget:
+    """A cost for each item, shape (items,), and the `limit` on a subset's total cost."""
+
     costs: Array
     limit: float
 
     def fits(self, subsets: Subsets) -> NDArray[np.bool_]:
+        """Whether a subset, or each row of subsets, costs no more than the limit."""
         return np.asarray(subsets @ self.costs <= self.limit)
 
     def per_cost(self, gains: Array) -> Array:
-        """Free items come out far ahead, or far behind."""
+        """Each item's gain per unit of cost. Free items come out far ahead, or far behind."""
         return gains / (self.costs + 1e-12 * (self.costs.max() or 1))
 
     def filled(self, order: Indices, start: Subsets | None = None) -> Subsets:
-        """Adds items in this order, passing over those that no longer fit."""
+        """The subset `start`, with items added in this order, skipping those that no longer fit."""
         subset = np.zeros(len(self.costs), dtype=bool) if start is None else start.copy()
         left, order = self.limit - subset @ self.costs, order[~subset[order]]
         while (order := order[self.costs[order] <= left]).size:
@@ -34,10 +37,11 @@ class Budget:
         return subset
 
     def ranked(self, merits: Array) -> Subsets:
+        """The subset that results from adding items in falling order of merit."""
         return self.filled(np.argsort(-merits, kind="stable"))
 
     def every_subset(self, most: int) -> Subsets | None:
-        """All that fit, or None if there are more than `most`."""
+        """All the subsets that fit, as rows; or None if there are more than `most`."""
         spent, steps = np.zeros(1), []
         for item in np.argsort(self.costs, kind="stable"):
             extended = np.flatnonzero(spent + self.costs[item] <= self.limit)

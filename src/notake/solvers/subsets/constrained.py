@@ -49,9 +49,10 @@ class Aim:
 
 
 class ConstrainedSearch(Search):
-    """The ledger must already hold a subset that meets `constraints`.
+    """A `Search` among subsets that meet targets and a limit on their boundary.
 
-    `budget` only sets the size of random starts and of strides.
+    The ledger must already hold a subset that meets `constraints`. `budget` only sets the size of
+    random starts and of strides.
     """
 
     def __init__(

@@ -40,7 +40,7 @@ class Constraints(Budget):
         return np.asarray(fits)
 
     def requiring(self, amounts: Array, needed: Array) -> "Constraints":
-        """With further requirements, whose amounts (items, requirements) may be negative."""
+        """A copy with further requirements, whose amounts (items, requirements) may be negative."""
         from scipy.sparse import csr_array, hstack
 
         both = hstack([self.amounts, csr_array(amounts)], format="csr")

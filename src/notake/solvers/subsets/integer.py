@@ -20,6 +20,8 @@ _TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Solution:
+    """The best subset that the integer program found, and how good any subset could be."""
+
     subset: Subsets | None  # None if none was found
     bound: float  # no subset has a lower objective; infinite if none meets the constraints
     timed_out: bool = False
