@@ -53,6 +53,7 @@ class ModelAdapter:
         raise NotImplementedError
 
     def check(self, problem: Problem) -> list[str]:
+        """Raise InputError if the model cannot be solved here; return warnings."""
         return self.analyses(problem)[0].check(problem)
 
     def seconds(self, problem: Problem) -> float:
@@ -64,6 +65,10 @@ class ModelAdapter:
         return self.check(problem)
 
     def states(self, problem: Problem) -> list[str]:
+        """A name for each row of the model.
+
+        `Species` refers to rows by their place in this list.
+        """
         return [STOCK]
 
     def species(self, problem: Problem, names: Sequence[str]) -> Species:
@@ -89,9 +94,10 @@ class ModelAdapter:
         raise NotImplementedError
 
     def growth(self, invader: list[int], present: Sequence[int] = ()) -> Measure:
-        """Positive where the invader grows when rare among the others, once they have settled.
+        """A function of the problem that is positive if `invader` can grow when rare.
 
-        `present` are states to count among those others even if they start at zero.
+        The other species have settled without it. `present` lists states to count among them even
+        if they start at zero.
         """
 
         def surplus(problem: Problem, warnings: list[str]) -> float:

@@ -28,6 +28,7 @@ def site_roles(retention: Array, flows: Any, contribution: Array) -> Array:
 
 
 def unknown_roles(sites: int) -> Array:
+    """NaN in the shape of `site_roles`, for a point that was not solved."""
     return np.full((len(_DESCRIPTIONS), sites), np.nan)
 
 

@@ -11,12 +11,14 @@ _Z = 1.959964  # standard errors on each side of a 95% interval
 
 
 class Estimate(NamedTuple):
+    """A Monte Carlo estimate and its standard error, in arrays of one shape."""
+
     value: Array
     error: Array
 
 
 def mean_of(samples: Array) -> Estimate:
-    """NaN if any replicate is."""
+    """The mean over the replicates, with its standard error. NaN if any replicate is."""
     count, mean = samples.shape[-1], samples.mean(axis=-1)
     deviations = samples - mean[..., None]
     squares = np.einsum("...i,...i", deviations, deviations)
@@ -24,14 +26,14 @@ def mean_of(samples: Array) -> Estimate:
 
 
 def share_of(happened: NDArray[np.bool_]) -> Estimate:
-    """With the binomial standard error."""
+    """The share of replicates in which something happened, with its binomial standard error."""
     count = happened.shape[-1]
     share = np.count_nonzero(happened, axis=-1) / count
     return Estimate(share, np.sqrt(share * (1 - share) / count))
 
 
 def quantiles_of(samples: Array, levels: Array) -> Estimate:
-    """Of samples shaped (time, replicate); the result is (level, time).
+    """The quantiles at `levels`, shape (level, time), of samples shaped (time, replicate).
 
     The standard error is read from the order statistics that bound a 95% interval (McKean &
     Schrader 1984). A NaN counts as the lowest value, and widens the interval by one place, since it

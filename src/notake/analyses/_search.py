@@ -29,7 +29,7 @@ def takes_whole_numbers(problem: Problem, vary: str, between: tuple[float, float
 
 
 def check_range(problem: Problem, vary: str, between: tuple[float, float]) -> list[Problem]:
-    """The problem at each end of the range."""
+    """The problem at each end of the range. Raises InputError if `vary` cannot take them."""
     section, name = split_key(vary)
     if section in ("noise", "events") and section not in problem.chance_keys:
         message = f"is a key of `{section}`, which the study lacks; add it"

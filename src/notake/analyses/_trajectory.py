@@ -50,7 +50,7 @@ class EstablishmentKeys(Analysis):
         return problem.changed(values) if values else problem
 
     def unused(self, problem: Problem, *keys: str) -> list[str]:
-        """A warning for each of `keys` that is set but that this model's solver ignores."""
+        """A warning for each of `keys` that the study sets but that this model's solver ignores."""
         return [
             f"analysis.{key} has no effect on model {problem.model.name}; remove it"
             for key in keys

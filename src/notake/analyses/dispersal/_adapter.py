@@ -16,6 +16,8 @@ from notake.systems.problem import Problem
 
 
 class DispersalAdapter(ModelAdapter):
+    """Answers a search's questions for dispersal_per_recruit, whose species do not interact."""
+
     def __init__(self, species: str | None = None) -> None:
         """`species` is the one whose steady state `analyses` gives; by default, the first."""
         self._species = species

@@ -27,6 +27,8 @@ from notake.systems.system import System
 
 
 class EquationsAdapter(ModelAdapter):
+    """Answers a search's questions for a model file, by solving for the community's attractor."""
+
     species_interact = True
 
     def analyses(self, problem: Problem) -> list[Analysis]:
@@ -107,8 +109,11 @@ class EquationsAdapter(ModelAdapter):
 
 
 def _food(system: System, species: list[int]) -> set[int]:
-    """The states that a species is left with when alone: none, if it can grow on nothing, or just
-    the pools of a conserved total, such as free space, if it can grow on those."""
+    """The rows of the food that a species keeps when it is judged alone.
+
+    There are none if it grows without any. If it can grow on the pools of a conserved total, such
+    as free space, it keeps just those. Otherwise it keeps every state that supports it.
+    """
     unfished, self_sufficient = protected_throughout(system, 1).dynamics, False
     with suppress(UnsolvedError):  # as where a rate divides by the density of its food
         self_sufficient = growth_rate(unfished, np.zeros(system.shape), species) > 0

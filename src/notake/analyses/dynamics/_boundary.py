@@ -21,8 +21,11 @@ def is_singular(system: System, y: Array) -> bool:
 
 
 def leading_rate(system: System, y: Array, species: list[list[int]] | None = None) -> float:
-    """What stands for the leading eigenvalue there: the greater of that of the states present,
-    and of each absent species' growth rate when rare. It may be infinite, or NaN if unknown."""
+    """The growth rate that decides stability at `y`, where the plain Jacobian cannot.
+
+    It is the greatest of the leading eigenvalue of the states that are present, and each absent
+    species' growth rate when rare. It may be infinite, or NaN if unknown.
+    """
     present, dynamics = np.flatnonzero(y.any(axis=1)).tolist(), system.dynamics
     groups = [g for g in species or Community(system).species() if not y[g].any()]
     groups += [[row] for row in set(range(len(y))).difference(present, *groups)]

@@ -19,7 +19,10 @@ Run = Callable[[System, Array, float], Integration]  # of a system, from a state
 
 
 class Comparisons:
-    """Each adds to `result`. Means are over the zones of `system`, whatever is fished."""
+    """Adds the runs and states that `compare` names to a trajectory's `result`.
+
+    Their means are taken over the zones of `system`, even where they have other reserves.
+    """
 
     def __init__(self, system: System, history: History, result: Result) -> None:
         self.system, self.states, self.result = system, history.states, result
@@ -27,6 +30,7 @@ class Comparisons:
         self.first = int(np.searchsorted(self.times, 0))
 
     def with_fished(self, run: Run) -> None:
+        """Run the same years again without reserves, from the state at establishment."""
         control, variables = protected_throughout(self.system, 0), self.result.variables
         harvests, done = control.equations.harvests, self.first
         means = variables["mean_density"].data.copy()
@@ -54,6 +58,9 @@ class Comparisons:
             variables["yield_fished"] = Variable(dims, catch, "yield without reserves", units)
 
     def with_unfished(self, floor: Array, recovered: float) -> None:
+        """Add the steady state without fishing, and the time to go the share `recovered` of the
+        way.
+        """
         system = self.system
         start = introduced(system, np.maximum(system.initial, floor), range(len(floor)))
         unfished = self._long_run(protected_throughout(system, 1), start, "unfished state")
@@ -61,11 +68,15 @@ class Comparisons:
         add_recovery_time(self.result, recovered)
 
     def with_equilibrium(self) -> None:
+        """Add the steady state that the run's last record leads to."""
         last = self.states.get(len(self.times) - 1, self.system.initial)
         add_reference(self.result, "equilibrium", self._long_run(self.system, last, "equilibrium"))
 
     def _long_run(self, system: System, start: Array, what: str) -> Array:
-        """Its zone means. Forcing that does not repeat is held as it is at the end."""
+        """The zone means of the attractor.
+
+        Forcing that does not repeat is held as it is at the end.
+        """
         state = np.full(system.shape, np.nan)
         if system.equations.timed and system.dynamics.period is None:
             system = system.fixed_at(float(self.times[-1]))

@@ -22,8 +22,11 @@ def pools(system: System, level: LevelSet | None) -> list[int]:
 def with_totals_kept(
     system: System, level: LevelSet | None, y: Array, fixed: Collection[int]
 ) -> tuple[Array, bool]:
-    """y with the states other than `fixed` changed to restore the totals of `level`, and whether
-    they could. Pools change first, and the species that are present only if that is not enough."""
+    """Restore the conserved totals of `level` by changing the states of y that are not `fixed`.
+
+    Pools change first, and the species that are present only if that is not enough. Returns the new
+    y, and whether the totals could be restored.
+    """
     if level is None or not level.totals:
         return y, True
     first = [state for state in pools(system, level) if state not in fixed]

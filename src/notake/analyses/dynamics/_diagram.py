@@ -36,6 +36,7 @@ _NONE_REACHED = "no equilibrium was reached from the initial state; change `init
 
 
 def check(problem: Problem, vary: str, between: tuple[float, float]) -> list[str]:
+    """Raise InputError unless equilibria can be followed as `vary` runs over this range."""
     ends = _search.check_range(problem, vary, between)
     if _search.takes_whole_numbers(problem, vary, between):
         message = f"{vary} takes whole numbers, so no branch runs along it; put it under `sweep`"
@@ -105,7 +106,7 @@ def explore(
 
 
 def _system_inside(problem: Problem, vary: str, between: tuple[float, float]) -> System:
-    """At a value that is not round, since a round one may be special."""
+    """The system at the golden section of the range, since a round value may be a special one."""
     return problem.changed({vary: between[0] + 0.381966 * (between[1] - between[0])}).system
 
 

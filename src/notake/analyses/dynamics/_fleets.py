@@ -34,9 +34,10 @@ def spread_rows(system: System) -> list[int]:
 
 
 def accounts(system: System, states: Array, times: Array | None = None) -> Array:
-    """From (time, row, cell) to (time, fleet, account), per unit of the whole seascape.
+    """Each fleet's effort, profit and yields, per unit of the whole seascape.
 
-    It is empty if there are no fleets.
+    `states` has the shape (time, row, cell), and the result (time, fleet, account). See EFFORT,
+    PROFIT and YIELDS.
     """
     if not system.model.fleets:
         return np.empty((len(states), *unknown(system).shape))
@@ -48,8 +49,10 @@ def accounts(system: System, states: Array, times: Array | None = None) -> Array
 def variables(
     values: Array, dims: tuple[str, ...], yield_units: str, name: str = "{}", about: str = "{}"
 ) -> dict[str, Variable]:
-    """From accounts over `dims`, fleet and account. `name` and `about` are formats for the usual
-    names and long names."""
+    """The results `fleet_effort`, `fleet_profit` and `fleet_yield`, from `accounts` over `dims`.
+
+    `name` and `about` are formats, such as "cycle_{}", for their names and long names.
+    """
     dims = (*dims, "fleet")
     parts = {
         "effort": (dims, values[..., EFFORT], ""),
@@ -71,7 +74,7 @@ def unknown(system: System | Copies) -> Array:
 def measures(
     system: System | Copies, states: Array, times: Array | None, yield_units: str
 ) -> dict[str, Variable]:
-    """Variables over time, from states shaped (time, row, cell)."""
+    """The fleets' totals and `local_effort` over time, from states shaped (time, row, cell)."""
     if not system.model.fleets:
         return {}
     seascape, values = system.seascape, system.evaluate(system.equations.accounts, states, times)

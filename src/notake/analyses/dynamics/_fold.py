@@ -9,7 +9,7 @@ from notake.results import Result, Status
 from notake.solvers.continuation import Diagram
 from notake.systems.problem import Problem
 
-_STEP = 0.15
+_STEP = 0.15  # as the keys of `continuation`, but coarser, since only the folds are wanted
 _SLICES = 3
 _STARTS = 8
 

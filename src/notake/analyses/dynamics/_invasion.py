@@ -34,9 +34,12 @@ def invader_states(system: System, names: Sequence[str]) -> list[int]:
 def growth_when_rare(
     system: System, invader: list[int], residents: Array | Cycle, warnings: list[str]
 ) -> float:
-    """The principal eigenvalue of the invader's equations. Over a cycle or the seasons it is their
-    Floquet exponent, and on an irregular oscillation of a yearly or forced model their Lyapunov
-    exponent."""
+    """The growth rate, per unit of time, of the rows `invader` when rare among the `residents`.
+
+    At an equilibrium it is the leading eigenvalue of the invader's equations. Over a cycle or the
+    seasons it is their Floquet exponent, and on an irregular oscillation of a yearly or forced
+    model their Lyapunov exponent.
+    """
     dynamics, season = system.dynamics, system.dynamics.period
     state = residents.state if isinstance(residents, Cycle) else residents
     if (season or isinstance(residents, Cycle)) and (

@@ -28,7 +28,10 @@ def measure_named(system: System, name: str) -> Measure:
 
 
 class Levels:
-    """`measures` holds what has a level, by name. Errors name keys within the analysis."""
+    """The densities or outputs under which a history counts as collapsed.
+
+    `measures` holds, by name, what has a level. Errors name keys within the analysis.
+    """
 
     def __init__(self, system: System, keys: RiskKeys) -> None:
         self._system, self._keys = system, keys
@@ -46,7 +49,10 @@ class Levels:
 
     @cached_property
     def values(self) -> Mapping[str, float]:
-        """Raises UnsolvedError if there is no unfished state to take a share of."""
+        """Each level, by name.
+
+        Raises UnsolvedError if there is no unfished state to take a share of.
+        """
         shares = self._keys.below_unfished
         unfished = self._unfished([self.measures[name] for name in shares]) if shares else []
         for name, own in zip(shares, unfished, strict=True):
@@ -85,7 +91,7 @@ class Levels:
         return np.asarray(evaluator.weighted_sums(states, weights, times).sum(axis=1))
 
     def counted(self, times: Array) -> int:
-        """The first of the records that count."""
+        """The number of the first record that counts, given `risk_from`."""
         start = self._keys.risk_from
         return 0 if start is None else int(np.searchsorted(times, start - 1e-9))
 

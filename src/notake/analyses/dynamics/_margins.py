@@ -18,7 +18,7 @@ _REPORTED_ONLY = ("compare", "outputs", "average_years", "recovered")
 
 
 class Margins:
-    """For the keys under another analysis's `risk`."""
+    """Runs the random histories that the key `risk` of a search or a planner describes."""
 
     def __init__(self, problem: Problem, keys: RiskKeys) -> None:
         self._problem, system = problem, problem.system

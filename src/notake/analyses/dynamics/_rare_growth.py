@@ -44,7 +44,7 @@ def check_long_run(problem: Problem) -> list[str]:
 
 
 def replicates_for(problem: Problem, keys: GrowthKeys) -> tuple[int, float]:
-    """How many, and roughly how many seconds they take."""
+    """The number of replicates for a stochastic growth rate, and roughly their seconds in all."""
     each = (keys.burn_in + keys.years) * seconds_per_year(problem.system, problem.chance)
     count = keys.replicates or 2 ** int(np.log2(np.clip(_USUAL_SECONDS / each, _FEWEST, _MOST)))
     return count, count * each
@@ -63,7 +63,10 @@ def stochastic_growth(
     residents: Array | Cycle,
     warnings: list[str],
 ) -> tuple[float, float]:
-    """The rate, and its standard error. It is minus infinity if a year can kill every one."""
+    """The invader's stochastic growth rate per year, and its standard error.
+
+    It is minus infinity if one bad year can kill the whole population.
+    """
     system = problem.system
     if not problem.is_random:
         return growth_when_rare(system, invader, residents, warnings), 0.0

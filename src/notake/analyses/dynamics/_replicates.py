@@ -73,7 +73,7 @@ class Replicates:
         return years * seconds_per_year(self._problem.system, self._problem.chance)
 
     def shape(self, replicates: int) -> tuple[int, ...]:
-        """That of `Runs.values`."""
+        """The shape of `Runs.values` for so many replicates."""
         return self._runs, len(self._times), len(self._recorded), replicates
 
     def under(self, system: System) -> "Replicates":
@@ -85,7 +85,10 @@ class Replicates:
         return other
 
     def run(self, replicates: range) -> Runs:
-        """Raises UnsolvedError if there is no state to start from."""
+        """Run the replicates with these numbers.
+
+        Raises UnsolvedError if there is no starting state.
+        """
         system, (start, warnings) = self._problem.system, self._start
         values = np.empty(self.shape(len(replicates)))
         failed_at = np.empty((self._runs, len(replicates)))

@@ -34,6 +34,7 @@ def measures(system: System, y: Array, dims: tuple[str, ...]) -> dict[str, Varia
 def stability(
     system: System, dims: tuple[str, ...], leading: Array, stable: Array
 ) -> dict[str, Variable]:
+    """The results `leading_eigenvalue` and `stable`, over `dims`."""
     name, rate = "real part of the leading eigenvalue", _measures.per_time(system)
     return {
         "leading_eigenvalue": Variable.of(dims, leading, name, rate),
@@ -42,7 +43,10 @@ def stability(
 
 
 def order(system: System, states: Array) -> Indices:
-    """By the mean of the last state, then of those before it, and then cell by cell."""
+    """The order in which to list equilibria, shaped (equilibrium, row, cell).
+
+    They rise by the mean of the last state, then of those before it, and then cell by cell.
+    """
     keys = np.column_stack(
         [states.reshape(len(states), system.initial.size), states @ system.seascape.weights["mean"]]
     )

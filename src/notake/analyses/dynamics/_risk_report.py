@@ -101,7 +101,7 @@ class RiskReport:
         return units.pop() if len(units) == 1 else ""
 
     def series(self, channel: int | None, run: int = 0) -> Array:
-        """Shape (time, replicate). That of an empty zone has two replicates, both NaN."""
+        """The records of one channel, shape (time, replicate). An empty zone has two, both NaN."""
         if channel is None:
             return np.full((len(self._times), 2), np.nan)
         return np.asarray(self._values[run, :, channel])
@@ -131,7 +131,7 @@ class RiskReport:
         self._add(name, (*leading, *dims), each, about.format(words), units or own_units)
 
     def add_bands(self) -> None:
-        """Means and quantiles, and with a control, the gains over it."""
+        """Add the means and quantiles over replicates, and with a control, the gains over it."""
         mean = cache(lambda c: mean_of(self.series(c)))
         band = cache(lambda c: quantiles_of(self.series(c), QUANTILES))
         control = cache(lambda c: mean_of(self.series(c, 1)))
@@ -145,7 +145,7 @@ class RiskReport:
                 self._add_each(f"{topic}_gain", topic, ["time"], gain, "expected gain in {}")
 
     def add_catch(self) -> None:
-        """Statistics over time within each replicate, averaged over the replicates."""
+        """Add each replicate's average catch and its variability, as means over the replicates."""
         if "yield" not in self._channels:
             return
         keys = self._keys
@@ -161,7 +161,10 @@ class RiskReport:
                 )
 
     def add_risks(self, levels: Levels, values: dict[str, float]) -> None:
-        """`values` are the levels. What has none has a risk of NaN."""
+        """Add the risks of falling under the levels `values`.
+
+        What has no level has a risk of NaN.
+        """
         first, states = levels.counted(self._times), self._labels["state"]
         channels = dict(zip(states, self._channels["overall_density"], strict=True))
         channels |= zip(self._labels["output"], self._channels.get("output", ()), strict=True)
@@ -205,7 +208,7 @@ class RiskReport:
                 self._result.variables[f"{variable}_level"] = Variable.of(dims, own, "level", units)
 
     def add_reference(self, name: str, reference: Variable) -> None:
-        """Ratios to a steady state, whose means are over zone and state."""
+        """Add a steady state's means, over zone and state, and the expected ratios to them."""
         variables, words = self._result.variables, reference.long_name.removeprefix("mean density ")
         variables[f"mean_density_{name}"] = reference
         for suffix, about in (("", ""), ("_se", "standard error of ")):
@@ -215,7 +218,7 @@ class RiskReport:
             variables[f"ratio_to_{name}{suffix}"] = Variable(own.dims, ratio, about, "1")
 
     def add_recovery(self, unfished: Array) -> None:
-        """As a trajectory's `recovery_time`, in reserves or else in the fished zone."""
+        """Add the chance of having recovered by each time, as a trajectory defines recovery."""
         states, start = len(self._labels["state"]), int(np.searchsorted(self._times, 0))
         zone, each = int(self._channels["density"][0] is None), []
         for channel, target in zip(

@@ -11,7 +11,10 @@ from notake.systems.system import System
 
 
 def site_variables(system: System, y: Array) -> dict[str, Variable]:
-    """None if no larvae disperse. NaN where `y` is, and for a state without larvae."""
+    """What each site does for the larvae of each state, at the densities y, shape (row, site).
+
+    It is empty if no larvae disperse. Values are NaN if y is, and for a state without larvae.
+    """
     if not any(coupling.kind == "disperse" for coupling in system.equations.couplings):
         return {}
     roles = np.stack([unknown_roles(system.seascape.cells)] * len(system.rows.states), axis=1)

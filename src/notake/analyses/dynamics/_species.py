@@ -25,9 +25,10 @@ _MIXES = 24
 
 
 class Community:
-    """The species of a system, found by trying its rates with some states left out.
+    """The species of a system, found by evaluating its rates with some states left out.
 
-    Its methods take and give rows of the system. Within, it numbers the parts that those rows form.
+    Its methods take and return rows of the system. Inside, it works on "parts": sets of rows, such
+    as the ages of one stock, that count as one state.
     """
 
     def __init__(self, system: System) -> None:
@@ -103,11 +104,14 @@ class Community:
         return [names[part] for part in self._part_of]
 
     def closed_part(self, states: Iterable[int]) -> list[int]:
-        """The most of these states that stay absent once they all are."""
+        """The largest subset of these rows that nothing else feeds once they are all absent."""
         return self._rows(self._closed(self._parts(states)))
 
     def species_of(self, state: int) -> list[int]:
-        """Empty if the state is supplied from outside, or by states that it does not feed."""
+        """The rows of the species to which this row belongs.
+
+        It is empty if the row is supplied from outside, or by states that it does not feed.
+        """
         return self._rows(self._species_of(int(self._part_of[state])))
 
     def _species_of(self, part: int) -> list[int]:
@@ -156,11 +160,12 @@ class Community:
         return self._species[part]
 
     def species(self) -> list[list[int]]:
+        """The rows of each species."""
         groups = dict.fromkeys(tuple(self._species_of(part)) for part in range(self._count))
         return [self._rows(g) for g in groups if g and not any(h and {*h} < {*g} for h in groups)]
 
     def living(self) -> list[list[int]]:
-        """The species, less the fleets that equations cannot tell from predators."""
+        """The species, leaving out fleets, which look like predators in the equations."""
         return [own for own in self.species() if own[0] not in self._system.rows.fleet_rows]
 
     def _rates_when_rare(self, species: list[int], absent: Iterable[int]) -> Array:
@@ -184,7 +189,11 @@ class Community:
         return bool((self._rates_when_rare(parts, enemies) > 0).any())
 
     def _helpers(self, species: list[int]) -> set[int]:
-        """Those that only divert an enemy drop out once the enemy has."""
+        """The parts that raise the species' growth when rare.
+
+        One that only diverts an enemy does not count, since it is of no help once the enemy is
+        gone.
+        """
         others = set(range(self._count)) - set(species)
         helpers = others
         while True:
@@ -236,7 +245,10 @@ def _closure(links: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 
 def protected_throughout(system: System, share: float) -> System:
-    """With a `share` of 1 nothing is fished, even by fleets that the reserves allow."""
+    """The system with the same protected `share` of every cell.
+
+    With a share of 1 nothing is fished, even by fleets that the reserves allow.
+    """
     if share == 1:
         return system.unfished()
     return system.on(system.seascape.with_protection(np.full(system.shape[1], float(share))))
@@ -247,7 +259,7 @@ def species_name(system: System, states: Sequence[int]) -> str:
 
 
 def introduced(system: System, start: Array, states: Iterable[int]) -> Array:
-    """With a trace of each of the states that is absent, in its own units."""
+    """The densities `start`, with a trace added of each of these states that is absent."""
     seeded = start.copy()
     if absent := [state for state in states if not start[state].any()]:
         seeded[absent] = _RARE * state_scales(system.dynamics, start)[absent, None]

@@ -9,7 +9,7 @@ from notake.systems.system import System
 
 
 def spillover(system: System | Copies, states: Array, times: Array) -> dict[str, Variable]:
-    """`states` is shaped (..., time, row, cell). The results are over time and state."""
+    """Net adult and larval spillover over time and state, from states (..., time, row, cell)."""
     flows, unknown = {}, np.isnan(system.rows.totals(states[..., 0], axis=-1))
     if any(state.diffusion is not None for state in system.model.file.states.values()):
         flows["adult"] = np.zeros(unknown.shape)

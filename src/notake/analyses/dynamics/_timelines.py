@@ -45,14 +45,14 @@ class Clock:
 
 
 def ratio(values: Array, base: Array) -> Array:
-    """NaN where there was nothing to begin with."""
+    """values / base, or NaN where `base` is not above 0."""
     return values / np.where(base > 0, base, np.nan)
 
 
 def dip(
     name: str, dims: tuple[str, ...], ratios: Array, final: Array, clock: Clock
 ) -> dict[str, Variable]:
-    """The results on a catch that is called `name`.
+    """How deep and how long the dip in a catch is after reserves close, as results named `name`.
 
     Args:
         ratios: the catch over that before reserves, shape (time, *dims).

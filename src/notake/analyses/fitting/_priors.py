@@ -19,7 +19,10 @@ _UNBOUNDED_SPREAD = 1.2  # the sd of the logarithms of starting values that noth
 
 
 class Estimate(Spec):
-    """Bounds, and for a posterior the prior. Maximum likelihood uses a prior only for starts."""
+    """The bounds of an estimate, and for a posterior its prior.
+
+    Maximum likelihood uses a prior only to choose where to start.
+    """
 
     prior: Literal["uniform", "log_uniform", "normal", "lognormal"] = "uniform"
     min: Number | None = None
@@ -68,7 +71,7 @@ class Unknown:
     def within(
         cls, name: str, spec: Estimate, limits: tuple[float, float], guess: float
     ) -> "Unknown":
-        """With the bounds of `spec` cut to the `limits` of what the quantity can be."""
+        """An unknown with the bounds of `spec`, cut to the `limits` of what the quantity can be."""
         low = max(limits[0], -math.inf if spec.min is None else spec.min)
         low = max(low, 0.0) if spec.prior == "lognormal" else low
         high = min(limits[1], math.inf if spec.max is None else spec.max)
@@ -112,6 +115,7 @@ class Unknown:
         return np.asarray((self._level(np.clip(values, self.low, self.high)) - low) / (high - low))
 
     def prior_quantiles(self, shares: Array) -> Array:
+        """The values below which these shares of the prior lie."""
         from scipy.special import ndtri
 
         low, high = self._level(np.array([self.low, self.high]))
@@ -204,7 +208,7 @@ class Unknowns:
         return np.asarray((self._on_prior_scale(values) - self._centres) / self._sds)
 
     def log_prior(self, values: Array) -> Array:
-        """Up to a constant."""
+        """The log of the joint prior density, up to a constant."""
         scaled = self._on_prior_scale(values)
         each = -(((scaled - self._centres) / self._sds) ** 2) / 2 - scaled * self._log_prior
         return np.asarray(each.sum(axis=-1))

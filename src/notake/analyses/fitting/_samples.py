@@ -63,7 +63,8 @@ class Column:
 
 
 class Samples:
-    """
+    """A survey table's observations, by `columns`, matched with times and places of the model.
+
     Attributes:
         times: the distinct times since establishment, rising.
         places: the distinct zones or sites; '' is the whole seascape.

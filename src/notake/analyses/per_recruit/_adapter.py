@@ -14,6 +14,8 @@ _CANCELLATION = 1e-9
 
 
 class PerRecruitAdapter(ModelAdapter):
+    """Answers a search's questions from the results of the per-recruit analyses."""
+
     def analyses(self, problem: Problem) -> list[Analysis]:
         return [
             SteadyState(type="steady_state"),

@@ -1,1 +1,1 @@
-"""Analyses that serve models of several families."""
+"""Analyses that choose reserves: comparing given plans, and designing one."""

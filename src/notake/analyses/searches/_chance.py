@@ -24,7 +24,10 @@ _LOWEST_GROWTH = -1e3  # stands for certain death, so that roots can still be br
 
 
 class SearchUnderChance(Analysis):
-    """Model files' modules are imported only when needed, to spare the jobs of other models."""
+    """The keys and measures that let a search follow a risk or a stochastic growth rate.
+
+    The modules for model files are imported only when needed, to spare the jobs of other models.
+    """
 
     risk: RiskKeys | None = None
     """Search for where a risk reaches `max_risk`. It takes the keys of the analysis `risk`, as in
@@ -68,6 +71,7 @@ class SearchUnderChance(Analysis):
         return warnings
 
     def is_estimated(self, problem: Problem) -> bool:
+        """Whether what is searched is a Monte Carlo estimate, with a standard error."""
         return bool(self.risk or problem.chance_keys)
 
     def seconds_per_value(self, problem: Problem) -> float:
@@ -80,7 +84,7 @@ class SearchUnderChance(Analysis):
         return 0.005 + _rare_growth.replicates_for(problem, self.growth or GrowthKeys())[1]
 
     def stochastic_growth(self, invader: list[int], present: Sequence[int] = ()) -> Measure:
-        """As the adapter's `growth`."""
+        """As `ModelAdapter.growth`, but the stochastic growth rate, with its standard error."""
         from notake.analyses.dynamics._rare_growth import residents_of, stochastic_growth
 
         def growth(problem: Problem, warnings: list[str]) -> float:
@@ -92,9 +96,12 @@ class SearchUnderChance(Analysis):
         return growth
 
     def safety(self) -> dict[str, Measure]:
-        """For each level by name, and under "" for all together: positive where the risk is at most
-        `max_risk`. A risk moves in steps, so this is instead the margin by which the replicate at
-        that quantile clears the level. The measures share their runs."""
+        """Functions of the problem that are positive where the risk is at most `max_risk`.
+
+        There is one for each level by name, and one under "" for all together. A risk moves in
+        steps, so each is instead the margin by which the replicate at that quantile clears the
+        level. They share their runs.
+        """
         from notake.analyses.dynamics._margins import Margins
 
         keys, runs = self.risk, dict[str, Array]()

@@ -14,6 +14,8 @@ Span = tuple[float, float]
 
 @dataclass
 class Protection:
+    """The protection that each species needs, and the least that keeps them all."""
+
     needs: Array  # for each species
     threshold: float = np.nan
     limiting: str = ""
@@ -24,7 +26,11 @@ class Protection:
 
 
 def least_protection(growths: dict[str, Scan], vary: str, *, of_risk: bool = False) -> Protection:
-    """`growths` are by the species' names. With `of_risk`, they are margins of safety."""
+    """Find the lowest value of `vary` at which every species grows when rare.
+
+    `growths` holds a scan of each species' growth, by name; or with `of_risk`, of its margin of
+    safety.
+    """
     try:
         return _read_off(growths, vary, of_risk)
     except UnsolvedError as error:

@@ -19,7 +19,11 @@ Levels = Mapping[str, float | Mapping[str, float]]
 
 
 class Aims:
-    """A plan's row holds the merits of every case, then its cost, and then its boundary."""
+    """Turns a plan's measures into the row of numbers that a search compares, and scores it.
+
+    A row holds the merits (see `PlanScorer.merits`) of every case, then the plan's cost, and then
+    the length of its boundary. `floors` holds the least that `keep` allows of each.
+    """
 
     def __init__(self, scorer: PlanScorer, choice: Choice, keep: Levels) -> None:
         self.scorer, self.choice = scorer, choice
@@ -28,6 +32,7 @@ class Aims:
         self.objective = self._cheapness if self.for_cost else self.of(scorer.objective)
 
     def rows(self, subsets: Subsets, measures: Array) -> Array:
+        """The row of each subset, from its measures, shape (plans, case, measure)."""
         merits = self.scorer.merits(measures).reshape(len(subsets), -1)
         cost = self.choice.fixed_cost + subsets @ self.choice.costs
         return np.column_stack([merits, cost, self.choice.constraints.boundary.length(subsets)])
@@ -46,11 +51,12 @@ class Aims:
         )
 
     def by_case(self, rows: Array) -> Array:
+        """The merits in these rows, shape (..., case, measure)."""
         shape = len(self.scorer.names), len(self.scorer.columns)
         return rows[..., :COST].reshape(*rows.shape[:-1], *shape)
 
     def of(self, measure: int) -> Score:
-        """One measure, combined over the cases."""
+        """The score that is one measure, combined over the cases."""
         return lambda rows: self.scorer.combined(self.by_case(rows), measure)
 
     def mean_biomass(self, rows: Array) -> Array:
@@ -89,6 +95,7 @@ class Aims:
 
 
 def tied_with(best: float) -> float:
+    """The least score that equals `best` but for rounding."""
     return best - _TIE * abs(best)
 
 

@@ -22,18 +22,21 @@ _MOST_ROUGH_STEPS = 5000
 
 
 class Attractors:
+    """Finds the community's long-run state under any protection, and remembers the recent ones."""
+
     def __init__(self, system: System) -> None:
         self._system, self._latest = system, system
         self._room = np.clip(_DENSITIES_REMEMBERED // system.initial.size, *_PLANS_REMEMBERED)
         self._known: dict[tuple[bytes, tuple[int, ...], bool], Array | Cycle] = {}
 
     def system_under(self, protected: Array) -> System:
+        """The system with this protected share of each cell."""
         if not np.array_equal(protected, self._latest.seascape.protected):
             self._latest = self._system.on(self._system.seascape.with_protection(protected.copy()))
         return self._latest
 
     def reached(self, protected: Array, without: tuple[int, ...], *, rough: bool) -> Array | Cycle:
-        """From `initial`, with the rows `without` taken out."""
+        """The attractor reached from the initial state, with the rows `without` taken out."""
         key = protected.tobytes(), without, rough
         if (found := self._known.pop(key, None)) is None:
             system = self.system_under(protected)

@@ -29,7 +29,10 @@ _PROVEN = 1e-9  # a gap that is rounding
 
 
 class CheapestPlans:
-    """Subsets are of the choice's items. `seconds` limits each call of HiGHS."""
+    """Finds cheap subsets of the choice's items that meet its constraints.
+
+    `seconds` limits each call of HiGHS.
+    """
 
     def __init__(self, choice: Choice, rng: np.random.Generator, seconds: float) -> None:
         self.choice, self.rng, self.seconds = choice, rng, seconds
@@ -38,6 +41,7 @@ class CheapestPlans:
         self.timed_out = False  # whether the clock, and so the machine, has shaped any answer
 
     def value(self, subsets: Subsets, weight: float) -> Array:
+        """The cost of each plan, plus `weight` times the length of its boundary."""
         lengths = self.constraints.boundary.length(subsets)
         return np.asarray(self.choice.fixed_cost + subsets @ self.choice.costs + weight * lengths)
 

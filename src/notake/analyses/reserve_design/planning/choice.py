@@ -105,13 +105,15 @@ class Choice:
         return np.asarray(np.append(subsets, never, axis=-1)[..., self.item] | self.locked_in)
 
     def protected(self, closed: Subsets) -> Array:
+        """The protected share of each cell under these plans, with the study's own reserves."""
         return np.asarray(np.maximum(closed, self.existing))
 
     def spent(self, closed: Subsets) -> Array:
+        """How much of the budget each plan takes, with the study's own reserves."""
         return np.asarray(self.protected(closed) @ self.prices)
 
     def rankings(self, rng: np.random.Generator) -> Iterator[Array]:
-        """Merits of the items by which a planner would choose first."""
+        """Merits for each item by several rules of thumb, from which searches start."""
         sites = [case for case in self.cases if isinstance(case, Sites)]
         yield from self._of_sites(sites, rng) if sites else self._of_grid(rng)
 

@@ -29,6 +29,11 @@ _LARGEST_SOLVED_IN_FULL = 400
 
 
 class CommunityEvaluator(PlanEvaluator):
+    """Persistence, biomass and yield of each species of a model file, under any plan.
+
+    Persistence is the growth rate when rare. `groups` holds the rows of each species that counts.
+    """
+
     persists_above = 0.0
     has_effects = has_slopes = True
 
@@ -61,18 +66,21 @@ class CommunityEvaluator(PlanEvaluator):
         return self.warnings
 
     def system_under(self, protected: Array) -> System:
-        """With this protected share of each cell."""
+        """The system with this protected share of each cell."""
         return self._attractors.system_under(protected)
 
     def attractor(
         self, protected: Array, accuracy: Accuracy, without: Sequence[int] = ()
     ) -> Array | Cycle:
-        """The one reached from `initial`, with some rows taken out. Recent ones are remembered."""
+        """The attractor reached from the initial state, with the rows `without` taken out."""
         rough = accuracy == "rough" and self.has_rough
         return self._attractors.reached(protected, tuple(without), rough=rough)
 
     def evenly_protected(self, shares: Sequence[float], accuracy: Accuracy) -> Array:
-        """Fleets too lose that share of their effort, whether reserves admit them or not."""
+        """As for any evaluator.
+
+        Fleets lose that share of their effort, even if reserves admit them.
+        """
         fleets = [fleet.name for fleet in self.system.model.fleets]
         if not fleets:
             return super().evenly_protected(shares, accuracy)

@@ -21,7 +21,10 @@ _LISTED_ITEMS = 5_000_000
 
 
 class Designer:
-    """What the search compares may be rough, so whatever is reported is solved again in full."""
+    """Searches for the best plan by a model's results, trying about `work` plans.
+
+    The search may compare rough solutions, so every plan that is reported is solved again in full.
+    """
 
     def __init__(self, aims: Aims, static: CheapestPlans, work: int) -> None:
         self.aims, self.static, self.work = aims, static, work
@@ -36,6 +39,7 @@ class Designer:
         self._solved: dict[bytes, Array] = {}
 
     def run(self, curve_points: int, compactness_points: int, good_within: float) -> Designs:
+        """The best plan, and up to so many plans along the trade-off and compactness curves."""
         aims, choice = self.aims, self.choice
         curve_points *= not aims.for_cost
         proven = self._explore(curve_points > 0)

@@ -21,6 +21,8 @@ class Solved:
 
 @dataclass(frozen=True)
 class Designs:
+    """The best plan, the alternatives to it, and how thorough the search was."""
+
     best: Solved  # one plan
     frequency: Array  # for each cell, the share of the good plans that close it
     good: int

@@ -14,6 +14,11 @@ Accuracy = Literal["rough", "close", "exact"]
 
 
 class PlanEvaluator:
+    """Computes each species' persistence, biomass and yield under a plan, for one problem.
+
+    A plan is the protected share of each cell. There is a subclass for each way of solving a model.
+    """
+
     names: list[str]
     persists_above: float
     persistence_about: tuple[str, str]  # long name and units
@@ -32,16 +37,17 @@ class PlanEvaluator:
         return []
 
     def measure(self, protected: Array, accuracy: Accuracy, *, persistence: bool) -> Array:
-        """Persistence, biomass and yield, over (plan, species, measure).
+        """Persistence, biomass and yield, shape (plan, species, measure).
 
-        Without `persistence`, that may be NaN unless the species dies out.
+        `protected` has the shape (plan, cell). Unless `persistence` is asked for, it may be NaN for
+        a species that does not die out.
         """
         raise NotImplementedError
 
     def flip_effects(self, protected: Array, flipped: Array, *, persistence: bool) -> Array | None:
-        """Over (cell, species, measure), roughly the change if one cell alone became `flipped`.
+        """Roughly how the measures change if one cell alone takes its share in `flipped`.
 
-        None if that cannot be estimated for this plan.
+        The shape is (cell, species, measure). None if that cannot be estimated for this plan.
         """
         raise NotImplementedError
 
@@ -53,5 +59,6 @@ class PlanEvaluator:
         raise NotImplementedError
 
     def evenly_protected(self, shares: Sequence[float], accuracy: Accuracy) -> Array:
+        """The measures when every cell has the same protected share, for each of `shares`."""
         protected = np.repeat(np.array(shares, float)[:, None], self.seascape.cells, axis=1)
         return self.measure(protected, accuracy, persistence=False)

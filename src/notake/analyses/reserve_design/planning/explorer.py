@@ -21,7 +21,7 @@ _ROUNDS_OF_FLIPS = 25
 
 
 class Explorer:
-    """What it finds is in `ledger`, which has a row of `aims` for each plan tried."""
+    """Runs the searches of a design, and leaves a row of `aims` in `ledger` for each plan tried."""
 
     def __init__(self, aims: Aims, static: CheapestPlans, work: int, accuracy: Accuracy) -> None:
         self.aims, self.static, self.work, self.accuracy = aims, static, work, accuracy
@@ -64,7 +64,9 @@ class Explorer:
         )
 
     def search(self, first: Subsets, with_curve: bool) -> None:
-        """`first` is a subset that meets the constraints."""
+        """Search from `first`, a subset that meets the constraints; then along the trade-
+        off curve.
+        """
         objective, fullest = self.aims.objective, np.ones_like(first)
         rankings = list(islice(self.choice.rankings(self.rng), max(self.work // 20, 2)))
         self.ledger.measure(first[None])

@@ -73,6 +73,8 @@ class Target(MapSource):
 
 @dataclass(frozen=True)
 class Features:
+    """The amount of each conservation feature in each cell, and the target for each."""
+
     names: list[str]
     amounts: "csr_array"  # (cells, features)
     targets: Array  # (features,)
@@ -82,6 +84,7 @@ class Features:
         return np.asarray(protected @ self.amounts)
 
     def shortfall(self, protected: Array) -> Array:
+        """How much of each target a plan lacks, shape (..., features); 0 where it is met."""
         lacking = self.targets - self.held(protected)
         return np.where(lacking > 2 * TARGET_TOLERANCE * self.targets, lacking, 0.0)
 
@@ -103,6 +106,7 @@ class Features:
         return {"feature": Variable.of(["feature"], self.names, "feature")} if self.names else {}
 
     def variables(self, dims: tuple[str, ...], protected: Array) -> dict[str, Variable]:
+        """The results on targets, for plans over `dims`."""
         if not self.names:
             return {}
         lacking, each = self.shortfall(protected), (*dims, "feature")
@@ -115,7 +119,7 @@ class Features:
 
 
 def read_features(problem: Problem, targets: float | Mapping[str, Target]) -> Features:
-    """Those of the seascape's Marxan project, changed and joined by the study's `targets`."""
+    """The features of the seascape's Marxan project, if any, changed and added to by `targets`."""
     from scipy.sparse import csc_array, csr_array, hstack
 
     seascape = problem.seascape
@@ -162,7 +166,7 @@ def _amounts(problem: Problem, name: str, target: Target, known: list[str]) -> A
 
 
 def amounts_in(seascape: Seascape, source: MapSource) -> Array:
-    """A number, 0 or more, for each cell."""
+    """A map of an amount or a cost, shape (cells,). Raises InputError if any is negative."""
     values = seascape.read_map(source).values
     if values.ndim > 1:
         raise InputError("varies in time; give one value for each place")

@@ -34,6 +34,8 @@ Names = Annotated[list[str], OneOrMore]
 
 
 class Goal(Analysis):
+    """The keys that `plans` and `design` share: the objective, and who it is judged for."""
+
     adds_to_reserves: ClassVar[bool] = False  # whether plans join the study's own, or replace them
 
     objective: Literal[
@@ -79,7 +81,7 @@ class Goal(Analysis):
         return {"objective": needs} if needs else {}
 
     def evaluators(self, problem: Problem, changes: Mapping[str, Any]) -> dict[str, PlanEvaluator]:
-        """By case, with further `changes` to each."""
+        """An evaluator for each case, by its name, with further `changes` made to every case."""
         kind = _subjects_of(problem)
         if self.risk and not self.takes_chance():
             message = "applies only to plans that are judged by risk; set `objective: risk`"

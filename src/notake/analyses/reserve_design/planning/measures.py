@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Measure:
+    """One thing that a plan can be judged by, and how to compute and report it."""
+
     result: str  # the name of its variable over cases
     about: Callable[[PlanEvaluator], tuple[str, str]]  # its long name and units
     # Its value for each of the evaluator's species (or one for all), given the study's keys and the

@@ -25,6 +25,8 @@ INSIDE = 0.5
 
 
 class RegionKeys(Goal):
+    """The keys of `plans` and `design` for costs, boundaries and conservation targets."""
+
     targets: Annotated[dict[str, Target] | Fraction, Field(union_mode="left_to_right")] = {}
     """For each feature, the share of it that reserves must hold. These change or join the targets
     of a Marxan project. One number is the share for all of that project's features."""
@@ -38,7 +40,7 @@ class RegionKeys(Goal):
         return ["boundary_weight"] * bool(self.boundary_weight)
 
     def scorer(self, problem: Problem) -> PlanScorer | None:
-        """None if plans are judged by their cost alone, with no model to solve for them."""
+        """What scores plans by the model; None if they are judged by their cost alone."""
         modelled = not isinstance(problem.model, NoModel)
         if not modelled and (named := self.named_measures()):
             message = f"is required to judge plans by {named[0]}; add it, or set `objective: cost`"
@@ -51,7 +53,7 @@ class RegionKeys(Goal):
 
 
 class Region:
-    """Arrays are over the seascape's cells. A plan is the protected share of each."""
+    """The area, cost, edges and features of each cell. A plan is the protected share of each."""
 
     def __init__(self, keys: RegionKeys, problem: Problem) -> None:
         self.seascape = seascape = problem.seascape
@@ -82,6 +84,7 @@ class Region:
         self.boundary, self.length_units = edges or (Boundary.none(seascape.cells), "")
 
     def length(self, protected: Array) -> Array:
+        """The length of the reserves' boundary, in `length_units`."""
         return self.boundary.length(protected >= INSIDE)
 
     def total_cost(self, protected: Array) -> Array:

@@ -14,6 +14,7 @@ _SPENT = "share of all area or cost in reserves"
 def design_result(
     choice: Choice, scorer: PlanScorer | None, found: Designs, *, for_cost: bool
 ) -> Result:
+    """The maps, measures and curves of a design. `scorer` is None if no model was solved."""
     region, (best,) = choice.region, found.best.closed
     protected = choice.protected(best)
     result = Result(coords={**region.seascape.coords(), **region.features.coords()})

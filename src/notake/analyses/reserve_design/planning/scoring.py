@@ -22,9 +22,10 @@ _EVEN_SHARES = np.arange(10) / 10
 
 
 class PlanScorer:
-    """Arrays of measures end in the axes (case, measure), with a case for each species too.
+    """Measures a plan for every species and case, and combines those into one objective.
 
-    The measures are persistence, biomass, yield, and then any others that the study names.
+    Arrays of measures end in the axes (case, measure), where each species counts as a case too. The
+    measures are persistence, biomass, yield, and then any others that the study names.
     """
 
     def __init__(self, goal: Goal, problem: Problem) -> None:
@@ -64,7 +65,11 @@ class PlanScorer:
 
     @cached_property
     def reference_levels(self) -> Array:
-        """Unfished biomass, the best yield with the same share of every place closed, or 1."""
+        """What each measure is divided by, shape (case, measure).
+
+        For biomass it is the unfished biomass; for yield, the best with the same share of every
+        place closed; and for the others, 1.
+        """
         plain = self.goal.evaluators(self.problem, {"reserves.displaced_effort": "vanishes"})
         levels = np.ones((len(self.names), len(self.columns)))
         levels[:, [BIOMASS, YIELD]] = np.concatenate([*map(_reference_levels, plain.values())])
@@ -76,7 +81,7 @@ class PlanScorer:
         return np.full((plans, *self.reference_levels.shape), np.nan)
 
     def measure(self, closed: Array | Subsets, accuracy: Accuracy, *, persistence: bool) -> Array:
-        """Of plans (rows) that close these cells beside the study's own reserves."""
+        """The measures of plans that close these cells, shape (plan, cell), beside any reserves."""
         found = [
             self.measure_case(
                 own, np.maximum(closed, own.seascape.protected), accuracy, persistence=persistence
@@ -116,10 +121,14 @@ class PlanScorer:
         return np.asarray(merits)
 
     def shares(self, measures: Array) -> Array:
+        """The measures as shares of the reference levels."""
         return measures / np.where(self.reference_levels > 0, self.reference_levels, 1)
 
     def combined(self, merits: Array, measure: int) -> Array:
-        """Over cases. Yield leaves out the species that are never caught."""
+        """One measure's worst or mean over the cases.
+
+        Yield leaves out species that are never caught.
+        """
         own = merits[..., measure]
         if measure == YIELD and (counted := self.reference_levels[:, YIELD] > 0).any():
             own = own[..., counted]

@@ -25,6 +25,8 @@ _PERHAPS_GONE = 1e-6  # of the greatest recruitment
 
 
 class MetapopulationEvaluator(PlanEvaluator):
+    """Persistence, spawning biomass and yield of stocks that do not interact, under any plan."""
+
     persists_above = 1.0
     persistence_about = "persistence (above 1 persists)", "1"
 

@@ -30,5 +30,5 @@ def spread_along(first: Array, second: Array, count: int) -> Indices:
 
 
 def rounded(values: Array) -> Array:
-    """As shares of the largest, so that sums which differ only in their order tie."""
+    """The values as rounded shares of the largest, so that those which differ by rounding tie."""
     return np.asarray(np.round(values / (np.abs(values).max() or 1), 11), float)

@@ -45,7 +45,7 @@ class _OneStock(PlanEvaluator):
 
 
 class PerRecruitEvaluator(_OneStock):
-    """Egg production stands for biomass, as it does in dispersal_per_recruit."""
+    """Evaluates plans by their protected share alone. Egg production stands for biomass."""
 
     def _measures(self, protected: Array) -> tuple[float, float, float]:
         share = min(float(self.seascape.weights["mean"] @ protected), 1.0)
@@ -57,7 +57,7 @@ class PerRecruitEvaluator(_OneStock):
 
 
 class CohortsEvaluator(_OneStock):
-    """By the equilibrium, whether or not the population cycles around it."""
+    """Evaluates plans at the equilibrium, whether or not the population cycles around it."""
 
     def check(self, *, persistence: bool) -> list[str]:
         return self._warnings + self._steady_state.solve(self.problem).warnings
