@@ -37,7 +37,8 @@ def by_components(
     if count == 1:
         return of_large(jacobian)
     sizes = np.bincount(labels)[labels]
-    matrix, found, large = assembled(jacobian), [], []
+    found: list[np.ndarray] = []
+    matrix, large = assembled(jacobian), []
 
     def leading() -> complex:
         values = np.concatenate(found)

@@ -54,6 +54,7 @@ def enclosing_radius(jacobian: Jacobian, speed: float, *, drifts: bool) -> float
     structure = jacobian.structure
     rows, columns = structure.links.T
     own = rows == columns
+    diagonal: Array
     if on_network(jacobian) and not structure.moving:
         diagonal, sizes = np.zeros((structure.states, structure.cells)), np.abs(jacobian.values)
         diagonal[rows[own]], structure = jacobian.values[own], replace(structure)
