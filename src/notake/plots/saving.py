@@ -39,7 +39,7 @@ def save_canvas(canvas: "Canvas", stem: Path) -> None:
 @contextmanager
 def _lean_fonts() -> Iterator[None]:
     """Spare fontTools the unused tables, which take most of the time of embedding a font."""
-    from fontTools import subset
+    from fontTools import subset  # type: ignore[import-untyped]
 
     load = subset.load_font
 
