@@ -30,6 +30,9 @@ def test_dates_gaps_filters_and_totals(tmp_path):
     np.testing.assert_array_equal(found.values("count"), [3, np.nan, 0])
     early = validate(SurveySource, keys | {"years": [2003, 2004]}, tmp_path)
     assert len(read_surveys(early, ["count", "kelp"]).times) == 2
+    (tmp_path / "s.csv").write_text(TABLE.replace("2004-07-01", "38169"))
+    with pytest.raises(InputError, match=r"row 3, column 'date': 38169 is no year .*day number"):
+        read_surveys(validate(SurveySource, keys, tmp_path), ["count"])
 
 
 GOOD = "year,zone,y\n0,in,1\n1,out,2\n2,in,3\n3,in,4\n"

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+from networks import random_network, write_sites
 from support import model, run, write_yaml
 from surveys import LINE, NOISY_LINE, TIMES, exact_line_posterior, line_posterior, write_table
 
@@ -59,6 +60,17 @@ def test_plans_are_judged_on_the_draws_as_cases(fit):
     assert list(together["case"].values) == [f"draw {k}" for k in (1, 2, 3, 4)]
     assert together["objective"].item() == pytest.approx(each["objective"].min().item())
     assert each["objective"].std() > 0
+
+
+def test_a_design_serves_all_the_draws_or_each_of_them(fit, tmp_path):
+    fish = model({"a": 10, "b": 0.5}, n="9 * b * disperse(n) * (1 - n / a) - (0.2 + fished) * n")
+    design = {"type": "design", "objective": "biomass", "budget": 0.5, "curve_points": 0}
+    keys = {"seascape": write_sites(tmp_path, random_network(1, 3)[0])}
+    each = run(fish, design, sample={"from": fit, "n": 2}, **keys)
+    together = run(fish, design, sample={"from": fit, "n": 2, "as": "cases"}, **keys)
+    np.testing.assert_array_equal(each["chosen_mean"], together["chosen"])
+    assert together["objective"].item() == pytest.approx(each["objective"].min().item())
+    assert "draws from the fit" in notake.answer(each) and notake.plot(each)
 
 
 def test_what_cannot_give_draws_is_refused(fit, tmp_path):

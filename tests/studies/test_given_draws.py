@@ -21,6 +21,7 @@ def test_draws_stay_paired_and_cross_a_sweep():
     found = run(SUM, sample=drawn(a=a) | {"level": 0.5}, sweep={"b": [0, 10]})
     ends = found[["total_lower", "total_median", "total_upper"]].to_dataarray()
     np.testing.assert_allclose(ends, [[0.25, 10.25], [0.5, 10.5], [0.75, 10.75]])
+    np.testing.assert_allclose(found["total_mean"], [0.5, 10.5])
     assert "50% interval" in notake.answer(found) and list(notake.plot(found)) == ["draws_total"]
 
 

@@ -18,6 +18,7 @@ from notake.results import Array
 from notake.spec import Interval, Number, OneOrMore
 
 _EARLIEST_CALENDAR_YEAR = 1000
+_MOST_YEARS_APART = 1000
 _USUAL_ZONES = {
     **dict.fromkeys(["reserve", "in", "inside", "protected", "closed", "no-take"], "reserve"),
     **dict.fromkeys(["fished", "out", "outside", "unprotected", "open"], "fished"),
@@ -88,9 +89,16 @@ def read_surveys(source: SurveySource, observed: Sequence[str]) -> Surveys:
     if source.start is None and times.min() > _EARLIEST_CALENDAR_YEAR:
         message = f"is required, as the times start at {times.min():g}; give the year that is t = 0"
         raise InputError(message, key="start")
+    if (start := source.start or 0) > _EARLIEST_CALENDAR_YEAR:
+        for row in np.flatnonzero(np.abs(times - start) > _MOST_YEARS_APART)[:1].tolist():
+            message = (
+                f"{times[row]:.10g} is no year near the `start` of {start:g}; write the year "
+                "in full, or a date as in 2010-07-01 and not as a spreadsheet's day number"
+            )
+            raise table.error(row + 1, when, message)
     span = f"{len(np.unique(times))} times from {times.min():g} to {times.max():g}"
     note(source.file, f"{len(times):,} samples at {span}")
-    return Surveys(table, (times - (source.start or 0)).round(12), _places(table, source))
+    return Surveys(table, (times - start).round(12), _places(table, source))
 
 
 def _with_rows(table: Table, kept: np.ndarray) -> Table:

@@ -17,7 +17,7 @@ _DIAGNOSTICS = ("residual", "protected")
 
 
 def add_intervals(dataset: xr.Dataset, study: Study, most_values: float) -> xr.Dataset:
-    """With `NAME_median`, `NAME_lower` and `NAME_upper` for results of up to `most_values` a point.
+    """Adds `NAME_mean`, `_median`, `_lower` and `_upper` to results of up to `most_values` a point.
 
     An end is NaN if too many draws lack a value, and infinite if it is beyond the range searched.
     """
@@ -27,7 +27,7 @@ def add_intervals(dataset: xr.Dataset, study: Study, most_values: float) -> xr.D
         str(name)
         for name, own in dataset.data_vars.items()
         if own.dtype.kind == "f" and own.size <= most_values * study.size
-        if name not in _DIAGNOSTICS or "plan" in own.dims or dataset.attrs["analysis"] == "design"
+        if name not in _DIAGNOSTICS
     ]
     replaced, tail = stand_ins(study, sample, names), (1 - sample.level) / 2
     censorable = dataset["status"].isin([Status[name] for name in sample.censor_statuses])
@@ -46,6 +46,7 @@ def add_intervals(dataset: xr.Dataset, study: Study, most_values: float) -> xr.D
             median = np.nanquantile(data, 0.5, axis=-1, method="nearest")
         unknown = missing.mean(axis=-1) >= tail
         ends = {
+            "mean": ("mean", data.mean(axis=-1)),
             "median": ("median", np.where(missing.mean(axis=-1) < 0.5, median, np.nan)),
             "lower": (f"lower {interval}", np.where(unknown & np.isinf(lower), np.nan, lower)),
             "upper": (f"upper {interval}", np.where(unknown & np.isinf(upper), np.nan, upper)),

@@ -124,7 +124,7 @@ class Fit(Establishment):
             found = _posterior.sample(
                 likelihood,
                 unknowns,
-                Checkpoint(json.dumps(described, default=_by_content, sort_keys=True)),
+                Checkpoint(json.dumps(described, default=_by_content)),
                 **self.model_dump(include={"starts", "seed", "level", "chains"}),
                 **self.model_dump(include={"warm_up", "draws", "least_samples"}),
                 most_steps=self.max_steps or self.warm_up + 31 * self.draws,
