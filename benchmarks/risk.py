@@ -23,11 +23,12 @@ MODEL = {
         "mass": "(1 - exp(-0.15 * age)) ** 3",
         "f": "F * fished * (age >= 4)",
         "settlers": "disperse(a * sum(where(age >= 5, mass * n, 0), age))",
+        "recruits": "luck * settlers / (1 + settlers)",
     },
     "states": {
         "n": {
             "over": "age",
-            "next": "where(age == 1, luck * settlers / (1 + settlers), previous(n * exp(-M - f), age))",
+            "next": "where(age == 1, recruits, previous(n * exp(-M - f), age))",
             "harvest": "mass * n * f * (1 - exp(-M - f)) / (M + f)",
             "initial": "0.5 * exp(-M * age)",
         }

@@ -1,7 +1,7 @@
 """A noisy age-structured stock in NumPy, vectorized over replicates in the two fastest ways found.
 
 `by_age` keeps the numbers at each age, as any model would have to. `by_cohort` keeps only the
-recruits of each year, which is possible since nothing but recruitment varies: every sum over ages is
+recruits of each year, which is possible since nothing but recruitment varies: a sum over ages is
 then one matrix product with the recent recruits, and no fish is ever moved.
 """
 
@@ -44,7 +44,7 @@ def _recruitment(stock: Stock, shocks: Shocks, shape: tuple[int, int]) -> Callab
 
 
 def by_age(stock: Stock, shocks: Shocks, replicates: int, years: int, block: int) -> Array:
-    """Mean density and yield, shape (time, 2, replicate). Blocks of replicates stay in the cache."""
+    """Mean density and yield, shape (time, 2, replicate). Small blocks stay in the cache."""
     records, sites = np.empty((years + 1, 2, replicates)), len(stock.survival)
     for first in range(0, replicates, block):
         count = min(block, replicates - first)

@@ -1,4 +1,4 @@
-"""A large ensemble is split over cores, jobs and the cache, with the same result to the last bit."""
+"""A large ensemble is split over cores, jobs and the cache, with identical results."""
 
 import tracemalloc
 

@@ -22,7 +22,7 @@ class RandomEquations(Equations):
     Args:
         calm: the same equations without chance.
         everywhere, by_place: the parameters whose noise is the same in every cell, and is not.
-        in_lanes: whether replicates lie side by side as further cells, so that all noise is a field.
+        in_lanes: whether replicates lie side by side as further cells, making all noise a field.
         yearly_dispersal: whether connectivity changes from year to year.
     """
 

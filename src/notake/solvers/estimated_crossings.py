@@ -53,7 +53,7 @@ class EstimatedScan(Scan):
         super().__init__(noting_bounds, between, points, whole=whole)
 
     def locate(self, low: float, high: float) -> Crossing:
-        """Of the two values that close in on the crossing, the one where the estimate is positive."""
+        """The value nearest to the crossing at which the estimate was positive."""
         from scipy.optimize import brentq
 
         if self._whole:
@@ -63,7 +63,7 @@ class EstimatedScan(Scan):
         return Crossing(min(positive, key=lambda x: abs(x - root)), int(np.sign(self.values[high])))
 
     def error_at(self, root: float) -> float:
-        """The standard error of a crossing. NaN for a count, or if neither bound crosses in range."""
+        """The standard error of a crossing. NaN for a count, or if neither bound crosses."""
         if self._whole or root not in self._bounds:
             return np.nan
         if np.ptp(self._bounds[root]) < _ROUNDING:

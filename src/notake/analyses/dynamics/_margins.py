@@ -61,10 +61,10 @@ class Margins:
         failed = np.count_nonzero(np.isnan(margins).any(axis=0))
         if failed and not any("count as collapsed" in line for line in warnings):
             warnings.append(
-                f"{failed:,} of {risk.replicates:,} replicates failed in one of the runs, and count "
+                f"{failed:,} of {risk.replicates:,} replicates failed in one run, and count "
                 "as collapsed; the analysis `risk` says when"
             )
-        return np.nan_to_num(margins, nan=-1.0, posinf=1e100, neginf=-1e100)
+        return np.asarray(np.nan_to_num(margins, nan=-1.0, posinf=1e100, neginf=-1e100))
 
 
 @contextmanager

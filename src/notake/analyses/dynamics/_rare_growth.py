@@ -51,7 +51,7 @@ def replicates_for(problem: Problem, keys: GrowthKeys) -> tuple[int, float]:
 
 
 def residents_of(problem: Problem, invader: list[int], present: Sequence[int]) -> Array | Cycle:
-    """Where the others settle without chance. `present` are rows that count even if they start at 0."""
+    """Where the others settle without chance. `present` count even if they start at 0."""
     system = problem.system
     return settle(system, introduced(system, system.initial, present), without=invader)
 

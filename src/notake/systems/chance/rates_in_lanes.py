@@ -85,7 +85,7 @@ class RatesInLanes:
         starts: Array,
         values: Array,
     ) -> tuple[NDArray[np.intp], Array]:
-        """The places of those that reach the end, and their densities. Lane 0 has the place `first`."""
+        """The places and densities of those that reach the end. Lane 0 has the place `first`."""
         edges = sorted({leg.start, *range(math.ceil(leg.start), math.ceil(leg.end)), leg.end})
         y = starts[places]
         for start, end in pairwise([*edges, np.inf]):
@@ -112,5 +112,5 @@ class RatesInLanes:
                 if leg.rare_rows and k == 0:
                     y[:, leg.rare_rows] *= np.where(total[0] > 0, TRACE / total[0], 1)[
                         :, None, None
-                    ]  # type: ignore[index]
+                    ]
         return places, y
