@@ -10,29 +10,29 @@ from notake.results import Array
 _Z = 1.959964  # standard errors on each side of a 95% interval
 
 
-class Estimate(NamedTuple):
+class MonteCarloEstimate(NamedTuple):
     """A Monte Carlo estimate and its standard error, in arrays of one shape."""
 
     value: Array
     error: Array
 
 
-def mean_of(samples: Array) -> Estimate:
+def mean_of(samples: Array) -> MonteCarloEstimate:
     """The mean over the replicates, with its standard error. NaN if any replicate is."""
     count, mean = samples.shape[-1], samples.mean(axis=-1)
     deviations = samples - mean[..., None]
     squares = np.einsum("...i,...i", deviations, deviations)
-    return Estimate(mean, np.sqrt(squares / (count * (count - 1) or np.nan)))
+    return MonteCarloEstimate(mean, np.sqrt(squares / (count * (count - 1) or np.nan)))
 
 
-def share_of(happened: NDArray[np.bool_]) -> Estimate:
+def share_of(happened: NDArray[np.bool_]) -> MonteCarloEstimate:
     """The share of replicates in which something happened, with its binomial standard error."""
     count = happened.shape[-1]
     share = np.count_nonzero(happened, axis=-1) / count
-    return Estimate(share, np.sqrt(share * (1 - share) / count))
+    return MonteCarloEstimate(share, np.sqrt(share * (1 - share) / count))
 
 
-def quantiles_of(samples: Array, levels: Array) -> Estimate:
+def quantiles_of(samples: Array, levels: Array) -> MonteCarloEstimate:
     """The quantiles at `levels`, shape (level, time), of samples shaped (time, replicate).
 
     The standard error is read from the order statistics that bound a 95% interval (McKean &
@@ -55,6 +55,6 @@ def quantiles_of(samples: Array, levels: Array) -> Estimate:
 
     error = (at(places + spread + unknown) - at(places - spread)) / (2 * _Z)
     known = (places >= 0) & (places + unknown <= count - 1 - unknown)
-    return Estimate(
+    return MonteCarloEstimate(
         np.where(known, at(places), np.nan), np.where(known & (count > 1), error, np.nan)
     )

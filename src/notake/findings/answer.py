@@ -16,7 +16,7 @@ from notake.findings import answers
 from notake.findings.answers import _draws, _samples
 from notake.findings.phrases import (
     SOLVED,
-    Table,
+    AnswerTable,
     asked_about,
     case_words,
     has_status,
@@ -37,12 +37,12 @@ _MOST_CASES = 12
 class Answer:
     sentences: list[str]  # the first stands on its own
     caveats: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[AnswerTable] = field(default_factory=list)
 
     @classmethod
     def read(cls, data: Mapping[str, Any]) -> "Answer":
         """From the JSON data of a study's findings."""
-        return cls(data["sentences"], data["caveats"], [Table(**t) for t in data["tables"]])
+        return cls(data["sentences"], data["caveats"], [AnswerTable(**t) for t in data["tables"]])
 
     def __str__(self) -> str:
         """For a terminal."""
@@ -71,11 +71,11 @@ def write_answer(result: xr.Dataset) -> Answer:
         with xr.set_options(keep_attrs=True):
             sentences = _sentences(result)
             caveats: list[str] = getattr(module, "caveats", lambda _: [])(result)
-            tables: list[Table] = getattr(module, "tables", lambda _: [])(result)
+            tables: list[AnswerTable] = getattr(module, "tables", lambda _: [])(result)
             if rows := [
                 [case, _sentences(_with_own_analysis(part))[0]] for case, part in _cases(result)
             ]:
-                tables = [Table(CASES, ["case", "answer"], rows), *tables]
+                tables = [AnswerTable(CASES, ["case", "answer"], rows), *tables]
         if "sample" in result.dims and "sensitivity_method" in result.attrs:
             causes = _samples.causes(result)
             sentences = [" ".join(sentences[:1] + causes[:1]), *sentences[1:], *causes[1:]]

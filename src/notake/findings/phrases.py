@@ -19,7 +19,7 @@ _ZONE_WORDS = {"reserve": "in reserves", "fished": "outside"}
 
 
 @dataclass(frozen=True)
-class Table:
+class AnswerTable:
     title: str
     header: list[str]
     rows: list[list[str]]

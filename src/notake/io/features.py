@@ -40,7 +40,7 @@ class PolygonSource(FeatureSource):
 
 
 @dataclass(frozen=True)
-class Features:
+class FeatureLayer:
     attributes: Table
     shapes: Any  # an array of Shapely geometries
     crs: str | None
@@ -51,7 +51,7 @@ def holds_features(path: Path) -> bool:
 
 
 @remembered
-def read_features(source: FeatureSource) -> Features:
+def read_features(source: FeatureSource) -> FeatureLayer:
     file = source.file
     if not holds_features(file):
         raise InputError("should be a shapefile (.shp), GeoJSON or GeoPackage", file=file)
@@ -90,7 +90,7 @@ def read_features(source: FeatureSource) -> Features:
     shapes = repaired(joined_across_seam(shapes, file) if in_degrees(crs, file) else shapes, file)
     system = system_name(crs, file) if crs else "units that are not stated"
     note(file, f"{len(shapes):,} shape(s), in {system}")
-    return Features(Table(file, rows, list(range(len(rows)))), shapes, crs)
+    return FeatureLayer(Table(file, rows, list(range(len(rows)))), shapes, crs)
 
 
 def _checked_geojson(source: FeatureSource) -> bytes:
@@ -175,7 +175,7 @@ def covered_share(shapes: Any, sources: list[PolygonSource], crs: str | None) ->
     return np.where(np.abs(total - total.round()) < 1e-7, total.round(), total)
 
 
-def areas_of(features: Features) -> Array | None:
+def areas_of(features: FeatureLayer) -> Array | None:
     """In km² on the ellipsoid; in the file's own units if it has no coordinate system."""
     file = features.attributes.path
     shapely = library("shapely", file)

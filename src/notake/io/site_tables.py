@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from notake.errors import InputError, listing
-from notake.io.features import Features, FeatureSource, areas_of, holds_features, read_features
+from notake.io.features import FeatureLayer, FeatureSource, areas_of, holds_features, read_features
 from notake.io.gis import LONGITUDE_LATITUDE, in_degrees, library, reprojected
 from notake.io.labels import as_label, check_labels, is_integer, numbered
 from notake.io.notes import doubt, note
@@ -152,7 +152,10 @@ def read_site_table(source: SiteTableSource) -> SiteTable:
     if found is None:
         points, crs, stated = _coordinates(table, source, patches, ignored)
         return SiteTable(*sites, points, crs, km or stated, ignored=ignored)
-    found, shapely = Features(table, found.shapes[kept], found.crs), library("shapely", source.file)
+    found, shapely = (
+        FeatureLayer(table, found.shapes[kept], found.crs),
+        library("shapely", source.file),
+    )
     points = shapely.get_coordinates(shapely.centroid(found.shapes))
     if len(points) < len(patches):
         raise InputError("has shapes with no extent; draw or delete them", file=source.file)
@@ -222,7 +225,7 @@ def _united(shapes: Any, owners: Indices, crs: str | None, table: Table) -> Any:
     return joined_across_seam(united, table.path) if in_degrees(crs, table.path) else united
 
 
-def _patch_areas(found: Features, owners: Indices, labels: list[str], km: float | None) -> Any:
+def _patch_areas(found: FeatureLayer, owners: Indices, labels: list[str], km: float | None) -> Any:
     """In km² if the unit is known, with ground that a site's patches share counted once."""
     if (areas := areas_of(found)) is None:
         return None

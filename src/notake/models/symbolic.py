@@ -144,7 +144,7 @@ class ClassMap(Function):  # type: ignore[misc]
         return [{**at, axis: k} for k in range(first, last + 1)]
 
 
-class Scope(Protocol):
+class Namespace(Protocol):
     """Looks up the names and the matrix products in an expression, which only its model knows."""
 
     def name(self, name: str) -> Expr: ...
@@ -167,7 +167,7 @@ def raised(base: Expr, exponent: Expr) -> Expr:
     return power(base, exponent)
 
 
-def translate(node: ast.expr, scope: Scope) -> Expr:
+def translate(node: ast.expr, scope: Namespace) -> Expr:
     """The SymPy expression for a syntax tree that has passed the model's checks."""
     match node:
         case ast.Constant(value=int() | float() as value):
@@ -231,7 +231,7 @@ def mean_of(source: Expr, zone: str = "mean") -> Expr:
     return Coupling(source, sympy.Symbol(zone), NO_DISTANCE)
 
 
-def _test(node: ast.expr, scope: Scope) -> Expr:
+def _test(node: ast.expr, scope: Namespace) -> Expr:
     """1 or 0. Any number but 0 counts as true."""
     value = translate(node, scope)
     return value if isinstance(node, ast.Compare | ast.BoolOp) else 1 - equal(value, 0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from notake.results import Array, Indices
 from notake.solvers.dynamics import Dynamics
-from notake.solvers.level_set import LevelSet, Lockstep, Regions, Totals, row_reduce
+from notake.solvers.level_set import LevelSet, Lockstep, RegionMeans, Totals, row_reduce
 from notake.solvers.operators import Matrix, Mean
 from notake.solvers.scales import state_scales
 
@@ -192,7 +192,7 @@ def _null_space(flows: Array, sizes: Array, orthogonal_to: Array | None = None) 
     return np.asarray(np.where(np.abs(basis) > 100 * _ROUNDING, basis, 0) / columns)
 
 
-def _pooled(regions: Regions, flows: Array, sizes: Array) -> Array:
+def _pooled(regions: RegionMeans, flows: Array, sizes: Array) -> Array:
     """The totals that each region conserves although its cells do not."""
 
     def mean(values: Array) -> Array:
@@ -204,12 +204,12 @@ def _pooled(regions: Regions, flows: Array, sizes: Array) -> Array:
     return _null_space(mean(flows), mean(sizes), _null_space(jumbled, mean(sizes)))
 
 
-def _partitions(dynamics: Dynamics) -> list[Regions]:
+def _partitions(dynamics: Dynamics) -> list[RegionMeans]:
     """The seascape's unconnected parts if it has several, and then the whole of it."""
     from scipy.sparse.csgraph import connected_components
 
     structure = dynamics.structure
-    whole = Regions(np.zeros(structure.cells, dtype=int), dynamics.areas)
+    whole = RegionMeans(np.zeros(structure.cells, dtype=int), dynamics.areas)
     links = [
         abs(o.matrix)
         for o in {*structure.moving.values(), *structure.couplings}
@@ -218,4 +218,4 @@ def _partitions(dynamics: Dynamics) -> list[Regions]:
     if not links:
         return [whole]
     count, labels = connected_components(sum(links) > 0, directed=False)
-    return [Regions(labels, dynamics.areas), whole] if count > 1 else [whole]
+    return [RegionMeans(labels, dynamics.areas), whole] if count > 1 else [whole]

@@ -37,7 +37,7 @@ def row_reduce(rows: Array, sizes: Array) -> tuple[Array, Indices]:
     return rows, pivots
 
 
-class Regions(External):
+class RegionMeans(External):
     """Gives each cell the mean over its region: a part of the seascape that exchanges nothing with
     the rest."""
 
@@ -64,7 +64,7 @@ class Totals:
     """Weighted sums of states that never change, in each cell or in each of `regions`."""
 
     weights: Array  # (cells or regions, totals, states); rows of zeros are padding
-    regions: Regions | None = None
+    regions: RegionMeans | None = None
     avoided: np.ndarray | bool = False  # states that the totals in each cell already use
 
     def densities(self, y: Array) -> Array:

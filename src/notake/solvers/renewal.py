@@ -21,9 +21,9 @@ _TOLERANCE = 1e-12
 _WIDTHS = (1e-9, 1e-7, 1e-5)  # of the bracket, relative to the fastest rate, tried in turn
 _FLOORS = (1e-13, 1e-10, 1e-7, 1e-4)  # below which an eigenvector may be rounding noise
 
-Map = Callable[[Array], Array]
+LinearMap = Callable[[Array], Array]
 # K(s), or None if the system grows faster than s even with its feedback cut.
-Generations = Callable[[float], Map | None]
+Generations = Callable[[float], LinearMap | None]
 
 
 class _NotConvergedError(Exception):
@@ -60,7 +60,7 @@ def _by_products(jacobian: Jacobian, speed: float) -> tuple[float, Array, Genera
     """Without diffusion or long life cycles, (J + lift) / (s + lift) serves as K(s)."""
     lift = 2 * speed
 
-    def generations(rate: float) -> Map:
+    def generations(rate: float) -> LinearMap:
         return lambda x: (jacobian.core.apply(x) + lift * x) / (rate + lift)
 
     radius, vector = _radius(generations(0), start_vector(jacobian.size))
@@ -76,7 +76,7 @@ def _by_renewal(jacobian: Jacobian, speed: float) -> tuple[float, Array, Generat
     vector = start_vector(solver.cuts * jacobian.structure.cells)
     tried: dict[float, float] = {}
 
-    def generations(rate: float) -> Map | None:
+    def generations(rate: float) -> LinearMap | None:
         return solver.next_generation if solver.factor(rate) else None
 
     def shortfall(rate: float) -> float:
@@ -104,7 +104,7 @@ def _by_renewal(jacobian: Jacobian, speed: float) -> tuple[float, Array, Generat
     return root, vector, generations
 
 
-def _radius(step: Map, start: Array, tolerance: float = _TOLERANCE) -> tuple[float, Array]:
+def _radius(step: LinearMap, start: Array, tolerance: float = _TOLERANCE) -> tuple[float, Array]:
     """The Perron root of a non-negative map, and its eigenvector with a largest value of 1."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
@@ -126,13 +126,13 @@ def _radius(step: Map, start: Array, tolerance: float = _TOLERANCE) -> tuple[flo
     return float(values[first].real) * scale, vector / vector.max()
 
 
-def _grows(step: Map | None, vector: Array) -> bool:
+def _grows(step: LinearMap | None, vector: Array) -> bool:
     """Whether some x >= 0 has K x >= x, which proves a radius of at least 1 (Collatz 1942)."""
     trials = (np.maximum(vector - floor, 0) for floor in _FLOORS)
     return step is None or any((step(x) >= x)[x > 0].all() for x in trials)
 
 
-def _fades(step: Map | None, vector: Array) -> bool:
+def _fades(step: LinearMap | None, vector: Array) -> bool:
     """Whether some x > 0 has K x <= x, which proves a radius of at most 1."""
     from scipy.sparse.linalg import LinearOperator, gmres
 

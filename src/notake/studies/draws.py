@@ -28,7 +28,7 @@ _FITS_REMEMBERED = 4
 
 
 @dataclass(frozen=True)
-class Source:
+class FitSource:
     """A fit: either a study still to be solved, or a result. `path` is its file, if it has one."""
 
     study: Study | None
@@ -44,22 +44,22 @@ class Source:
         return dict(json.loads(self.study.resolved()))
 
 
-def find_source(study: Study) -> Source:
+def find_source(study: Study) -> FitSource:
     """The fit of a pending study. Raises InputError unless it can give the draws."""
     sample = _sample(study)
     with located(file=study.origin, key="sample.from"):
         if study.given_fit is not None:
-            source = Source(None, study.given_fit, None)
+            source = FitSource(None, study.given_fit, None)
         elif isinstance(sample.source, Mapping):
             inline = Path(study.folder, f"{study.name}_fit")
-            source = Source(Study(sample.source, inline), None, None)
+            source = FitSource(Study(sample.source, inline), None, None)
         elif (path := _path(str(sample.source), study.folder)).suffix == ".nc":
             from notake.io.netcdf import open_result
 
             with open_result(path) as result:
-                source = Source(None, result.load(), path)
+                source = FitSource(None, result.load(), path)
         else:
-            source = Source(load_study(path), None, path)
+            source = FitSource(load_study(path), None, path)
         keys = source.keys
         analysis = keys["analysis"]
         if analysis["type"] != "fit":
@@ -94,7 +94,7 @@ def _path(name: str, folder: Path) -> Path:
     raise InputError(f"there is no study or result '{name}' in {folder}; {suggest(name, others)}")
 
 
-def check_source(study: Study, source: Source) -> list[str]:
+def check_source(study: Study, source: FitSource) -> list[str]:
     """Raise InputError for whatever is wrong with the fit; return warnings about using it here."""
     keys, model = source.keys, study.model
     if source.study:

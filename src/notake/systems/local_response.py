@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from notake.results import Array
-from notake.systems.reverse_mode import Cellwise, Protection
+from notake.systems.reverse_mode import Cellwise, ProtectionResponse
 from notake.systems.system import System
 
 _MOST_ROWS = 60  # the blocks are dense
@@ -35,7 +35,7 @@ class LocalResponse:
         self, system: System, y: Array, rows: Sequence[int], change: Array, growth: float = 0.0
     ) -> None:
         self._system, self._rows, self._y = system, list(rows), y
-        self._protection, self.change = Protection(system), change
+        self._protection, self.change = ProtectionResponse(system), change
         self._shift = np.zeros((len(rows), y.shape[1]))
         self.excess = np.zeros_like(self._shift)
         if not 0 < len(rows) <= _MOST_ROWS:

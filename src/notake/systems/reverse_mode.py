@@ -107,7 +107,7 @@ def pull_back(
         Those by the protected share of each cell, shape (sets, cells); and by the densities of
         `rows`, shape (sets, rows, cells).
     """
-    local, protection = Cellwise(system, program, y), Protection(system)
+    local, protection = Cellwise(system, program, y), ProtectionResponse(system)
     sets, expressions, cells = weights.shape
     weights = np.concatenate([weights, np.zeros((sets, len(local.operators), cells))], axis=1)
 
@@ -140,7 +140,7 @@ def _mean_weights(program: "Program", k: int, system: System) -> Array:
     return operator.weights
 
 
-class Protection:
+class ProtectionResponse:
     """How a map, such as `fished`, follows from the protected shares p.
 
     In each cell it depends on that cell's share and on the mean share m . p, as when displaced

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from notake.errors import InputError, located, suggest
 from notake.spec import validate
-from notake.studies.draws import Source, check_source, find_source
+from notake.studies.draws import FitSource, check_source, find_source
 from notake.studies.study import Study, load_study
 from notake.workflow.files import study_files
 from notake.workflow.presentation import Presentation
@@ -17,7 +17,7 @@ class CheckedStudy:
     presentation: Presentation
     others: dict[str, Path]
     warnings: list[str]
-    source: Source | None  # the fit that a pending study draws from
+    source: FitSource | None  # the fit that a pending study draws from
 
 
 def check_study(path: Path) -> CheckedStudy:

@@ -10,7 +10,7 @@ from notake.input_files import content_digest, recording_inputs
 from notake.plots import defaults, report
 from notake.plots.figure import panel_specs
 from notake.spec import module_names
-from notake.studies.draws import Source
+from notake.studies.draws import FitSource
 from notake.studies.ensembles import task_count
 from notake.studies.fingerprints import code_digest, digest, study_digest
 from notake.studies.shards import estimated_seconds, most_cells
@@ -32,7 +32,7 @@ def grid_slice(study: Study) -> dict[str, Any]:
     }
 
 
-def fit_slice(study: Study, source: Source) -> dict[str, Any]:
+def fit_slice(study: Study, source: FitSource) -> dict[str, Any]:
     """The result that a study's solver jobs wait for, and take their draws from."""
     if source.path and source.result is not None:
         result = {"fit": str(source.path), "fit_digest": content_digest(source.path)}

@@ -6,7 +6,7 @@ import numpy as np
 
 from notake.analyses._adapter import STOCK, Catch, ModelAdapter, Quantity, Selection
 from notake.analyses.analysis import Analysis
-from notake.analyses.dispersal.steady_state import SteadyState
+from notake.analyses.dispersal.steady_state import DispersalSteadyState
 from notake.errors import InputError, suggest
 from notake.results import Result, Variable
 from notake.seascapes.types.sites import Sites
@@ -42,7 +42,7 @@ class DispersalAdapter(ModelAdapter):
 
     def analyses(self, problem: Problem) -> list[Analysis]:
         matrix = self._matrix(problem, self._species or self.states(problem)[0])
-        return [SteadyState(type="steady_state", species=matrix)]
+        return [DispersalSteadyState(type="steady_state", species=matrix)]
 
     def invader(self, problem: Problem, names: Sequence[str]) -> tuple[str, list[int]]:
         return super().invader(problem, [self._one(problem, names, "analysis.of")])

@@ -14,7 +14,7 @@ from notake.systems.metapopulation.metapopulation import Metapopulation
 from notake.systems.problem import Problem
 
 
-class SteadyState(Analysis):
+class DispersalSteadyState(Analysis):
     """Recruits, catch and persistence at the steady state reached from a full stock."""
 
     needs = ("steady_state", "larval_dispersal")

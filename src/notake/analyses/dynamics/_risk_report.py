@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notake.analyses._chance import RiskKeys
-from notake.analyses._monte_carlo import Estimate, mean_of, quantiles_of, share_of
+from notake.analyses._monte_carlo import MonteCarloEstimate, mean_of, quantiles_of, share_of
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._levels import Levels, measure_named
 from notake.errors import located
@@ -107,7 +107,12 @@ class RiskReport:
         return np.asarray(self._values[run, :, channel])
 
     def _add(
-        self, name: str, dims: Sequence[str], each: Sequence[Estimate], about: str, units: str
+        self,
+        name: str,
+        dims: Sequence[str],
+        each: Sequence[MonteCarloEstimate],
+        about: str,
+        units: str,
     ) -> None:
         """`each` runs over those of `dims` that have labels, which come last."""
         labels = [len(self._labels[dim]) for dim in dims if dim in self._labels]
@@ -122,7 +127,7 @@ class RiskReport:
         name: str,
         topic: str,
         leading: Sequence[str],
-        estimate: Callable[[int | None], Estimate],
+        estimate: Callable[[int | None], MonteCarloEstimate],
         about: str,
         units: str | None = None,
     ) -> None:
@@ -168,7 +173,7 @@ class RiskReport:
         first, states = levels.counted(self._times), self._labels["state"]
         channels = dict(zip(states, self._channels["overall_density"], strict=True))
         channels |= zip(self._labels["output"], self._channels.get("output", ()), strict=True)
-        unknown = Estimate(*np.full((2, len(self._times)), np.nan))
+        unknown = MonteCarloEstimate(*np.full((2, len(self._times)), np.nan))
 
         @cache
         def fallen(name: str, run: int) -> NDArray[np.bool_]:
@@ -181,7 +186,7 @@ class RiskReport:
                 later |= earlier
             return under
 
-        kinds: dict[str, tuple[str, Callable[[str], Estimate]]] = {
+        kinds: dict[str, tuple[str, Callable[[str], MonteCarloEstimate]]] = {
             "": ("{}", lambda name: share_of(fallen(name, 0))),
             "_fished": ("{} without reserves", lambda name: share_of(fallen(name, 1))),
             "_reduction": (
@@ -229,7 +234,7 @@ class RiskReport:
             reached = (series - series[start]) * gap >= self._keys.recovered * gap**2
             reached[:start] = False
             share = share_of(np.logical_or.accumulate(reached))
-            each.append(Estimate(*(np.array(share) + 0 * target)))
+            each.append(MonteCarloEstimate(*(np.array(share) + 0 * target)))
         self._add("chance_recovered", ["time", "state"], each, "chance of having recovered", "1")
 
 

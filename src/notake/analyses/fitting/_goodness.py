@@ -21,7 +21,7 @@ _TOO_NARROW = "so the intervals are too narrow"
 
 
 @dataclass(frozen=True)
-class Series:
+class SampleSeries:
     """The samples of one column at one place, in order of time."""
 
     label: str
@@ -31,12 +31,14 @@ class Series:
     samples: Indices
 
 
-def each_series(samples: Samples) -> Iterator[Series]:
+def each_series(samples: Samples) -> Iterator[SampleSeries]:
     for number, column in enumerate(samples.columns):
         order = np.argsort(column.time, kind="stable")
         for place, name in enumerate(samples.places):
             if len(own := order[column.place[order] == place]):
-                yield Series(column.name + f", {name}" * bool(name), number, column, place, own)
+                yield SampleSeries(
+                    column.name + f", {name}" * bool(name), number, column, place, own
+                )
 
 
 def add_goodness(result: Result, likelihood: Likelihood, found: Fitted, level: float) -> None:
@@ -86,7 +88,7 @@ def _curve_times(predictor: Predictor) -> Array:
 
 
 def _fill_curves(
-    curves: Array, series: list[Series], predictor: Predictor, found: Fitted, level: float
+    curves: Array, series: list[SampleSeries], predictor: Predictor, found: Fitted, level: float
 ) -> None:
     """Each series' fitted values, their band and that of samples, for one unit of effort."""
     rng, ends = np.random.default_rng(0), [(1 - level) / 2, (1 + level) / 2]

@@ -2,8 +2,8 @@
 
 from notake.analyses._adapter import ModelAdapter, solved
 from notake.analyses.analysis import Analysis
-from notake.analyses.per_recruit.msy import MaximumSustainableYield
-from notake.analyses.per_recruit.steady_state import SteadyState
+from notake.analyses.per_recruit.msy import PerRecruitMSY
+from notake.analyses.per_recruit.steady_state import PerRecruitSteadyState
 from notake.analyses.per_recruit.yield_criterion import YieldCriterion
 from notake.results import Result
 from notake.systems.problem import Problem
@@ -18,9 +18,9 @@ class PerRecruitAdapter(ModelAdapter):
 
     def analyses(self, problem: Problem) -> list[Analysis]:
         return [
-            SteadyState(type="steady_state"),
+            PerRecruitSteadyState(type="steady_state"),
             YieldCriterion(type="yield_criterion"),
-            MaximumSustainableYield(type="msy"),
+            PerRecruitMSY(type="msy"),
         ]
 
     def seconds(self, problem: Problem) -> float:

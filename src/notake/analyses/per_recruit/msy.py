@@ -24,7 +24,7 @@ from notake.spec import Positive
 from notake.systems.problem import Problem
 
 
-class MaximumSustainableYield(StockAnalysis):
+class PerRecruitMSY(StockAnalysis):
     """The best fishing rate with the study's reserves, and the best rate and reserve together.
     Rates are those outside reserves, and are `inf` where no finite one reaches the mark."""
 

@@ -15,7 +15,7 @@ from notake.results import Variable
 from notake.systems.problem import Problem
 
 
-class SteadyState(StockAnalysis):
+class PerRecruitSteadyState(StockAnalysis):
     """Equilibrium recruitment and yield per unit of habitat, with Hart's (2006) condition and the
     best reserve at this fishing rate. A collapsed stock has no recruits and no yield."""
 

@@ -15,7 +15,7 @@ from notake.analyses.reserve_design.planning.evaluator import YIELD
 from notake.analyses.reserve_design.planning.marginal import add_marginal_values
 from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.analyses.reserve_design.planning.profits import add_fleet_results
-from notake.analyses.reserve_design.planning.region import Region, RegionKeys
+from notake.analyses.reserve_design.planning.region import PlanningRegion, RegionKeys
 from notake.analyses.reserve_design.planning.reporting import design_result
 from notake.analyses.reserve_design.planning.risks import add_risk_errors
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
@@ -126,7 +126,7 @@ class Design(RegionKeys):
         cases = [own.seascape for own in scorer.evaluators] if scorer else [problem.seascape]
         units = planning_units(cases, self.block)
         place = scorer.evaluators[0].problem if scorer else problem
-        region = Region(self, place)
+        region = PlanningRegion(self, place)
         for_cost = self.objective == "cost"
         if for_cost and not (region.features.names or self.keep):
             message = "are required, or else the cheapest plan is empty; give them, or `keep`"

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from notake.analyses.reserve_design.planning.goal import Overrides, blaming
 from notake.analyses.reserve_design.planning.marginal import Plan, add_marginal_values
 from notake.analyses.reserve_design.planning.profits import add_fleet_results
-from notake.analyses.reserve_design.planning.region import Region, RegionKeys
+from notake.analyses.reserve_design.planning.region import PlanningRegion, RegionKeys
 from notake.analyses.reserve_design.planning.risks import add_risk_errors
 from notake.analyses.reserve_design.planning.scoring import PlanScorer
 from notake.errors import InputError, listing
@@ -55,9 +55,9 @@ class Plans(RegionKeys):
             0.01 + (1 if self.risk else 10) * (scorer.seconds if scorer else 0)
         )
 
-    def _region(self, problem: Problem) -> Region | None:
+    def _region(self, problem: Problem) -> PlanningRegion | None:
         if isinstance(problem.seascape, Sites | Grid):
-            return Region(self, problem)
+            return PlanningRegion(self, problem)
         used = {"objective": self.objective == "cost", "targets": self.targets != {}}
         for key, value in (
             used | {"cost": self.cost, "boundary_weight": self.boundary_weight}
@@ -168,7 +168,7 @@ def _ranks(values: Array) -> Array:
     return np.where(np.isnan(values), np.nan, 1.0 + better.sum(axis=1))
 
 
-def _ranks_by_cost(region: Region, protected: Array) -> Array:
+def _ranks_by_cost(region: PlanningRegion, protected: Array) -> Array:
     """Plans that miss targets come last, in order of the shares that they miss."""
     lacking = region.features.shortfall(protected)
     missed = (lacking / np.where(lacking > 0, region.features.targets, 1)).sum(axis=1)

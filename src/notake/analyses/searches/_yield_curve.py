@@ -28,7 +28,7 @@ _NEARBY = 1e-3  # solvers may give up within this share of the rate of a bifurca
 
 
 @dataclass(frozen=True)
-class Peak:
+class YieldPeak:
     rate: float  # inf if yield rises for ever towards a limit
     catch: Catch
     warnings: list[str]
@@ -134,7 +134,7 @@ class YieldCurve:
             if is_peak and top * _FINEST > self._best(limit):
                 minimize_scalar(lambda r: -self._yield(r), (a, b, c), options={"xtol": _RTOL})
 
-    def peak(self, limit: float = inf) -> Peak:
+    def peak(self, limit: float = inf) -> YieldPeak:
         """The greatest yield at rates up to `limit`. Its rate is 0 if nothing is ever caught."""
         limit = min(limit, self._greatest)
         self._survey(limit)
@@ -148,15 +148,15 @@ class YieldCurve:
         if best <= 0:
             if gaps:
                 raise gaps[0][1]
-            return Peak(0.0, self._tried[rate], [])
+            return YieldPeak(0.0, self._tried[rate], [])
         if top[0] >= self._endless * (1 - _NEARBY) and top[1] >= best * (1 - _TIE):
             if best > (1 + _FLAT) * self._yield(top[0] / 10):
                 raise UnsolvedError(
                     f"yield rises without bound with {self._name}; check the equations, or set "
                     "analysis.F_limit to the greatest rate that makes sense"
                 )
-            return Peak(inf, self._tried[top[0]], [])
-        return Peak(rate, self._tried[rate], self._doubts(rate, samples, gaps))
+            return YieldPeak(inf, self._tried[top[0]], [])
+        return YieldPeak(rate, self._tried[rate], self._doubts(rate, samples, gaps))
 
     def _doubts(
         self,

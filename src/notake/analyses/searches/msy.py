@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from notake.analyses._adapter import Catch
 from notake.analyses.analysis import Analysis
 from notake.analyses.searches._adapters import adapter_for
-from notake.analyses.searches._yield_curve import Peak, YieldCurve
+from notake.analyses.searches._yield_curve import YieldCurve, YieldPeak
 from notake.errors import InputError, UnsolvedError, located
 from notake.models.fleets import fleet_key
 from notake.results import Result, Status, Variable
@@ -95,7 +95,7 @@ class MaximumSustainableYield(Analysis):
         return YieldCurve(lambda rate: catch(_fished(problem, ratios, rate)), name, typical, bounds)
 
     def _growth(
-        self, problem: Problem, ratios: dict[str, float], best: Peak
+        self, problem: Problem, ratios: dict[str, float], best: YieldPeak
     ) -> Callable[[float], float] | None:
         """By rate, the growth when rare of all that is caught. None if that is never rare."""
         adapter, details, names = adapter_for(problem.model), best.catch.details, self.of
@@ -137,12 +137,12 @@ class MaximumSustainableYield(Analysis):
             warnings.append("nothing is caught at any rate; the stock is lost or wholly protected")
         return replace(result, warnings=warnings)
 
-    def _joint(self, problem: Problem, ratios: dict[str, float]) -> tuple[float, Peak]:
+    def _joint(self, problem: Problem, ratios: dict[str, float]) -> tuple[float, YieldPeak]:
         """The share in reserves with the greatest MSY. A tie goes to the smaller share."""
         from scipy.optimize import minimize_scalar
 
         @cache
-        def peak(fraction: float) -> Peak:
+        def peak(fraction: float) -> YieldPeak:
             curve = self._curve(problem.changed({_FRACTION: fraction}), ratios)
             try:
                 return curve.peak(self.F_limit or inf)
@@ -160,15 +160,15 @@ class MaximumSustainableYield(Analysis):
             fraction = float(minimize_scalar(loss, around, options={"xtol": _FRACTION_RTOL}).x)
         return fraction, peak(fraction)
 
-    def _unknown(self, problem: Problem) -> Peak:
+    def _unknown(self, problem: Problem) -> YieldPeak:
         details = adapter_for(problem.model).unknown_catch(problem, self.of)
-        return Peak(nan, Catch(nan, nan, details), [])
+        return YieldPeak(nan, Catch(nan, nan, details), [])
 
     def outline(self, problem: Problem) -> Result:
         return self._report(problem, self._unknown(problem), nan, nan, self._unknown(problem))
 
     def _report(
-        self, problem: Problem, best: Peak, collapse: float, fraction: float, joint: Peak
+        self, problem: Problem, best: YieldPeak, collapse: float, fraction: float, joint: YieldPeak
     ) -> Result:
         details, ratios = best.catch.details, self._ratios(problem)
         units, rate = details.variables["yield"].units, problem.describe(next(iter(ratios)))[1]
@@ -212,5 +212,5 @@ def _is_sized_by_fraction(problem: Problem) -> bool:
     return not laid_out
 
 
-def _warnings(peak: Peak, where: str) -> list[str]:
+def _warnings(peak: YieldPeak, where: str) -> list[str]:
     return [f"{where}, {line}" for line in [*peak.warnings, *peak.catch.details.warnings]]

@@ -8,7 +8,7 @@ import numpy as np
 from notake.analyses._adapter import Catch, ModelAdapter, Species, solved
 from notake.analyses.analysis import Analysis
 from notake.analyses.size_structured._life import Life, Place, persistence
-from notake.analyses.size_structured.steady_state import SteadyState
+from notake.analyses.size_structured.steady_state import CohortSteadyState
 from notake.errors import InputError
 from notake.models.builtin.size_structured import STATES
 from notake.results import Result
@@ -20,7 +20,7 @@ _FLOW_ERROR = 1e-11  # of the biomass, per day: what rounding leaves of equal an
 
 class CohortsAdapter(ModelAdapter):
     def analyses(self, problem: Problem) -> list[Analysis]:
-        return [SteadyState(type="steady_state")]
+        return [CohortSteadyState(type="steady_state")]
 
     def states(self, problem: Problem) -> list[str]:
         return list(STATES)

@@ -13,7 +13,7 @@ from notake.results import Result, Variable
 from notake.systems.problem import Problem
 
 
-class SteadyState(Analysis):
+class CohortSteadyState(Analysis):
     """The equilibrium with fish wherever they can persist, and whether it is stable."""
 
     needs = ("steady_state", "cohorts")

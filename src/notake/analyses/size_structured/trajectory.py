@@ -26,7 +26,7 @@ _STARTING_SHARE = 0.9  # of the equilibrium's biomass, so that an unstable one i
 _COARSE = 5  # times the default step, which makes the error 25 times as large
 
 
-class Trajectory(TrajectoryKeys):
+class CohortTrajectory(TrajectoryKeys):
     """Cohorts followed over time, which is in years and is 0 when the reserves are established.
 
     Arrays called `records` have the shape (time, 4, cell), with rows for biomass, food, adult

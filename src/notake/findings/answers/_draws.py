@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 
 from notake.findings.phrases import (
-    Table,
+    AnswerTable,
     amount,
     asked_about,
     at_end,
@@ -74,10 +74,10 @@ def lead(result: xr.Dataset) -> list[str]:
     ]
 
 
-def tables(result: xr.Dataset) -> list[Table]:
+def tables(result: xr.Dataset) -> list[AnswerTable]:
     rows = list(itertools.islice(_rows(result), _MOST_ROWS))
     header = ["result", "median", f"{percent(_sample(result)['level'])} interval"]
-    return [Table("Over the draws", header, rows)] if rows else []
+    return [AnswerTable("Over the draws", header, rows)] if rows else []
 
 
 def caveats(result: xr.Dataset) -> list[str]:

@@ -6,7 +6,7 @@ import xarray as xr
 from notake.findings.answers import _fleets
 from notake.findings.answers._chance import risk_caveats
 from notake.findings.phrases import (
-    Table,
+    AnswerTable,
     amount,
     case_words,
     counted,
@@ -112,7 +112,7 @@ def _optimality(result: xr.Dataset) -> list[str]:
     return found
 
 
-def tables(result: xr.Dataset) -> list[Table]:
+def tables(result: xr.Dataset) -> list[AnswerTable]:
     dims, rows = point_dims(result), []
     if "site" not in result.dims or result["status"].size > _MOST_DESIGNS_LISTED:
         return []
@@ -120,4 +120,4 @@ def tables(result: xr.Dataset) -> list[Table]:
         point = result.isel(dict(zip(dims, place, strict=True)))
         if point["objective"].notnull():
             rows.append([case_words(point, dims)] * bool(dims) + [", ".join(_chosen(point))])
-    return [Table("The chosen sites", ["case"] * bool(dims) + ["sites"], rows)]
+    return [AnswerTable("The chosen sites", ["case"] * bool(dims) + ["sites"], rows)]

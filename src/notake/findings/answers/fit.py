@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from notake.findings.phrases import Table, clauses, counted, extremes, number, percent, point_dims
+from notake.findings.phrases import (
+    AnswerTable,
+    clauses,
+    counted,
+    extremes,
+    number,
+    percent,
+    point_dims,
+)
 from notake.findings.words import typeset
 
 _NO_NUMBER = ("not identified", "set by its prior")
@@ -78,7 +86,7 @@ def summarize(result: xr.Dataset) -> list[str]:
     return found
 
 
-def tables(result: xr.Dataset) -> list[Table]:
+def tables(result: xr.Dataset) -> list[AnswerTable]:
     if result["status"].size > 1:
         return []
     rows = []
@@ -89,7 +97,9 @@ def tables(result: xr.Dataset) -> list[Table]:
             numbers = ["unknown"] * 3
         rows.append([own["parameter"].item(), *numbers, verdict])
     interval = f"{percent(_keys(result)['level'])} interval"
-    return [Table("Estimates", ["name", "estimate", "standard error", interval, "verdict"], rows)]
+    return [
+        AnswerTable("Estimates", ["name", "estimate", "standard error", interval, "verdict"], rows)
+    ]
 
 
 def caveats(result: xr.Dataset) -> list[str]:

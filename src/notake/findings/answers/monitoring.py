@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from notake.findings.phrases import (
-    Table,
+    AnswerTable,
     amount,
     at_end,
     clauses,
@@ -56,7 +56,7 @@ def summarize(result: xr.Dataset) -> list[str]:
     return found
 
 
-def tables(result: xr.Dataset) -> list[Table]:
+def tables(result: xr.Dataset) -> list[AnswerTable]:
     if result["status"].size > 1 or result["power"].isnull().all():
         return []
     years = result["years_to_detect_by_samples"].isel(dict.fromkeys(point_dims(result), 0))
@@ -67,7 +67,7 @@ def tables(result: xr.Dataset) -> list[Table]:
         ]
         for count, row in zip(years["samples"].values, years.values, strict=True)
     ]
-    return [Table("Time to detection", ["per zone and survey", *_WORDS.values()], rows)]
+    return [AnswerTable("Time to detection", ["per zone and survey", *_WORDS.values()], rows)]
 
 
 def caveats(result: xr.Dataset) -> list[str]:

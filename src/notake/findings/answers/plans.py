@@ -5,7 +5,7 @@ import xarray as xr
 
 from notake.findings.answers._chance import risk_caveats
 from notake.findings.phrases import (
-    Table,
+    AnswerTable,
     amount,
     clauses,
     how_often,
@@ -68,7 +68,7 @@ def _unequal(result: xr.Dataset) -> list[str]:
     ]
 
 
-def tables(result: xr.Dataset) -> list[Table]:
+def tables(result: xr.Dataset) -> list[AnswerTable]:
     """Over several points, each cell is a range."""
     columns = {"rank": result["rank"]}
     columns |= {name_of(result[name]): result[name] for name in _COLUMNS if name in result}
@@ -85,4 +85,4 @@ def tables(result: xr.Dataset) -> list[Table]:
         [str(plan), *(span(values.sel(plan=plan)) for values in columns.values())]
         for plan in result["plan"].values[order]
     ]
-    return [Table("The plans", ["plan", *columns], rows)]
+    return [AnswerTable("The plans", ["plan", *columns], rows)]

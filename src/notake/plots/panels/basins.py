@@ -7,7 +7,7 @@ import numpy as np
 from notake.findings.query import Scope
 from notake.findings.words import words_for
 from notake.plots.panel import Panel, require_dims
-from notake.plots.panels.lines import Lines, Series
+from notake.plots.panels.lines import Lines, LineSeries
 from notake.plots.style import COLOURS, axis_label, plain
 from notake.results import Array
 
@@ -25,7 +25,7 @@ class BasinMap(Panel):
     x: str
     """A dimension of the grid, such as `initial_n`."""
     y: str | None = None
-    marks: list[Series] = []
+    marks: list[LineSeries] = []
     """Curves or points to draw on top."""
 
     def queries(self) -> list[str]:

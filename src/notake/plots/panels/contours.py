@@ -7,7 +7,7 @@ import xarray as xr
 
 from notake.findings.query import Scope
 from notake.plots.panel import Panel, require_dims
-from notake.plots.panels.lines import Lines, Series
+from notake.plots.panels.lines import Lines, LineSeries
 from notake.plots.panels.surface import Surface
 from notake.plots.style import COLOURS, LINE_STYLES, axis_label, plain, value_label
 from notake.spec import Number
@@ -26,7 +26,7 @@ class Contours(Panel):
     level: Number = 0
     fill: bool = False
     """Colour the plane by z, with the neutral colour at zero. There can be no third dimension."""
-    marks: list[Series] = []
+    marks: list[LineSeries] = []
     """Curves or points to draw on top."""
 
     def queries(self) -> list[str]:

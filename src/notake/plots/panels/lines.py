@@ -38,7 +38,7 @@ class Band(Spec):
     """For the legend."""
 
 
-class Series(Spec):
+class LineSeries(Spec):
     y: str
     x: str | None = None
     """Replaces the panel's x."""
@@ -63,7 +63,7 @@ class Lines(Panel):
     type: Literal["lines"] = "lines"
     x: str
     """A dimension, or any query."""
-    y: str | Annotated[list[str | Series], Field(min_length=1)]
+    y: str | Annotated[list[str | LineSeries], Field(min_length=1)]
     """A query, or several."""
     along: str | None = None
     """The dimension that a curve runs along, where x has several."""
@@ -73,9 +73,9 @@ class Lines(Panel):
     shade: str | None = None
     """A query over x's dimension; the background is grey where it is above one half."""
 
-    def _series(self) -> list[Series]:
+    def _series(self) -> list[LineSeries]:
         items = [self.y] if isinstance(self.y, str) else self.y
-        return [Series(y=item) if isinstance(item, str) else item for item in items]
+        return [LineSeries(y=item) if isinstance(item, str) else item for item in items]
 
     def queries(self) -> list[str]:
         own = [query for series in self._series() for query in (series.x, series.y)]
@@ -121,7 +121,7 @@ class Lines(Panel):
         x: xr.DataArray,
         y: xr.DataArray,
         edges: list[xr.DataArray],
-        series: Series,
+        series: LineSeries,
         name: str | None,
         number: int | None,
     ) -> None:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _LAND, _WATER, _RESERVE, _NO_VALUE = "#D9CFB8", "#EEF4F8", "#E8290B", "0.7"
 
 
-class Map(Coloured):
+class MapPanel(Coloured):
     """A result over sites or over a grid. Sites without coordinates are drawn in a row."""
 
     type: Literal["map"]

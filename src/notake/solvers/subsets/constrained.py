@@ -15,7 +15,7 @@ from notake.solvers.subsets.budget import Budget, Subsets
 from notake.solvers.subsets.constraints import Constraints
 from notake.solvers.subsets.ledger import Ledger, Score
 from notake.solvers.subsets.moves import Forecast
-from notake.solvers.subsets.search import Estimate, Search
+from notake.solvers.subsets.search import FlipEstimator, Search
 
 # Below any objective, so that a subset which reaches the floors beats all that do not.
 _FAILING = -1e30
@@ -61,7 +61,7 @@ class ConstrainedSearch(Search):
         aim: Aim,
         work: int,
         rng: np.random.Generator,
-        estimate: Estimate | None,
+        estimate: FlipEstimator | None,
         constraints: Constraints,
         budget: Budget,
     ) -> None:

@@ -15,7 +15,7 @@ from notake.solvers.subsets.ledger import Ledger, Score, scored
 from notake.solvers.subsets.moves import Forecast
 
 # For a subset, roughly what flipping each item adds to its measures; None if that cannot be said.
-Estimate = Callable[[Subsets], Array | None]
+FlipEstimator = Callable[[Subsets], Array | None]
 
 _RANDOM_SUBSETS = 1000
 _WORK_OF_AN_ESTIMATE = 10
@@ -32,7 +32,7 @@ class Search:
         score: Score,
         work: int,
         rng: np.random.Generator,
-        estimate: Estimate | None = None,
+        estimate: FlipEstimator | None = None,
     ) -> None:
         self.ledger, self.budget, self.score = ledger, ledger.budget, score
         self.work, self.rng, self.estimate = work, rng, estimate

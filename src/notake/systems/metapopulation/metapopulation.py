@@ -30,7 +30,7 @@ _RESTLESS = "the fleet does not settle; raise gamma, or remove it to spread effo
 
 
 @dataclass(frozen=True)
-class Fishery:
+class LifetimeFishing:
     """What one recruit meets and gives over its life. Arrays broadcast to (plans, places)."""
 
     protected: Array
@@ -103,7 +103,7 @@ class Metapopulation:
         crowding = np.where(self.moves & (open_share > 0), open_share, 1.0)
         return (self.per_recruit.effort / crowding)[:, None]
 
-    def under(self, protected: Array, effort: Array) -> Fishery:
+    def under(self, protected: Array, effort: Array) -> LifetimeFishing:
         """Eggs and yield per recruit, given the `effort` in the open part of each place."""
         inside, outside = np.zeros((1, 1)), effort
         if self.home:
@@ -115,7 +115,7 @@ class Metapopulation:
         def mixed(within: Array, without: Array) -> Array:
             return protected * within + (1 - protected) * without
 
-        return Fishery(
+        return LifetimeFishing(
             protected,
             effort,
             mixed(inside, outside),
@@ -125,7 +125,7 @@ class Metapopulation:
             catchable_out,
         )
 
-    def catch_per_effort(self, fishery: Fishery, recruits: Array) -> Array:
+    def catch_per_effort(self, fishery: LifetimeFishing, recruits: Array) -> Array:
         """What a place would yield to unit effort if all of it were like its open part."""
         residents = fishery.catchable_outside * recruits
         if not self.home:
@@ -167,7 +167,7 @@ class Metapopulation:
                 recruits = recruits / recruits.max() + _FLEET_PACES[0] * shift
         raise UnsolvedError(_RESTLESS)
 
-    def steady_state(self, protected: Array) -> tuple[Fishery, Array]:
+    def steady_state(self, protected: Array) -> tuple[LifetimeFishing, Array]:
         """The fishery and the recruits, shape (1, places), under one plan, which is given as one
         row.
 
@@ -190,7 +190,7 @@ class Metapopulation:
         g = Saturation(self.g.ceiling * self.larvae.sustained(self.slope * lep[0]), self.g.sharp)
         return greatest_fixed_point(self.larvae.network, self.slope * lep, g)
 
-    def steady_states(self, protected: Array, *, rough: bool) -> tuple[Fishery, Array]:
+    def steady_states(self, protected: Array, *, rough: bool) -> tuple[LifetimeFishing, Array]:
         """As `steady_state` for many plans: faster, but without exact zeros. Recruits are NaN where
         the fleet does not settle.
 
@@ -207,7 +207,7 @@ class Metapopulation:
 
     def _settle_fleet(
         self, protected: Array, tolerance: float, steps: int, rough: bool = False
-    ) -> tuple[Fishery, Array | None]:
+    ) -> tuple[LifetimeFishing, Array | None]:
         """Iterate the fleet and the recruits together from a full stock, more slowly if they
         oscillate.
 
@@ -237,7 +237,7 @@ class Metapopulation:
         recruits[rows] = np.nan
         return self.under(protected, effort), recruits
 
-    def _wanted_effort(self, fishery: Fishery, recruits: Array, even: Array) -> Array:
+    def _wanted_effort(self, fishery: LifetimeFishing, recruits: Array, even: Array) -> Array:
         """In proportion to a power of the catch per unit of open habitat, with the same total."""
         assert self.gamma
         catch = fishery.effort * self.catch_per_effort(fishery, recruits)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from notake.analyses.reserve_design.planning.features import TARGET_TOLERANCE
-from notake.analyses.reserve_design.planning.region import INSIDE, Region
+from notake.analyses.reserve_design.planning.region import INSIDE, PlanningRegion
 from notake.errors import InputError
 from notake.results import Array, Indices
 from notake.seascapes.seascape import Seascape
@@ -32,7 +32,7 @@ class Choice:
 
     def __init__(
         self,
-        region: Region,
+        region: PlanningRegion,
         cases: Sequence[Seascape],
         units: Indices,
         locks: Array,

@@ -82,7 +82,7 @@ class Goal(Analysis):
 
     def evaluators(self, problem: Problem, changes: Mapping[str, Any]) -> dict[str, PlanEvaluator]:
         """An evaluator for each case, by its name, with further `changes` made to every case."""
-        kind = _subjects_of(problem)
+        kind = _evaluator_type(problem)
         if self.risk and not self.takes_chance():
             message = "applies only to plans that are judged by risk; set `objective: risk`"
             raise InputError(message, key="analysis.risk")
@@ -110,7 +110,7 @@ def blaming(key: str) -> Iterator[None]:
         raise
 
 
-def _subjects_of(problem: Problem) -> type[PlanEvaluator]:
+def _evaluator_type(problem: Problem) -> type[PlanEvaluator]:
     abilities = abilities_of(problem.model)
     if "larval_dispersal" in abilities:
         from notake.analyses.reserve_design.planning.stocks import MetapopulationEvaluator

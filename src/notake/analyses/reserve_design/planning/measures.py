@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Measure:
+class PlanMeasure:
     """One thing that a plan can be judged by, and how to compute and report it."""
 
     result: str  # the name of its variable over cases
@@ -37,26 +37,26 @@ class Measure:
 
 
 MEASURES = {
-    "persistence": Measure("persistence", lambda evaluator: evaluator.persistence_about),
-    "biomass": Measure("biomass", lambda _: ("biomass, share of unfished", "1")),
-    "yield": Measure(
+    "persistence": PlanMeasure("persistence", lambda evaluator: evaluator.persistence_about),
+    "biomass": PlanMeasure("biomass", lambda _: ("biomass, share of unfished", "1")),
+    "yield": PlanMeasure(
         "relative_yield", lambda _: ("yield, relative to even closure", "1"), economic=True
     ),
-    "profit": Measure(
+    "profit": PlanMeasure(
         "profit",
         lambda _: ("profit in the long run", ""),
         profits.long_run,
         economic=True,
         check=profits.check_long_run,
     ),
-    "discounted_profit": Measure(
+    "discounted_profit": PlanMeasure(
         "discounted_profit",
         lambda _: ("discounted profit", ""),
         profits.discounted,
         economic=True,
         check=profits.check_discounted,
     ),
-    "risk": Measure(
+    "risk": PlanMeasure(
         "risk",
         lambda _: (risks.ABOUT, "1"),
         risks.risk,

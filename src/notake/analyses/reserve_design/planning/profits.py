@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from notake.analyses.reserve_design.planning.goal import Goal
 
 # For each accuracy: the stepper's tolerance, and the panels of the integral over time.
-_CARE = {"rough": (1e-5, 10), "close": (1e-7, 40), "exact": (1e-9, 100)}
+_TOLERANCE_AND_PANELS = {"rough": (1e-5, 10), "close": (1e-7, 40), "exact": (1e-9, 100)}
 _NODES = 5  # Gauss-Legendre, in each panel
 _HALVINGS = 6  # of the first panel, in which fleets and fish adjust fastest
 _PANELS_PER_SEASON = 4
@@ -82,7 +82,7 @@ def discounted(
 ) -> float:
     """The present value of the profit over the goal's horizon, per unit of the whole seascape."""
     community, fleets = _counted(goal, evaluator)
-    start, (rtol, panels) = _at_establishment(goal, community), _CARE[accuracy]
+    start, (rtol, panels) = _at_establishment(goal, community), _TOLERANCE_AND_PANELS[accuracy]
     system = community.system_under(protected)
     times, weights = _quadrature(system, start, goal.horizon, panels)
     profits: list[float] = []

@@ -52,7 +52,7 @@ class RegionKeys(Goal):
         return PlanScorer(self, problem)
 
 
-class Region:
+class PlanningRegion:
     """The area, cost, edges and features of each cell. A plan is the protected share of each."""
 
     def __init__(self, keys: RegionKeys, problem: Problem) -> None:
