@@ -17,6 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def parser() -> argparse.ArgumentParser:
+    """The command line's subcommands and their options. Each sets the `action` to call."""
     top = argparse.ArgumentParser(
         "notake", description="Design marine reserves for interacting species."
     )

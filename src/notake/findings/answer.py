@@ -35,6 +35,8 @@ _MOST_CASES = 12
 
 @dataclass(frozen=True)
 class Answer:
+    """What a study found: sentences, any tables, and the caveats that go with them."""
+
     sentences: list[str]  # the first stands on its own
     caveats: list[str] = field(default_factory=list)
     tables: list[AnswerTable] = field(default_factory=list)

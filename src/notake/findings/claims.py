@@ -52,6 +52,8 @@ class Statement(Spec):
 
 
 class Claim(Statement):
+    """A statement about the results, with a test that decides whether it holds."""
+
     source: str = ""
     """Who made it, and where. A claim without a source is the study's own, and is counted apart."""
     holds_if: str

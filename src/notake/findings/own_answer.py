@@ -19,6 +19,8 @@ _MOST_LISTED, _MOST_SITES = 6, 12
 
 
 class OwnAnswer(Statement):
+    """A study's answer in your own words. Bare text stands for `{says: text}`."""
+
     shorthands = ({"type": "string"},)
 
     says: str

@@ -20,6 +20,8 @@ _ZONE_WORDS = {"reserve": "in reserves", "fished": "outside"}
 
 @dataclass(frozen=True)
 class AnswerTable:
+    """A small table in an answer, with every cell already written as text."""
+
     title: str
     header: list[str]
     rows: list[list[str]]

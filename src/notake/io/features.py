@@ -41,6 +41,8 @@ class PolygonSource(FeatureSource):
 
 @dataclass(frozen=True)
 class FeatureLayer:
+    """The points or polygons of a GIS file, with a row of attributes for each."""
+
     attributes: Table
     shapes: Any  # an array of Shapely geometries
     crs: str | None
@@ -52,6 +54,7 @@ def holds_features(path: Path) -> bool:
 
 @remembered
 def read_features(source: FeatureSource) -> FeatureLayer:
+    """Read one layer of a shapefile, GeoJSON file or GeoPackage."""
     file = source.file
     if not holds_features(file):
         raise InputError("should be a shapefile (.shp), GeoJSON or GeoPackage", file=file)

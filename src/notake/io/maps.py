@@ -48,6 +48,8 @@ class MapSource(TableOptions):
 
 @dataclass(frozen=True)
 class Map:
+    """A number for each cell or site, and for each time if the file has times."""
+
     values: Array  # shape (cells,), or (times, cells)
     times: Array | None = None  # rising, in years
     dated: bool = False  # whether `times` come from dates, and so are calendar years

@@ -121,6 +121,10 @@ def _named_file(path: Path, settings: dict[str, str], key: str) -> Path | None:
 
 @remembered
 def read_marxan(source: MarxanSource) -> MarxanProject:
+    """Read a project's planning units, features, targets and boundaries.
+
+    Raises InputError for settings that notake cannot honour.
+    """
     from scipy.sparse import csr_array, hstack
 
     assert source.units

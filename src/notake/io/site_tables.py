@@ -128,6 +128,7 @@ class SiteTable:
 
 @remembered
 def read_site_table(source: SiteTableSource) -> SiteTable:
+    """Read a table or a GIS file of sites. Rows with the same label are patches of one site."""
     found = read_features(source) if holds_features(source.file) else None
     table = found.attributes if found else read_table(source.file, source)
     column = label_column(table, source.label)

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 class Coloured(Panel):
+    """A panel that shows the query `z` on a colour scale."""
+
     z: str
     zlabel: str | None = None
     zlim: tuple[Number, Number] | None = None

@@ -36,6 +36,8 @@ def _read_panel(keys: Any) -> Panel:
 
 
 class Figure(Spec):
+    """One figure: its panels, and how they are laid out."""
+
     title: str = ""
     caption: str = ""
     """Shown in the report."""

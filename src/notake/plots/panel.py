@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class Panel(Spec):
+    """One set of axes in a figure. These keys are common to every type of panel."""
+
     type: str
     study: str | None = None
     """Another study in the same folder, to draw from instead of this one."""

@@ -49,6 +49,7 @@ class Gallery(dict[str, "Canvas"]):
 
 
 def draw_usual(dataset: xr.Dataset) -> Gallery:
+    """The usual figures of a result, by name, as Matplotlib figures."""
     from matplotlib import rc_context
 
     scope, gallery = Scope({"result": dataset}, "result"), Gallery()

@@ -21,6 +21,7 @@ class CheckedStudy:
 
 
 def check_study(path: Path) -> CheckedStudy:
+    """Read a study file, and check its points, figures, claims and any fit that it draws from."""
     study = load_study(path)
     warnings = study.check()
     if source := find_source(study) if study.is_pending else None:

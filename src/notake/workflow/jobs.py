@@ -40,6 +40,7 @@ def _study(name: str) -> tuple["Study", dict[str, Any]]:
 
 
 def solve(name: str, shard: str, threads: int) -> None:
+    """Solve one shard of a study's points into the cache, and write a receipt for Snakemake."""
     from notake.studies.batch import solve_missing, store_parts, wanted_keys
     from notake.studies.ensembles import split_points
     from notake.studies.shards import shard_points
@@ -56,6 +57,7 @@ def solve(name: str, shard: str, threads: int) -> None:
 
 
 def aggregate(name: str) -> None:
+    """Gather a study's points from the cache into data.nc and summary.csv."""
     from notake.studies.batch import join_parts, write_results
 
     study, _ = _study(name)
@@ -70,6 +72,7 @@ def aggregate(name: str) -> None:
 
 
 def plot(name: str) -> None:
+    """Draw a study's figures, test its claims and write its answer, from its data.nc."""
     from notake.spec import validate
     from notake.workflow.presentation import Presentation
 
@@ -90,6 +93,7 @@ def plot(name: str) -> None:
 
 
 def report(names: list[str], examples: list[str]) -> None:
+    """Write the table of claims and the HTML report for these studies."""
     from notake.findings.table import write_claims
     from notake.plots.report import totals, write_report
 

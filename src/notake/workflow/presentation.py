@@ -31,6 +31,8 @@ _MOST_GIS_ROWS = 100_000  # each row repeats its site's shape
 
 
 class Presentation(Spec):
+    """The keys of a study file that say how its results are shown, and not what is solved."""
+
     title: str = ""
     question: str = ""
     answer: OwnAnswer | None = None

@@ -12,6 +12,7 @@ BAD_INPUT, SYSTEM_FAULT, INTERRUPTED = 2, 1, 130
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """Turn bad input, a fault of the system or Ctrl-C into one line and an exit code."""
     try:
         yield
     except InputError as error:

@@ -70,6 +70,7 @@ def model_schema() -> Schema:
 
 
 def study_schema() -> Schema:
+    """The JSON Schema of a study file, with every type of seascape, analysis and panel."""
     seascapes = [seascape_spec(name) for name in seascape_types()]
     alternatives: dict[str, list[Any]] = {
         "seascape": seascapes,

@@ -18,6 +18,8 @@ ErrorName = Literal["normal", "lognormal", "poisson", "negative_binomial"]
 
 
 class Normal:
+    """Samples scatter normally about the prediction, with `spread` as their standard deviation."""
+
     def residual(self, y: Array, mean: Array, spread: Array) -> Array:
         return (y - mean) / spread
 
@@ -53,6 +55,8 @@ class Lognormal(Normal):
 
 
 class Poisson:
+    """Samples are counts, whose mean and variance both equal the prediction. `spread` is unused."""
+
     def residual(self, y: Array, mean: Array, spread: Array) -> Array:
         from scipy.special import kl_div
 

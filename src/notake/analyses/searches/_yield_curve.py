@@ -29,6 +29,8 @@ _NEARBY = 1e-3  # solvers may give up within this share of the rate of a bifurca
 
 @dataclass(frozen=True)
 class YieldPeak:
+    """The fishing rate that gives the greatest sustained yield, and the catch at that rate."""
+
     rate: float  # inf if yield rises for ever towards a limit
     catch: Catch
     warnings: list[str]

@@ -19,6 +19,8 @@ _FLOW_ERROR = 1e-11  # of the biomass, per day: what rounding leaves of equal an
 
 
 class CohortsAdapter(ModelAdapter):
+    """Answers a search's questions for size_structured, in which only the fish can be lost."""
+
     def analyses(self, problem: Problem) -> list[Analysis]:
         return [CohortSteadyState(type="steady_state")]
 

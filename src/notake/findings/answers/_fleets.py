@@ -18,6 +18,7 @@ def long_run(result: xr.Dataset) -> list[str]:
 
 
 def over_time(result: xr.Dataset) -> list[str]:
+    """Sentences on the fleets at the end of a trajectory, and on what reserves did to profits."""
     if "fleet_profit" not in result:
         return []
     ends = {name: at_end(result[name]) for name in _TOLD}

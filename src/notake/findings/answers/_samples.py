@@ -37,6 +37,7 @@ def causes(result: xr.Dataset) -> list[str]:
 
 
 def caveats(result: xr.Dataset) -> list[str]:
+    """Say where stand-in values or wide intervals make sensitivity indices doubtful."""
     found = []
     for name in result.attrs["sensitivity_results"].split():
         indices = result.get(f"{name}_ST", result.get(f"{name}_mu_star"))

@@ -96,6 +96,7 @@ def _kept_rows(table: Table, source: MatrixSource, has_header: bool) -> list[int
 
 
 def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
+    """The links in a table that has a column each for the source, the destination and the value."""
     *ends, value = _columns(table, source, rows)
     first = table.rows[0]
     has_header = bool(source.columns) or (

@@ -117,6 +117,10 @@ def square_in(table: Table, labelled: bool | None) -> tuple[Any, Labels, Labels]
 def links_of(
     matrix: Any, side: Labels, top: Labels, rows: Rows | None, by_position: bool, file: Path
 ) -> Links:
+    """The links in a square matrix, whose labels are `side` for its rows and `top` for its columns.
+
+    `rows` says whether its rows are sources or destinations. Raises InputError if it is not given.
+    """
     from scipy.sparse import coo_array
 
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:

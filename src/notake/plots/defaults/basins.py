@@ -1,3 +1,5 @@
+"""The usual figure of `basins`: which attractor each initial state reaches."""
+
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys, cases, point_dims

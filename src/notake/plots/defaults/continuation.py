@@ -1,3 +1,5 @@
+"""The usual figure of `continuation`: a bifurcation diagram for each state."""
+
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys, cases, point_dims, spread, state_words, titled

@@ -1,3 +1,5 @@
+"""The usual figure of `equilibria`: each state's density at every equilibrium."""
+
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys, cases, point_dims, state_words, titled

@@ -1,3 +1,5 @@
+"""The usual figures of `least_protection`: what each species needs, with and without the others."""
+
 import xarray as xr
 
 from notake.plots.defaults import threshold

@@ -1,3 +1,5 @@
+"""The usual figure of `msy`: the greatest yield, its fishing rates, and the best reserve."""
+
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys

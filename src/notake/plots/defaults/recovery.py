@@ -1,3 +1,5 @@
+"""The usual figures of `recovery`: densities and catches relative to those before reserves."""
+
 import xarray as xr
 
 from notake.findings.words import words_for

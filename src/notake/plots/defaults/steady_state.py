@@ -1,3 +1,5 @@
+"""The usual figures of `steady_state`, for each kind of model."""
+
 import xarray as xr
 
 from notake.plots.defaults import _fleets, _per_recruit

@@ -1,3 +1,5 @@
+"""The usual figure of `threshold`: its value across the sweep."""
+
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys, against_sweep, cases, point_dims

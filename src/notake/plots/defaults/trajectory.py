@@ -1,3 +1,5 @@
+"""The usual figures of `trajectory`: densities, yields and spillover over time."""
+
 import xarray as xr
 
 from notake.plots.defaults import _fleets

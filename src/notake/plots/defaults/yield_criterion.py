@@ -1,3 +1,5 @@
+"""The usual figure of `yield_criterion`: the criteria for yield and for catch per unit effort."""
+
 import xarray as xr
 
 from notake.plots.defaults._layout import Keys

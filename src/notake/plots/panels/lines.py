@@ -39,6 +39,8 @@ class Band(Spec):
 
 
 class LineSeries(Spec):
+    """One query to draw as a curve, or as several if it has further dimensions."""
+
     y: str
     x: str | None = None
     """Replaces the panel's x."""

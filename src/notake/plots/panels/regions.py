@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class Region(Spec):
+    """One named part of the plane."""
+
     inside: str
     """A query that is positive in the region. A point belongs to the first such region."""
     mark: str = ""

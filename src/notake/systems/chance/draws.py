@@ -83,6 +83,7 @@ class Draws:
 
     @cached_property
     def events(self) -> _core.Events | None:
+        """The study's catastrophes in the form that the core takes, or None if there are none."""
         if not (hazards := self.chance.hazards):
             return None
         from notake.systems.chance.places import cell_sides, position_of

@@ -35,6 +35,10 @@ def lanes_for(system: System, chance: Chance) -> int:
 def yearly_ensemble(
     draws: Draws, measures: tuple[Measure, ...], channels: list[_core.Channel]
 ) -> _core.Ensemble:
+    """Build the core's runner for a batch of replicates of a yearly model.
+
+    It computes `measures` in every cell each year, and records the weighted sums in `channels`.
+    """
     system, movement = draws.system, draws.system.movement
     operators = {own: movement.operator(own) for own in system.equations.rates.couplings}
     idle = frozenset(
@@ -66,7 +70,7 @@ def yearly_ensemble(
 
 
 def _bound(own: "Pass", coefficients: Array, scales: Array) -> _core.LinearPass:
-    """Most cells are alike, and then share their coefficients."""
+    """A pass with its numbers put in. Most cells are alike, and share their coefficients."""
     table = coefficients[own.coefficients] * scales[own.sources].repeat(len(own.sums), axis=0)
     kinds = dict[bytes, int]()
     numbers = np.array([kinds.setdefault(cell.tobytes(), len(kinds)) for cell in table.T], np.int32)

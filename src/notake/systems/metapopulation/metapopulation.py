@@ -31,7 +31,10 @@ _RESTLESS = "the fleet does not settle; raise gamma, or remove it to spread effo
 
 @dataclass(frozen=True)
 class LifetimeFishing:
-    """What one recruit meets and gives over its life. Arrays broadcast to (plans, places)."""
+    """The fishing that a recruit meets over its life, and the eggs and yield that it gives.
+
+    Arrays broadcast to (plans, places).
+    """
 
     protected: Array
     effort: Array  # in the open part
