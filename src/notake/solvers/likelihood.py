@@ -24,7 +24,7 @@ _FARTHEST = 15.0  # of a profile; on a log scale, a factor of three million
 _PROFILE_STEPS = 25  # on each side
 
 
-class LikelihoodSurface(Protocol):
+class ResidualSurface(Protocol):
     """Minus a log likelihood, over parameters that are scaled so that 1 is a large change."""
 
     low: Array
@@ -48,14 +48,14 @@ class Peak:
     converged: bool = False
 
 
-def costs(surface: LikelihoodSurface, points: Array) -> Array:
+def costs(surface: ResidualSurface, points: Array) -> Array:
     """Minus the log likelihood, plus a constant, at each row of `points`; inf where it fails."""
     residuals = surface.residuals(points)
     return np.nan_to_num(np.vecdot(residuals, residuals) / 2, nan=np.inf, posinf=np.inf)
 
 
 def jacobian(
-    surface: LikelihoodSurface, point: Array, free: NDArray[np.bool_]
+    surface: ResidualSurface, point: Array, free: NDArray[np.bool_]
 ) -> tuple[Array, Array]:
     """`residuals_about` a point, and their derivatives (residual, free parameter).
 
@@ -72,7 +72,7 @@ def jacobian(
 
 
 def climb(
-    surface: LikelihoodSurface, start: Array, held: int | None = None, tolerance: float = 1e-6
+    surface: ResidualSurface, start: Array, held: int | None = None, tolerance: float = 1e-6
 ) -> Peak:
     """The local peak above `start`, with one parameter `held` there if given.
 
@@ -136,7 +136,7 @@ class Curvature:
         return self.factor @ self.factor.T
 
 
-def curvature(surface: LikelihoodSurface, point: Array) -> Curvature:
+def curvature(surface: ResidualSurface, point: Array) -> Curvature:
     """The covariance of the estimates at a peak, and which of them are flat or at a bound.
 
     It comes from the observed information, or from the expected where that cannot be measured.
@@ -154,7 +154,7 @@ def curvature(surface: LikelihoodSurface, point: Array) -> Curvature:
     return Curvature(_with_observed_information(surface, point, factor), flat, side)
 
 
-def flat_parameters(surface: LikelihoodSurface, point: Array) -> NDArray[np.bool_]:
+def flat_parameters(surface: ResidualSurface, point: Array) -> NDArray[np.bool_]:
     """For each parameter, whether the likelihood at `point` leaves it undetermined."""
     return _directions(jacobian(surface, point, np.ones(len(point), dtype=bool))[1])[1]
 
@@ -170,7 +170,7 @@ def _directions(slopes: Array) -> tuple[Array, NDArray[np.bool_]]:
     return vectors[resolved].T / values[resolved] / norms[:, None], flat
 
 
-def _with_observed_information(surface: LikelihoodSurface, point: Array, factor: Array) -> Array:
+def _with_observed_information(surface: ResidualSurface, point: Array, factor: Array) -> Array:
     count = factor.shape[1]
     lengths = np.minimum(_HESSIAN_STEP, 0.01 / np.abs(factor).max(axis=0, initial=0))
     steps = (factor * lengths).T
@@ -198,7 +198,7 @@ class Profile:
 
 
 def profile(
-    surface: LikelihoodSurface, peak: Peak, covariance: Array, which: int, way: int, critical: float
+    surface: ResidualSurface, peak: Peak, covariance: Array, which: int, way: int, critical: float
 ) -> Profile:
     """One end of the profile-likelihood interval of parameter number `which`.
 

@@ -9,7 +9,7 @@ from notake.analyses.fitting._priors import Unknowns
 from notake.analyses.fitting._samples import Column, Samples
 from notake.errors import UnsolvedError
 from notake.results import Array
-from notake.solvers.likelihood import LikelihoodSurface, Peak, climb, costs
+from notake.solvers.likelihood import Peak, ResidualSurface, climb, costs
 
 # Added to the normalizers, for each sample and unknown, so that their sum has a square root. It is
 # above minus the log of any likely sd, and large enough to add next to nothing to the curvature.
@@ -69,7 +69,7 @@ class Likelihood:
 
 
 class LikelihoodSurface:
-    """The likelihood as a `LikelihoodSurface`, on the working scale."""
+    """The likelihood as a `ResidualSurface`, on the working scale."""
 
     def __init__(self, likelihood: Likelihood, unknowns: Unknowns) -> None:
         self.likelihood, self.unknowns = likelihood, unknowns
@@ -92,7 +92,7 @@ class LikelihoodSurface:
 
 
 class PosteriorSurface(LikelihoodSurface):
-    """The posterior density as a `LikelihoodSurface`, on the unbounded scale."""
+    """The posterior density as a `ResidualSurface`, on the unbounded scale."""
 
     def __init__(self, likelihood: Likelihood, unknowns: Unknowns) -> None:
         super().__init__(likelihood, unknowns)
@@ -149,7 +149,7 @@ def find_peaks(
 
 
 def _promising(
-    surface: LikelihoodSurface, points: Array, count: int, *, with_first: bool
+    surface: ResidualSurface, points: Array, count: int, *, with_first: bool
 ) -> list[int]:
     found = costs(surface, points)
     best = np.argsort(found, kind="stable")[: (2 * count + 2) // 3].tolist()

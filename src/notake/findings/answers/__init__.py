@@ -5,6 +5,7 @@ A module has two functions that return sentences, of which the first must stand 
     describe(point)      for one point that did not fail; it has no sweep dimensions left
     summarize(result)    for a sweep or a sample, where some points may have failed (NaN)
 
-It may also have `tables(result)`, returning `AnswerTable`s, and `caveats(result)`, returning sentences.
-`findings.answer` adds what all analyses share: failures, a row for each scenario, sensitivity.
+It may also have `tables(result)`, returning `AnswerTable`s, and `caveats(result)`, returning
+sentences. `findings.answer` adds what all analyses share: failures, a row for each scenario, and
+sensitivity.
 """
