@@ -6,6 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
+#include "row_sums.hpp"
 #include "speed.hpp"
 #include "system.hpp"
 #include "vectors.hpp"
@@ -160,8 +161,27 @@ void bind_systems(nb::module_& module) {
             return out;
         });
 
-    nb::class_<Heat, Operator>(module, "Heat")
-        .def(nb::init<std::shared_ptr<const Sparse>, std::vector<double>>(), "jump"_a, "weights"_a);
+    nb::class_<Heat, Operator>(module, "Heat");
+    module.def("polynomial_heat", &polynomial_heat, "jump"_a, "weights"_a);
+    module.def("separable_heat", &separable_heat, "down"_a, "across"_a);
+
+    module.def("row_sums", [](Input series, Input weights, const std::vector<Index>& starts) {
+        if (series.ndim() != 3 || starts.empty() || starts[0] != 0 || !std::is_sorted(starts.begin(), starts.end()) ||
+            starts.back() > Index(series.shape(1)))
+            throw nb::value_error("the rows do not fit the states");
+        const Index count = series.shape(0), rows = series.shape(1), cells = series.shape(2);
+        const Index states = starts.size() - 1, used = starts.back();
+        const double* weight = sized(weights, zones * cells);
+        Output totals = allocate({count, states, cells}), means = allocate({count, zones, used});
+        {
+            Computing computing;
+            for (Index k = 0; k < count; ++k)
+                for (Index s = 0; s < states; ++s)
+                    row_sums(series.data() + (k * rows + starts[s]) * cells, starts[s + 1] - starts[s], cells, weight,
+                             totals.data() + (k * states + s) * cells, means.data() + k * zones * used + starts[s], used);
+        }
+        return std::pair(totals, means);
+    }, "series"_a, "weights"_a, "starts"_a);
 
     nb::class_<System>(module, "System")
         .def(nb::init<std::shared_ptr<Evaluator>, std::shared_ptr<Evaluator>, const Jacobian&, bool>(),

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <stdexcept>
 
 #include "operations.hpp"
@@ -54,13 +55,58 @@ VECTORIZED void execute_plainly(const Instruction* in, const Instruction* end, c
     }
 }
 
+// A sum over classes is a run of multiply-adds on one target. This many are taken in one loop, in
+// the same order, so that the sum stays in a register meanwhile.
+constexpr int terms_at_once = 4;
+
+bool starts_long_sum(const Instruction* in, const Instruction* end) {
+    return in->op == Op::multiply_add && in->scalar_operands <= 1 && end - in >= terms_at_once &&
+           std::all_of(in, in + terms_at_once, [&](const Instruction& own) {
+               return own.op == in->op && own.scalar_operands == in->scalar_operands && own.target == in->target &&
+                      own.c == in->target && own.a != in->target && own.b != in->target;
+           });
+}
+
+using Terms = std::array<const double*, terms_at_once>;
+
+template <bool ScalarFactors>
+VECTORIZED void add_terms(double* sum, const Terms a, const Terms b, Index n) {
+    double scalars[terms_at_once];
+    for (int k = 0; k < terms_at_once; ++k) scalars[k] = *a[k];
+#pragma omp simd
+    for (Index i = 0; i < n; ++i) {
+        double own = sum[i];
+#pragma GCC unroll 4
+        for (int k = 0; k < terms_at_once; ++k) own = (ScalarFactors ? scalars[k] : a[k][i]) * b[k][i] + own;
+        sum[i] = own;
+    }
+}
+
+// Maps such as that of reserves have long runs of one value, for which a slow function is called once.
+template <class F>
+void over_runs(double* out, const double* a, Index n, F f) {
+    double argument = a[0], value = f(argument);
+    for (Index i = 0; i < n; ++i) {
+        if (std::memcmp(a + i, &argument, sizeof argument)) value = f(argument = a[i]);
+        out[i] = value;
+    }
+}
+
 void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot* slots, Index cells) {
     if (cells < few_cells) return execute_plainly(code.data(), code.data() + code.size(), slots, 0, cells);
     for (Index offset = 0; offset < cells; offset += block) {
         const auto at = [&](int slot) { return slots[slot].start + (offset & slots[slot].moves); };
         const Index n = std::min(block, cells - offset);
-        for (const Instruction& in : code) {
+        for (const Instruction *next = code.data(), *end = next + code.size(); next < end;) {
+            const Instruction& in = *next;
             const int scalars = in.scalar_operands;
+            if (starts_long_sum(next, end)) {
+                Terms a, b;
+                for (int k = 0; k < terms_at_once; ++k, ++next) a[k] = at(next->a), b[k] = at(next->b);
+                (scalars ? add_terms<true> : add_terms<false>)(at(in.target), a, b, n);
+                continue;
+            }
+            ++next;
             const auto plainly = [&] { execute_plainly(&in, &in + 1, slots, offset, n); };
             const auto with = [&](auto f) {
                 return [&, f](auto constant) {
@@ -70,7 +116,7 @@ void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot*
             decode(
                 in.op,
                 [&](auto f) {
-                    if constexpr (is_slow<decltype(f)>) plainly();
+                    if constexpr (is_slow<decltype(f)>) scalars & 1 ? plainly() : over_runs(at(in.target), at(in.a), n, f);
                     else with_constant<0, 1>(scalars & 1, with([f](double a, double, double, double) { return f(a); }));
                 },
                 [&](auto f) {
@@ -122,6 +168,30 @@ std::vector<Instruction> depending_on(int scalar, const Program& program) {
         if ((changes[in.target] = changes[in.a] || changes[in.b] || changes[in.c] || changes[in.d]))
             code.push_back(in);
     return code;
+}
+
+// Neighbouring classes often have the same rates in every cell, as all fully fished ages do. Their
+// slots then point to one row, which leaves more of the cache to the states.
+void share_equal_rows(const Program& program, Evaluator::Slot* slots, Index cells) {
+    const int first = program.scalars.size() + program.states + program.outputs;
+    std::array<double*, 4> recent{};  // a class may have several such rows
+    std::size_t distinct = 0;
+    for (const Stage& stage : program.fixed_stages)
+        for (const Instruction& in : stage.code) {
+            if (in.target < first || in.target >= first + program.rows) continue;
+            double*& row = slots[in.target].start;
+            const auto same = std::find_if(recent.begin(), recent.end(), [&](const double* other) {
+                return other && !std::memcmp(other, row, cells * sizeof(double));
+            });
+            if (same != recent.end()) row = *same;
+            else recent[distinct++ % recent.size()] = row;
+        }
+}
+
+// Gives each slot its own row of `values` again.
+void part_rows(const Program& program, Evaluator::Slot* slots, double* values, Index cells) {
+    const int first = program.scalars.size() + program.states + program.outputs;
+    for (int r = 0; r < program.rows; ++r) slots[first + r].start = values + padded(first) + r * padded(cells);
 }
 
 }  // namespace
@@ -176,6 +246,7 @@ Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const
     std::copy_n(parameters, program->parameters, values.begin());
     execute_one(program->scalar_code, values.data());
     run(program->fixed_stages);
+    if (cells >= block) share_equal_rows(*program, slots.data(), cells);
 }
 
 void Evaluator::set_parameter(int index, double value) {
@@ -191,6 +262,7 @@ void Evaluator::set_parameter(int index, double value) {
 void Evaluator::refresh() {
     if (!stale) return;
     execute_one(varied_code, values.data());
+    if (cells >= block) part_rows(*program, slots.data(), values.data(), cells);
     run(program->fixed_stages);
     stale = false, time = NAN;
 }

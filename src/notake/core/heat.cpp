@@ -5,6 +5,14 @@
 namespace notake {
 namespace {
 
+struct PolynomialHeat final : Heat {
+    const std::shared_ptr<const Sparse> jump;
+    const std::vector<double> weights;
+    PolynomialHeat(std::shared_ptr<const Sparse> jump_, std::vector<double> weights)
+        : Heat(jump_->cells), jump(std::move(jump_)), weights(std::move(weights)) {}
+    void diffuse(double* y, const std::vector<int>& rows, Vector& work) const override;
+};
+
 // Two cache lines for each cell. With more, a thousand cells no longer fit the second cache.
 constexpr int most_lanes = 16;
 
@@ -34,7 +42,7 @@ Index trail(const Sparse& jump) { return std::max(jump.reach()->below, jump.reac
 
 // Up to Lanes rows, in place. `work` holds Lanes numbers for twice the cells and their trail.
 template <int Lanes, class Pack>
-inline void side_by_side(const Heat& heat, double* y, const int* rows, int count, double* work) {
+inline void side_by_side(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
     constexpr int packs = Lanes * sizeof(double) / sizeof(Pack);
     const Index cells = heat.cells, size = cells * Lanes, shift = trail(*heat.jump) * Lanes;
     double *start = work, *sum = work + size + shift, *row[Lanes];
@@ -67,7 +75,7 @@ inline void side_by_side(const Heat& heat, double* y, const int* rows, int count
 int lanes_for(int count) { return count == 1 ? 1 : count <= 8 ? 8 : most_lanes; }
 
 template <class Pack>
-inline void in_packs(const Heat& heat, double* y, const int* rows, int count, double* work) {
+inline void in_packs(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
     switch (lanes_for(count)) {
         case 1: return side_by_side<1, double>(heat, y, rows, count, work);
         case 8: return side_by_side<8, Pack>(heat, y, rows, count, work);
@@ -75,14 +83,14 @@ inline void in_packs(const Heat& heat, double* y, const int* rows, int count, do
     }
 }
 
-VECTORIZED void in_fours(const Heat& heat, double* y, const int* rows, int count, double* work) {
+VECTORIZED void in_fours(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
     in_packs<Four>(heat, y, rows, count, work);
 }
 
 // The steps are bound by their loads, which AVX-512 halves. A lane's arithmetic stays the same.
 #if defined(__x86_64__) && defined(__GNUC__)
 __attribute__((target("avx512f,fma"), flatten))
-void in_eights(const Heat& heat, double* y, const int* rows, int count, double* work) {
+void in_eights(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
     in_packs<Eight>(heat, y, rows, count, work);
 }
 auto widest() { return __builtin_cpu_supports("avx512f") ? in_eights : in_fours; }
@@ -92,9 +100,9 @@ auto widest() { return in_fours; }
 
 }  // namespace
 
-Heat::Heat(std::shared_ptr<const Sparse> jump_, std::vector<double> weights_)
-    : Operator(jump_->cells), jump(std::move(jump_)), weights(std::move(weights_)) {
+std::shared_ptr<Heat> polynomial_heat(std::shared_ptr<const Sparse> jump, std::vector<double> weights) {
     if (weights.empty()) throw std::invalid_argument("the polynomial has no weights");
+    return std::make_shared<PolynomialHeat>(std::move(jump), std::move(weights));
 }
 
 void Heat::apply(const double* in, double* out, double scale) const {
@@ -103,7 +111,7 @@ void Heat::apply(const double* in, double* out, double scale) const {
     diffuse(out, {0}, work);
 }
 
-void Heat::diffuse(double* y, const std::vector<int>& rows, Vector& work) const {
+void PolynomialHeat::diffuse(double* y, const std::vector<int>& rows, Vector& work) const {
     const int count = int(rows.size());
     work.resize(std::max<std::size_t>(work.size(), lanes_for(count) * (2 * cells + trail(*jump))));
     for (int first = 0; first < count; first += most_lanes)

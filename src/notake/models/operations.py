@@ -99,6 +99,8 @@ class Graph:
             return b if a is self.one else a if b is self.one else None
         if op == "divide":
             return a if a is self.zero or b is self.one else None
+        if op == "subtract" and a is b:
+            return self.zero
         if op in ("add", "subtract") and b is self.zero:
             return a
         return b if op == "add" and a is self.zero else None
@@ -146,10 +148,19 @@ class Graph:
         return self.apply(expression.op, *(self.of(part, at) for part in expression.args))
 
     def _over_classes(self, expression: ClassMap, at: At) -> Node:
-        total = self.zero
+        total, term = self.zero, expression.args[0]
+        # A map that multiplies every class alike multiplies their sum once.
+        common = [
+            factor
+            for factor in (term.args if term.is_Mul and expression.kind == "sum" else ())
+            if expression.axis not in self.signature.axes(factor)
+            and self.of(factor, at).varies == Varies.WITH_PLACE
+        ]
+        own = [factor for factor in term.args if factor not in common]
         for place in expression.reads(at, len(self.signature.classes[expression.axis])):
-            total = self.apply("add", total, self.of(expression.args[0], place))
-        return total
+            node = self._product(own, place) if common else self.of(term, place)
+            total = self.apply("add", total, node)
+        return self._chain("multiply", [total, *(self.of(factor, at) for factor in common)])
 
     def _integer_power(self, base: Node, exponent: int) -> Node:
         if exponent == 1:

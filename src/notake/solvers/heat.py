@@ -28,22 +28,21 @@ class HeatMatrix(Matrix):
 
     def __init__(self, matrix: Any) -> None:
         super().__init__(matrix, drifts=False)
-        self.for_rows = _core.Heat(cast(_core.Sparse, self.core), [0.0, 1.0])
+        self.for_rows = _core.polynomial_heat(cast(_core.Sparse, self.core), [0.0, 1.0])
 
 
-class HeatSeries(External):
-    """exp(L) as the series itself, where the matrix would have more entries than that has work."""
+class HeatOnMap(External):
+    """exp(L) where its matrix would be too full to write out. `backward` is its transpose."""
 
-    def __init__(self, jump: Any, rate: float) -> None:
-        cells, weights = jump.shape[0], _economized(rate).tolist()
-        forward, backward = (
-            _core.Heat(cast(_core.Sparse, Matrix(own).core), weights) for own in (jump, jump.T)
-        )
+    def __init__(self, cells: int, forward: _core.Heat, backward: _core.Heat) -> None:
         super().__init__(cells, forward.apply, Identity(cells), backward.apply)
         self.core = self.for_rows = forward
 
 
-def heat_operator(laplacian: Operator | None, coefficient: float) -> HeatMatrix | HeatSeries | None:
+Heat = HeatMatrix | HeatOnMap
+
+
+def heat_operator(laplacian: Operator | None, coefficient: float) -> Heat | None:
     """exp(coefficient * laplacian), or None if nothing moves."""
     if laplacian is None or not coefficient:
         return None
@@ -55,20 +54,63 @@ def heat_operator(laplacian: Operator | None, coefficient: float) -> HeatMatrix 
 
 
 @lru_cache(maxsize=8)  # most points of a sweep share their diffusion
-def _exponential(data: bytes, indices: bytes, starts: bytes) -> HeatMatrix | HeatSeries:
-    from scipy.sparse import csr_array, eye_array
+def _exponential(data: bytes, indices: bytes, starts: bytes) -> Heat:
+    from scipy.sparse import csr_array
 
     rows = np.frombuffer(starts, np.int64)
     cells = len(rows) - 1
     generator = csr_array(
         (np.frombuffer(data), np.frombuffer(indices, np.int64), rows), (cells,) * 2
     )
-    rate = float(-generator.diagonal().min())
-    jump = csr_array(eye_array(cells) + generator / rate)
-    jump.eliminate_zeros()
     entries = generator.tocoo()
-    if np.abs(entries.row - entries.col).max() > 1 and cells > _LARGEST_DENSE // 4:
-        return HeatSeries(jump, rate)  # on a map
+    width = int(np.abs(entries.row - entries.col).max())
+    if width <= 1 or cells <= _LARGEST_DENSE // 4:
+        return HeatMatrix(_written_out(generator))
+    if lines := _down_and_across(generator, width):
+        down, across = map(_written_out, lines)
+        pairs = (down, across), (down.T, across.T)
+        return HeatOnMap(cells, *(_core.separable_heat(*map(_sparse, pair)) for pair in pairs))
+    jump, rate = _uniformized(generator)
+    weights = _economized(rate).tolist()
+    return HeatOnMap(cells, *(_core.polynomial_heat(_sparse(j), weights) for j in (jump, jump.T)))
+
+
+def _sparse(matrix: Any) -> _core.Sparse:
+    return cast(_core.Sparse, Matrix(matrix).core)
+
+
+def _down_and_across(generator: Any, width: int) -> tuple[Any, Any] | None:
+    """Diffusion down a column and along a row, if the map is a full rectangle of this width in
+    which all columns are alike, and all rows. The two then commute, so one can follow the other."""
+    from scipy.sparse import eye_array, kronsum
+
+    if generator.shape[0] % width:
+        return None
+    across, down = generator[:width, :width], generator[::width, ::width]
+    # Both diagonals hold all that leaves the first cell. Each keeps its own part.
+    leaving = across.sum(axis=1).max()
+    across = across - leaving * eye_array(width)
+    down = down - (generator[0, 0] - leaving) * eye_array(down.shape[0])
+    error = abs(kronsum(across, down) - generator).max()
+    alike = error <= _SERIES_ERROR * abs(generator).max()
+    return (down, across) if alike and down.diagonal().any() and across.diagonal().any() else None
+
+
+def _uniformized(generator: Any) -> tuple[Any, float]:
+    """The jump matrix I + L / q, and q."""
+    from scipy.sparse import csr_array, eye_array
+
+    rate = float(-generator.diagonal().min())
+    jump = csr_array(eye_array(generator.shape[0]) + generator / rate)
+    jump.eliminate_zeros()
+    return jump, rate
+
+
+def _written_out(generator: Any) -> Any:
+    """exp(generator) as a sparse matrix, by squaring that of a shorter time."""
+    from scipy.sparse import csr_array, eye_array
+
+    cells, (jump, rate) = generator.shape[0], _uniformized(generator)
     # A random walk stays within nine standard deviations, to rounding.
     if cells * min(cells, 18 * math.sqrt(rate)) > _MOST_ENTRIES:
         message = "is too many for adults that diffuse this far in a year; use fewer"
@@ -85,7 +127,7 @@ def _exponential(data: bytes, indices: bytes, starts: bytes) -> HeatMatrix | Hea
         matrix.eliminate_zeros()
     matrix.data[matrix.data < _NEGLIGIBLE] = 0
     matrix.eliminate_zeros()
-    return HeatMatrix(matrix)
+    return matrix
 
 
 def _mixture(jump: Any, rate: float, start: Any) -> Any:

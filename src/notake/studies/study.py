@@ -46,6 +46,10 @@ class Group:
     written_analysis: Mapping[str, Any]
     origins: dict[str, str]
 
+    @property
+    def names_files(self) -> bool:
+        return names_files([self.problem.sections(), self.analysis])
+
     def at(self, values: Mapping[str, float]) -> tuple[Problem, Analysis]:
         analysis, keys = self.analysis, self.written_analysis
         for key, value in values.items():
@@ -154,14 +158,27 @@ class Study:
     def check(self) -> list[str]:
         """Raise InputError for whatever can be known to be wrong; return warnings."""
         rows_warned: dict[str, list[str]] = {}
+        # If nothing has been built yet, this check reads every file, and `notes` need not again.
+        unread, notes = "groups" not in vars(self), Notes()
         for number, group in enumerate(self.groups):
             trials = [{}] if number >= _GROUPS_CHECKED_IN_FULL else _telling_values(group.numbers)
             row = self._row(group)
             with self._blaming(group.origins), naming(row):
                 for values in trials:
                     problem, analysis = group.at(values)
-                    for warning in analysis.check(problem):
-                        rows_warned.setdefault(warning, []).extend([row.label] if row else [])
+                    with taking_notes() as heard:
+                        for warning in analysis.check(problem):
+                            rows_warned.setdefault(warning, []).extend([row.label] if row else [])
+                        if (
+                            unread
+                            and not values
+                            and number < _GROUPS_CHECKED_IN_FULL
+                            and group.names_files
+                        ):
+                            problem.seascape.take_notes()
+                            notes |= heard
+        if unread:
+            vars(self)["notes"] = self._notes | notes
         warnings = [warning for axis in self.axes for warning in axis.warnings]
         for warning, labels in rows_warned.items():
             some = labels and len(set(labels)) < self.shape[0]
@@ -186,7 +203,7 @@ class Study:
         groups = self.groups[:_GROUPS_CHECKED_IN_FULL]
         with taking_notes() as notes:
             for group in groups:
-                if names_files([group.problem.sections(), group.analysis]):
+                if group.names_files:
                     with self._blaming(group.origins):
                         problem = replace(group.problem)  # builds its seascape anew
                         group.analysis.check(problem)

@@ -9,7 +9,7 @@ import numpy as np
 from notake.errors import InputError, located
 from notake.results import Array
 from notake.seascapes.seascape import Dispersal, Seascape
-from notake.solvers.heat import HeatMatrix, HeatSeries, heat_operator
+from notake.solvers.heat import Heat, heat_operator
 from notake.solvers.operators import Identity, Mean, Operator, weighted_laplacian
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Movement:
         self._distances = dict(zip(equations.distances, most[rows:], strict=True))
         self._operators: dict[Hashable, Operator] = {}
         self._laplacians: dict[bytes | None, Operator | None] = {}
-        self._heats: dict[tuple[int, float], HeatMatrix | HeatSeries | None] = {}
+        self._heats: dict[tuple[int, float], Heat | None] = {}
 
     @cached_property
     def shared_laplacian(self) -> Operator | None:
@@ -86,7 +86,7 @@ class Movement:
                     self._operators[key] = Mean(seascape.weights[kind])
         return self._operators[key]
 
-    def heat(self, row: int) -> HeatMatrix | HeatSeries | None:
+    def heat(self, row: int) -> Heat | None:
         """A year of the row's diffusion. None if nothing moves."""
         laplacian = self.laplacian(row)
         if (key := (id(laplacian), self.diffusion[row])) not in self._heats:
@@ -94,9 +94,9 @@ class Movement:
                 self._heats[key] = heat_operator(laplacian, self.diffusion[row])
         return self._heats[key]
 
-    def rows_by_heat(self) -> dict[HeatMatrix | HeatSeries, list[int]]:
+    def rows_by_heat(self) -> dict[Heat, list[int]]:
         """The rows that diffuse, grouped by their operator."""
-        groups: dict[HeatMatrix | HeatSeries, list[int]] = {}
+        groups: dict[Heat, list[int]] = {}
         for row in range(len(self.diffusion)):
             if heat := self.heat(row):
                 groups.setdefault(heat, []).append(row)

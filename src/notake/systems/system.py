@@ -26,6 +26,7 @@ from notake.systems.schedule import Timetable
 
 if TYPE_CHECKING:
     from notake.models.bytecode import Program
+    from notake.models.derivatives import Derivatives
     from notake.models.signature import Instance
 
 EVENING_RATE_PLACE = -2  # among the parameters; the time comes last
@@ -198,6 +199,16 @@ class System:
         # With a copy there is no cycle of references, which would keep each point's buffers alive.
         return replace(dynamics, schedule=Timetable(copy(self)))
 
+    @cached_property
+    def stepping(self) -> Dynamics:
+        """`dynamics` for a run through time alone. Yearly steps need no Jacobian, so this may lack
+        one, which spares compiling it."""
+        if not self.yearly or self.equations.timed or "dynamics" in vars(self):
+            return self.dynamics
+        from notake.models.derivatives import Derivatives
+
+        return self._dynamics(self.movement, Derivatives([], [], self.equations.program()))
+
     def dynamics_moving_as_at(self, time: float) -> Dynamics:
         """With dispersal and diffusion held as they are at this time, and with no schedule."""
         return self._dynamics(self.movement_at(time))
@@ -207,9 +218,9 @@ class System:
             return self.movement
         return Movement(self.equations, self.seascape, self.movement_values(time))
 
-    def _dynamics(self, movement: Movement) -> Dynamics:
+    def _dynamics(self, movement: Movement, derivatives: "Derivatives | None" = None) -> Dynamics:
         equations, (rows, cells) = self.equations, self.shape
-        derivatives = equations.derivatives
+        derivatives = derivatives or equations.derivatives
         couplings = [movement.operator(coupling) for coupling in derivatives.couplings]
         laplacians = [None if self.yearly else movement.laplacian(row) for row in range(rows)]
         diffusion = [
@@ -283,11 +294,11 @@ class System:
             key="analysis.type",
         )
 
-    def check(self) -> list[str]:
+    def check(self, *, only_steps: bool = False) -> list[str]:
         """Raise InputError if the model cannot run here; return warnings about the grid."""
         self._check_requirements()
         self.evaluator(self.equations.outputs)
-        self.initial, self.dynamics  # noqa: B018
+        self.initial, self.stepping if only_steps else self.dynamics  # noqa: B018
         return self.warnings()
 
     def _check_requirements(self) -> None:

@@ -90,7 +90,7 @@ class Establishment(EstablishmentKeys):
         if isinstance(system, RandomSystem):
             return RandomIntegration(system, start, self.rtol, time=time, longest_step=longest)
         return Integration(
-            system.dynamics, start, self.rtol, time=time, longest_step=longest, logging=False
+            system.stepping, start, self.rtol, time=time, longest_step=longest, logging=False
         )
 
 

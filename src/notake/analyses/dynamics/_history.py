@@ -103,14 +103,12 @@ def gone_for_good(system: System, start: Array, states: Array, times: Array) -> 
     """
     if states.min() > 0:
         return []
-    if states.min() > 0:
-        return []
     gone = (states == 0) & (start > 0)
     records = np.flatnonzero(gone.any(axis=(1, 2)))
     returning = np.zeros(len(start), bool)
     for k in records[:: 1 + len(records) // _MOST_RECORDS_TRIED]:
         traces = np.where(gone[k], _LEAST_DENSITY, states[k])
-        rates = system.dynamics.rates(traces, times[k])
+        rates = system.stepping.rates(traces, times[k])
         returning |= (gone[k] & (rates > 0) & (rates < 1e20 * _LEAST_DENSITY)).any(axis=1)
     names = list(system.rows.over)
     return [

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from notake.analyses.dynamics import _fleets
+from notake.core import _core
 from notake.errors import InputError
 from notake.models.syntax import ZONES
 from notake.results import Array, Variable
@@ -22,10 +23,11 @@ _TAKEN = {
     *("scenario", "sample", "parameter", "threshold"),
 }
 _EMPTY = 1e-9  # of a state's density: as much as time stepping leaves in a cell held at zero
+_MANY_CELLS = 64  # from here on, it pays to read a state only once
 _ONE_OF = {"outputs": "output", "classes": "class"}
 
 
-def check_system(system: System, *, any_time: bool = False) -> list[str]:
+def check_system(system: System, *, any_time: bool = False, only_steps: bool = False) -> list[str]:
     """Raise InputError if the model cannot run or be reported here; return warnings.
 
     Unless `any_time`, whatever varies in time must repeat, so that there is a long run to speak of.
@@ -36,7 +38,7 @@ def check_system(system: System, *, any_time: bool = False) -> list[str]:
         for name in (_TAKEN | by_class).intersection(names):
             message = f"results already use the name '{name}'; rename the {_ONE_OF[section]}"
             raise InputError(message, key=f"{section}.{name}", file=system.model.origin)
-    warnings = system.check() + _fleets.check(system)
+    warnings = system.check(only_steps=only_steps) + _fleets.check(system)
     if not any_time:
         system.require_periodic("this analysis")
     return warnings
@@ -82,6 +84,18 @@ def _zone_means_by_row(system: System | Copies, y: Array) -> Array:
     if system.shape[1] == 1:  # a product of vectors for each record would take far longer
         return np.asarray(y[..., None, :, 0] * weights)
     return np.asarray(np.vecdot(y[..., None, :, :], weights[:, None]))
+
+
+def _totals_and_zone_means(system: System | Copies, y: Array) -> tuple[Array, Array]:
+    """From (..., row, cell) to (..., state, cell) and (..., zone, row)."""
+    rows, (_, cells) = system.rows, system.shape
+    if not rows.has_classes or cells < _MANY_CELLS:
+        return rows.totals(y), _zone_means_by_row(system, y)
+    weights = np.array([system.seascape.weights[zone] for zone in ZONES])
+    series = np.ascontiguousarray(y).reshape(-1, *system.shape)
+    totals, means = _core.row_sums(series, weights, rows.starts)
+    lead, totals = y.shape[:-2], totals[:, : len(rows.states)]
+    return totals.reshape(*lead, *totals.shape[1:]), means.reshape(*lead, *means.shape[1:])
 
 
 def overall_means(system: System, y: Array) -> Array:
@@ -137,10 +151,10 @@ def measures(
 def densities(system: System | Copies, y: Array, dims: tuple[str, ...]) -> dict[str, Variable]:
     """The first part of `measures`."""
     seascape, rows, units = system.seascape, system.rows, density_units(system)
-    means = _zone_means_by_row(system, y)
+    totals, means = _totals_and_zone_means(system, y)
     found = {
         "density": Variable(
-            (*dims, "state", *seascape.dims), seascape.spread(rows.totals(y)), "density", units
+            (*dims, "state", *seascape.dims), seascape.spread(totals), "density", units
         ),
         "mean_density": Variable(
             (*dims, "zone", "state"), rows.totals(means, axis=-1), "mean density", units

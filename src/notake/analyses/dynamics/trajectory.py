@@ -59,7 +59,9 @@ class Trajectory(TrajectoryKeys, Establishment):
             message = f"would record over {limits.VALUES_PER_POINT:,} densities; record less often"
             raise InputError(message, key="analysis.every")
         warnings += self.unused(problem, "cohort_days")
-        return _measures.check_system(system, any_time=True) + warnings
+        return (
+            _measures.check_system(system, any_time=True, only_steps=self.only_steps()) + warnings
+        )
 
     def seconds(self, problem: Problem) -> float:
         rows_per_state = problem.system.shape[0] / len(problem.system.rows.states)

@@ -34,7 +34,7 @@ class RandomSystem(System):
         self, calm: System, chance: Chance, seed: int, replicate: int, *, mirrored: bool = False
     ) -> None:
         calm.dynamics  # noqa: B018  (sets the rate at which states of the whole seascape even out)
-        cached = ("dynamics", "initial")
+        cached = ("dynamics", "stepping", "initial")
         vars(self).update({name: own for name, own in vars(calm).items() if name not in cached})
         self.calm, self._replicate, self._mirrored = calm, replicate, mirrored
         self.draws = Draws(calm, chance, seed, replicate, mirrored=mirrored)
@@ -57,6 +57,10 @@ class RandomSystem(System):
     @cached_property
     def dynamics(self) -> Dynamics:
         return replace(self._dynamics(self.movement), schedule=_RandomTimetable(copy(self)))
+
+    @cached_property
+    def stepping(self) -> Dynamics:
+        return self.dynamics
 
     def initial_at(self, time: float) -> Array:
         return self.calm.initial_at(time)
