@@ -22,7 +22,7 @@ class Program:
 
 def compile_program(signature: Signature, outputs: Sequence[Instance]) -> Program:
     """A program that gives a row of cells for each of `outputs`."""
-    graph = Graph(signature)
+    graph = Graph(signature, reuse=True)
     return compile_nodes(graph, [graph.instance(output) for output in outputs])
 
 
@@ -52,15 +52,16 @@ def _own_results(nodes: list[Node]) -> list[Node]:
     return list(results)
 
 
-def _in_order(results: list[Node]) -> dict[Node, None]:
-    """Every node needed, after its operands. Couplings get a source that is a row of cells."""
+def _in_order(results: list[Node], least: Varies = Varies.WITH_PARAMETERS) -> dict[Node, None]:
+    """Every node needed that varies at `least` so much, after its operands. Couplings get a source
+    that is a row of cells."""
     order: dict[Node, None] = {}
     pending = [(node, False) for node in reversed(results)]
     while pending:
         node, ready = pending.pop()
         if ready:
             order[node] = None
-        elif node not in order:
+        elif node.varies >= least and node not in order:
             if node.op == "couple" and node.operands[0].varies == Varies.WITH_PARAMETERS:
                 node.operands = (Node("copy", node.operands[:1], node.varies), node.operands[1])
             pending += [(node, True), *((operand, False) for operand in reversed(node.operands))]
@@ -69,10 +70,9 @@ def _in_order(results: list[Node]) -> dict[Node, None]:
 
 def _fusible(results: list[Node], ops: tuple[str, ...]) -> tuple[list[Node], set[Node]]:
     """The operations of these kinds on states, and all those on states that are used just once."""
-    order = _in_order(results)
+    order = _in_order(results, Varies.WITH_STATE)
     uses = Counter([*results, *(operand for node in order for operand in node.operands)])
-    on_states = [node for node in order if node.varies == Varies.WITH_STATE]
-    return [n for n in on_states if n.op in ops], {n for n in on_states if uses[n] == 1}
+    return [n for n in order if n.op in ops], {n for n in order if uses[n] == 1}
 
 
 def _fuse_sums(results: list[Node]) -> None:
@@ -114,8 +114,8 @@ def _postpone(results: list[Node]) -> None:
     """Work that no coupling waits for joins the last stage, where it stays in the cache."""
     last = max((node.stage for node in results), default=0)
     needed_by = dict.fromkeys(results, last)
-    for node in reversed(_in_order(results)):
-        if node.varies == Varies.WITH_STATE and node.op != "input":
+    for node in reversed(_in_order(results, Varies.WITH_STATE)):
+        if node.op != "input":
             if node.op != "couple":
                 node.stage = needed_by[node]
             for operand in node.operands:

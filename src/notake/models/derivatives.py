@@ -75,7 +75,7 @@ def differentiate(signature: Signature, rows: Sequence[Instance], *, yearly: boo
 
 class _ChainRule:
     def __init__(self, signature: Signature) -> None:
-        self.signature, self.graph = signature, Graph(signature)
+        self.signature, self.graph = signature, Graph(signature, reuse=True)
         self._rows = {node: row for row, node in enumerate(self.graph.states)}
         self._states = [state.symbol for state in signature.states]
         self._partials: dict[Expr, list[tuple[Expr, Expr]]] = {}

@@ -46,12 +46,17 @@ class Node:
 
 
 class Graph:
-    """`parameters`, `fields` and `states` hold the input nodes, one for each class."""
+    """`parameters`, `fields` and `states` hold the input nodes, one for each class.
 
-    def __init__(self, signature: Signature) -> None:
-        self.signature = signature
-        self.nodes: dict[object, Node] = {}
-        self._known: dict[tuple[object, ...], Node] = {}
+    Compiling rearranges only the nodes that vary with the state. With `reuse`, the others, such as
+    the weight at each age, are built once for all the programs of a signature.
+    """
+
+    def __init__(self, signature: Signature, *, reuse: bool = False) -> None:
+        self.signature, common = signature, signature.common if reuse else {}
+        self._lasting_nodes: dict[object, Node] = common.setdefault("nodes", {})
+        self._lasting_known: dict[tuple[object, ...], Node] = common.setdefault("known", {})
+        self.nodes, self._known = dict(self._lasting_nodes), dict(self._lasting_known)
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
         for name, values in signature.classes.items():
             symbol = class_symbol(name)
@@ -68,13 +73,16 @@ class Graph:
         nodes = []
         for own in inputs:
             for at in self.signature.places(own.axes):
-                nodes.append(Node("input", (), _given(varies, own.timed), 0, own.symbol, own.timed))
-                self._known[own.symbol, *at.values()] = nodes[-1]
+                key = own.symbol, *at.values()
+                node = Node("input", (), _given(varies, own.timed), 0, own.symbol, own.timed)
+                nodes.append(self._lasting_nodes.setdefault(key, node))
+                self._known[key] = nodes[-1]
         return nodes
 
     def constant(self, value: float) -> Node:
         if value not in self.nodes:
-            self.nodes[value] = Node("constant", (), Varies.WITH_PARAMETERS, payload=value)
+            node = Node("constant", (), Varies.WITH_PARAMETERS, payload=value)
+            self.nodes[value] = self._lasting_nodes[value] = node
         return self.nodes[value]
 
     def apply(self, op: str, *operands: Node, payload: object = None) -> Node:
@@ -88,6 +96,8 @@ class Graph:
             varies = _given(max(least, *(operand.varies for operand in operands)), timed)
             stage = max((o.stage for o in operands if o.varies == varies), default=0) + coupled
             node = self.nodes[key] = Node(op, operands, varies, stage, payload, timed)
+            if varies != Varies.WITH_STATE:
+                self._lasting_nodes[key] = node
         return node
 
     def _folded(self, op: str, a: Node, b: Node) -> Node | None:
@@ -113,6 +123,8 @@ class Graph:
         key = (expression, *[at[axis] for axis in self.signature.axes(expression)])
         if (node := self._known.get(key)) is None:
             node = self._known[key] = self._build(expression, at)
+            if node.varies != Varies.WITH_STATE:
+                self._lasting_known[key] = node
         return node
 
     def _build(self, expression: Expr, at: At) -> Node:

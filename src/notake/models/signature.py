@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from sympy import Expr, Symbol
 
@@ -63,6 +64,8 @@ class Signature:
     states: Sequence[Input]
     factors: Mapping[Symbol, Symbol] = field(default_factory=dict)
     _axes: dict[Expr, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    # What its programs have in common, which `operations.Graph` keeps here.
+    common: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         self._axes.update({class_symbol(name): (name,) for name in self.classes})
