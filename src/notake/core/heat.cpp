@@ -29,10 +29,14 @@ inline void horner_step(const Sparse& jump, const Pack* in, double weight, const
     for (Index left = jump.cells, i = Step > 0 ? 0 : left - 1; left > 0; --left, i += Step) {
         Pack sum[Packs];
         for (int p = 0; p < Packs; ++p) sum[p] = weight * start[i * Packs + p];
-        for (auto k = starts[i], end = starts[i + 1]; k < end; ++k) {
+        const auto add = [&](std::int64_t k) {
             const Pack* from = in + Index(columns[k]) * Packs;
             for (int p = 0; p < Packs; ++p) sum[p] += values[k] * from[p];
-        }
+        };
+        std::int64_t k = starts[i];
+        const std::int64_t end = starts[i + 1];
+        if (end - k >= 4) add(k), add(k + 1), add(k + 2), add(k + 3), k += 4;  // most cells have four neighbours
+        for (; k < end; ++k) add(k);
         for (int p = 0; p < Packs; ++p) out[i * Packs + p] = sum[p];
     }
 }
