@@ -75,7 +75,7 @@ def read_surveys(source: SurveySource, observed: Sequence[str]) -> Surveys:
     """The chosen rows that have a value in any of the `observed` columns."""
     table = _chosen_rows(read_table(source.file, source), source)
     filled = np.array([~np.isnan(table.numbers(table.column(name))) for name in observed])
-    table = _with_rows(table, filled.any(axis=0))
+    table = _with_rows(table, np.asarray(filled.any(axis=0)))
     when = table.column(source.time)
     times = np.array([read_time(table, row, when) for row in range(1, len(table.rows))])
     if source.years:

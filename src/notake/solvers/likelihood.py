@@ -51,7 +51,8 @@ class Peak:
 def costs(surface: ResidualSurface, points: Array) -> Array:
     """Minus the log likelihood, plus a constant, at each row of `points`; inf where it fails."""
     residuals = surface.residuals(points)
-    return np.nan_to_num(np.vecdot(residuals, residuals) / 2, nan=np.inf, posinf=np.inf)
+    halves: Array = np.vecdot(residuals, residuals) / 2
+    return np.where(np.isnan(halves), np.inf, halves)
 
 
 def jacobian(
@@ -212,7 +213,7 @@ def profile(
     )
     slope = max(1 / np.sqrt(variance), critical) if variance > 0 else 10 * critical
     bound = (surface.high if way > 0 else surface.low)[which]
-    inside, root, reach, points = peak, 0.0, np.inf, []
+    inside, root, reach, points = peak, 0.0, np.inf, list[Peak]()
     for _ in range(_PROFILE_STEPS):
         room, gone = abs(bound - inside.point[which]), abs(inside.point - peak.point)[which]
         if room < _INSIDE or gone > _FARTHEST:

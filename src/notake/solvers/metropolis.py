@@ -38,8 +38,9 @@ class Diagnostics:
     @classmethod
     def of(cls, draws: Array) -> "Diagnostics":
         """From draws shaped (chain, draw, parameter)."""
-        from arviz_stats.base import array_stats
+        from arviz_stats import base
 
+        array_stats: Any = base.array_stats  # type: ignore[attr-defined]
         values = np.moveaxis(draws, -1, 0)
         with warnings.catch_warnings(action="ignore"):  # about chains that never moved
             tail = array_stats.ess(values, method="tail", prob=(0.05, 0.95))

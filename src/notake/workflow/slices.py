@@ -34,9 +34,10 @@ def grid_slice(study: Study) -> dict[str, Any]:
 
 def fit_slice(study: Study, source: FitSource) -> dict[str, Any]:
     """The result that a study's solver jobs wait for, and take their draws from."""
+    siblings = [path.resolve() for path in study_files(Path(study.origin).parent).values()]
     if source.path and source.result is not None:
         result = {"fit": str(source.path), "fit_digest": content_digest(source.path)}
-    elif source.path in map(Path.resolve, study_files(Path(study.origin).parent).values()):
+    elif source.path and source.path in siblings:
         result = {"fit": Files().data(source.path.stem)}
     else:
         message = "should name a study in the same folder, so that the workflow runs it first"

@@ -47,7 +47,7 @@ class Likelihood:
         total = -np.vecdot(each, each) / 2 - sums.sum(axis=1)
         impossible = ~np.isfinite(total)
         self.trials += len(trials)
-        self.rejected += np.count_nonzero(impossible)
+        self.rejected += int(impossible.sum())
         total[impossible] = -np.inf
         return each, sums, total
 

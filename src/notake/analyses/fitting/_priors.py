@@ -182,7 +182,7 @@ class Unknowns:
 
     def from_working(self, points: Array) -> Array:
         values = np.where(self._positive, np.exp(points), self._linear_below * np.sinh(points))
-        return np.minimum(np.maximum(values, self.low), self.high)
+        return np.asarray(np.minimum(np.maximum(values, self.low), self.high))
 
     def working_slopes(self, points: Array) -> Array:
         """The derivative of `from_working`."""

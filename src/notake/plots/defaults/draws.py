@@ -47,7 +47,9 @@ def _panels(dataset: xr.Dataset, values: xr.DataArray, band: str, drawn: list[st
         curve = {"x": x, "y": [{"y": f"{name}_median", "label": "median", "bands": bands}]}
         label = {"ylabel": axis_label(values)} if "state" not in dims else {}
         return [curve | label | {"select": own, "title": title} for own, title in varied]
-    panels = [{"type": "histogram", "x": name, "select": own, "title": t} for own, t in varied]
+    panels: list[Keys] = [
+        {"type": "histogram", "x": name, "select": own, "title": t} for own, t in varied
+    ]
     if len(varied) == 1:
         selection, title = varied[0]
         points = [{"y": name, "style": "points"}]
