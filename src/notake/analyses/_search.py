@@ -9,7 +9,8 @@ from notake.errors import InputError, UnsolvedError, listing
 from notake.results import Result, Status, Variable
 from notake.solvers.crossings import Scan
 from notake.solvers.estimated_crossings import EstimatedScan
-from notake.systems.problem import Problem, split_key
+from notake.systems.dotted_keys import split_key
+from notake.systems.problem import Problem
 
 
 class IrregularError(UnsolvedError):

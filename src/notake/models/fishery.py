@@ -15,7 +15,7 @@ from notake.models.stable_functions import shared
 from notake.models.symbolic import ClassMap, exp, fishing_symbol, parameter_symbol, state_symbol
 
 if TYPE_CHECKING:
-    from notake.models.equations import Equations
+    from notake.models.symbolic_equations import SymbolicEquations
 
 _ZERO = sympy.S.Zero
 
@@ -31,7 +31,7 @@ class Fishery:
         in_harvest: the states whose `harvest` already counts what fleets catch.
     """
 
-    def __init__(self, equations: "Equations", written: Mapping[str, Expr]) -> None:
+    def __init__(self, equations: "SymbolicEquations", written: Mapping[str, Expr]) -> None:
         self._equations, self.parts = equations, dict(written)
         self._states, self._yearly = list(equations.file.states), equations.yearly
         self._symbols_as_written = {s: written[self._key(s)].free_symbols for s in self._states}

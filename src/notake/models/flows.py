@@ -13,12 +13,12 @@ from notake.models.signs import sign
 from notake.models.symbolic import ClassMap, Coupling, log, maximum, number, parts_in, stand_ins
 
 if TYPE_CHECKING:
-    from notake.models.equations import Equations
+    from notake.models.symbolic_equations import SymbolicEquations
 
 _FISHED, _PROTECTED, _ZERO = Symbol("fished"), Symbol("protected"), sympy.S.Zero
 
 
-def catches(equations: "Equations") -> list[Expr]:
+def catches(equations: "SymbolicEquations") -> list[Expr]:
     """A state's `harvest`, or else what fleets and `fished` take from its equation."""
     found, effects = [], {}
     for name in equations.local:
@@ -35,7 +35,7 @@ def catches(equations: "Equations") -> list[Expr]:
     return list(map(equations.fishery.whole_catch, equations.local, found))
 
 
-def _taken_by_fishing(equations: "Equations", name: str, effects: dict[Expr, Expr]) -> Expr:
+def _taken_by_fishing(equations: "SymbolicEquations", name: str, effects: dict[Expr, Expr]) -> Expr:
     """Never negative, and nothing for a state that is fishing effort."""
     symbol, (local, show) = equations.symbols[name], _local(equations, name)
     if equations.file.states[name].scope == "seascape" or is_effort(symbol, effects):
@@ -49,7 +49,7 @@ def _taken_by_fishing(equations: "Equations", name: str, effects: dict[Expr, Exp
     return taken if sign(taken) > 0 else _ZERO if sign(taken) < 0 else maximum(taken, 0)
 
 
-def _local(equations: "Equations", name: str) -> tuple[Expr, dict[Expr, Expr]]:
+def _local(equations: "SymbolicEquations", name: str) -> tuple[Expr, dict[Expr, Expr]]:
     """The state's equation with what comes from elsewhere hidden, and how to show that again."""
     rate, over = equations.local[name], equations.rows.over[name]
     hide, show = stand_ins([rate], (Coupling, ClassMap))
@@ -62,7 +62,7 @@ def _local(equations: "Equations", name: str) -> tuple[Expr, dict[Expr, Expr]]:
     return rate.xreplace(hide), show
 
 
-def larval_exports(equations: "Equations") -> list[Expr]:
+def larval_exports(equations: "SymbolicEquations") -> list[Expr]:
     """The recruits in a cell that came from reserves, less all those of its protected part."""
     hide, show = stand_ins(equations.local.values(), Coupling)
     exports = dict.fromkeys(equations.local, _ZERO)
@@ -84,7 +84,7 @@ def larval_exports(equations: "Equations") -> list[Expr]:
     return [_finite(export) for export in exports.values()]
 
 
-def adult_exports(equations: "Equations") -> list[Expr]:
+def adult_exports(equations: "SymbolicEquations") -> list[Expr]:
     """In a yearly model, the adults in a cell that diffused from reserves, less all the adults
     that end the year in its protected part; or rather, something with the same mean.
 

@@ -15,7 +15,7 @@ from notake.ranges import Range
 from notake.results import Array
 from notake.studies.row_table import Row, RowTable
 from notake.studies.study_file import StudyFile
-from notake.systems.problem import SECTIONS, flattened, full_key, split_key
+from notake.systems.dotted_keys import SECTIONS, flattened, full_key, split_key
 
 
 @dataclass(frozen=True)

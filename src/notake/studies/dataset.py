@@ -22,7 +22,7 @@ from notake.studies.layout import Layout
 from notake.studies.sensitivity import add_indices
 from notake.studies.study import Study
 from notake.studies.understood import understood
-from notake.systems.problem import split_key
+from notake.systems.dotted_keys import split_key
 from notake.version import __version__
 
 _MOST_VALUES_IN_MEMORY = 8_000_000

@@ -18,7 +18,7 @@ from notake.results import Status
 from notake.studies.fingerprints import study_digest
 from notake.studies.sampling import Sample
 from notake.studies.study import Study, load_study
-from notake.systems.problem import full_key, split_key
+from notake.systems.dotted_keys import full_key, split_key
 
 if TYPE_CHECKING:
     import xarray as xr

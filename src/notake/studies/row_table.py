@@ -18,7 +18,7 @@ from notake.io.totals import without_total_rows
 from notake.io.yaml_files import names_something
 from notake.models.model import Model
 from notake.spec import InputFile
-from notake.systems.problem import full_key, split_key
+from notake.systems.dotted_keys import full_key, split_key
 
 
 @dataclass

@@ -26,7 +26,8 @@ from notake.solvers.roots import TooManyError, all_equilibria
 from notake.solvers.scales import state_scales
 from notake.solvers.single_branch import SingleBranch
 from notake.solvers.stepping import Integration
-from notake.systems.problem import Problem, split_key
+from notake.systems.dotted_keys import split_key
+from notake.systems.problem import Problem
 from notake.systems.system import System
 
 _MOST_SPECIES_COMBINED = 4

@@ -13,7 +13,8 @@ from notake.analyses.dynamics._history import gone_for_good, measured, missing_s
 from notake.models.fleets import parameter_key
 from notake.results import Array, Block, Indices, Placed, Variable
 from notake.systems.copies import Copies, fits_in_lanes, lane_keys
-from notake.systems.problem import Problem, split_key
+from notake.systems.dotted_keys import split_key
+from notake.systems.problem import Problem
 from notake.systems.system import System
 
 if TYPE_CHECKING:

@@ -17,7 +17,8 @@ from notake.models.classes import ClassRange
 from notake.models.equation_model import EquationModel
 from notake.models.model_file import ModelFile
 from notake.models.parameters import Parameter
-from notake.systems.problem import Problem, split_key
+from notake.systems.dotted_keys import split_key
+from notake.systems.problem import Problem
 
 _LEAST_POSITIVE = 1e-12
 _AS_POISSON = 1e6  # a negative binomial of this size cannot be told from a Poisson

@@ -13,32 +13,27 @@ import numpy as np
 
 from notake.errors import InputError, listing, suggest
 from notake.io.connectivity.years import YearlySource
-from notake.io.features import PolygonSource, covered_share
 from notake.io.labels import as_label, is_integer, positions
 from notake.io.maps import Map, MapSource
 from notake.io.marxan import read_marxan
-from notake.io.marxan_solutions import SolutionSource, read_solution
 from notake.io.notes import doubt
-from notake.io.site_tables import SiteTableSource, read_site_table
 from notake.io.sources import remembered
 from notake.results import Array, Indices, Variable
-from notake.seascapes.places.cover import MappedReserves, protected_cells
 from notake.seascapes.places.globe import flattened
 from notake.seascapes.places.maps import completed, map_on_sites
 from notake.seascapes.places.masks import MaskSource, read_masks
 from notake.seascapes.places.movement import diffusion_between, neighbours
 from notake.seascapes.places.network import NetworkFiles, read_network
 from notake.seascapes.places.site_notes import count_warnings, note_totals
+from notake.seascapes.places.site_reserves import SiteReserves, protected_sites
 from notake.seascapes.places.site_values import (
     doubt_unread,
-    patch_means,
     patch_weights,
     site_values,
 )
 from notake.seascapes.places.status import (
     LockColumns,
     read_locks,
-    shares_in,
     unread_locks,
 )
 from notake.seascapes.seascape import Dispersal, DispersalYears, Seascape, SeascapeSpec
@@ -47,20 +42,6 @@ from notake.spec import Positive
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-
-class SiteReserves(MappedReserves):
-    """The protected sites.
-
-    Where several keys cover a site, the one that protects most counts, and `fraction` comes on top.
-    """
-
-    sites: list[str] = []
-    """The labels of the protected sites."""
-    column: str | None = None
-    """A column of the site table that holds each site's protected share, or yes and no."""
-    solution: SolutionSource | None = None
-    """A solution that Marxan saved, such as output_best.csv."""
 
 
 class SitesSpec(NetworkFiles, SeascapeSpec):
@@ -74,6 +55,9 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
     locks: str | LockColumns | None = None
     """Sites that a design must protect or leave: a column of the table with Marxan's status (2 is
     locked in, 3 out) or the words in and out; or `{in: COLUMN, out: COLUMN}` with yes and no."""
+    adult_range: Positive | None = None
+    """For a model with diffusion: the greatest distance, in km, between two neighbouring sites that
+    adults cross. The sites need coordinates."""
 
     def keys_by_year(self) -> list[str]:
         sources = {f"species.{name}": own for name, own in self.species.items()}
@@ -82,10 +66,6 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
             for key, own in ({"connectivity": self.connectivity} | sources).items()
             if isinstance(own, YearlySource) and own.order != "mean"
         ]
-
-    adult_range: Positive | None = None
-    """For a model with diffusion: the greatest distance, in km, between two neighbouring sites that
-    adults cross. The sites need coordinates."""
 
     def build(self, reserves: SiteReserves) -> "Sites":
         return Sites(self, reserves)
@@ -135,7 +115,7 @@ class Sites(Seascape):
             if table is None:
                 raise InputError("is required, since seascape.locks names a column", key="table")
             self.locks = read_locks(table, spec.locks)[self.network.table_rows]
-        super().__init__(area, self.protection(reserves), reserves)
+        super().__init__(area, protected_sites(self, reserves), reserves)
 
     @property
     def cost(self) -> Array:
@@ -197,45 +177,6 @@ class Sites(Seascape):
                 remedy = f"the labels are {listing(self.labels)}"
             raise InputError(f"there is no site {listing(unknown)}; {remedy}")
         return places
-
-    def protection(self, reserves: SiteReserves) -> Array:
-        """The protected share of each site's habitat under any plan."""
-        protected = np.zeros(len(self.labels))
-        try:
-            protected[self.index(reserves.sites)] = 1
-        except InputError as error:
-            raise InputError(f"reserves.sites: {error.message}") from None
-        table = self.network.table
-        layers = [protected]
-        if reserves.solution:
-            layers.append(read_solution(reserves.solution, self.labels))
-        if reserves.column:
-            if table is None:
-                raise InputError("is required, since reserves.column names one", key="table")
-            layers.append(patch_means(self.spec, shares_in(table, reserves.column)))
-        if self.masks and self.spec.masks and (reserves.raster or reserves.polygons):
-            cells = protected_cells(reserves, self.spec.masks.habitat).ravel()
-            inside, outside = self.masks.shares @ cells, self.masks.shares @ (1 - cells)
-            layers.append(inside / (inside + outside))
-        elif reserves.raster:
-            message = "is required, since reserves.raster needs to know each site's cells"
-            raise InputError(message, key="masks")
-        elif reserves.polygons:
-            if self.spec.table is None or self.coordinates is None:
-                message = "needs coordinates or shapes, since reserves are given as polygons"
-                raise InputError(message, key="table")
-            # Patches that weigh by their own area are united, so that overlaps count once.
-            if (
-                table
-                and table.patch_areas is not None
-                and not (self.spec.area or self.spec.habitat or table.has("habitat"))
-            ):
-                shares = _covered(self.spec.table, reserves.polygons, united=True)
-                layers.append(shares[self.network.table_rows])
-            else:
-                shares = _covered(self.spec.table, reserves.polygons, united=False)
-                layers.append(patch_means(self.spec, shares))
-        return reserves.with_even_closure(np.max(layers, axis=0))
 
     def connectivity(self, species: str | None = None) -> "csr_array":
         """Entry [i, j] is the flow from site j to site i. It is shared: do not change it."""
@@ -337,12 +278,6 @@ class Sites(Seascape):
             for (name, units), values in zip(names.items(), self.coordinates.T, strict=True):
                 coords[name] = Variable.of(self.dims, values, name, units)
         return coords
-
-
-@remembered
-def _covered(source: SiteTableSource, polygons: list[PolygonSource], *, united: bool) -> Array:
-    table = read_site_table(source)
-    return covered_share(table.shapes if united else table.patch_shapes, polygons, table.crs)
 
 
 @remembered

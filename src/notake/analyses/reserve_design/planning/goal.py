@@ -14,7 +14,8 @@ from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.errors import InputError
 from notake.models.abilities import Ability, abilities_of
 from notake.spec import NonNegative, OneOrMore, Positive, listed
-from notake.systems.problem import SECTIONS, Problem, flattened
+from notake.systems.dotted_keys import SECTIONS, flattened
+from notake.systems.problem import Problem
 
 
 def _with_files(value: Any, info: ValidationInfo) -> Any:
