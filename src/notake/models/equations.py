@@ -51,7 +51,7 @@ class Equations(SymbolicEquations):
         return self.compile(map(self.translate, expressions))
 
     def by_row(self, expressions: Iterable[Expr]) -> list[Instance]:
-        """From an expression for each state, one for each row."""
+        """Turn an expression for each state into one for each row, by writing out its classes."""
         pairs = zip(expressions, self.rows.over.values(), strict=True)
         return [own for e, over in pairs for own in self.signature.instances(e, over)]
 
@@ -66,7 +66,7 @@ class Equations(SymbolicEquations):
         return totals
 
     def _stable_rows(self, expressions: Iterable[Expr]) -> list[Instance]:
-        """As `by_row`, in forms that hold at zero and keep their digits."""
+        """As `by_row`, in forms that stay accurate at very low and very high densities."""
         return self.by_row(map(self._stable_rate, expressions))
 
     def _initial(self, *written: str | None) -> Program:
@@ -88,8 +88,10 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def before_diffusion(self) -> Program:
-        """As `rates`, but even a yearly model leaves out diffusion. A system adds that itself, to
-        all the classes of a state at once."""
+        """As `rates`, but without diffusion even in a yearly model.
+
+        A system then adds diffusion itself, to all the classes of a state at once.
+        """
         if not self.yearly or all(own == 0 for own in self._diffusion.values()):
             return self.rates
         moving = {name: own for name, own in self.local.items() if self._diffusion[name] != 0}
@@ -97,6 +99,7 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def derivatives(self) -> Derivatives:
+        """The exact Jacobian of `rates`."""
         rows = self._stable_rows(self._rates.values())
         return differentiate(self.signature, rows, yearly=self.yearly)
 
@@ -137,7 +140,7 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def accounts(self) -> Program:
-        """A row for each of `Fishery.accounts`."""
+        """Each fleet's effort, profit and catches, in the order of `Fishery.accounts`."""
         rows = [Instance(self._stable_rate(own)) for own in self.fishery.accounts()]
         return compile_program(self.signature, rows)
 
@@ -162,6 +165,7 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def outputs(self) -> Program:
+        """The model's `outputs`. `output_rows` says which rows belong to each."""
         return self.compile(self._outputs.values())
 
     @cached_property
@@ -186,7 +190,10 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def movement(self) -> Program:
-        """`diffusion`, and then `distances`. It has fields only if diffusion varies by place."""
+        """Each row's diffusion coefficient, and then each mean distance of dispersal.
+
+        It reads maps only if diffusion varies by place.
+        """
         return compile_program(self.signature, [*self.diffusion, *self.distances])
 
     @cached_property
@@ -209,6 +216,6 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def frequencies(self) -> Program | None:
-        """Those of the cycles in `t`, in cycles per unit of time. None if `t` does not repeat."""
+        """The frequency of each cycle in `t`, per unit of time. None if `t` does not repeat."""
         found = frequencies_of(self.signature, self._followed)
         return None if found is None else self.compile(found)

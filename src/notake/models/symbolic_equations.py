@@ -122,16 +122,19 @@ class SymbolicEquations:
         }
 
     def translate(self, expression: Expression) -> Expr:
-        """A checked expression in the model's names, for SymPy."""
+        """A checked expression in the model's names, as SymPy, with the fleets' mortality
+        put in.
+        """
         return self.fishery.put_in(self.as_written(expression))
 
     def as_written(self, expression: Expression) -> Expr:
-        """As `translate`, with a symbol for each fishing(n)."""
+        """As `translate`, but each fishing(n) stays a symbol."""
         while isinstance(expression, Cases):
             expression = expression.cases[self._choices[expression.by]]
         return translate(self.file.parse(expression), self)
 
     def name(self, name: str) -> Expr:
+        """What a name in an expression stands for. A defined name is written out in full."""
         if name not in self._names:
             defined = self.file.define
             expression = defined[name] if name in defined else self.file.outputs[name].value
@@ -148,7 +151,9 @@ class SymbolicEquations:
             self.signature.check_axes(self.parts[key], allowed)
 
     def _completed(self, name: str, equation: Expr) -> Expr:
-        """With what the state's other keys add to its equation."""
+        """A state's equation, averaged if the state is seascape-wide, or else diffused if
+        yearly.
+        """
         symbol = self.symbols[name]
         if name in self._seascape_wide:
             evening = 0 if self.yearly else EVENING_RATE * (mean_of(symbol) - symbol)
@@ -156,7 +161,7 @@ class SymbolicEquations:
         return self.diffused(name, equation) if self.yearly else equation
 
     def diffused(self, name: str, densities: Expr) -> Expr:
-        """After a year of the state's diffusion."""
+        """The `densities` after a year of the diffusion of the state `name`."""
         if (coefficient := self._diffusion[name]) == 0:
             return densities
         return Coupling(densities, Symbol("diffuse"), coefficient)
@@ -167,7 +172,7 @@ class SymbolicEquations:
 
     @cached_property
     def self_seeding(self) -> list[bool]:
-        """For each row, whether it plainly has no inflow when it is absent."""
+        """For each row, whether the equations plainly give it no inflow when it is absent."""
         hide, _ = stand_ins(self._rates.values(), ClassMap)
         alone = [
             rate.xreplace(hide).xreplace({self.symbols[name]: sympy.S.Zero}) == 0
@@ -192,6 +197,7 @@ class SymbolicEquations:
         return {name: self.parts[f"outputs.{name}"] for name in self.file.outputs}
 
     def varies_by_place(self, expression: Expr) -> bool:
+        """Whether the expression can differ between cells, as a state can and a mean cannot."""
         if isinstance(expression, Coupling):
             return expression.kind in ("disperse", "diffuse")
         if expression.is_Symbol:
@@ -221,6 +227,7 @@ class SymbolicEquations:
 
     @cached_property
     def distance_parameters(self) -> set[str]:
+        """The parameters that set a dispersal distance."""
         used = _symbols(self._distances)
         return {name for name in self.file.parameters if parameter_symbol(name) in used}
 
@@ -250,11 +257,12 @@ class SymbolicEquations:
 
     @cached_property
     def movement_is_timed(self) -> bool:
+        """Whether diffusion or a dispersal distance changes with time."""
         return bool(self._timed_in([*self._diffusion.values(), *self._distances]))
 
     @cached_property
     def clocks(self) -> dict[str, Expr]:
-        """The states that keep time, since their rate is a constant; each with that rate."""
+        """The states that act as clocks, since their rate is a constant; each with that rate."""
         constant = {i.symbol for i in self.signature.parameters if not (i.timed or i.axes)}
         return {
             name: rate
@@ -264,6 +272,7 @@ class SymbolicEquations:
         }
 
     def describe_timed(self) -> str:
+        """What changes with time, in words for a message."""
         named = ("reserves.phases" if n.endswith(".allowed") else n for n in self.timed if n != "t")
         others = list(dict.fromkeys(named))
         parts = ["the model uses `t`"] if "t" in self.timed else []

@@ -38,7 +38,7 @@ def flattened(overrides: Mapping[str, Any], sections: Sequence[str]) -> Iterator
 
 
 def with_value(mapping: Mapping[str, Any], path: str, value: object) -> dict[str, Any]:
-    """A copy with the value at a dotted path set."""
+    """A copy of nested mappings, with the value at a dotted path replaced."""
     key, dot, rest = path.partition(".")
     if dot:
         inner = mapping.get(key)

@@ -51,7 +51,10 @@ def replicates_for(problem: Problem, keys: GrowthKeys) -> tuple[int, float]:
 
 
 def residents_of(problem: Problem, invader: list[int], present: Sequence[int]) -> Array | Cycle:
-    """Where the others settle without chance. `present` count even if they start at 0."""
+    """The attractor of the other species, without chance and without the invader.
+
+    `present` lists rows to count among them even if they start at zero.
+    """
     system = problem.system
     return settle(system, introduced(system, system.initial, present), without=invader)
 
