@@ -151,13 +151,14 @@ def _solved(
 
 def _attempt_in_worker(resolved: str, origin: str, point: int, part: range) -> Result | None:
     with _as_a_point_is_solved():
-        problem, analysis = _at(_study(resolved, origin), point)
+        problem, analysis = _at(study_in_worker(resolved, origin), point)
         return analysis.solve_part(problem, part)
     return None
 
 
 @lru_cache(maxsize=1)
-def _study(resolved: str, origin: str) -> Study:
+def study_in_worker(resolved: str, origin: str) -> Study:
+    """The study that `Study.resolved` describes. A worker keeps it from one task to the next."""
     return Study(json.loads(resolved), Path(origin))
 
 

@@ -1,11 +1,9 @@
 """Solves a study's points on several cores of one machine, without Snakemake."""
 
-import json
 import math
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from functools import lru_cache
 from numbers import Integral
 from pathlib import Path
 
@@ -14,7 +12,7 @@ from tqdm import tqdm
 from notake.checkpoints import progress_folder, saving_progress_in
 from notake.errors import InputError
 from notake.results import Indices, Placed, stack_by_layout
-from notake.studies.ensembles import solve_in_parts, split_points
+from notake.studies.ensembles import solve_in_parts, split_points, study_in_worker
 from notake.studies.shards import estimated_seconds, shard_points
 from notake.studies.solving import solve_points
 from notake.studies.study import Study
@@ -77,10 +75,5 @@ def _solve(
     resolved: str, origin: str, folder: Path | None, points: Indices, threads: int
 ) -> list[Placed]:
     with saving_progress_in(folder):
-        batches = solve_points(_study(resolved, origin), points, False, threads)
+        batches = solve_points(study_in_worker(resolved, origin), points, False, threads)
         return [placed for batch in batches for placed in batch]
-
-
-@lru_cache(maxsize=1)
-def _study(resolved: str, origin: str) -> Study:
-    return Study(json.loads(resolved), Path(origin))

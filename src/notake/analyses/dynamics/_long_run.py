@@ -15,8 +15,8 @@ from notake.solvers.stepping import Integration
 from notake.systems.system import System
 
 
-def settle(system: System, start: Array, without: Iterable[int] = ()) -> Array | Cycle:
-    """The attractor reached from `start`, with some states taken out.
+def taken_out(system: System, start: Array, without: Iterable[int]) -> Array:
+    """The densities `start`, shape (row, cell), with the rows `without` set to zero.
 
     What those held of a conserved total, such as space or a nutrient, goes back to the pool.
     """
@@ -24,8 +24,12 @@ def settle(system: System, start: Array, without: Iterable[int] = ()) -> Array |
     level = find_level_set(system.dynamics, start) if start[taken].any() else None
     start = start.copy()
     start[taken] = 0
-    start, _ = with_totals_kept(system, level, start, taken)
-    dynamics = system.dynamics
+    return with_totals_kept(system, level, start, taken)[0]
+
+
+def settle(system: System, start: Array, without: Iterable[int] = ()) -> Array | Cycle:
+    """The attractor reached from `start`, once the rows `without` are taken out."""
+    start, dynamics = taken_out(system, start, without), system.dynamics
     empty = not start.any() and not _inflow(dynamics, start)
     found = Equilibrium(start, np.nan, 0.0) if empty else find_attractor(dynamics, start)
     if isinstance(found, Cycle):

@@ -4,12 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from notake.analyses.dynamics._conserved import with_totals_kept
-from notake.analyses.dynamics._long_run import settle
+from notake.analyses.dynamics._long_run import settle, taken_out
 from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.cycles import Cycle
-from notake.solvers.invariants import find_level_set
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
 
@@ -52,10 +50,7 @@ class Attractors:
 
 def _stepped_to_rest(system: System, without: list[int]) -> Array | None:
     """Nearly an equilibrium, with what has died out exactly 0. None if the system keeps moving."""
-    y, weights = system.initial.copy(), system.seascape.weights["mean"]
-    level = find_level_set(system.dynamics, y) if y[without].any() else None
-    y[without] = 0
-    y, _ = with_totals_kept(system, level, y, without)
+    y, weights = taken_out(system, system.initial, without), system.seascape.weights["mean"]
     speed = system.dynamics.jacobian(y).speed
     first = 5.0 if system.yearly or not 0 < speed < np.inf else 20 / speed
     run = Integration(system.dynamics, y, _ROUGH_RTOL, depth=_GONE**2, logging=False)
