@@ -29,7 +29,8 @@ from notake.spec import Spec, validate
 from notake.studies.axes import read_axes
 from notake.studies.row_table import Row, naming
 from notake.studies.study_file import StudyFile
-from notake.systems.problem import SECTIONS, Problem, split_key, with_value
+from notake.systems.dotted_keys import SECTIONS, split_key, with_value
+from notake.systems.problem import Problem
 
 _GROUPS_CHECKED_IN_FULL = 200
 _FILE_NAME = re.compile(r"(^|/)[^/\0]{1,200}\.\w+$")

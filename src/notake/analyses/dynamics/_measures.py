@@ -22,7 +22,7 @@ _TAKEN = {
     *("state", "zone", "space", "site", "time", "equilibrium", "status", "reason", "warning"),
     *("scenario", "sample", "parameter", "threshold"),
 }
-_EMPTY = 1e-9  # of a state's density: as much as time stepping leaves in a cell held at zero
+EMPTY = 1e-9  # of a state's density: as much as time stepping leaves in a cell held at zero
 _MANY_CELLS = 64  # from here on, it pays to read a state only once
 _ONE_OF = {"outputs": "output", "classes": "class"}
 
@@ -130,7 +130,7 @@ def _removed(system: System, y: Array, time: float) -> Array:
     if system.yearly:
         missing = -system.dynamics.core.next_year(y, time)
     else:
-        empty = y <= _EMPTY * np.maximum(y, system.initial).max(axis=1, keepdims=True)
+        empty = y <= EMPTY * np.maximum(y, system.initial).max(axis=1, keepdims=True)
         missing = np.where(empty, -system.dynamics.rates(np.where(empty, 0.0, y), time), 0.0)
     wanted = system.evaluator(system.equations.harvests).evaluate(y, time)
     taken = wanted - np.clip(missing, 0, np.maximum(wanted, 0))

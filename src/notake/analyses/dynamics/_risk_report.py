@@ -18,7 +18,6 @@ from notake.results import Array, Result, Variable
 from notake.systems.system import System
 
 QUANTILES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-_EMPTY = 1e-9  # of a state's density: as much as time stepping leaves in a cell held at zero
 
 Channels = Sequence[int | None]  # places among the records; None for an empty zone
 
@@ -44,7 +43,9 @@ def recorded(system: System, keys: RiskKeys) -> dict[str, list[tuple[Measure, Ar
 
 
 def _catch(system: System, rows: tuple[int, ...]) -> Total:
-    empty = _EMPTY * system.initial[list(rows)].max() if system.equations.has_quota else 0.0
+    empty = (
+        _measures.EMPTY * system.initial[list(rows)].max() if system.equations.has_quota else 0.0
+    )
     return Total("yield", rows, float(empty))
 
 
