@@ -30,6 +30,8 @@ _ON_CONSTANTS: dict[str, Callable[[float, float], float]] = {
 
 
 class Varies(IntEnum):
+    """What a value depends on, and so how often the core must compute it again."""
+
     WITH_PARAMETERS = 0
     WITH_PLACE = 1
     WITH_STATE = 2  # or with both time and place
@@ -37,6 +39,8 @@ class Varies(IntEnum):
 
 @dataclass(eq=False, slots=True)
 class Node:
+    """One operation of the core with its operands, or an input or a constant."""
+
     op: str  # of the core, or: input, constant, couple
     operands: tuple["Node", ...]
     varies: Varies
@@ -46,10 +50,9 @@ class Node:
 
 
 class Graph:
-    """`parameters`, `fields` and `states` hold the input nodes, one for each class.
+    """Turns SymPy expressions into nodes, sharing repeated operations and folding constants.
 
-    Compiling rearranges only the nodes that vary with the state. With `reuse`, the others, such as
-    the weight at each age, are built once for all the programs of a signature.
+    `parameters`, `fields` and `states` hold the input nodes, one for each class.
     """
 
     def __init__(self, signature: Signature, *, reuse: bool = False) -> None:

@@ -19,8 +19,8 @@ from notake.solvers.operators import External, Identity, Matrix, Operator
 _NEGLIGIBLE = 1e-18  # a share that is lost in rounding beside the rest of a cell's adults
 _SERIES_ERROR = 1e-15  # about what rounding leaves after a dozen terms
 _MOST_ECONOMIZED = 100  # terms; shortening a longer series turns some weights negative
-_LARGEST_DENSE = 2000
-_MOST_ENTRIES = 50_000_000
+_LARGEST_DENSE = 2000  # cells up to which the matrix may be squared as a dense one
+_MOST_ENTRIES = 50_000_000  # of the matrix: 600 MB
 
 
 class HeatMatrix(Matrix):

@@ -52,6 +52,7 @@ class Group:
         return names_files([self.problem.sections(), self.analysis])
 
     def at(self, values: Mapping[str, float]) -> tuple[Problem, Analysis]:
+        """The problem and the analysis at one point, given its `values` by full key."""
         analysis, keys = self.analysis, self.written_analysis
         for key, value in values.items():
             if key.startswith("analysis."):
@@ -64,6 +65,16 @@ class Group:
 
 
 class Study:
+    """A study file that has been read and validated.
+
+    Its points are all the combinations along its `axes`. They are numbered from 0 to `size` - 1,
+    with the last axis of `shape` running fastest.
+
+    Args:
+        data: the keys of a study file.
+        path: where that file is. It names the study, and paths in it are relative to its folder.
+    """
+
     def __init__(self, data: Mapping[str, Any], path: Path | None = None) -> None:
         self.origin = str(path or "study")
         self.name = path.stem if path else "study"
@@ -88,10 +99,12 @@ class Study:
         return sample is not None and sample.of_draws and sample.values is None
 
     def changed(self, **sections: Any) -> "Study":
+        """A copy with whole sections, such as `sample`, replaced."""
         return Study({**self._data, **sections}, self._path)
 
     @cached_property
     def groups(self) -> list[Group]:
+        """The points, grouped by scenario, table row and any swept value that is not a number."""
         numbering = np.arange(self.size).reshape(self.shape)
         choices: list[Any] = [
             range(len(a.labels)) if a.settings else [slice(None)] for a in self.axes
@@ -261,7 +274,11 @@ class Study:
 
 
 def _telling_values(numbers: Mapping[str, Array]) -> list[dict[str, float]]:
-    """Bounds are broken at a key's extremes, and a count by a fraction."""
+    """The few values of a sweep that are worth checking before it runs.
+
+    They are each key's least and greatest, which would break a bound, and one that is not whole,
+    which would break a count.
+    """
     trials: list[dict[str, float]] = [{}]
     for key, values in numbers.items():
         fractional = values[values != np.round(values)][:1]
@@ -291,6 +308,7 @@ def _plain(value: Any) -> Any:
 
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
+    """Read a study from a YAML file, from a mapping, or from the record in a NetCDF result."""
     if isinstance(source, Mapping):
         return Study(source)
     path = Path(source)

@@ -18,8 +18,13 @@ if TYPE_CHECKING:
 
 
 class Movement:
-    """`values` are those of `equations.movement`: a row for each diffusion coefficient and then
-    each distance, with one column, or one for each cell if diffusion varies by place."""
+    """Builds and keeps the operators for larval dispersal and adult diffusion.
+
+    Args:
+        values: each row's diffusion coefficient (length squared per time), and then each mean
+            dispersal distance. There is one column, or one for each cell if diffusion varies by
+            place.
+    """
 
     def __init__(self, equations: "Equations", seascape: Seascape, values: Array) -> None:
         self._equations, self._seascape = equations, seascape
@@ -42,12 +47,15 @@ class Movement:
 
     @cached_property
     def shared_laplacian(self) -> Operator | None:
-        """That of every row whose diffusion is the same everywhere."""
+        """The seascape's Laplacian, used by every row whose diffusion is the same everywhere."""
         with located(key="seascape"):
             return self._seascape.laplacian()
 
     def laplacian(self, row: int) -> Operator | None:
-        """None if the row does not diffuse, or has nowhere to go."""
+        """The operator that a row's `diffusion` multiplies.
+
+        None if it stays put, or cannot move.
+        """
         if not self.diffusion[row]:
             return None
         key = self._maps[row].tobytes() if row in self._maps else None
@@ -59,6 +67,7 @@ class Movement:
         return self._laplacians[key]
 
     def dispersal(self, coupling: "Instance") -> Dispersal:
+        """The mean distance and the parent states of one disperse() in the equations."""
         distance = self._distances.get(self._setting(coupling))
         states = self._equations.states_in(coupling.expression)
         return Dispersal(distance, states, from_whole_cell=self._equations.yearly)
@@ -71,7 +80,7 @@ class Movement:
         return self._equations.diffusion_rows[self._setting(coupling)]
 
     def operator(self, coupling: "Instance") -> Operator:
-        """Couplings that move things alike share one."""
+        """The linear map over cells for a coupling. Couplings that move things alike share one."""
         kind, seascape = coupling.kind, self._seascape
         if kind == "diffuse" and (heat := self.heat(self._diffusing_row(coupling))):
             return heat
@@ -87,7 +96,7 @@ class Movement:
         return self._operators[key]
 
     def heat(self, row: int) -> Heat | None:
-        """A year of the row's diffusion. None if nothing moves."""
+        """The operator exp(D L) for a year of the row's diffusion. None if nothing moves."""
         laplacian = self.laplacian(row)
         if (key := (id(laplacian), self.diffusion[row])) not in self._heats:
             with located(key="seascape"):

@@ -33,7 +33,11 @@ EVENING_RATE_PLACE = -2  # among the parameters; the time comes last
 
 
 class System:
-    """Its state is an array of `shape`: a row of cells for each class of each state.
+    """The equations of a model file, with parameter values, on one seascape.
+
+    Its state is an array of `shape`, (rows, cells), with a row of densities for each class of each
+    of the model's states. Solvers use its `dynamics`. Analyses use `evaluate` to compute catches
+    and outputs from a state.
 
     Args:
         values: each parameter's value, already checked.
@@ -43,7 +47,8 @@ class System:
 
     Attributes:
         states: a name for each row. `rows` relates them to the model's states and classes.
-        maps, series: what varies by place alone, and by time, by the name of its symbol.
+        maps: the parameters that vary by place, shape (cells,), by the name of their symbol.
+        series: the inputs that vary in time, named likewise.
     """
 
     def __init__(
@@ -112,30 +117,37 @@ class System:
         return System(self.model, self.values, self.given_initial, seascape, None, self.fixed_time)
 
     def unfished(self) -> "System":
-        """With the whole seascape in reserves that admit no fleet."""
+        """The same system with no fishing: all of it is a reserve, and no fleet is admitted."""
         barred = {fleet_key(fleet.name, "allowed"): 0.0 for fleet in self.model.fleets}
         closed = self.seascape.with_protection(np.ones(self.seascape.cells))
         values = {**self.values, **barred}
         return System(self.model, values, self.given_initial, closed, None, self.fixed_time)
 
     def fixed_at(self, time: float) -> "System":
-        """With all that varies in time held as it is then."""
+        """The same system with `t`, every series and the reserves frozen as they are at `time`."""
         seascape = self.seascape
         if phased := self.series.get("protected"):
             seascape = seascape.with_protection(np.asarray(phased.at(time)))
         return System(self.model, self.values, self.given_initial, seascape, None, time)
 
     def operator(self, coupling: "Instance") -> Operator:
+        """The linear map over cells that carries out a coupling, such as disperse() or mean()."""
         return self.movement.operator(coupling)
 
     def evaluator(self, program: "Program") -> _core.Evaluator:
-        """`evaluate(y, time)` gives a row of cells for each of the program's expressions."""
+        """The program bound to this system's numbers, maps and operators.
+
+        Its `evaluate(y, time)` returns an array of shape (expressions, cells).
+        """
         if id(program) not in self._evaluators:
             self._evaluators[id(program)] = program, self._bind(program, self.movement)
         return self._evaluators[id(program)][1]
 
     def evaluate(self, program: "Program", states: Array, times: Array | None = None) -> Array:
-        """From (times, rows, cells) to (times, the program's expressions, cells)."""
+        """Run a program on states of shape (times, rows, cells).
+
+        The result has shape (times, expressions, cells).
+        """
         return self.evaluator(program).evaluate_each(states, times)
 
     def evaluator_at(self, program: "Program", time: float) -> _core.Evaluator:
@@ -155,7 +167,7 @@ class System:
         return evaluator
 
     def force(self, evaluator: _core.Evaluator | _core.LaneEvaluator, program: "Program") -> None:
-        """Make those of the program's parameters and fields that vary in time do so."""
+        """Attach this system's time series to the parameters and maps that the program reads."""
         for index, name in program.forced:
             evaluator.force_parameter(index, self.series[name].core)
         for index, name in enumerate(program.fields):
@@ -165,13 +177,15 @@ class System:
     def rebound(
         self, program: "Program", operators: list[Operator], fields: Mapping[str, Array]
     ) -> _core.Evaluator:
-        """An evaluator with other operators for the program's couplings, and some other fields."""
+        """An evaluator that uses the given `operators`, and `fields` in place of this system's
+        maps.
+        """
         values = np.array([fields[n] if n in fields else self.field(n) for n in program.fields])
         cores = [operator.core for operator in operators]
         return _core.Evaluator(program.core, self.shape[1], self.parameters, values, cores)
 
     def field(self, name: str) -> Array:
-        """The value in each cell of one of a program's `fields`."""
+        """A map that equations read, such as `fished` or a parameter by place, shape (cells,)."""
         return self.maps[name] if name in self.maps else self.seascape.field(name)
 
     def uniform_values(self, program: "Program", time: float = 0.0) -> Array:
@@ -179,7 +193,10 @@ class System:
         return self._bind(program, None, 1).evaluate(np.zeros(len(self.states)), time)[:, 0]
 
     def movement_values(self, time: float) -> Array:
-        """Those of `equations.movement`, with a column for each cell if they vary by place."""
+        """Each row's diffusion coefficient, and then each dispersal distance, at `time`.
+
+        There is one column, or one for each cell if diffusion varies by place.
+        """
         program = self.equations.movement
         if not program.fields:
             return self.uniform_values(program, time)[:, None]
@@ -214,6 +231,7 @@ class System:
         return self._dynamics(self.movement_at(time))
 
     def movement_at(self, time: float) -> Movement:
+        """The operators for dispersal and diffusion as they are at `time`."""
         if not self.equations.movement_is_timed:
             return self.movement
         return Movement(self.equations, self.seascape, self.movement_values(time))
@@ -247,6 +265,7 @@ class System:
         return self.initial_at(0.0)
 
     def initial_at(self, time: float) -> Array:
+        """The densities of a run that starts at `time`, shape (rows, cells)."""
         states = self.model.file.states
         written = [self.given_initial.get(name) for name in states]
         program = self.equations.initial(*("0" if isinstance(w, float) else w for w in written))
@@ -264,12 +283,12 @@ class System:
         return y
 
     def series_in_use(self) -> list[Series]:
-        """Those that the equations read."""
+        """The time series that the equations read, which may be fewer than the study gives."""
         timed = (name for name in self.equations.timed if name != "t" or name in self.values)
         return [self.series[f"parameter {n}" if n in self.values else "protected"] for n in timed]
 
     def clock_readings(self, y: Array) -> dict[str, tuple[float, float]]:
-        """The reading in `y` and the rate of each clock state, by the name of its symbol."""
+        """For each clock (a state with a constant rate), its value in `y` and its rate."""
         equations = self.equations
         rates = self.uniform_values(equations.clock_rates).tolist() if equations.clocks else []
         return {
@@ -313,5 +332,6 @@ class System:
                 raise InputError(message, key="parameters")
 
     def warnings(self) -> list[str]:
+        """Say where cells are too large to resolve a dispersal kernel or a reserve."""
         couplings = (c for c in self.equations.before_diffusion.couplings if c.kind == "disperse")
         return self.seascape.resolution_warnings([*map(self.movement.dispersal, couplings)])

@@ -18,6 +18,8 @@ _LEAST_STEPS = 200  # over a run of a model that reads the time, unless `max_ste
 
 
 class Establishment(EstablishmentKeys):
+    """The base of analyses that run a model file from before reserves are established."""
+
     def check_establishment(self, problem: Problem, *durations: str) -> list[str]:
         """Raise InputError or return warnings about these keys, and about noise and events.
 
@@ -40,7 +42,7 @@ class Establishment(EstablishmentKeys):
         return check_chance(system, problem.chance) + idle
 
     def system_before(self, problem: Problem) -> System:
-        """As it is before establishment: fished everywhere, and with the values of `before`."""
+        """The system before establishment: fished everywhere, and with the values of `before`."""
         return protected_throughout(self.changes_before(problem).system, 0)
 
     def first_state(
@@ -79,7 +81,7 @@ class Establishment(EstablishmentKeys):
         return floors
 
     def longest_step(self, system: System, span: float) -> float:
-        """In a run that will last `span`."""
+        """The longest time step allowed in a run that will last `span`."""
         if self.max_step is None and ("t" in system.equations.timed or system.equations.clocks):
             return span / _LEAST_STEPS
         return self.max_step or np.inf
@@ -95,5 +97,5 @@ class Establishment(EstablishmentKeys):
 
 
 def just_before(system: System, time: float) -> float:
-    """When the rates that lead up to `time` apply, so that a change at that very time does not."""
+    """A moment before `time`, at which a change that comes at `time` has not yet happened."""
     return time - (1.0 if system.yearly else 1e-9)

@@ -23,7 +23,10 @@ Measure = Callable[[Array, Array], dict[str, Variable]]
 
 
 class History:
-    """Variables over `times`. `states` holds the whole state at the records in `kept` alone."""
+    """The records of one run. `variables` are over all `times`.
+
+    `states` holds the whole state, shape (row, cell), only for the records numbered in `kept`.
+    """
 
     def __init__(self, times: Array, kept: set[int]) -> None:
         self.times, self._kept, self._filled = times, kept, 0

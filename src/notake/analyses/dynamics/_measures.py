@@ -65,6 +65,7 @@ def yield_units(system: System | Copies) -> str:
 
 
 def coords(system: System) -> dict[str, Variable]:
+    """The coordinates of results: states, zones, classes, fleets and places."""
     return {
         "state": Variable.of(["state"], np.array(system.rows.states, dtype=str), "state"),
         "zone": Variable.of(["zone"], ZONES, "zone"),
@@ -75,7 +76,7 @@ def coords(system: System) -> dict[str, Variable]:
 
 
 def zone_means(system: System, y: Array) -> Array:
-    """From (..., row, cell) to (..., zone, state), with a state's classes added up."""
+    """Mean densities by zone, from (..., row, cell) to (..., zone, state). Classes are added up."""
     return system.rows.totals(_zone_means_by_row(system, y), axis=-1)
 
 
@@ -114,7 +115,10 @@ def cell_means(
 
 
 def yields(system: System | Copies, states: Array, times: Array | None = None) -> Array:
-    """From (time, row, cell) to (time, state): the catch per unit of the whole seascape."""
+    """The catch per unit of the whole seascape and of time, shape (time, state).
+
+    `states` has the shape (time, row, cell).
+    """
     if not system.equations.has_quota:
         return cell_means(system, system.equations.total_harvests, states, times)
     assert isinstance(system, System)
@@ -149,7 +153,7 @@ def measures(
 
 
 def densities(system: System | Copies, y: Array, dims: tuple[str, ...]) -> dict[str, Variable]:
-    """The first part of `measures`."""
+    """`density`, `mean_density`, `protected` and the means by class; `y` is as for `measures`."""
     seascape, rows, units = system.seascape, system.rows, density_units(system)
     totals, means = _totals_and_zone_means(system, y)
     found = {
@@ -182,7 +186,7 @@ def _by_class_name(state: str, over: tuple[str, ...]) -> str:
 def yields_and_outputs(
     system: System | Copies, y: Array, dims: tuple[str, ...], times: Array | None = None
 ) -> dict[str, Variable]:
-    """The second part of `measures`."""
+    """`yield`, the fleets' results and the model's outputs; `y` is as for `measures`."""
     seascape, equations, found = system.seascape, system.equations, {}
     states = y.reshape(math.prod(y.shape[:-2]), *system.shape)
     unknown = np.isnan(y[..., 0]).any(axis=-1)
