@@ -42,7 +42,7 @@ class Checkpoint:
         self._saved_at = time.monotonic()
 
     def load(self) -> dict[str, Any]:
-        """Empty if nothing was saved, or if the file is damaged."""
+        """The arrays that were last saved; none if there is no file, or if it is damaged."""
         if self._path is None:
             return {}
         try:

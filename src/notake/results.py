@@ -101,7 +101,7 @@ class Block:
     def solved(
         cls, variables: dict[str, Variable], coords: dict[str, Variable], count: int
     ) -> "Block":
-        """`count` points that were solved, with no warnings so far."""
+        """A block of `count` points that were solved, with no warnings so far."""
         reasons, warnings = np.full((2, count), "", dtype=object)
         return cls(variables, coords, np.full(count, Status.solved, np.int8), reasons, warnings)
 

@@ -62,7 +62,10 @@ def _row(header: list[str], row: list[str]) -> str:
 
 
 def write_answer(result: xr.Dataset) -> Answer:
-    """`result` has its units in the model's words, and may be a selection from a study's."""
+    """The answer that a result gives, in sentences, tables and caveats.
+
+    `result` has its units in the model's words, and may be a selection from a study's.
+    """
     failed = has_status(result, Status.failed)
     if failed.all():
         return Answer([_failure(result)])

@@ -10,7 +10,7 @@ _COLUMNS = ("claim", "verdict", "numbers", "test", "source", "note", "origin")
 
 
 def write_claims(findings: Mapping[str, Mapping[str, Any]], path: Path) -> None:
-    """`findings` are by study."""
+    """Write a CSV file with a row for each claim. `findings` holds each study's, by its name."""
     rows = (
         [study, *(claim[column] for column in _COLUMNS)]
         for study, found in findings.items()

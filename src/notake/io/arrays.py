@@ -47,7 +47,10 @@ def holds_arrays(path: Path) -> bool:
 
 
 def read_array(source: ArraySource, *ndims: int) -> Stored:
-    """Without a name, the only array in the file that has one of these numbers of dimensions."""
+    """Read the array that `source` names from a NetCDF, MATLAB or R file.
+
+    Without a name, it is the only array in the file whose number of dimensions is among `ndims`.
+    """
     if not holds_arrays(source.file):
         message = "should be a NetCDF (.nc), MATLAB (.mat) or R (.rds, .RData) file"
         raise InputError(message, file=source.file)

@@ -179,7 +179,10 @@ def covered_share(shapes: Any, sources: list[PolygonSource], crs: str | None) ->
 
 
 def areas_of(features: FeatureLayer) -> Array | None:
-    """In km² on the ellipsoid; in the file's own units if it has no coordinate system."""
+    """The area of each polygon, in km² on the ellipsoid. None if any shape has no area.
+
+    If the file has no coordinate system, areas are in its own units.
+    """
     file = features.attributes.path
     shapely = library("shapely", file)
     if not (areas := shapely.area(features.shapes)).all():

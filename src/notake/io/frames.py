@@ -34,7 +34,7 @@ class Frame:
     km_per_unit: float | None = None  # if the file's axes say so
 
     def centres(self, shape: tuple[int, ...]) -> tuple[Array, Array]:
-        """Of the columns, and of the rows."""
+        """The x of each column's centre, and the y of each row's, for a raster of this shape."""
         x, y = (np.arange(0.5, count, dtype=float) for count in shape[:-3:-1])
         return self.west + x * self.width, self.north - y * self.height
 

@@ -9,7 +9,10 @@ from notake.io.atomic import replacing
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    """NaN is left empty. Text that a spreadsheet would run as a formula gets a leading quote."""
+    """Write a CSV file atomically, with NaN as an empty cell.
+
+    Text that a spreadsheet would run as a formula gets a leading quote.
+    """
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_cell, header))

@@ -106,7 +106,7 @@ class Table:
         return np.array([cell in chosen for cell in cells], dtype=bool)
 
     def number(self, row: int, column: int) -> float:
-        """NaN for a missing value; an error naming the cell for anything else but a number."""
+        """A cell as a number, or NaN if it is missing. Anything else is an error that names it."""
         cell = self.rows[row][column]
         value = self.parse(cell)
         if value is None:

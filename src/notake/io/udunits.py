@@ -20,7 +20,10 @@ _EXPONENTS = str.maketrans("⁻¹²³·", "-123 ")
 
 
 def in_udunits(units: str) -> str | None:
-    """`fish/m^2` is `count/m^2`. None for what is no physical unit, such as `biomass/area`."""
+    """Units as UDUNITS spells them, so that `fish/m^2` is `count/m^2`.
+
+    None for what is no physical unit, such as `biomass/area`.
+    """
     text = units.translate(_EXPONENTS).replace("**", "^").strip()
     text = re.sub(r"\s*([*/])\s*", r"\1", re.sub(r"\s+per\s+", "/", text))
     text = re.sub(r"^per\s+", "1/", text)

@@ -53,6 +53,9 @@ class Graph:
     """Turns SymPy expressions into nodes, sharing repeated operations and folding constants.
 
     `parameters`, `fields` and `states` hold the input nodes, one for each class.
+
+    Compiling rearranges only the nodes that vary with the state. With `reuse`, the others, such as
+    the weight at each age, are built once for all the programs of a signature.
     """
 
     def __init__(self, signature: Signature, *, reuse: bool = False) -> None:

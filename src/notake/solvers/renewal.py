@@ -15,9 +15,9 @@ from notake.solvers.arnoldi import start_vector
 from notake.solvers.balancing import drift_logs, rescaled, with_balanced_rows
 from notake.solvers.jacobian import Jacobian
 
-FEW_STATES = 8
-_LARGEST_DENSE = 40
-_TOLERANCE = 1e-12
+FEW_STATES = 8  # up to this many, a system has no long chain of ages or stages
+_LARGEST_DENSE = 40  # unknowns up to which K is built as a dense matrix
+_TOLERANCE = 1e-12  # relative, of the spectral radius of K
 _WIDTHS = (1e-9, 1e-7, 1e-5)  # of the bracket, relative to the fastest rate, tried in turn
 _FLOORS = (1e-13, 1e-10, 1e-7, 1e-4)  # below which an eigenvector may be rounding noise
 

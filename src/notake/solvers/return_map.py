@@ -15,7 +15,7 @@ from notake.solvers.newton import without_extinct
 from notake.solvers.scales import class_floors
 from notake.solvers.stepping import Integration
 
-FORCED_RTOL = 1e-8
+FORCED_RTOL = 1e-8  # of time steps; a state repeats if it returns within 100 times this
 LEAST_PERIODS = 24  # that are looked at together
 _LONGEST_CYCLE = 1024  # in periods; a longer one counts as irregular
 _MOST_VALUES = 10_000_000

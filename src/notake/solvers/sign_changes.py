@@ -7,7 +7,7 @@ import numpy as np
 from notake.results import Array, Indices
 
 _PASSES = 4  # as deep as functions are usually nested
-_HALVINGS = 64
+_HALVINGS = 64  # more than the 53 bits of a double, so that bisection ends at rounding
 
 
 def sign_changes(functions: Callable[[Array], Array], grid: Array) -> tuple[Indices, Array]:

@@ -13,7 +13,7 @@ from notake.results import Array
 from notake.seascapes.seascape import Seascape
 from notake.systems.ports import distance_to_port
 
-_EARLIEST_CALENDAR_YEAR = 1000
+_EARLIEST_CALENDAR_YEAR = 1000  # a series that starts later than this is in calendar years
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from notake.systems.system import System
 
 _MOST_ROWS = 60  # the blocks are dense
 _MOST_GAIN = 10  # protection alone never counts as cutting a state's losses by more than this
-_SLIGHT = 1e-6
+_SLIGHT = 1e-6  # a share of the change that is small enough for the response to be linear
 
 
 class LocalResponse:

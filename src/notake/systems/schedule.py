@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from notake.systems.system import System
 
 _SAMPLES = 1024  # of the switching functions, over any span
-_SAMPLES_PER_CYCLE = 32
+_SAMPLES_PER_CYCLE = 32  # further samples for each cycle of the fastest forcing
 _MOST_SAMPLES = 20_000_000
 _ROUNDING = 4e-15  # of a time, as in core/integrator.cpp
 # Movement that changes smoothly is held at its value in the middle of short spans. The error is

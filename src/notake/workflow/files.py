@@ -63,7 +63,7 @@ class Files:
 
 
 def read_json(path: str | Path) -> dict[str, Any]:
-    """Empty if the file is missing or damaged."""
+    """The content of a JSON file; empty if the file is missing or damaged."""
     try:
         return dict(json.loads(Path(path).read_bytes()))
     except (OSError, ValueError, TypeError):

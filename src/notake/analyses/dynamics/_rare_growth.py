@@ -23,7 +23,7 @@ from notake.systems.chance.legs import TRACE, Leg
 from notake.systems.problem import Problem
 
 _USUAL_SECONDS = 0.2  # for the default number of replicates, going by a guess from the sizes
-_FEWEST, _MOST = 8, 512
+_FEWEST, _MOST = 8, 512  # replicates, by default
 _VALUES_AT_ONCE = 1_000_000
 # The mean is tapered over this share of the years at each end. A plain mean would be off by a part
 # of a cycle, where residents or connectivity cycle.

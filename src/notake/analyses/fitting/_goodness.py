@@ -42,7 +42,7 @@ def each_series(samples: Samples) -> Iterator[SampleSeries]:
 
 
 def add_goodness(result: Result, likelihood: Likelihood, found: Fitted, level: float) -> None:
-    """Without a fit, the variables that need one are NaN."""
+    """Add the results that show how well the model fits the samples. Without a fit they are NaN."""
     samples, predictor = likelihood.samples, likelihood.predictor
     series, times = list(each_series(samples)), _curve_times(predictor)
     records = np.full((5, len(series), max(len(own.samples) for own in series)), np.nan)

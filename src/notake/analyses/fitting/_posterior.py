@@ -42,7 +42,10 @@ def sample(
     chains: int,
     **lengths: Any,
 ) -> Fitted:
-    """`lengths` are those of `Sampler`. It goes on from the checkpoint, if that holds anything."""
+    """Draw from the posterior, going on from the checkpoint if that holds anything.
+
+    `lengths` are the numbers of steps and draws that `Sampler` takes.
+    """
     surface = PosteriorSurface(likelihood, unknowns)
     sampler = Sampler(surface.log_density, **lengths)
     if saved := checkpoint.load():
@@ -132,7 +135,7 @@ def _verdict(unknown: Unknown, draws: Array, flat: bool) -> str:
 def variables(
     draws: Array, diagnostics: Diagnostics, steps: float, unknowns: Unknowns
 ) -> dict[str, Variable]:
-    """`draws` have the shape (chain, draw, unknown)."""
+    """The results that only a posterior has, from `draws` of shape (chain, draw, unknown)."""
     dims, binned = ("parameter",), ("parameter", "bin")
     each = zip(unknowns.each, np.moveaxis(draws, -1, 0), strict=True)
     values, prior, posterior = np.array([_densities(*own) for own in each]).swapaxes(0, 1)

@@ -20,7 +20,7 @@ from notake.models.parameters import Parameter
 from notake.systems.dotted_keys import split_key
 from notake.systems.problem import Problem
 
-_LEAST_POSITIVE = 1e-12
+_LEAST_POSITIVE = 1e-12  # the lower bound of a quantity that must be above zero
 _AS_POISSON = 1e6  # a negative binomial of this size cannot be told from a Poisson
 
 
@@ -88,7 +88,7 @@ def _names_of_observations(
     model: EquationModel, columns: list[Column], estimate: Mapping[str, Estimate]
 ) -> dict[str, Column]:
     """Each name that the model lacks, with the first column that uses it."""
-    file, added = model.file, {}
+    file, added = model.file, dict[str, Column]()
     own = {*file.own_names, *file.outputs}
     # A new name of the user's, such as `y`, takes the place of a built-in one.
     known = own | {*syntax.FIELDS, *syntax.CONSTANTS, "t"} - set(estimate)

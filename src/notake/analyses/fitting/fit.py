@@ -27,7 +27,7 @@ from notake.solvers.metropolis import Diagnostics
 from notake.spec import Count, Positive
 from notake.systems.problem import Problem
 
-_MANY_REJECTED = 0.2
+_MANY_REJECTED = 0.2  # the share of a posterior's trial values that may fail without a warning
 
 
 class Fit(Establishment):

@@ -20,7 +20,7 @@ from notake.seascapes.types.grid import Grid
 from notake.seascapes.types.sites import Sites
 from notake.systems.problem import Problem
 
-_TIE = 1e-9
+_TIE = 1e-9  # plans whose objectives differ by less than this share have the same rank
 _RANK = "rank (1 is best)", "1"
 
 

@@ -19,8 +19,10 @@ LIFETIMES = 30  # the oldest age at the start, in mean lifetimes
 
 
 def default_step(life: Life, place: Place) -> float:
-    """In days: a tenth of the time in which deaths, growth and the fastest breeding change the
-    stock."""
+    """The default time step, in days.
+
+    It is a tenth of the time in which deaths, growth and the fastest breeding change the stock.
+    """
     f, breeding = life.feeding(life.K), life.gamma
     if life.offspring(f, breeding) > 1:
         most = 2 * life.r_m * max(life.l_m, life.l_b) ** 2

@@ -19,7 +19,7 @@ _PRECISION = 1e-14  # absolute, in roots that are logarithms
 
 @dataclass(frozen=True)
 class SizeEquilibrium:
-    """By cell: the food in g/L, and settlers and births in fish per litre and day."""
+    """The steady state in each cell: food in g/L, and settlers and births per litre and day."""
 
     food: Array
     settlers: Array

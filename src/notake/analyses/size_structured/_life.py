@@ -83,7 +83,7 @@ class Place:
 
     @classmethod
     def of(cls, problem: Problem, seascape: Seascape) -> "Place":
-        """With the reserves of `seascape`, which may differ from the problem's own."""
+        """The problem's place under the reserves of `seascape`, which may not be its own."""
         if problem.seascape_spec.type not in ("zones", "well_mixed"):
             message = f"model {problem.model.name} runs on zones or well_mixed; use one of them"
             raise InputError(message, key="seascape.type")

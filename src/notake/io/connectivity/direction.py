@@ -17,7 +17,7 @@ DESTINATION = {
 
 
 def words_in(text: str) -> list[str]:
-    """In the singular and in lower case, from snake_case, camelCase or plain words."""
+    """The words of a heading in snake_case, camelCase or plain text, singular and in lower case."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     return [word.removesuffix("s") for word in re.findall("[a-z]+", spaced)]
 

@@ -95,7 +95,9 @@ class Stock:
         return np.where(persistence <= self.compensation, fraction, np.nan)
 
     def with_best_fraction(self, life: PerRecruit) -> "Stock":
-        """With the reserve that gives most yield at this rate; none if the stock cannot persist."""
+        """The stock with the reserve that gives most yield at this rate; none if it cannot
+        persist.
+        """
         # A hair above, so that rounding cannot tip a hockey stick into collapse.
         fraction = self.fraction_for(life, self.best_persistence * (1 + 1e-13))
         return self.with_fraction(np.nan_to_num(fraction))

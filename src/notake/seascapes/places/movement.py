@@ -12,8 +12,8 @@ from notake.solvers.operators import Matrix
 # In mean distances. Fewer than 1e-16 of the larvae go further.
 _REACH = {"laplace": 20.3, "gaussian": 6.9}
 _ON_THE_CIRCLE = 0.01  # of its radius, so that rounded coordinates leave a lattice as it is
-_NODES = 12
-_NODES_NEAR_SOURCE = 200
+_NODES = 12  # Gauss-Legendre nodes over the angle that a cell's side subtends
+_NODES_NEAR_SOURCE = 200  # and where that angle is wide, beside the source
 
 
 def reach(kernel: Kernel, distance: float) -> float:

@@ -16,9 +16,9 @@ from notake.solvers import operators
 from notake.solvers.kernel_operators import LineKernel
 from notake.spec import Count, Fraction, NonNegative, Number, Positive
 
-_LEAST_CELLS_PER_DISTANCE = 2
-_LEAST_CELLS_PER_RESERVE = 4
-_NEGLIGIBLE_SHARE = 1e-18
+_LEAST_CELLS_PER_DISTANCE = 2  # with fewer in a mean dispersal distance, a warning is given
+_LEAST_CELLS_PER_RESERVE = 4  # likewise in a reserve, or in the gap between two
+_NEGLIGIBLE_SHARE = 1e-18  # of the larvae: it is lost in rounding beside the rest
 
 
 class CoastReserves(Reserves):

@@ -36,7 +36,7 @@ from notake.seascapes.seascape import Dispersal, Seascape, SeascapeSpec
 from notake.solvers.operators import Operator
 from notake.spec import Number, Positive, validate
 
-_LEAST_CELLS_PER_DISTANCE = 2
+_LEAST_CELLS_PER_DISTANCE = 2  # with fewer in a mean dispersal distance, a warning is given
 # The ratio of the widest cell to the narrowest, beyond which a warning is given.
 _MOST_STRETCH = 1.2
 

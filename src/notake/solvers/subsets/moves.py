@@ -9,9 +9,9 @@ from notake.results import Array, Indices
 from notake.solvers.subsets.budget import Budget, Subsets
 from notake.solvers.subsets.ledger import Score, scored
 
-_SINGLES = 40
-_PAIRED = 10
-_STEPS_WITHOUT_GAIN = 8
+_SINGLES = 40  # the most promising items, in and out, that are tried alone
+_PAIRED = 10  # and those that are tried in pairs
+_STEPS_WITHOUT_GAIN = 8  # after which a run of exchanges ends
 
 
 @dataclass(frozen=True)

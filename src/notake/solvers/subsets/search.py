@@ -17,9 +17,9 @@ from notake.solvers.subsets.moves import Forecast
 # For a subset, roughly what flipping each item adds to its measures; None if that cannot be said.
 FlipEstimator = Callable[[Subsets], Array | None]
 
-_RANDOM_SUBSETS = 1000
-_WORK_OF_AN_ESTIMATE = 10
-_STAGES = 8
+_RANDOM_SUBSETS = 1000  # the most that are drawn as starts
+_WORK_OF_AN_ESTIMATE = 10  # an estimate of all flips counts as measuring this many subsets
+_STAGES = 8  # of greedy removal; greedy addition takes up to twice as many
 _EXCHANGES_AT_ONCE = 24
 
 

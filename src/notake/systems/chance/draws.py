@@ -60,7 +60,9 @@ class Draws:
 
     @cached_property
     def parameters(self) -> Array:
-        """Those of `equations`, with every factor at 1."""
+        """The numbers that the equations with noise take: the system's own, and 1 for each
+        noise.
+        """
         calm = self.system.parameters
         added = len(self.equations.parameters) - len(self.system.equations.parameters)
         return np.concatenate([calm[:-2], np.ones(added), calm[-2:]])

@@ -13,8 +13,8 @@ from notake.solvers.subsets.budget import Subsets
 from notake.solvers.subsets.constrained import Aim
 from notake.solvers.subsets.ledger import Score, scored
 
-COST, BOUNDARY = -2, -1
-_TIE = 1e-11
+COST, BOUNDARY = -2, -1  # their places in a plan's row
+_TIE = 1e-11  # scores that differ by less than this share are equal but for rounding
 Levels = Mapping[str, float | Mapping[str, float]]
 
 

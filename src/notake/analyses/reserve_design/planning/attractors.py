@@ -13,7 +13,7 @@ from notake.systems.system import System
 
 _DENSITIES_REMEMBERED = 2_000_000
 _PLANS_REMEMBERED = 4, 60  # a search returns to the best of the last few dozen
-_ROUGH_RTOL = 1e-4
+_ROUGH_RTOL = 1e-4  # of time steps whose result need only put plans in order
 _SETTLED = 1e-5  # the change in a state, as a share of it, over the last fifth of the time
 _GONE = 1e-9  # of a state's peak
 _MOST_ROUGH_STEPS = 5000

@@ -15,8 +15,8 @@ from notake.solvers.perron import Perron
 from notake.solvers.subsets.budget import Subsets
 from notake.solvers.subsets.constraints import Constraints
 
-_CLUSTERS = 24
-_SPREADING_STEPS = 6
+_CLUSTERS = 24  # starts that are built around random centres
+_SPREADING_STEPS = 6  # generations of larval exchange over which such a cluster grows
 
 
 class Choice:

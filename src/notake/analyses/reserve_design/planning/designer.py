@@ -12,10 +12,10 @@ from notake.results import Array, Indices
 from notake.solvers.subsets.budget import Subsets
 from notake.solvers.subsets.ledger import Score, scored, undominated
 
-_FINALISTS = 4
+_FINALISTS = 4  # leading plans that are solved again in full
 _FINALISTS_IF_SLOW = 2
 _SLOW_SECONDS = 0.1
-_SECOND_CHANCES = 8
+_SECOND_CHANCES = 8  # rounds of finalists, if none keeps its levels when solved in full
 # Subsets are listed, to be sifted by the constraints, up to this many items in all.
 _LISTED_ITEMS = 5_000_000
 

@@ -14,7 +14,7 @@ from notake.solvers.subsets.constrained import ConstrainedSearch
 from notake.solvers.subsets.ledger import Ledger, Score, scored, undominated
 from notake.solvers.subsets.search import Search
 
-_CURVE_PATIENCE = 9
+_CURVE_PATIENCE = 9  # climbs without a gain, after which a search along a curve ends
 _WEIGHTS_ON_YIELD = (0.5, 0.25, 0.75)
 # Trying every flip is exact, and is preferred if the work allows this many rounds of it.
 _ROUNDS_OF_FLIPS = 25
