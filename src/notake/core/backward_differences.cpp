@@ -47,6 +47,27 @@ VECTORIZED void record(double* table, Index n, int order, const double* __restri
     });
 }
 
+struct Change {
+    double squares;  // of the weighted update
+    double least;    // of y afterwards
+};
+
+// y += update, measured in the same pass.
+VECTORIZED Change apply(const double* update, const double* weights, double* __restrict y, Index n) {
+    double squares = 0, least = 0;
+#pragma omp simd reduction(+ : squares) reduction(min : least) simdlen(8)
+    for (Index i = 0; i < n; ++i) {
+        const double value = y[i] += update[i];
+        squares += (update[i] * weights[i]) * (update[i] * weights[i]);
+        least = value < least ? value : least;
+    }
+    return {squares, least};
+}
+
+VECTORIZED void subtract(const double* a, const double* b, double* __restrict out, Index n) {
+    for (Index i = 0; i < n; ++i) out[i] = a[i] - b[i];
+}
+
 using Rescaling = double[highest_order + 1][highest_order + 1];
 
 // A difference at the new step size draws only on those of its own and higher orders.
@@ -95,14 +116,14 @@ public:
             return fresh && !control.pins_changed ? reject(0.3) : false;
         }
         const double error = error_constant(order) * correction_norm;
-        const double excess = std::max(error, control.undershoot(y.data()));
+        const double excess = negative ? std::max(error, control.undershoot(y.data())) : error;
         if (!(excess <= 1)) return reject(std::max(0.2, 0.8 * std::pow(excess, -1. / (order + 1))));
 
         time += taken = step, ++stale, failures = 0;
         const bool reconsider = ++equal_steps > order;
         double higher_error = INFINITY;
         if (reconsider && order < highest_order) {
-            for (Index i = 0; i < size; ++i) update[i] = correction[i] - row(order + 1)[i];
+            subtract(correction.data(), row(order + 1), update.data(), size);
             higher_error = error_constant(order + 1) * control.norm(update.data());
         }
         record(table.data(), size, order, correction.data());
@@ -165,9 +186,11 @@ private:
             for (int s : absent) std::fill_n(update.data() + s * cells, cells, 0.0);
             for (Index i : control.pinned) update[i] = 0;
 
-            const double change = control.norm(update.data());
+            const auto [squares, least] = apply(update.data(), control.weights.data(), y.data(), size);
+            negative = least < 0;
+            // The control has to learn of a NaN.
+            const double change = std::isnan(squares) ? control.norm(update.data()) : std::sqrt(squares / size);
             if (!std::isfinite(change) || (iteration > 0 && change > 2 * previous)) return false;
-            add_multiple(1, update.data(), y.data(), size);
             if (iteration == 0) {
                 correction.swap(update);
                 correction_norm = change;
@@ -219,6 +242,7 @@ private:
     std::vector<int> absent;
     int order = starting_order, equal_steps = 0, failures = 0, stale = steps_per_jacobian;
     double factored = 0, contraction = 1, correction_norm = 0;
+    bool negative = false;  // whether y has an entry below zero
 };
 
 }  // namespace

@@ -4,6 +4,13 @@
 #include <cmath>
 
 namespace notake {
+namespace {
+
+VECTORIZED void raise_to_zero(double* y, Index n) {
+    for (Index i = 0; i < n; ++i) y[i] = y[i] < 0 ? 0 : y[i];
+}
+
+}  // namespace
 
 Integrator::Integrator(std::shared_ptr<System> system_, const double* y, double time, double tolerance,
                        std::vector<double> depths, double longest_step, bool logging)
@@ -67,7 +74,7 @@ Outcome Integrator::advance(const double* times, Index count, const std::vector<
             std::copy_n(stepper->state(), size, out);
         else
             stepper->interpolate(times[k], out);
-        for (Index i = 0; i < size; ++i) out[i] = std::max(out[i], 0.0);
+        raise_to_zero(out, size);
     }
     return Outcome::reached;
 }

@@ -151,6 +151,7 @@ void RowGroup::factor_tridiagonal(double shift) {
         std::fill(blocks->blocks.begin() + first * area, blocks->blocks.begin() + last * area, 0.0);
         const auto add = [&](int row, int column, auto value_at) {
             double* __restrict target = blocks->blocks.data() + row * order + column;
+#pragma GCC unroll 4
             for (Index i = first; i < last; ++i) target[i * area] += value_at(i);
         };
         for (int r = 0; r < order; ++r) {
@@ -158,14 +159,15 @@ void RowGroup::factor_tridiagonal(double shift) {
             const double own = kept[r] < system.states ? shift : 1, d = node.coefficient;
             if (const auto* line = static_cast<const LineLaplacian*>(node.moving)) {
                 blocks->neighbour[r] = -d * line->neighbour;
-                add(r, r, [&](Index i) { return own - d * line->diagonal(i); });
+                const double end = own - d * line->diagonal(0), inside = own - d * line->diagonal(n / 2);
+                add(r, r, [=](Index i) { return i == 0 || i == n - 1 ? end : inside; });
             } else {
                 const double decay = node.kernel ? node.kernel->decay : 0;
                 blocks->neighbour[r] = -decay;
                 add(r, r, [&](Index i) { return own + decay * decay * (1 - (i == 0) - (i == n - 1)); });
             }
         }
-        for (const Term& term : remaining) add(term.row, term.column, [&](Index i) { return -term.at(i); });
+        for (const Term& term : remaining) add(term.row, term.column, [term](Index i) { return -term.at(i); });
     }
     blocks->factor();
 }
