@@ -1,10 +1,11 @@
 // Elimination runs from both ends to the middle cell: two independent chains of dependent
-// arithmetic, which the processor overlaps.
+// arithmetic. A solve takes a cell of each chain at once, in a vector of two.
 #include "block_tridiagonal.hpp"
 
 #include <array>
 
 #include "invert.hpp"
+#include "packs.hpp"
 
 namespace notake {
 namespace {
@@ -13,6 +14,29 @@ template <int Size, class T>
 auto workspace(int order) {
     if constexpr (Size > 0) return std::array<T, Size>{};
     else return std::vector<T>(order);
+}
+
+using Two = Pack<2>;
+
+// How many cells from each end are solved for in pairs.
+template <int Size>
+Index paired_cells(Index cells) { return Size ? (cells - 1) / 2 : 0; }
+
+// Two blocks are interleaved where they lie: the first half of the pairs of entries takes the place
+// of one block, and the second half that of the other. An odd entry at the end stays put.
+template <int Area>
+inline void interleave(double* first, double* second) {
+    constexpr int half = Area / 2;
+    Two::Values pairs[Area + 1];
+    for (int e = 0; e < 2 * half; ++e) pairs[e] = Two::Values{first[e], second[e]};
+    for (int e = 0; e < half; ++e) Two::at(first + 2 * e) = pairs[e], Two::at(second + 2 * e) = pairs[half + e];
+}
+
+template <int Area>
+inline Two::Values pair_of(const double* first, const double* second, int e) {
+    constexpr int half = Area / 2;
+    if (e == 2 * half) return Two::Values{first[e], second[e]};
+    return e < half ? Two::at(first + 2 * e) : Two::at(second + 2 * (e - half));
 }
 
 template <int Size>
@@ -39,14 +63,58 @@ inline void factor_blocks(BlockTridiagonal& matrix) {
     if (middle > 0) eliminate(middle, middle - 1);
     if (middle < n - 1) eliminate(middle, middle + 1);
     invert<Size>(block(middle), b, swaps.data());
+    for (Index i = 0; i < paired_cells<Size>(n); ++i) interleave<Size * Size>(block(i), block(n - 1 - i));
+}
+
+// The inward sweep over the paired cells. It leaves the last values of each chain in `left` and `right`.
+template <int Size>
+inline void pairs_inward(BlockTridiagonal& matrix, double* const* x, const double* off, double* left, double* right) {
+    constexpr int area = Size * Size;
+    const Index n = matrix.cells, pairs = paired_cells<Size>(n);
+    const double* inverses = matrix.blocks.data();
+    double* partial = matrix.partial.data();
+    Two::Values carried[Size] = {}, sum[Size];
+    for (Index i = 0, j = n - 1; i < pairs; ++i, --j) {
+        const auto m = [&](int e) { return pair_of<area>(inverses + i * area, inverses + j * area, e); };
+        for (int r = 0; r < Size; ++r) sum[r] = Two::Values{x[r][i], x[r][j]} - off[r] * carried[r];
+#pragma GCC unroll 6
+        for (int r = 0; r < Size; ++r) {
+            Two::Values value = m(r * Size) * sum[0];
+#pragma GCC unroll 6
+            for (int c = 1; c < Size; ++c) value += m(r * Size + c) * sum[c];
+            Two::at(partial + 2 * (i * Size + r)) = carried[r] = value;
+        }
+    }
+    for (int r = 0; r < Size; ++r) left[r] = carried[r][0], right[r] = carried[r][1];
+}
+
+template <int Size>
+inline void pairs_outward(BlockTridiagonal& matrix, double* const* x, const double* off, const double* left,
+                          const double* right) {
+    constexpr int area = Size * Size;
+    const Index n = matrix.cells;
+    const double *inverses = matrix.blocks.data(), *partial = matrix.partial.data();
+    Two::Values carried[Size], sum[Size];
+    for (int r = 0; r < Size; ++r) carried[r] = Two::Values{left[r], right[r]};
+    for (Index i = paired_cells<Size>(n) - 1, j = n - 1 - i; i >= 0; --i, ++j) {
+        const auto m = [&](int e) { return pair_of<area>(inverses + i * area, inverses + j * area, e); };
+        for (int r = 0; r < Size; ++r) sum[r] = off[r] * carried[r];
+#pragma GCC unroll 6
+        for (int r = 0; r < Size; ++r) {
+            Two::Values value = Two::at(partial + 2 * (i * Size + r));
+#pragma GCC unroll 6
+            for (int c = 0; c < Size; ++c) value -= m(r * Size + c) * sum[c];
+            carried[r] = value, x[r][i] = value[0], x[r][j] = value[1];
+        }
+    }
 }
 
 template <int Size>
 inline void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
     const int b = Size ? Size : matrix.order;
-    const Index n = matrix.cells, middle = n / 2;
-    const double* __restrict inverses = matrix.blocks.data();
-    double* __restrict partial = matrix.partial.data();
+    const Index n = matrix.cells, middle = n / 2, pairs = paired_cells<Size>(n);
+    const double* inverses = matrix.blocks.data();
+    double* partial = matrix.partial.data() + pairs * b;  // the other cells' places follow those of the pairs
     auto off = workspace<Size, double>(b);
     auto left = off, right = off, sum = off;
     auto x = workspace<Size, double*>(b);
@@ -71,7 +139,8 @@ inline void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
         }
     };
 
-    for (Index i = 0, j = n - 1; i < middle; ++i, --j) {
+    if constexpr (Size > 0) pairs_inward<Size>(matrix, x.data(), off.data(), left.data(), right.data());
+    for (Index i = pairs, j = n - 1 - pairs; i < middle; ++i, --j) {
         inward(i, left);
         if (j > middle) inward(j, right);
     }
@@ -79,10 +148,11 @@ inline void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
     inward(middle, left);
     right = left;
     for (int r = 0; r < b; ++r) x[r][middle] = left[r];
-    for (Index i = middle - 1, j = middle + 1; i >= 0; --i, ++j) {
+    for (Index i = middle - 1, j = middle + 1; i >= pairs; --i, ++j) {
         outward(i, left);
-        if (j < n) outward(j, right);
+        if (j < n - pairs) outward(j, right);
     }
+    if constexpr (Size > 0) pairs_outward<Size>(matrix, x.data(), off.data(), left.data(), right.data());
 }
 
 VECTORIZED void factor_any(BlockTridiagonal& matrix) {

@@ -3,9 +3,11 @@
 import numpy as np
 
 from notake.analyses.dynamics import _measures
-from notake.results import Array, Variable
+from notake.results import Array, Indices, Variable
 from notake.systems.copies import Copies
 from notake.systems.system import System
+
+_FEW_AT_EDGES = 0.05  # a share of the cells, below which it pays to pick those out
 
 
 def spillover(system: System | Copies, states: Array, times: Array) -> dict[str, Variable]:
@@ -73,11 +75,14 @@ def _outflow_at(system: System | Copies, densities: Array, time: float) -> Array
         coefficients = np.array(movement.diffusion)
     phased = system.series.get("protected")
     p = np.asarray(phased.at(time)) if phased else seascape.protected
-    across: dict[int, Array] = {}
+    across: dict[int, tuple[Indices | slice, Array]] = {}
     for row, laplacian in enumerate(laplacians):
         if laplacian:
             if id(laplacian) not in across:
                 edges = p * laplacian(np.ones(seascape.cells)) - laplacian(p)
-                across[id(laplacian)] = seascape.weights["mean"] * edges
-            outflow[..., row] = product(densities[..., row, :], across[id(laplacian)])
+                few = np.count_nonzero(edges) < _FEW_AT_EDGES * len(edges)
+                cells: Indices | slice = edges.nonzero()[0] if few else slice(None)
+                across[id(laplacian)] = cells, (seascape.weights["mean"] * edges)[cells]
+            cells, weights = across[id(laplacian)]
+            outflow[..., row] = product(densities[..., row, cells], weights)
     return np.asarray(coefficients * outflow)
