@@ -150,3 +150,27 @@ def test_speed_in_any_units_and_without_feedback(values, speed):
     assert structure.filled(np.array(values)[:, None]).speed == pytest.approx(
         speed, rel=1e-12, abs=0
     )
+
+
+@pytest.mark.parametrize("states", range(1, 8))
+def test_a_coast_is_solved_for_any_number_of_states_and_cells(states):
+    rng = np.random.default_rng(states)
+    entries = [(row, column) for row in range(states) for column in range(states)]
+    for cells in (40, 41):
+        laplacian = problem(model(n="n", diffusion=1), seascape=coast(cells, cells)).system
+        laplacian = laplacian.dynamics.structure.laplacian
+        structure = Structure(cells, entries, [], rng.uniform(1, 3, states).tolist(), laplacian)
+        found = structure.filled(rng.normal(size=(len(entries), cells)))
+        target = rng.normal(size=found.size)
+        expected = np.linalg.solve(9 * np.eye(found.size) - found.dense(), target)
+        np.testing.assert_allclose(shifted_solver(found, 9.0)(target), expected, atol=1e-12)
+
+
+def test_the_leading_eigenvalue_of_two_states_of_any_speeds():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        matrix = rng.normal(size=(2, 2)) * 10 ** rng.uniform(-6, 6, (2, 1))
+        structure = Structure(1, [(0, 0), (0, 1), (1, 0), (1, 1)], [], [0.0, 0.0])
+        found = leading_eigenvalue(structure.filled(matrix.reshape(4, 1)))
+        expected = np.linalg.eigvals(matrix).real.max()
+        assert found.real == pytest.approx(expected, rel=1e-12, abs=1e-14 * np.abs(matrix).max())

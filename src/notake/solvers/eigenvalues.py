@@ -1,11 +1,13 @@
 """The eigenvalue that decides stability, without a dense matrix."""
 
 import cmath
+import math
 from functools import partial
 
 import numpy as np
 
 from notake.errors import UnsolvedError
+from notake.results import Array
 from notake.solvers import arnoldi
 from notake.solvers.checked_arnoldi import checked_eigenvalue
 from notake.solvers.components import by_components
@@ -37,12 +39,25 @@ def leading_eigenvalue(jacobian: Jacobian) -> complex:
     if yearly:
         jacobian = jacobian.plus_identity()
     if jacobian.size <= _LARGEST_UNSPLIT and jacobian.structure.cells <= 2:
-        value = _first(np.linalg.eigvals(jacobian.dense()), yearly)
+        value = _first(_few_eigenvalues(jacobian.dense()), yearly)
     else:
         value = _of_groups(jacobian, yearly)
     if not yearly:
         return value
     return type(value)(cmath.log(value)) if value else complex(_LOG_OF_ZERO)
+
+
+def _few_eigenvalues(matrix: Array) -> np.ndarray:
+    """As `eigvals`. Up to two rows, the call would cost far more than LAPACK's own formula."""
+    if len(matrix) == 1 and math.isfinite(matrix[0, 0]):
+        return matrix[0]
+    if len(matrix) == 2:
+        (a, b), (c, d) = matrix.tolist()
+        half = (a - d) / 2
+        if 1e-200 < (square := half * half + b * c) < 1e200:
+            shift = b * c / (half + math.copysign(math.sqrt(square), half))
+            return np.array([a + shift, d - shift])
+    return np.linalg.eigvals(matrix)
 
 
 def _first(values: np.ndarray, yearly: bool) -> complex:

@@ -5,6 +5,7 @@ matrix whose rows are rates. Working from numbers finds totals that depend on pa
 on place, such as one that fishing drains everywhere but in reserves.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -57,6 +58,15 @@ def find_level_set(
     return LevelSet(
         start, totals, locksteps, 2 * speed if 0 < speed < np.inf else 1.0, pinned=pinned
     )
+
+
+def may_conserve_totals(dynamics: Dynamics, start: Array) -> bool:
+    """A quick test, which is false only if `find_level_set` would find no totals."""
+    if len(start) ** 3 * start.shape[1] > _MOST_WORK:
+        return True
+    with np.errstate(all="ignore"):
+        near = _near(state_scales(dynamics, start), len(start))
+        return _may_balance(dynamics, _flows(dynamics, near[: len(start)], slice(None)))
 
 
 @lru_cache(maxsize=16)
@@ -120,28 +130,40 @@ def _locksteps(dynamics: Dynamics, start: Array, scales: Array) -> list[Lockstep
     return found
 
 
+def _near(scales: Array, count: int) -> Array:
+    """Even states around `scales`: three more than are needed for `count` unknown weights."""
+    return scales[:, None] * _factors(count + 3, len(scales), 1)
+
+
+def _flows(dynamics: Dynamics, probes: Array, states: Indices | slice) -> Array:
+    """The rates of some states, from (probe, state, 1 or cell) to (cell, probe, state)."""
+    found = _rates(dynamics, probes)[:, states]
+    if not math.isfinite(found.sum()):
+        found = np.where(np.isfinite(found).all(axis=1, keepdims=True), found, 0)
+    return found.transpose(2, 0, 1)
+
+
+def _may_balance(dynamics: Dynamics, flows: Array) -> bool:
+    """Whether some weighted sum of the flows may vanish, in a cell or over the whole seascape."""
+    if len(flows) > 1:
+        mean = dynamics.areas @ flows.reshape(len(flows), -1)
+        flows = np.concatenate([flows, mean.reshape(1, *flows.shape[1:])])
+    return _singular(flows)
+
+
 def _totals(dynamics: Dynamics, start: Array, scales: Array, states: Indices) -> list[Totals]:
     count, cells = len(states), start.shape[1]
     if not count or count**3 * cells > _MOST_WORK:
         return []
-
-    def rates(probes: Array) -> Array:
-        """From (probe, state, 1 or cell) to (cell, probe, state)."""
-        found = _rates(dynamics, probes)[:, states]
-        return np.where(np.isfinite(found).all(axis=1, keepdims=True), found, 0).transpose(2, 0, 1)
-
-    near = scales[:, None] * _factors(count + 3, len(start), 1)
-    flows = rates(near[:count])
-    if cells > 1:
-        flows = np.concatenate([flows, np.tensordot(dynamics.areas, flows, 1)[None]])
-    if not _singular(flows):
+    near = _near(scales, count)
+    if not _may_balance(dynamics, _flows(dynamics, near[:count], states)):
         return []
     far = np.repeat(_FAR, 2)[:, None, None] * scales[:, None] * _factors(12, len(start), 1) ** 2
     groups = [near, far]
     if cells > 1:
         uneven = np.random.default_rng(1).uniform(0.7, 1.4, (count + 2, *start.shape))
         groups.append(near[1:] * uneven)
-    flows = np.concatenate([rates(group) for group in groups], axis=1)
+    flows = np.concatenate([_flows(dynamics, group, states) for group in groups], axis=1)
     # Diffusion, and a year's change, are differences of densities and have their rounding.
     densities = np.concatenate([group.mean(axis=2) for group in groups])
     rounded = 1.0 if dynamics.yearly else dynamics.structure.diffusion_speeds

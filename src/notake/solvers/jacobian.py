@@ -92,6 +92,25 @@ class Structure:
             rows[row].append(entry)
         return rows
 
+    def with_couplings(self, states: Sequence[int]) -> list[int]:
+        """These states, and then the couplings through which they act on one another."""
+        read, waiting = set(), list(states)
+        while waiting:
+            for entry in self.in_row[waiting.pop()]:
+                if (column := self.entries[entry][1]) >= self.states and column not in read:
+                    read.add(column)
+                    waiting.append(column)
+        kept = dict.fromkeys(states)
+        for k in sorted(read):
+            if any(self.entries[entry][1] in kept for entry in self.in_row[k]):
+                kept[k] = None
+        return list(kept)
+
+    def among(self, variables: list[int]) -> list[int]:
+        """The entries whose row and column are both among these states and couplings."""
+        kept = set(variables)
+        return [e for v in variables for e in self.in_row[v] if self.entries[e][1] in kept]
+
     @cached_property
     def one_cell(self) -> "Structure":
         """The same entries in a single cell, with every coupling a plain sum."""
@@ -188,25 +207,14 @@ class Jacobian:
 
     def restricted(self, states: Sequence[int]) -> "Jacobian":
         """The Jacobian of some states, with the others held fixed."""
-        whole = self.structure
-        if list(states) == list(range(whole.states)):
+        if list(states) == list(range(self.structure.states)):
             return self
-        read, waiting = set(), list(states)
-        while waiting:
-            for entry in whole.in_row[waiting.pop()]:
-                if (column := whole.entries[entry][1]) >= whole.states and column not in read:
-                    read.add(column)
-                    waiting.append(column)
-        kept = dict.fromkeys(states)
-        for k in sorted(read):
-            if any(whole.entries[entry][1] in kept for entry in whole.in_row[k]):
-                kept[k] = None
-        return self._part(list(kept))
+        return self._part(self.structure.with_couplings(states))
 
     def _part(self, variables: list[int], *, without_traces: bool = False) -> "Jacobian":
         """`variables` lists states, and then couplings in rising order."""
         whole, place = self.structure, {old: new for new, old in enumerate(variables)}
-        chosen = [e for v in variables for e in whole.in_row[v] if whole.entries[e][1] in place]
+        chosen = whole.among(variables)
         if without_traces:
             chosen = [e for e in chosen if self.magnitudes[e] != 0]
         states = [v for v in variables if v < whole.states]

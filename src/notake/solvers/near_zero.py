@@ -37,11 +37,10 @@ def seasons(dynamics: Dynamics) -> list[float]:
 def is_linear_when_rare(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> bool:
     """Whether the rows `rare`, added in traces to `residents`, obey linear equations."""
     rising = 1e-6 * 1e12 ** (np.arange(len(rare))[:, None] / max(len(rare) - 1, 1))
+    states = [_with(residents, rare, own) for own in (_RARE[0] * rising, _RARE[1] / rising)]
+    entries = dynamics.structure.among(dynamics.structure.with_couplings(rare))
     for time in seasons(dynamics):
-        one, other = (
-            _jacobian_with(dynamics, residents, rare, traces, time).values
-            for traces in (_RARE[0] * rising, _RARE[1] / rising)
-        )
+        one, other = (dynamics.jacobian(y, time).values[entries] for y in states)
         if not (np.abs(one - other) <= 1e-12 * np.abs(one) + 1e-20).all():
             return False
     return True
@@ -76,12 +75,16 @@ def unbounded_growth(dynamics: Dynamics, residents: Array, rare: Sequence[int]) 
     return float(np.copysign(np.inf, second)) if diverges else 0.0
 
 
-def _jacobian_with(
-    dynamics: Dynamics, residents: Array, rare: Sequence[int], traces: Array, time: float = 0.0
-) -> Jacobian:
+def _with(residents: Array, rare: Sequence[int], traces: Array) -> Array:
     y = np.maximum(residents, _ABSENT)
     y[list(rare)] = traces
-    return dynamics.jacobian(y, time).restricted(rare)
+    return y
+
+
+def _jacobian_with(
+    dynamics: Dynamics, residents: Array, rare: Sequence[int], traces: Array
+) -> Jacobian:
+    return dynamics.jacobian(_with(residents, rare, traces)).restricted(rare)
 
 
 def _at_stable_composition(
@@ -169,10 +172,12 @@ def limit_jacobian(dynamics: Dynamics, state: Array, approach: Array) -> Jacobia
 def _pinned(dynamics: Dynamics, y: Array) -> np.ndarray:
     """The densities at zero whose rate of loss per head is infinite."""
     pinned = np.zeros(y.shape, bool)
-    low, lower = (
-        dynamics.jacobian(np.where(y == 0, level, y)).values for level in (1e-200, _ABSENT)
-    )
-    for k, (row, column) in enumerate(dynamics.structure.entries):
+    absent = y == 0
+    low = dynamics.core.linearize(np.where(absent, 1e-200, y), 0.0).values
+    lower = dynamics.core.linearize(np.where(absent, _ABSENT, y), 0.0).values
+    steepening = (low < 0) & (lower < 2 * low)
+    for k in steepening.any(axis=1).nonzero()[0].tolist():
+        row, column = dynamics.structure.entries[k]
         if row == column:
-            pinned[row] = (y[row] == 0) & (low[k] < 0) & (lower[k] < 2 * low[k])
+            pinned[row] = absent[row] & steepening[k]
     return pinned

@@ -20,7 +20,7 @@ _LEAST_DIGITS = 1e-4  # of the eigenvalue itself
 def leading_index(values: np.ndarray, *, yearly: bool) -> int:
     """The place of the rightmost value or, if `yearly`, of the largest; of ties, the rightmost."""
     if not yearly:
-        return int(np.argmax(values.real))
+        return int(values.real.argmax())
     sizes = np.abs(values)
     return int(np.argmax(np.where(sizes >= sizes.max() * (1 - 1e-10), values.real, -np.inf)))
 

@@ -40,11 +40,13 @@ class Community:
         self._part_of = _chains(system)
         self._species: dict[int, list[int]] = {}
         self._lost: dict[tuple[int, ...], set[int]] = {}
+        self._inflows: dict[bytes, Array] = {}
         feeds = self._feeders()
         owners = np.array(system.rows.owners)[np.unique(self._part_of, return_index=True)[1]]
         if (kin := feeds & (owners[:, None] == owners)).any():
             joined = _closure(kin | kin.T).argmax(axis=1)
             self._part_of = np.unique(joined, return_inverse=True)[1][self._part_of]
+            self._inflows.clear()
             feeds = self._feeders()
         reach = _closure(feeds)
         self._feed_each_other = reach & reach.T
@@ -73,12 +75,17 @@ class Community:
     def _inflow(self, absent: Iterable[int]) -> Array:
         """For each probe and part, the greatest rate of change while some parts are absent."""
         kept = ~self._among(absent)[:, None]
-        return self._greatest(_mean_rates(self._dynamics, self._probes * kept))
+        if (key := kept.tobytes()) not in self._inflows:
+            self._inflows[key] = self._greatest(_mean_rates(self._dynamics, self._probes * kept))
+        return self._inflows[key]
 
     def _greatest(self, rates: Array) -> Array:
         """From (probe, row, cell) to (probe, part)."""
+        by_row = rates.max(axis=2)
+        if not np.isfinite(by_row).all():
+            by_row = np.nan_to_num(rates).max(axis=2)
         greatest = np.full((self._count, len(rates)), -np.inf)
-        np.maximum.at(greatest, self._part_of, np.nan_to_num(rates).max(axis=2).T)
+        np.maximum.at(greatest, self._part_of, by_row.T)
         return greatest.T
 
     def _feeders(self) -> NDArray[np.bool_]:
@@ -144,11 +151,14 @@ class Community:
     def _unfished_rates(self, absent: Iterable[int]) -> Array:
         """For each of many even states, and each part, its greatest rate of change."""
         kept = ~self._among(absent)[:, None]
-        # In some of these each part is rare beside any other, so that its gains show.
-        spread = 10 ** np.random.default_rng(0).uniform(-4, 4, (_MIXES, self._count))
-        probes = self._probes[np.arange(_MIXES) % 3, :, :1] * spread[:, self._part_of, None] * kept
-        even = probes.repeat(self._system.shape[1], axis=2)
+        even = (self._mixes * kept).repeat(self._system.shape[1], axis=2)
         return self._greatest(_mean_rates(self._unfished, even))
+
+    @cached_property
+    def _mixes(self) -> Array:
+        """States in some of which each part is rare beside any other, so that its gains show."""
+        spread = 10 ** np.random.default_rng(0).uniform(-4, 4, (_MIXES, self._count))
+        return self._probes[np.arange(_MIXES) % 3, :, :1] * spread[:, self._part_of, None]
 
     def _stages_of(self, part: int) -> list[int]:
         if part not in self._species:
@@ -221,6 +231,8 @@ class Community:
 def _mean_rates(dynamics: Dynamics, probes: Array) -> Array:
     """Over the seasons, at each of the states `probes`, shaped (probe, row, cell)."""
     times = seasons(dynamics)
+    if len(times) == 1:
+        return dynamics.core.rates_each(probes, times * len(probes))
     total = sum(dynamics.core.rates_each(probes, [time] * len(probes)) for time in times)
     return np.asarray(total / len(times))
 
