@@ -155,7 +155,8 @@ class _Search:
         A cycle may pass a saddle again and again, and take long to leave it.
         """
         lowest = np.minimum.accumulate(means, axis=0)
-        if (means > 2 * lowest + self.depth * self.peaks).any():
+        lingering = self.lingering_since is not None
+        if lingering and (means > 2 * lowest + self.depth * self.peaks).any():
             self.lingering_since = None
         deep = 1e6 * _DEPTH * self.peaks
         if self.depth != _DEPTH or not (lowest[-1:] < deep).any():

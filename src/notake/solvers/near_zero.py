@@ -7,6 +7,7 @@ smooth equations, everything here gives what the plain Jacobian does.
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,14 +37,20 @@ def seasons(dynamics: Dynamics) -> list[float]:
 
 def is_linear_when_rare(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> bool:
     """Whether the rows `rare`, added in traces to `residents`, obey linear equations."""
-    rising = 1e-6 * 1e12 ** (np.arange(len(rare))[:, None] / max(len(rare) - 1, 1))
-    states = [_with(residents, rare, own) for own in (_RARE[0] * rising, _RARE[1] / rising)]
+    states = [_with(residents, rare, traces) for traces in _opposite_traces(len(rare))]
     entries = dynamics.structure.among(dynamics.structure.with_couplings(rare))
     for time in seasons(dynamics):
         one, other = (dynamics.jacobian(y, time).values[entries] for y in states)
         if not (np.abs(one - other) <= 1e-12 * np.abs(one) + 1e-20).all():
             return False
     return True
+
+
+@lru_cache(maxsize=16)
+def _opposite_traces(rows: int) -> tuple[Array, Array]:
+    """Two very low densities for each row, with the rows in opposite orders of abundance."""
+    rising = 1e-6 * 1e12 ** (np.arange(rows)[:, None] / max(rows - 1, 1))
+    return _RARE[0] * rising, _RARE[1] / rising
 
 
 def growth_rate(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> float:
@@ -152,8 +159,9 @@ def limit_jacobian(dynamics: Dynamics, state: Array, approach: Array) -> Jacobia
     Densities that are dying out keep their proportions. A density that has reached zero in finite
     time is held there at an infinite rate, which is replaced by a merely fast one.
     """
-    dying = dying_out(state, approach)
-    y = np.where(dying, approach / approach[dying].max() * 1e-60, state) if dying.any() else state
+    y = state
+    if state is not approach and (dying := dying_out(state, approach)).any():
+        y = np.where(dying, approach / approach[dying].max() * 1e-60, state)
     jacobian = dynamics.jacobian(y)
     if approach.all() or not (pinned := _pinned(dynamics, approach) & (state == 0)).any():
         return jacobian

@@ -33,13 +33,13 @@ def stability_of(
     eigenvalue, speed = leading_eigenvalue(jacobian), jacobian.speed
     if eigenvalue.real < -NEUTRAL * speed or not absent.any() or absent.all():
         return eigenvalue, []
-    present = np.flatnonzero(~absent.all(axis=1)).tolist()
+    present = (~absent.all(axis=1)).nonzero()[0].tolist()
     within = leading_eigenvalue(without_cells(jacobian, absent).restricted(present))
     if within.real >= eigenvalue.real - _ROUNDING * speed:
         return eigenvalue, []
     if eigenvalue.real <= _ROUNDING * speed:
         return within, []  # what is absent would neither grow nor decline
-    return within, [dynamics.names[s] for s in np.flatnonzero(absent.any(axis=1))]
+    return within, [dynamics.names[s] for s in absent.any(axis=1).nonzero()[0]]
 
 
 def without_cells(jacobian: Jacobian, left_out: np.ndarray) -> Jacobian:
@@ -47,9 +47,10 @@ def without_cells(jacobian: Jacobian, left_out: np.ndarray) -> Jacobian:
     them out of the leading eigenvalue. It overwrites the Jacobian's values."""
     structure = jacobian.structure
     decay = 1 if structure.yearly else 2 * jacobian.speed
-    for (row, column), values in zip(structure.entries, jacobian.values, strict=True):
-        if row < structure.states:
-            values[left_out[row]] = -decay if row == column else 0
+    values, rows = jacobian.values, set(left_out.any(axis=1).nonzero()[0].tolist())
+    for entry, (row, column) in enumerate(structure.entries):
+        if row in rows:
+            values[entry][left_out[row]] = -decay if row == column else 0
     return Jacobian(structure, jacobian.core)
 
 

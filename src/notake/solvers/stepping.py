@@ -30,7 +30,7 @@ def without_inflow(dynamics: Dynamics, y: Array, time: float = 0.0) -> NDArray[n
     stages = ~alone
     if stages.any():
         sizes = y.max(axis=1, keepdims=True)
-        present = np.broadcast_to(np.where(sizes > 0, sizes, 1.0), y.shape)
+        present = np.where(sizes > 0, sizes, 1.0).repeat(y.shape[1], axis=1)
         while (fed := stages & dynamics.rates(present * ~stages[:, None], time).any(axis=1)).any():
             stages &= ~fed
     return np.asarray(alone | stages)

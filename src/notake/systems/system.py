@@ -271,10 +271,13 @@ class System:
         program = self.equations.initial(*("0" if isinstance(w, float) else w for w in written))
         y = self._bind(program, self.movement).evaluate(np.zeros(self.shape), time)
         starts = self.rows.starts
-        for k, (name, value) in enumerate(zip(states, written, strict=True)):
-            own = y[starts[k] : starts[k + 1]]
+        for k, value in enumerate(written):
             if isinstance(value, float):
-                own[:] = value
+                y[starts[k] : starts[k + 1]] = value
+        if y.min(initial=0.0) >= 0 and y.max(initial=0.0) < np.inf:
+            return y
+        for k, name in enumerate(states):
+            own = y[starts[k] : starts[k + 1]]
             if not (np.isfinite(own).all() and own.min() >= 0):
                 message = (
                     f"comes to {own.min():g}, but a density is finite and 0 or more; correct it"

@@ -10,7 +10,7 @@ from notake.results import Array
 from notake.solvers.attractor import Equilibrium, find_attractor
 from notake.solvers.cycles import Cycle
 from notake.solvers.dynamics import Dynamics
-from notake.solvers.invariants import find_level_set
+from notake.solvers.invariants import find_level_set, may_conserve_totals
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
 
@@ -21,7 +21,8 @@ def taken_out(system: System, start: Array, without: Iterable[int]) -> Array:
     What those held of a conserved total, such as space or a nutrient, goes back to the pool.
     """
     taken = list(without)
-    level = find_level_set(system.dynamics, start) if start[taken].any() else None
+    shared = start[taken].any() and may_conserve_totals(system.dynamics, start)
+    level = find_level_set(system.dynamics, start) if shared else None
     start = start.copy()
     start[taken] = 0
     return with_totals_kept(system, level, start, taken)[0]
