@@ -24,7 +24,7 @@ _RARE = (1e-40, 1e-80, 1e-120)
 _ABSENT = 1e-250
 _LEAST_SHARE = 1e-100  # of the largest cell, that a cell of a rare population may hold
 _MOST_ITERATIONS = 60
-_SEASONS = 24
+_SEASONS = 24  # times in a period at which the equations are tried: twice a month, for a year
 
 
 def seasons(dynamics: Dynamics) -> list[float]:

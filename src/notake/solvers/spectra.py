@@ -10,8 +10,8 @@ from notake.solvers.jacobian import TRACE
 from notake.solvers.operators import scaled_by_logs
 
 _NUDGE = 1e-14  # of the largest entry: some tens of times LAPACK's own backward error
-_TOO_SMALL_FOR_A_CHAIN = 4
-_ROUNDS = 12
+_TOO_SMALL_FOR_A_CHAIN = 4  # rows up to which the eigenvalues are taken without a check
+_ROUNDS = 12  # the most rescalings that are tried
 # Of the fastest rate: an error that needs no further work, and one that is still a mere rounding.
 ACCURATE, _ROUNDING = 1e-9, 1e-6
 _LEAST_DIGITS = 1e-4  # of the eigenvalue itself

@@ -20,8 +20,8 @@ from notake.systems.system import System
 
 # A term such as max(0, 1 - n / K) hides a link at some densities, so several are tried.
 _PROBE_SCALES = (1e-6, 1e-2, 1.0, 1e2, 1e6)
-_RARE = 1e-6
-_MIXES = 24
+_RARE = 1e-6  # the density of a rare species, as a share of its usual one
+_MIXES = 24  # random communities in which the rates are tried
 
 
 class Community:
