@@ -62,7 +62,8 @@ class Graph:
         self.signature, common = signature, signature.common if reuse else {}
         self._lasting_nodes: dict[object, Node] = common.setdefault("nodes", {})
         self._lasting_known: dict[tuple[object, ...], Node] = common.setdefault("known", {})
-        self.nodes, self._known = dict(self._lasting_nodes), dict(self._lasting_known)
+        self.nodes: dict[object, Node] = dict(self._lasting_nodes)
+        self._known: dict[tuple[object, ...], Node] = dict(self._lasting_known)
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
         for name, values in signature.classes.items():
             symbol = class_symbol(name)
