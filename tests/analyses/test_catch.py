@@ -27,6 +27,7 @@ def random_table(model, count, seed):
     return {"rows": rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("curve", CURVES)
 @pytest.mark.parametrize("model", ["per_recruit_discrete", "per_recruit_pulse", CONTINUOUS])
 def test_the_criterion_at_msy_has_the_sign_of_the_change_in_msy(model, curve):

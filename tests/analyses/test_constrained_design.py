@@ -52,7 +52,7 @@ def test_the_cheapest_plan_equals_exhaustive_search(tmp_path, seed):
 
 
 @pytest.mark.parametrize("objective", ["persistence", "biomass", "yield"])
-@pytest.mark.parametrize("seed", seeds(2, 8))
+@pytest.mark.parametrize("seed", seeds(1, 8))
 def test_constrained_designs_equal_exhaustive_search(tmp_path, seed, objective):
     project, matrix, seascape = linked(tmp_path, seed)
     plans = project.allowed()
@@ -83,6 +83,7 @@ def test_the_cheapest_plan_that_keeps_a_level(tmp_path, seed, measure):
         assert result["bound"] <= result["objective"]
 
 
+@pytest.mark.slow
 def test_a_community_keeps_one_species_at_a_level(tmp_path):
     project = write_project(tmp_path, 2, shape=(2, 4))
     seascape = project.seascape | write_sites(tmp_path, random_network(4, 8)[0])

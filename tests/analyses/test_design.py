@@ -17,6 +17,7 @@ def design(seascape, lep=0.25, reserves=None, **keys):
     return run(MODEL, {"type": "design", **keys}, **study)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(7))
 def test_equals_exhaustive_search(tmp_path, seed, objective):
@@ -36,6 +37,7 @@ def test_equals_exhaustive_search(tmp_path, seed, objective):
         assert result["optimality"].item().startswith("Optimal" if proven else "Not proven optimal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["persistence", "biomass"])
 @pytest.mark.parametrize("seed", range(2))
 def test_the_worst_case_with_costs_and_locks_equals_exhaustive_search(tmp_path, seed, objective):
@@ -94,6 +96,7 @@ def test_a_budget_of_nothing_or_everything(tmp_path, budget):
     assert result["objective"] == pytest.approx((0.25, 1)[budget] / 0.35)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_interacting_species_equal_exhaustive_search(tmp_path, objective):
     matrix, _ = random_network(4, 7)
@@ -152,6 +155,7 @@ def baselines(matrix, area, objective, limit):
     return value(np.array([greedy, ranked, random[value(random).argmax()]]), 3000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("name", ["loco", "KelpBass"])
 def test_is_never_worse_than_the_baselines_on_real_matrices(tmp_path, name, objective):

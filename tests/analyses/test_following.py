@@ -37,6 +37,7 @@ def web(count, seed):
     return model(F, **rates), growth, effects, fished
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "follow", "start"), [(20, None, 0), (6, "initial", 0.4), (25, None, 1)]
 )
@@ -61,6 +62,7 @@ def test_a_web_is_followed_as_species_drop_out_and_enter(count, follow, start):
     assert (found.stable == (found.mark == "")).all()
 
 
+@pytest.mark.slow
 def test_a_large_web_falls_back_to_the_state_that_it_reaches():
     study = yaml.safe_load((ROOT / "tests/references/food_web.yaml").read_text())
     found = run(**study).squeeze("branch")

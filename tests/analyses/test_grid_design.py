@@ -84,6 +84,7 @@ def test_the_cheapest_blocks_with_rasters_of_features_costs_and_locks(tmp_path):
         run(None, analysis | {"locked_in": [3]}, seascape=grid(tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "objective", ["biomass", pytest.param("persistence", marks=pytest.mark.slow)]
 )

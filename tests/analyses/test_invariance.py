@@ -67,6 +67,7 @@ def answers(name, seed):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMUNITIES)
 def test_units_and_order_do_not_matter(name):
     plain = answers(name, 0)

@@ -71,6 +71,7 @@ def on_sites(folder, web, objective, **keys):
     assert_matches_differences(web, seascape, objective, plan_of, shares, [0, 3, 6], **keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", RESULTS)
 @pytest.mark.parametrize("web", [WEB, STAGES, AGES], ids=["web", "stages", "yearly ages"])
 def test_on_sites(tmp_path, web, objective):
@@ -86,6 +87,7 @@ def test_with_a_conserved_total(tmp_path):
     on_sites(tmp_path, SHARED_SPACE, "biomass", species="coral")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("objective", "fft"), [("biomass", True), ("persistence", False)])
 def test_on_a_grid_with_drift_and_diffusion(tmp_path, monkeypatch, objective, fft):
     monkeypatch.setattr(cells, "_ENTRIES_PER_FFT_CELL", 0 if fft else np.inf)
@@ -144,6 +146,7 @@ def test_a_cycle_has_none(tmp_path):
     assert "no marginal values, since the community cycles" in result["warning"].item()
 
 
+@pytest.mark.slow
 def test_the_search_that_they_guide_beats_rankings_and_is_solved_in_full(tmp_path):
     matrix, area = random_network(5, 250)
     matrix[matrix < 1e-3] = 0

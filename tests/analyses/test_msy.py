@@ -173,6 +173,7 @@ def test_a_doomed_stock_and_an_endless_one():
     assert "F_limit" in found.reason.item()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("curve", ["beverton_holt", "hockey_stick"])
 def test_well_mixed_dispersal_agrees_with_the_per_recruit_model(curve):
     keys = {"parameters": {"recruitment": curve}, "reserves": {"fraction": 0.1}, **ZONES}

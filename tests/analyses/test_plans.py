@@ -78,6 +78,7 @@ def lifetime_eggs(rate, mortality, kappa, t0, mature, caught, oldest):
     return quad(at, mature, oldest, points=[caught], epsabs=0)[0]
 
 
+@pytest.mark.slow
 def test_southern_california_networks(tmp_path):
     folder = shared_data("southern_california")
     (tmp_path / "data").symlink_to(folder)

@@ -100,6 +100,7 @@ def test_damped_oscillations_are_solved(K):
     assert result.leading_eigenvalue == pytest.approx((K - 3) / (4 * K))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("K", [3.02, 4, 9])
 def test_a_limit_cycle_is_reported_with_its_range_and_mean(K):
     result = run(predation(K))

@@ -45,6 +45,7 @@ def with_numpy(text, system, y):
     return eval(text, names | PARAMETERS) + 0 * x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(90))
 def test_random_models_match_numpy_and_finite_differences(seed):
     rng = np.random.default_rng(seed)

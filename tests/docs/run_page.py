@@ -2,7 +2,7 @@
 
 A block that starts with a comment naming a file is written to that file, and checked if it is a
 study or a model. Python blocks, and lines of a console block that start with `$ `, are run.
-The lines under such a command, and those of a Python block that start with `#> `, must be printed.
+The lines under such a command must be printed, and so must those marked `# prints: ` in Python.
 """
 
 import contextlib
@@ -55,7 +55,7 @@ def run_page(page):
         if kind == "python":
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 exec(text, names)
-            assert_printed("...".join(re.findall(r"(?m)^#> (.*)", text)), printed.getvalue())
+            assert_printed("...".join(re.findall(r"(?m)^# prints: (.*)", text)), printed.getvalue())
         elif kind == "console":
             for command, quoted in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", text):
                 assert_printed(quoted, run_command(command))

@@ -13,6 +13,7 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::notake.NotakeWarning")
 @pytest.mark.parametrize("page", [p for p in PAGES if any(RUNNER["examples"](p))], ids=name)
 def test_examples_run(page, tmp_path, monkeypatch):

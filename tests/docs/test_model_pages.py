@@ -32,6 +32,7 @@ def study(name, scenarios=None, sweep=None, **keys):
     return lambda query: scope.evaluate(query).values.squeeze()
 
 
+@pytest.mark.slow
 def test_the_share_that_keeps_three_competitors():
     rows = {
         "best competitor fished": "The best competitor is fished",
@@ -141,6 +142,7 @@ def test_trophic_cascades():
     )
 
 
+@pytest.mark.slow
 def test_the_critical_lengths_of_rockfish():
     fold = "nanmin(bifurcation_at, 'bifurcation')"
     both, alone = study("rockfish_ranges", ["Laplace kernel", "interactions ignored"])(fold)

@@ -304,6 +304,7 @@ def survives(keys, reserves=None):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NETWORKS)
 def test_damaged_connectivity(tmp_path, name):
     labels, flow, _ = network(0)

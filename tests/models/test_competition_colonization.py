@@ -32,6 +32,7 @@ def test_far_from_the_ends_occupancy_is_that_of_the_mean_field():
     np.testing.assert_allclose(result.density.isel(space=500), [p1, p2, p3], rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_matches_a_dense_scipy_solve(seed):
     rng = np.random.default_rng(seed)

@@ -19,6 +19,7 @@ from notake.models.catalog import built_in_names
 from notake.plots.report import write_report
 
 
+@pytest.mark.slow
 def test_the_starter_is_answered_and_own_studies_come_first(tmp_path, capsys):
     main(["init", "--starter", str(tmp_path)])
     (study,) = (tmp_path / "config/studies").iterdir()

@@ -50,6 +50,7 @@ KERNELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", KERNELS)
 @pytest.mark.parametrize("yearly", [False, True])
 @pytest.mark.parametrize("diffusion", [0, 0.1])

@@ -78,6 +78,7 @@ def test_a_changed_scenario_is_solved_alone(solved):
     assert solved(study(scenarios={"a": {"K": 1}, "b": {"K": 3}})) == 3
 
 
+@pytest.mark.slow
 def test_changed_code_is_solved_afresh_only_where_it_is_used(tmp_path):
     copy = tmp_path / "sources"
     shutil.copytree(

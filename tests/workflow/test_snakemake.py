@@ -66,6 +66,7 @@ def project(tmp_path):
     return Project(tmp_path / "my project")
 
 
+@pytest.mark.slow
 def test_only_what_an_edit_touches_is_redone(project):
     everything = {"solve", "aggregate", "plot", "report"}
     assert project.run() == everything
@@ -90,6 +91,7 @@ def test_only_what_an_edit_touches_is_redone(project):
     assert notake.load(project.data).density[0].item() == pytest.approx(1.9)
 
 
+@pytest.mark.slow
 def test_an_edited_input_file_is_never_served_stale(project):
     matrix = project.folder / "config/flow.csv"
     matrix.write_text("0.5,0\n0,0.5\n")
@@ -104,6 +106,7 @@ def test_an_edited_input_file_is_never_served_stale(project):
     assert notake.load(project.data).density.values.ravel() == pytest.approx([0.7, 0.7])
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_and_bad_input_touches_nothing(project):
     project.run()
     results = project.folder / "results"
@@ -121,6 +124,7 @@ def test_users_text_stays_text_and_bad_input_touches_nothing(project):
     assert project.files() == before
 
 
+@pytest.mark.slow
 def test_damaged_outputs_are_made_again_without_solving(project):
     project.run()
     before = notake.load(project.data)
@@ -132,6 +136,7 @@ def test_damaged_outputs_are_made_again_without_solving(project):
     assert project.run() == {"plot", "report"}
 
 
+@pytest.mark.slow
 def test_jobs_follow_the_cores_but_finished_work_is_kept(project):
     def jobs(*arguments):
         project.run("mine", *arguments)
@@ -145,6 +150,7 @@ def test_jobs_follow_the_cores_but_finished_work_is_kept(project):
     assert jobs("--cores", "3") == 0
 
 
+@pytest.mark.slow
 def test_a_job_on_a_large_raster_takes_the_idle_cores(project):
     xr.Dataset({"sea": (("y", "x"), np.ones((150, 150)))}).to_netcdf(project.folder / "sea.nc")
     seascape = {"type": "grid", "habitat": "../../sea.nc", "cell_size": 1}
@@ -158,6 +164,7 @@ def test_a_job_on_a_large_raster_takes_the_idle_cores(project):
     assert re.search(r"(?m)^    threads: 2$", project.output)
 
 
+@pytest.mark.slow
 def test_a_killed_run_is_resumed(project):
     sweep = {"H1": {"from": 0, "to": 0.05, "points": 120}}
     study = {
@@ -180,6 +187,7 @@ def test_a_killed_run_is_resumed(project):
     xr.testing.assert_identical(notake.load(project.data), notake.run(project.study))
 
 
+@pytest.mark.slow
 def test_a_dry_run_foresees_the_jobs_and_changes_nothing(project):
     everything = {"solve", "aggregate", "plot", "report"}
     assert project.run("-n") == everything
@@ -207,6 +215,7 @@ def test_a_run_is_brief_and_snakemakes_report_holds_the_figures(project):
     assert (project.data.parent / "catch.png").read_bytes() in figures
 
 
+@pytest.mark.slow
 def test_a_failed_job_says_why(project):
     edit(project.study, "y: yield", "y: yeild")
     project.run("--config", "verbose=false", check=False)

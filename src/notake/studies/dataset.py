@@ -133,7 +133,7 @@ def _assemble(
     }
     dataset = xr.Dataset(
         # Plain arrays need none of xarray's conversions, which are slow for text.
-        {name: xr.Variable(*parts, fastpath=True) for name, parts in variables.items()},
+        {name: xr.Variable(d, v, a, fastpath=True) for name, (d, v, a) in variables.items()},
         {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
         _provenance(study),
     )

@@ -123,7 +123,7 @@ def _linearized(nudged: Array, rng: np.random.Generator) -> Array:
     slopes = np.nan_to_num(nudged[1:] - nudged[0]) / _NUDGE
     changes = rng.standard_normal((_SIMULATED, len(slopes))) @ slopes
     curve: Array = nudged[0]
-    return np.where(curve > 0, curve * np.exp(changes / curve), curve + changes)
+    return np.asarray(np.where(curve > 0, curve * np.exp(changes / curve), curve + changes))
 
 
 def _by_time(residuals: Array, times: Indices) -> Array:
