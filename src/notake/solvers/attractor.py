@@ -225,7 +225,7 @@ class _Search:
         """Whether stability at `state` hangs on the proportions of the states that are dying out,
         as under ratio-dependent predation, and those have yet to settle."""
         fading = dying_out(state, self.y)
-        dying = fading.any(axis=1).nonzero()[0].tolist()
+        dying = np.nonzero(fading.any(axis=1))[0].tolist()
         if len(dying) < 2 or dying == self.linear_rows:
             return False
         if is_linear_when_rare(self.dynamics, state, dying):

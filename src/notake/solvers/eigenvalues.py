@@ -50,7 +50,7 @@ def leading_eigenvalue(jacobian: Jacobian) -> complex:
 def _few_eigenvalues(matrix: Array) -> np.ndarray:
     """As `eigvals`. Up to two rows, the call would cost far more than LAPACK's own formula."""
     if len(matrix) == 1 and math.isfinite(matrix[0, 0]):
-        return matrix[0]
+        return matrix.ravel()
     if len(matrix) == 2:
         (a, b), (c, d) = matrix.tolist()
         half = (a - d) / 2

@@ -32,7 +32,7 @@ def seasons(dynamics: Dynamics) -> list[float]:
     if not dynamics.period:
         return [0.0]
     times = (np.arange(_SEASONS) + 0.5) / _SEASONS * dynamics.period
-    return np.unique(np.floor(times) if dynamics.yearly else times).tolist()
+    return list(np.unique(np.floor(times) if dynamics.yearly else times).tolist())
 
 
 def is_linear_when_rare(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> bool:
@@ -184,7 +184,7 @@ def _pinned(dynamics: Dynamics, y: Array) -> np.ndarray:
     low = dynamics.core.linearize(np.where(absent, 1e-200, y), 0.0).values
     lower = dynamics.core.linearize(np.where(absent, _ABSENT, y), 0.0).values
     steepening = (low < 0) & (lower < 2 * low)
-    for k in steepening.any(axis=1).nonzero()[0].tolist():
+    for k in np.nonzero(steepening.any(axis=1))[0].tolist():
         row, column = dynamics.structure.entries[k]
         if row == column:
             pinned[row] = absent[row] & steepening[k]

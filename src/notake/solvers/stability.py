@@ -33,13 +33,13 @@ def stability_of(
     eigenvalue, speed = leading_eigenvalue(jacobian), jacobian.speed
     if eigenvalue.real < -NEUTRAL * speed or not absent.any() or absent.all():
         return eigenvalue, []
-    present = (~absent.all(axis=1)).nonzero()[0].tolist()
+    present = np.nonzero(~absent.all(axis=1))[0].tolist()
     within = leading_eigenvalue(without_cells(jacobian, absent).restricted(present))
     if within.real >= eigenvalue.real - _ROUNDING * speed:
         return eigenvalue, []
     if eigenvalue.real <= _ROUNDING * speed:
         return within, []  # what is absent would neither grow nor decline
-    return within, [dynamics.names[s] for s in absent.any(axis=1).nonzero()[0]]
+    return within, [dynamics.names[s] for s in np.nonzero(absent.any(axis=1))[0]]
 
 
 def without_cells(jacobian: Jacobian, left_out: np.ndarray) -> Jacobian:
@@ -47,7 +47,7 @@ def without_cells(jacobian: Jacobian, left_out: np.ndarray) -> Jacobian:
     them out of the leading eigenvalue. It overwrites the Jacobian's values."""
     structure = jacobian.structure
     decay = 1 if structure.yearly else 2 * jacobian.speed
-    values, rows = jacobian.values, set(left_out.any(axis=1).nonzero()[0].tolist())
+    values, rows = jacobian.values, set(np.nonzero(left_out.any(axis=1))[0].tolist())
     for entry, (row, column) in enumerate(structure.entries):
         if row in rows:
             values[entry][left_out[row]] = -decay if row == column else 0
