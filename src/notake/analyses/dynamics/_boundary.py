@@ -56,4 +56,4 @@ def reclassified(problem: Problem, vary: str, branch: ClassifiedBranch) -> Class
         mark if mark in ("fold", "hopf") or abs(rate) <= 1e-6 * size else ""
         for mark, rate in zip(branch.marks, leading, strict=True)
     ]
-    return replace(branch, leading=leading, stable=1.0 * (leading < 0), marks=marks)
+    return replace(branch, leading=leading, stable=(leading < 0).astype(float), marks=marks)
