@@ -103,9 +103,13 @@ def test_the_command_solves_the_fit_once_and_prune_keeps_both(tmp_path, capsys):
     capsys.readouterr()
     main(["run", str(study), "-o", str(out)])
     said = capsys.readouterr().out
-    assert "line: 0 points solved" in said and "later: 5 points solved" in said
+    # A chain that stands still gives the same draw twice, and that point is solved once.
+    later = notake.load(out / "data.nc")["later"].values
+    first, distinct = len(set(later[:20])), len(set(later))
+    assert distinct > first
+    assert "line: 0 points solved" in said and f"later: {distinct - first} points solved" in said
     main(["prune", str(study), "--cache", str(out / ".cache")])
-    assert "dropped 0 cached points, keeping 26" in capsys.readouterr().out
+    assert f"dropped 0 cached points, keeping {distinct + 1}" in capsys.readouterr().out
 
 
 @pytest.mark.slow
