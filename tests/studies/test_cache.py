@@ -45,6 +45,13 @@ def test_added_values_are_all_that_is_solved(solved, tmp_path):
     )
 
 
+def test_reordered_plans_come_in_their_new_order(solved, tmp_path):
+    plans = {"small": {"fraction": 0.1}, "large": {"fraction": 0.4}}
+    for names in (["small", "large"], ["large", "small"]):
+        solved(study([0.1], analysis={"type": "plans", "plans": {n: plans[n] for n in names}}))
+        assert notake.load(tmp_path / "data.nc")["plan"].values.tolist() == names
+
+
 def test_the_same_point_is_found_however_it_is_written(solved):
     solved(study())
     assert solved(study(sweep={"H": {"from": 0.1, "to": 0.3, "points": 3}})) == 0

@@ -124,7 +124,10 @@ def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 def _settings(group: Group) -> tuple[dict[str, float], str]:
     """A group's numbers by key, and a digest of all else."""
-    leaves = dict(_leaves(group.problem.sections() | {"analysis": group.analysis.model_dump()}))
+    analysis = group.analysis.model_dump()
+    leaves = dict(_leaves(group.problem.sections() | {"analysis": analysis}))
+    # The order of plans, or of a fit's unknowns, is that of the results and of the random draws.
+    leaves["order"] = [list(own) for own in analysis.values() if isinstance(own, Mapping)]
     leaves |= {key: float(values[0]) for key, values in group.numbers.items()}
     numbers = {key: float(v) for key, v in sorted(leaves.items()) if type(v) in (int, float)}
     return numbers, digest({key: "number" if key in numbers else v for key, v in leaves.items()})
