@@ -1,5 +1,7 @@
 """Growth rates and stability where a current makes the Jacobian far from normal."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -212,9 +214,14 @@ def test_faint_larvae_survive_the_fft_on_a_map():
 
 def test_rounding_noise_is_never_given_as_an_answer(monkeypatch):
     found = jacobian_of(MODELS["predation"], coast(100, 150, kernel="gaussian", drift=2.5), 0.08)
-    assert leading_eigenvalue(found).real < 0
+    assert (true := leading_eigenvalue(found).real) < 0
     monkeypatch.setattr(checked_arnoldi, "drift_logs", lambda _: np.zeros(150))
     monkeypatch.setattr(checked_arnoldi, "_ROUNDS", 1)
+    # Rounding decides whether the sign alone can be saved. If so, it is marked, and is right.
+    with suppress(UnsolvedError):
+        rough = leading_eigenvalue(found)
+        assert isinstance(rough, checked_arnoldi.Approximate) and true <= rough.real < 0
+    monkeypatch.setattr(checked_arnoldi, "_sign_alone", lambda _: None)
     with pytest.raises(UnsolvedError, match="too sensitive to rounding"):
         leading_eigenvalue(found)
 

@@ -223,6 +223,7 @@ def test_a_failed_job_says_why(project):
     assert "Traceback" not in project.output
 
 
+@pytest.mark.slow
 def test_mistakes_are_blamed_on_their_origin(project):
     project.run("-n", "--config", "points_per_jb=1", check=False)
     assert "error: --config: points_per_jb: unknown key" in project.output

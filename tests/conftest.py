@@ -1,0 +1,5 @@
+import os
+
+# As in a run of notake. Each worker of pytest has one core, where idle BLAS threads only spin.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
