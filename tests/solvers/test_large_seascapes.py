@@ -8,12 +8,13 @@ from scipy.integrate import solve_ivp
 from support import CYCLING, SOLVED, model, problem, run
 
 from notake.core import _core
-from notake.solvers import linear, rightmost
+from notake.solvers import crowded_edge, linear, rightmost
+from notake.solvers.arnoldi import Approximate
 from notake.solvers.dominance import STRIP, enclosing_radius, is_dominant
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.fourier import convolution
 from notake.solvers.jacobian import Structure
-from notake.solvers.operators import Matrix
+from notake.solvers.operators import LineLaplacian, Matrix
 from notake.studies.shards import thread_count
 from notake.studies.solving import solve_points
 from notake.studies.study import Study
@@ -263,6 +264,30 @@ def test_a_loose_bound_on_the_rates_hides_no_slow_mode(monkeypatch, damping, bou
     monkeypatch.setattr(rightmost, "enclosing_radius", lambda _, speed, drifts: speed)
     value, _ = rightmost.rightmost(found, bound, real=False, checked=False)
     assert value.real == pytest.approx(-min(damping, 0.006), abs=1e-6)
+
+
+def string_of_oscillations(waves):
+    """Cells that oscillate at different frequencies, and whose damping varies a little."""
+    x = np.linspace(0, 1, 90)
+    spin, damping = 0.4 + 0.2 * x, -0.01 + 2e-4 * x * np.sin(waves * x)
+    entries = [(0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0), (2, 2)]
+    values = np.broadcast_arrays(damping, -spin, spin, damping, 0.01, 0.01, -100.0)
+    laplacian = LineLaplacian(len(x), 1.0, absorbing=False)
+    structure = Structure(len(x), entries, [], [1e-4] * 3, laplacian)
+    return structure.filled(np.array(values))
+
+
+@pytest.mark.parametrize("waves", [10, 23])
+def test_the_least_damped_of_many_oscillations_is_found(waves):
+    found = string_of_oscillations(waves)
+    value = leading_eigenvalue(found)
+    assert value.real == pytest.approx(np.linalg.eigvals(found.dense()).real.max(), abs=1e-9)
+    assert not isinstance(value, Approximate)
+
+
+def test_a_string_of_oscillations_too_long_to_follow_is_marked(monkeypatch):
+    monkeypatch.setattr(crowded_edge, "_MOST_LOOKS", 1)
+    assert isinstance(leading_eigenvalue(string_of_oscillations(23)), Approximate)
 
 
 def test_results_do_not_depend_on_the_number_of_threads(tmp_path):

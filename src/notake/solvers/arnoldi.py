@@ -21,6 +21,10 @@ _POWER_STEPS = 30  # the size of the Krylov basis in each round
 _CHEAP_WORK = 2e7  # unknowns times years, up to which four digits are not reason enough to stop
 
 
+class Approximate(complex):
+    """An eigenvalue whose sign is established, but not its digits."""
+
+
 def start_vector(size: int) -> Array:
     """A start for iterations. It is seeded, so results repeat, and uneven, to hold every mode."""
     return np.random.default_rng(0).uniform(0.2, 1, size)
@@ -57,6 +61,17 @@ def krylov(
             break
         basis[k + 1] = vector / projection[k + 1, k]
     return basis[: k + 1], projection[: k + 2, : k + 1]
+
+
+def ritz_values(projection: np.ndarray, shift: complex) -> tuple[np.ndarray, Array, np.ndarray]:
+    """Estimates of J's eigenvalues, from the projection of the inverse of shift * I - J.
+
+    Also gives their residuals, as shares of their distances from the shift, and a column for each
+    with its eigenvector's shares of the basis.
+    """
+    inverted, shares = np.linalg.eig(projection[:-1])
+    inverted, shares = inverted[inverted != 0], shares[:, inverted != 0]
+    return shift - 1 / inverted, np.abs(projection[-1, -1] * shares[-1] / inverted), shares
 
 
 def largest(step: Jacobian) -> Pair:

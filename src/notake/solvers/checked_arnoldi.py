@@ -10,6 +10,7 @@ import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.solvers import arnoldi
+from notake.solvers.arnoldi import Approximate
 from notake.solvers.balancing import drift_logs, evening_logs, rescaled, with_balanced_rows
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.rightmost import rightmost
@@ -20,10 +21,6 @@ _SETTLED = 1e-7  # of the fastest rate; the accuracy of shift-and-invert
 _MARGIN, _CLUSTER_MARGIN = 10, 1000  # how many times its scatter a bare sign must be
 _DISTINCT = 10.0  # two rescalings whose logs differ by this much round differently
 _MOST_INFLATION = 3  # the factor by which a rescaling may raise the row sums of dispersal
-
-
-class Approximate(complex):
-    """An eigenvalue whose sign is established, but not its digits."""
 
 
 def checked_eigenvalue(jacobian: Jacobian, yearly: bool, *, real: bool) -> complex:

@@ -1,7 +1,7 @@
 """The rightmost eigenvalue and its eigenvector, for a large Jacobian in continuous time.
 
 A survey finds the edge of the spectrum, and shifts near that edge refine it. The Jacobian is taken
-as it is: it should have been balanced, and no error is estimated.
+as it is: it should have been balanced, and no error from rounding is estimated.
 """
 
 import math
@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from notake.errors import UnsolvedError
-from notake.solvers.arnoldi import Pair, krylov, start_vector, upper
+from notake.solvers.arnoldi import Pair, krylov, ritz_values, start_vector, upper
+from notake.solvers.crowded_edge import along_edge
 from notake.solvers.dominance import STRIP, enclosing_radius
 from notake.solvers.factored import Solve
 from notake.solvers.jacobian import Jacobian
@@ -53,7 +54,7 @@ def _within(jacobian: Jacobian, radius: float, speed: float, real: bool, checked
     steps = max(round(_SURVEY_STEPS * math.sqrt(radius / speed)), _LEAST_SURVEY_STEPS)
     candidates = [(radius, *own) for own in _survey(jacobian, radius, steps, checked)]
     # Far inside the radius, a survey cannot tell a slow oscillation from a slow decay beside it.
-    nearest = candidates[0][1]
+    nearest, outermost = candidates[0][1], radius
     for _ in range(0 if checked else _MOST_ZOOMS):
         if abs(nearest) > (radius := radius / _ZOOM) / 4:
             break
@@ -64,14 +65,20 @@ def _within(jacobian: Jacobian, radius: float, speed: float, real: bool, checked
         nearest, outer = finer[0][0], [own for own in candidates if abs(own[1]) > radius]
         candidates = [*((radius, *own) for own in finer), *outer]
 
-    def settled(radius: float, guess: complex, vector: np.ndarray | None) -> Pair:
-        guess, last_gap = guess.real if real else guess, 1e-5 * min(speed, 50 * radius)
-        if vector is not None and (pair := _polished(jacobian, guess, vector, radius, last_gap)):
-            return pair
-        return _refine(jacobian, guess, radius, last_gap, checked)
+    def last_gap(within: float) -> float:
+        return 1e-5 * min(speed, 50 * within)
 
-    pairs = (settled(*candidate) for candidate in candidates[: 1 if real else None])
-    return max(pairs, key=lambda pair: pair[0].real)
+    pairs, crowded = [], []
+    for within, rough, vector in candidates[: 1 if real else None]:
+        guess, gap = rough.real if real else rough, last_gap(within)
+        if vector is None or not (pair := _polished(jacobian, guess, vector, within, gap)):
+            pair = _refine(jacobian, guess, within, gap, checked)
+            if pair[0].imag and not (real or checked):
+                crowded.append(pair[0])
+        pairs.append(pair)
+    best = max(pairs, key=lambda pair: pair[0].real)
+    gap = last_gap(candidates[0][0])
+    return along_edge(jacobian, best, crowded, outermost, gap) if crowded else best
 
 
 def _by_products(jacobian: Jacobian, speed: float, real: bool) -> Pair | None:
@@ -112,14 +119,11 @@ def _survey(
         """Whether, after at least `steps`, the rightmost value has converged."""
         if len(projection) <= steps or len(projection) % 5 != 1:
             return False
-        values, vectors = np.linalg.eig(projection[:-1])
-        first = np.argmin((1 / values).real)
-        return bool(abs(projection[-1, -1] * vectors[-1, first] / values[first]) <= _RITZ_RESIDUAL)
+        values, residuals, _ = ritz_values(projection, shift)
+        return bool(residuals[np.argmax(values.real)] <= _RITZ_RESIDUAL)
 
     basis, projection = krylov(solve, start_vector(jacobian.size), _SURVEY_STEPS, is_settled)
-    inverted, shares = np.linalg.eig(projection[:-1])
-    inverted, shares = inverted[inverted != 0], shares[:, inverted != 0]
-    values = shift - 1 / inverted
+    values, residuals, shares = ritz_values(projection, shift)
     inside = (values.imag >= 0) & (values.imag <= radius) & (values.real <= shift)
     if not inside.any():
         raise UnsolvedError("the leading eigenvalue could not be located")
@@ -128,7 +132,7 @@ def _survey(
         distinct = (np.abs(values[k].imag - values[chosen].imag) > 0.01 * radius).all()
         if distinct and (not chosen or values[k].real > values[chosen[0]].real - 0.02 * radius):
             chosen.append(k)
-    converged = np.abs(projection[-1, -1] * shares[-1] / inverted) <= _RITZ_RESIDUAL
+    converged = residuals <= _RITZ_RESIDUAL
     return [
         (
             complex(values[k]),

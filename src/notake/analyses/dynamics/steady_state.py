@@ -10,8 +10,8 @@ from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._long_run import sample
 from notake.errors import UnsolvedError, listing
 from notake.results import Array, Result, Status, Variable
+from notake.solvers.arnoldi import Approximate
 from notake.solvers.attractor import Equilibrium, find_attractor
-from notake.solvers.checked_arnoldi import Approximate
 from notake.solvers.cycles import Cycle
 from notake.solvers.stepping import Integration
 from notake.spec import Positive
@@ -63,8 +63,8 @@ class SteadyState(Analysis):
             )
         if isinstance(found.eigenvalue, Approximate):
             result.warnings.append(
-                "with this current, rounding blurs leading_eigenvalue: the steady state is stable, "
-                "but the value is approximate"
+                "a current, or many oscillations that fade almost alike, blur leading_eigenvalue: "
+                "the steady state is stable, but the value is approximate"
             )
         result.variables = _variables(system, found) | cycle
         return result
