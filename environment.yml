@@ -18,6 +18,7 @@ dependencies:
   - numpy >=2.0
   - openpyxl >=3.1
   - pydantic >=2.11
+  - pypdfium2 >=5.0
   - pyyaml >=6.0
   - salib >=1.5
   - scipy >=1.16

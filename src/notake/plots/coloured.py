@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import xarray as xr
 
-from notake.plots.panel import Panel
+from notake.plots.panel import Panel, plain_log_ticks
 from notake.plots.style import axis_label, plain
 from notake.spec import Number
 
@@ -29,6 +29,7 @@ class Coloured(Panel):
         bar = axes.figure.colorbar(drawn, ax=axes, label=self.label_of(z))
         if self.zscale == "diverging":
             bar.ax.set_yscale("linear")  # or the shorter side may get half the bar and no ticks
+        plain_log_ticks(bar.ax.yaxis)
 
     def colours(self, z: np.ndarray) -> dict[str, Any]:
         from matplotlib import colors

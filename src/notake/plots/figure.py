@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, SerializeAsAny
 from notake.errors import InputError, located, suggest
 from notake.findings.query import Scope, studies_in
 from notake.plots import panels
+from notake.plots.fonts import font_families
 from notake.plots.panel import Panel
 from notake.plots.saving import save_canvas
 from notake.plots.style import SETTINGS, plain
@@ -66,7 +67,7 @@ class Figure(Spec):
     def save(self, scope: Scope, stem: Path) -> None:
         from matplotlib import rc_context
 
-        with rc_context(SETTINGS):
+        with rc_context(SETTINGS | {"font.family": font_families()}):
             save_canvas(self.draw(scope), stem)
 
     def draw(self, scope: Scope) -> "Canvas":

@@ -10,12 +10,12 @@ import numpy as np
 import xarray as xr
 
 from notake.findings.phrases import amount
+from notake.plots.saving import POINTS_PER_INCH
 from notake.results import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_POINTS_PER_INCH = 72
 _LEAST_RADIUS = 1.5  # in points; a smaller dot is too hard to point at
 
 
@@ -60,12 +60,12 @@ def hotspots(drawn: list[_Dots]) -> dict[str, Any]:
     if not drawn:
         return {}
     canvas: Any = drawn[0].axes.figure
-    size, spots = canvas.get_size_inches() * _POINTS_PER_INCH, []
+    size, spots = canvas.get_size_inches() * POINTS_PER_INCH, []
     for dots in drawn:
         pixels = dots.axes.transData.transform(dots.places)
         radius = round(max(np.sqrt(dots.area) / 2 + 1, _LEAST_RADIUS), 1)
         for pixel, text in zip(pixels, dots.texts, strict=True):
             if dots.axes.bbox.contains(*pixel):
-                x, y = pixel * _POINTS_PER_INCH / canvas.dpi
+                x, y = pixel * POINTS_PER_INCH / canvas.dpi
                 spots.append([round(x, 1), round(size[1] - y, 1), radius, text])
     return {"size": size.round(1).tolist(), "spots": spots}

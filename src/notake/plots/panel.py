@@ -43,21 +43,33 @@ class Panel(Spec):
         for key in ("xscale", "yscale", "xlim", "ylim", "xlabel", "ylabel"):
             if (value := getattr(self, key)) is not None:
                 axes.set(**{key: plain(value) if key.endswith("label") else value})
+        for spine in axes.spines.values():
+            spine.set_in_layout(False)  # ticks' labels reach further, and measuring is slow
         for axis in (axes.xaxis, axes.yaxis):
-            _plain_log_ticks(axis)
+            plain_log_ticks(axis)
             _move_exponent_into_label(axis)
 
 
-def _plain_log_ticks(axis: Any) -> None:
-    """Over a short log axis, Matplotlib's labels such as 2 x 10^0 run into one another."""
+def plain_log_ticks(axis: Any) -> None:
+    """Label a log axis in plain text. Matplotlib's mathematics is slow, and on a short axis its
+    labels such as 2 x 10^0 run into one another."""
     from matplotlib import ticker
 
+    if axis.get_scale() != "log":
+        return
     low, high = sorted(axis.get_view_interval())
-    if axis.get_scale() == "log" and high < 30 * low:
+    axis.set_minor_formatter(ticker.NullFormatter())
+    if high < 30 * low:
         steps = ticker.LogLocator(subs=(1, 2, 5)) if high > 6 * low else ticker.MaxNLocator(4)
         axis.set_major_locator(steps)
         axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(ticker.NullFormatter())
+    else:
+        axis.set_major_formatter(_power_of_ten)
+
+
+def _power_of_ten(value: float, _: int) -> str:
+    """Ticks beyond the range of floats, which are never shown, get no label."""
+    return f"10{superscript(round(np.log10(value)))}" if 0 < value < np.inf else ""
 
 
 def _move_exponent_into_label(axis: Any) -> None:

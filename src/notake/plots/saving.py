@@ -1,18 +1,15 @@
-"""Writes a figure as PNG and PDF, doing Matplotlib's slow steps no more often than needed."""
+"""Writes a figure as PDF and PNG. Matplotlib draws it once: the PNG is a picture of the PDF."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import io
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from notake.io.atomic import replacing
-from notake.plots import FORMATS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-# Tables that shape and space letters. A PDF holds each letter's place, and never reads them.
-_UNUSED_FONT_TABLES = ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+POINTS_PER_INCH = 72
 
 
 def lay_out(canvas: "Canvas") -> None:
@@ -26,32 +23,16 @@ def lay_out(canvas: "Canvas") -> None:
 
 def save_canvas(canvas: "Canvas", stem: Path) -> None:
     """Write `stem` with each suffix of FORMATS."""
+    import pypdfium2
     from matplotlib import rcParams
 
-    canvas.set_dpi(rcParams["savefig.dpi"])  # so that text is measured once for layout and PNG
+    dpi = rcParams["savefig.dpi"]
     lay_out(canvas)
-    for suffix in FORMATS:
-        with replacing(stem.with_name(f"{stem.name}.{suffix}")) as partial, _lean_fonts():
-            undated = {"CreationDate": None} if suffix == "pdf" else {}
-            canvas.savefig(partial, format=suffix, metadata=undated)
-
-
-@contextmanager
-def _lean_fonts() -> Iterator[None]:
-    """Spare fontTools the unused tables, which take most of the time of embedding a font."""
-    from fontTools import subset  # type: ignore[import-untyped]
-
-    load = subset.load_font
-
-    def load_lean(*arguments: Any, **keywords: Any) -> Any:
-        font = load(*arguments, **keywords)
-        for table in _UNUSED_FONT_TABLES:
-            if table in font:
-                del font[table]
-        return font
-
-    subset.load_font = load_lean
-    try:
-        yield
-    finally:
-        subset.load_font = load
+    canvas.savefig(drawn := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+    with replacing(stem.with_name(f"{stem.name}.pdf")) as partial:
+        partial.write_bytes(drawn.getvalue())
+    with pypdfium2.PdfDocument(drawn.getvalue()) as document:
+        # Rasters are already at this resolution, and their cells should keep sharp edges.
+        picture = document[0].render(scale=dpi / POINTS_PER_INCH, no_smoothimage=True).to_pil()
+    with replacing(stem.with_name(f"{stem.name}.png")) as partial:
+        picture.save(partial, format="png", dpi=(dpi, dpi))

@@ -47,6 +47,7 @@ SETTINGS: Any = {
     "image.cmap": "viridis",
     "pdf.fonttype": 42,
     "savefig.dpi": 150,
+    "text.hinting": "no_hinting",  # so that text is measured as wide as a PDF has it
 }
 
 
