@@ -1,6 +1,5 @@
 """Digests of everything that a point's answer depends on: values, input files and code."""
 
-import ast
 import glob
 import hashlib
 import importlib.util
@@ -16,6 +15,7 @@ import numpy as np
 from notake.input_files import content_digest
 from notake.models.model import Model
 from notake.results import Indices
+from notake.studies.sources import essentials, imported_names
 from notake.studies.study import Group, Study
 from notake.version import __version__
 
@@ -76,24 +76,8 @@ def _module(name: str) -> tuple[str, list[str]]:
     path = next((p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()), None)
     if path is None:
         return "", []  # an imported name that is not a module
-    tree = ast.parse(path.read_bytes())
-    imports = []
-    for node in _statements(tree):
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("notake."):
-            imports += [str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)]
-    return hashlib.sha256(ast.dump(tree).encode()).hexdigest(), imports
-
-
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Every statement below a node; docstrings are removed on the way."""
-    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
-        body = getattr(node, field, [])
-        body[:] = [
-            s for s in body if not (isinstance(s, ast.Expr) and isinstance(s.value, ast.Constant))
-        ]
-        for statement in body:
-            yield statement
-            yield from _statements(statement)
+    parts = essentials(path.read_text(encoding="utf-8"))
+    return digest(parts), imported_names(parts)
 
 
 @cache
