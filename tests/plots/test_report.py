@@ -74,7 +74,7 @@ def test_each_hover_label_lies_on_its_own_site(tmp_path):
     assert [text for _, _, text in spots] == ["a: 0.1", "&lt;b&gt;: 0.5", "c: 0.3 (reserve)"]
     for (x, y, _), share in zip(spots, (0.0, 1.0, 0.5), strict=True):
         colour = image[round(float(y) * scale), round(float(x) * scale)]
-        np.testing.assert_allclose(colour, colormaps["viridis"](share), atol=0.02)
+        np.testing.assert_allclose(colour, colormaps["viridis"](share)[:3], atol=0.02)
 
 
 def test_one_call_draws_the_usual_figures():

@@ -57,7 +57,7 @@ def test_branches_are_solid_above_their_fold_and_broken_below_it(keys):
 
 
 def test_the_files_hold_the_picture(tmp_path):
-    from matplotlib.colors import to_rgba
+    from matplotlib.colors import to_rgb
     from matplotlib.image import imread
 
     study = {"model": RIVALS, "analysis": {"type": "basins", "grid": {"a": [0.05, 0.3]}}}
@@ -65,5 +65,5 @@ def test_the_files_hold_the_picture(tmp_path):
     pixels = imread(tmp_path / "basins.png")
     left, right = (pixels[pixels.shape[0] // 3, pixels.shape[1] * k // 4] for k in (1, 3))
     assert not np.allclose(left, right)
-    assert not any(np.allclose(side, to_rgba("white")) for side in (left, right))
+    assert not any(np.allclose(side, to_rgb("white")) for side in (left, right))
     assert (tmp_path / "basins.pdf").read_bytes().startswith(b"%PDF")
