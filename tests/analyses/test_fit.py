@@ -149,6 +149,12 @@ HISTORIES = {
         {"r": 1.2, "H": 0.3, "before.H": 0.9, "initial.n": 0.1},
     ),
     "equilibrium": (model(FISH, n=RATE), ZONES, {"start": "fished_equilibrium"}, {"H": 0.3}),
+    "slow equilibrium": (  # it hardly moves in the first centuries
+        model(FISH, n=f"1e-6 * ({RATE})"),
+        ZONES,
+        {"start": "fished_equilibrium"},
+        {"H": 0.3},
+    ),
     "series": (
         model(FISH, n=RATE),
         ZONES | {"parameters": {"H": {"time": [-3, 2, 2.5], "values": [0.3, 2, 0.1]}}},
@@ -196,6 +202,7 @@ def test_exact_data_give_back_the_values_that_a_trajectory_had(name, tmp_path):
     found = run(equations, analysis, **keys | {"parameters": keys.get("parameters", {}) | wrong})
     np.testing.assert_allclose(found["estimate"], list(truth.values()), rtol=1e-4)
     np.testing.assert_allclose(found["predicted"], found["observed"], rtol=1e-5)
+    assert "autocorrelated" not in found["warning"].item()
 
 
 def test_rows_by_site_and_several_columns(tmp_path):

@@ -152,7 +152,8 @@ def _misfits(column: Column, series: list[Array]) -> list[str]:
         and lagged * math.sqrt(sum(map(len, own))) > bar
     ]
     pooled, found = np.concatenate(series), []
-    if strong:
+    # Residuals that together are smaller than one sample's error cannot move the estimates.
+    if strong and pooled @ pooled > 1:
         lagged = strong[0]
         found.append(
             f"the residuals of {column.name} are strongly autocorrelated ({lagged:.2f}): the model "

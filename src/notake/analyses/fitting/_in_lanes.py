@@ -11,9 +11,10 @@ from notake.systems.system import System
 _VALUES_AT_ONCE = 2_000_000
 # Lanes hold operators as dense matrices. Up to here, that costs less than a system for each trial.
 _MOST_CELLS = 32
-# A run to the fished equilibrium takes legs that double in length. Once the second half of a leg
-# has changed no density by more than this share, what remains is about the square of that.
-_SETTLED = 1e-4
+# A run to the fished equilibrium takes legs that double in length. It ends when the last quarter
+# of a leg changes each density by little, and by far less than the quarter before it did. What
+# remains is then at most the product of the two shares. A slow drift fails the second test.
+_LITTLE, _FAR_LESS = 1e-5, 0.05
 _FIRST_LEG, _MOST_LEGS = 32.0, 8
 
 
@@ -44,7 +45,9 @@ class LanePredictor(Predictor):
         after = {key: k for key, k in columns.items() if not key.startswith("before.")}
         held = {f"parameters.{name}" for name in protocol.before}
         earlier = {key: k for key, k in after.items() if key not in held}
-        earlier |= {f"parameters.{n[7:]}": k for n, k in columns.items() if n not in after}
+        earlier |= {
+            f"parameters.{n.removeprefix('before.')}": k for n, k in columns.items() if n not in after
+        }
         self._guess, self._floors = guess, protocol.floors(problem.system)
         stages = [_Stage(problem.system, after)]
         if self.lead or protocol.start != "initial":
@@ -104,10 +107,12 @@ class LanePredictor(Predictor):
         found, moving = np.full(state.shape, np.nan), np.arange(len(trials))
         for leg in _FIRST_LEG * 2.0 ** np.arange(_MOST_LEGS):
             # Uneven marks, so that a cycle of a few years is not taken for rest.
-            marks, copies = np.array([leg / 2, leg - 1, leg]), stage.at(trials[moving])
+            marks, copies = np.array([leg / 2, 0.75 * leg, leg - 1, leg]), stage.at(trials[moving])
             states = copies.advance(state, 0.0, marks, self.protocol.rtol, np.inf, MOST_STEPS)
             state = states[:, -1]
-            resting = (np.ptp(states, axis=1) <= _SETTLED * state).all(axis=(1, 2))
+            earlier, last = np.ptp(states[:, :2], axis=1), np.ptp(states[:, 1:], axis=1)
+            slowing = np.minimum(_FAR_LESS * earlier, _LITTLE * state)
+            resting = (last <= slowing + self.protocol.rtol * state).all(axis=(1, 2))
             found[moving[resting]] = state[resting]
             going = ~resting & ~np.isnan(state[:, 0, 0])
             moving, state = moving[going], state[going]

@@ -91,7 +91,8 @@ class Predictor:
     def changed(self, values: Array) -> tuple[Problem, Establishment]:
         """The problem and the protocol with the values of one trial."""
         named = dict(zip(self.names, values.tolist(), strict=True))
-        before = {n[7:]: named.pop(n) for n in self.names if n.startswith("before.")}
+        earlier = [name for name in self.names if name.startswith("before.")]
+        before = {name.removeprefix("before."): named.pop(name) for name in earlier}
         protocol = self.protocol
         if before:
             protocol = protocol.model_copy(update={"before": protocol.before | before})
