@@ -216,3 +216,10 @@ def test_a_fox_stock_never_collapses():
     found = msy(model({"F": 0.5}, n="n * log(1 / n) - F * fished * n"))
     assert [found.F_msy, found.msy] == pytest.approx([1, np.exp(-1)], rel=1e-5)
     assert found.F_collapse == np.inf
+
+
+def test_adding_yields_in_different_units_is_warned_of():
+    both = model({"F": 0.2}, a="a * (1 - a) - F * fished * a", b="b * (1 - b) - F * fished * b")
+    both["states"]["a"]["units"], both["states"]["b"]["units"] = "kg", "fish"
+    assert "yields in different units (fish, kg)" in msy(both).warning.item()
+    assert not msy(both, {"of": "a"}).warning.item()

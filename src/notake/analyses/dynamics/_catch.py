@@ -148,5 +148,12 @@ class CatchCurve:
             details.warnings.append(
                 f"fishing removes {listing(system.rows.name_of(gone.tolist()).split('+'))}"
             )
+        added = system.rows.totals(yields * self._counted, -1) > 0
+        states = zip(system.model.file.states.values(), added, strict=True)
+        if len(units := {state.units for state, adds in states if adds and state.units}) > 1:
+            details.warnings.append(
+                f"yields in different units ({listing(sorted(units))}) are added up; name the "
+                "states to count in analysis.of"
+            )
         stock = means[~lost & (self._is_caught if self._is_caught.any() else self._counted)].sum()
         return Catch(float(yields[self._counted].sum()), float(stock), details)
