@@ -6,7 +6,7 @@ answer: >-
   After 40 years a no-take reserve holds
   {mean_density(scenario="no take", time=40, zone="reserve", state="n")} of fish, and one that admits
   divers {mean_density(scenario="divers allowed", time=40, zone="reserve", state="n")}. With no take,
-  the trawlers' profit goes from {fleet_profit(scenario="no take", fleet="trawlers", time=-5)} through a
+  the trawlers' profit, in money per km of coast and year, goes from {fleet_profit(scenario="no take", fleet="trawlers", time=-5)} through a
   low of {min(fleet_profit(scenario="no take", fleet="trawlers"))} to
   {fleet_profit(scenario="no take", fleet="trawlers", time=40)}. The divers end with
   {fleet_profit(scenario="no take", fleet="divers", time=40)}, or with

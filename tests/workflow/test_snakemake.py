@@ -84,7 +84,7 @@ def test_only_what_an_edit_touches_is_redone(project):
 
     edit(project.study, "0.1, ", "0.1, 0.15, ")
     assert project.run("mine") == {"solve", "aggregate", "plot", "mine"}
-    assert "mine: 1 points solved, 3 reused" in project.output
+    assert "mine: 1 point solved, 3 reused" in project.output
 
     edit(project.model, "(1 - n)", "(2 - n)")
     assert project.run() == everything
@@ -183,7 +183,7 @@ def test_a_killed_run_is_resumed(project):
     os.killpg(process.pid, signal.SIGKILL)
     process.wait()
     project.run(*shards)
-    assert int(re.search(r"mine: \d+ points solved, (\d+) reused", project.output)[1]) >= 30
+    assert int(re.search(r"mine: \d+ points? solved, (\d+) reused", project.output)[1]) >= 30
     xr.testing.assert_identical(notake.load(project.data), notake.run(project.study))
 
 

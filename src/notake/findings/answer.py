@@ -4,7 +4,7 @@ import importlib
 import json
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any
@@ -74,12 +74,11 @@ def write_answer(result: xr.Dataset) -> Answer:
     # Means and extremes over nothing but failed points are expected, and come out as unknown.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         with xr.set_options(keep_attrs=True):
-            sentences = _sentences(result)
+            sentences = list(_sentences(result))
             caveats: list[str] = getattr(module, "caveats", lambda _: [])(result)
             tables: list[AnswerTable] = getattr(module, "tables", lambda _: [])(result)
-            if rows := [
-                [case, _sentences(_with_own_analysis(part))[0]] for case, part in _cases(result)
-            ]:
+            cases = _cases(result)
+            if rows := [[case, next(_sentences(_with_own_analysis(own)))] for case, own in cases]:
                 tables = [AnswerTable(CASES, ["case", "answer"], rows), *tables]
         if "sample" in result.dims and "sensitivity_method" in result.attrs:
             causes = _samples.causes(result)
@@ -128,17 +127,20 @@ def _with_own_analysis(result: xr.Dataset) -> xr.Dataset:
     return result.assign_attrs(study=json.dumps(study), analysis=kinds.pop() * (not kinds))
 
 
-def _sentences(result: xr.Dataset) -> list[str]:
+def _sentences(result: xr.Dataset) -> Iterator[str]:
+    """At least one. Each is written when it is asked for, since a case needs only the first."""
     module = _module(result.attrs["analysis"])
     if has_status(result, Status.failed).all():
-        return [_failure(result)]
-    if module is None:
+        found: Iterable[str] = [_failure(result)]
+    elif module is None:
         found = statements(result, dict.fromkeys([*asked_about(result), *map(str, result)]), 8)
     elif result["status"].size == 1:
         found = module.describe(result.isel(dict.fromkeys(point_dims(result), 0)))
     else:
         found = module.summarize(result)
-    return found or ["The results vary from place to place; see the figures."]
+    rest = iter(found)
+    yield next(rest, "The results vary from place to place; see the figures.")
+    yield from rest
 
 
 def _cases(result: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:

@@ -251,13 +251,13 @@ def asked_about(result: xr.Dataset) -> list[str]:
     return str(result.attrs.get("asked_about", "")).split()
 
 
-def statements(result: xr.Dataset, names: Iterable[str], most: int = 4) -> list[str]:
+def statements(result: xr.Dataset, names: Iterable[str], most: int = 4) -> Iterator[str]:
     """A sentence on each named result, at its last time, with where it is negative.
 
     Results that are missing, or that vary over more than points, states and zones, get none.
     """
     found = (_statement(result, name) for name in names if name in result)
-    return list(itertools.islice(filter(None, found), most))
+    return itertools.islice(filter(None, found), most)
 
 
 def _statement(result: xr.Dataset, name: str) -> str:

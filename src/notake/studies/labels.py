@@ -39,6 +39,8 @@ def add_labels(dataset: xr.Dataset, model: Model) -> xr.Dataset:
                 attributes["labels"] = json.dumps(choices)
         elif (found := re.fullmatch(r"initial[._](\w+?)(_value)?", key)) and found[1] in states:
             attributes["long_name"] = f"initial density of {states[found[1]]}"
+    if "threshold" in dataset and "state" not in dataset.coords:
+        dataset["threshold"].attrs["labels"] = json.dumps(states)  # for the species that invades
     varied = json.loads(dataset.attrs["study"])["analysis"].get("vary")
     if (key := str(varied).removeprefix("parameters.")) in parameters:
         for name, variable in dataset.data_vars.variables.items():

@@ -38,4 +38,4 @@ def warn(origin: object, messages: list[str]) -> None:
 
 
 def tally(name: str, solved: int, total: int) -> str:
-    return f"{name}: {solved} points solved, {total - solved} reused"
+    return f"{name}: {solved} point{'s' * (solved != 1)} solved, {total - solved} reused"

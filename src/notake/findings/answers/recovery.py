@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import islice
 
 import xarray as xr
 
@@ -12,16 +13,18 @@ from notake.results import Status
 _SAME = 1e-6  # a ratio this near 1 is no change
 
 
-def describe(result: xr.Dataset) -> list[str]:
-    zones = [
+def describe(result: xr.Dataset) -> Iterator[str]:
+    zones = (
         sentence(f"{words}, {clauses(told)}")
         for zone, words in (("reserve", "in reserves"), ("fished", "outside reserves"))
         if zone in result["zone"] and (told := list(_responses(result.sel(zone=zone))))
-    ]
-    zones = zones or ["Nothing is present when reserves are established, so there are no ratios."]
-    catches = list(_catches(result, "yield"))
-    lead = " ".join([zones[0], *catches[:1]])
-    return [lead, *catches[1:], *_catches(result, "fleet_yield"), *zones[1:]]
+    )
+    lead = next(zones, "Nothing is present when reserves are established, so there are no ratios.")
+    catches = _catches(result, "yield")
+    yield " ".join([lead, *islice(catches, 1)])
+    yield from catches
+    yield from _catches(result, "fleet_yield")
+    yield from zones
 
 
 summarize = describe

@@ -1,5 +1,8 @@
 """Which species are present at equilibrium, at what densities, and what is caught."""
 
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
 import numpy as np
 import xarray as xr
 
@@ -17,7 +20,7 @@ from notake.findings.phrases import (
 from notake.results import Status
 
 
-def describe(point: xr.Dataset) -> list[str]:
+def describe(point: xr.Dataset) -> Iterable[str]:
     if "persistence" in point and "mean_density" not in point:
         return _stock.describe(point)
     if "mean_density" not in point:
@@ -36,11 +39,15 @@ def describe(point: xr.Dataset) -> list[str]:
     return _with_further_results(point, densities)
 
 
-def summarize(result: xr.Dataset) -> list[str]:
+def summarize(result: xr.Dataset) -> Iterable[str]:
     if "persistence" in result and "mean_density" not in result:
         return _stock.summarize(result)
     if "mean_density" not in result:
         return statements(result, map(str, result.data_vars), 8)
+    return _persistence(result)
+
+
+def _persistence(result: xr.Dataset) -> Iterator[str]:
     means = result["mean_density"]
     if "cycle_mean" in result:
         means = means.fillna(result["cycle_mean"])
@@ -51,18 +58,26 @@ def summarize(result: xr.Dataset) -> list[str]:
     lead = f"{subject} {how_often(present.transpose(*point_dims(result)))}."
     if losses and means.sizes["state"] > 1:
         lead += f" Absent: {clauses(losses)}."
-    densities = f"Mean density in the long run{along(result)}: {_densities.community(means)}."
+
+    def densities() -> str:
+        return f"Mean density in the long run{along(result)}: {_densities.community(means)}."
+
     found = _with_further_results(result, lead)
-    if not losses and found[0] == lead:  # alone, it would say little
-        return [f"{lead} {densities}", *found[1:]]
-    return [*found, densities]
+    first = next(found)
+    says_little = not losses and first == lead
+    yield f"{lead} {densities()}" if says_little else first
+    yield from found
+    if not says_little:
+        yield densities()
 
 
-def _with_further_results(result: xr.Dataset, lead: str) -> list[str]:
+def _with_further_results(result: xr.Dataset, lead: str) -> Iterator[str]:
     asked, others = _densities.further_results(result, "yield")
-    first = statements(result, asked)
-    others = [*statements(result, others), *_fleets.long_run(result)]
-    return [" ".join([*first[:1], lead]), *first[1:], *others]
+    foremost = statements(result, asked)
+    yield " ".join([*islice(foremost, 1), lead])
+    yield from foremost
+    yield from statements(result, others)
+    yield from _fleets.long_run(result)
 
 
 def caveats(result: xr.Dataset) -> list[str]:

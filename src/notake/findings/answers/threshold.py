@@ -14,6 +14,7 @@ from notake.findings.phrases import (
     name_of,
     sentence,
 )
+from notake.findings.words import words_for
 from notake.results import Status
 
 __all__ = ["caveats", "describe", "summarize"]
@@ -68,6 +69,9 @@ def _event(result: xr.Dataset) -> tuple[str, str]:
 
     event, of = str(shared("event")), shared("of")
     names = of if isinstance(of, list) else [of] * bool(of)
+    if event == "invasion":
+        words = {name: words_for(result["threshold"], name) for name in names}
+        names = [name if own == name else f"the {own}" for name, own in words.items()]
     return event, joined(names) or ("the species" if event == "invasion" else "the output")
 
 

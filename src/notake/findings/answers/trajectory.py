@@ -1,6 +1,8 @@
 """Where each population stands at the end of the run, and how long recovery took."""
 
 import json
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 import xarray as xr
@@ -21,24 +23,26 @@ from notake.findings.phrases import (
 from notake.results import Status
 
 
-def describe(point: xr.Dataset) -> list[str]:
-    means = point["mean_density"]
-    found = [f"Mean density after {_duration(point)}: {_densities.community(at_end(means))}."]
+def describe(point: xr.Dataset) -> Iterator[str]:
+    ends = _densities.community(at_end(point["mean_density"]))
+    lead = f"Mean density after {_duration(point)}: {ends}."
+    return _with_further_results(point, lead, _other_times(point))
+
+
+def summarize(result: xr.Dataset) -> Iterator[str]:
+    ends = _densities.community(at_end(result["mean_density"]))
+    lead = f"Mean density after {_duration(result)}{along(result)}: {ends}."
+    return _with_further_results(result, lead, [])
+
+
+def _other_times(point: xr.Dataset) -> Iterator[str]:
     if len(start := np.flatnonzero(_times(point) == 0)):
-        found.append(f"At establishment: {_densities.community(means.isel(time=start[0]))}.")
+        first = point["mean_density"].isel(time=start[0])
+        yield f"At establishment: {_densities.community(first)}."
     if "cycle_mean" in point and point["cycle_mean"].notnull().any():
         period = point.get("period", xr.DataArray(np.nan))
         pace = f" It repeats every {amount(period)}." if period > 0 else ""
-        found.append(
-            f"Averaged over the last years: {_densities.community(point['cycle_mean'])}.{pace}"
-        )
-    return _with_further_results(point, found)
-
-
-def summarize(result: xr.Dataset) -> list[str]:
-    ends = _densities.community(at_end(result["mean_density"]))
-    lead = f"Mean density after {_duration(result)}{along(result)}: {ends}."
-    return _with_further_results(result, [lead])
+        yield f"Averaged over the last years: {_densities.community(point['cycle_mean'])}.{pace}"
 
 
 def _times(result: xr.Dataset) -> xr.DataArray:
@@ -50,17 +54,19 @@ def _duration(result: xr.Dataset) -> str:
     return span(times.where(recorded).max("time").assign_attrs(times.attrs))
 
 
-def _with_further_results(result: xr.Dataset, found: list[str]) -> list[str]:
+def _with_further_results(result: xr.Dataset, lead: str, later: Iterable[str]) -> Iterator[str]:
     asked, others = _densities.further_results(result, "yield", "ratio_to_fished")
-    first = statements(result, asked)
+    foremost = statements(result, asked)
     if "recovery_time" in result and (recovery := _recovery(result)):
-        leads = not asked_about(result) or "recovery_time" in asked_about(result)
-        first = [recovery, *first] if leads else first
-        found = found if leads else [*found, recovery]
+        if not asked_about(result) or "recovery_time" in asked_about(result):
+            foremost = chain([recovery], foremost)
+        else:
+            later = chain(later, [recovery])
+    first = [*islice(foremost, 1), lead]
     # Over many points, the result that the study asks about says more than ranges of densities.
-    alone = bool(first) and result["status"].size > 1
-    lead = [first[0], found[0]] if alone else [" ".join([*first[:1], found[0]])]
-    return [*lead, *first[1:], *found[1:], *statements(result, others), *_fleets.over_time(result)]
+    yield from first if result["status"].size > 1 else [" ".join(first)]
+    yield from chain(foremost, later, statements(result, others))
+    yield from _fleets.over_time(result)
 
 
 def _recovery(result: xr.Dataset) -> str:
