@@ -35,7 +35,7 @@ def test_a_rectangle_diffuses_by_rows_and_columns(height, width, lost, walled, m
     np.testing.assert_allclose(heat.transposed(start), expected, rtol=1e-12)
 
 
-@pytest.mark.parametrize(("ages", "cells"), [(3, 64), (14, 531)])
+@pytest.mark.parametrize(("ages", "cells"), [(3, 64), (22, 603)])
 def test_records_of_two_states(ages, cells):
     survivors = "previous(n * exp(-0.2 - fished * (age > 2)), age)"
     written = {
@@ -48,7 +48,11 @@ def test_records_of_two_states(ages, cells):
                 "initial": "age + x",
             },
         },
-        "outputs": {"old": "sum(age * n * x, age)", "mixed": "sum(n * exp(-age * x), age)"},
+        "outputs": {
+            "old": "sum(age * n * x, age)",
+            "mixed": "sum(n * exp(-age * x), age)",
+            "both": "sum(age * n * exp(-age * x), age)",
+        },
     }
     keys = {"seascape": coast(1, cells), "reserves": {"fraction": 0.3}}
     found = run(written, {"type": "trajectory", "years": 4, "every": 1}, **keys)
@@ -60,6 +64,7 @@ def test_records_of_two_states(ages, cells):
             "mean_density": zones @ np.c_[prey, n.sum(axis=0)],
             "n_by_age": zones @ n.T,
             "old": (age * n * x).sum(axis=0),
+            "both": (age * n * np.exp(-age * x)).sum(axis=0),
             "mixed": (n * np.exp(-age * x)).sum(axis=0),
         }
         for name, values in expected.items():

@@ -45,7 +45,7 @@ void bind_systems(nb::module_& module) {
         .value("multiply_add", Op::multiply_add).value("multiply_subtract", Op::multiply_subtract)
         .value("subtract_product", Op::subtract_product)
         .value("add_products", Op::add_products).value("subtract_products", Op::subtract_products)
-        .value("min", Op::min).value("max", Op::max).value("step", Op::step)
+        .value("add_triple", Op::add_triple).value("min", Op::min).value("max", Op::max).value("step", Op::step)
         .value("power", Op::power).value("abs", Op::abs).value("sqrt", Op::sqrt)
         .value("exp", Op::exp).value("log", Op::log).value("sin", Op::sin).value("cos", Op::cos)
         .value("erf", Op::erf).value("expm1", Op::expm1).value("log1p", Op::log1p)

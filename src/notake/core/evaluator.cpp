@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "operations.hpp"
+#include "packs.hpp"
 
 namespace notake {
 namespace {
@@ -55,31 +56,50 @@ VECTORIZED void execute_plainly(const Instruction* in, const Instruction* end, c
     }
 }
 
-// A sum over classes is a run of multiply-adds on one target. This many are taken in one loop, in
-// the same order, so that the sum stays in a register meanwhile.
-constexpr int terms_at_once = 4;
+// A sum over classes is a run of like instructions that add to one target. Up to this many are
+// taken in one loop, in the same order, so that the sum stays in the registers meanwhile. With
+// more, the processor would no longer foresee which rows are read next.
+constexpr int least_terms = 4, most_terms = 16;
 
-bool starts_long_sum(const Instruction* in, const Instruction* end) {
-    return in->op == Op::multiply_add && in->scalar_operands <= 1 && end - in >= terms_at_once &&
-           std::all_of(in, in + terms_at_once, [&](const Instruction& own) {
-               return own.op == in->op && own.scalar_operands == in->scalar_operands && own.target == in->target &&
-                      own.c == in->target && own.a != in->target && own.b != in->target;
-           });
+int terms_of_sum(const Instruction* first, const Instruction* end) {
+    const bool triple = first->op == Op::add_triple;
+    if (!triple && !(first->op == Op::multiply_add && first->scalar_operands <= 1)) return 0;
+    const auto adds = [&, sum = first->target](const Instruction& own) {
+        return own.op == first->op && own.scalar_operands == first->scalar_operands && own.target == sum &&
+               own.a != sum && own.b != sum && (triple ? own.c != sum && own.d == sum : own.c == sum);
+    };
+    return std::find_if_not(first, first + std::min<Index>(most_terms, end - first), adds) - first;
 }
 
-using Terms = std::array<const double*, terms_at_once>;
+struct Term {
+    const double *a, *b, *c;
+};
 
-template <bool ScalarFactors>
-VECTORIZED void add_terms(double* sum, const Terms a, const Terms b, Index n) {
-    double scalars[terms_at_once];
-    for (int k = 0; k < terms_at_once; ++k) scalars[k] = *a[k];
-#pragma omp simd
-    for (Index i = 0; i < n; ++i) {
-        double own = sum[i];
-#pragma GCC unroll 4
-        for (int k = 0; k < terms_at_once; ++k) own = (ScalarFactors ? scalars[k] : a[k][i]) * b[k][i] + own;
-        sum[i] = own;
-    }
+// `product(term, read)` gives a term's value, where `read` turns a row into the numbers at hand.
+template <class F>
+void add_terms(double* sum, const Term* terms, int count, Index n, F product) {
+    in_packs([=](auto pack) {
+        Index i = 0;
+        const auto add = [&](auto numbers, auto packs) {
+            constexpr int together = decltype(packs)::value;
+            using P = decltype(numbers);
+            for (; i + together * P::width <= n; i += together * P::width) {
+                typename P::Values own[together];
+#pragma GCC unroll 8
+                for (int k = 0; k < together; ++k) own[k] = P::at(sum + i + k * P::width);
+                for (int t = 0; t < count; ++t) {
+                    const Term term = terms[t];
+#pragma GCC unroll 8
+                    for (int k = 0; k < together; ++k)
+                        own[k] += product(term, [&](const double* row) { return P::at(row + i + k * P::width); });
+                }
+#pragma GCC unroll 8
+                for (int k = 0; k < together; ++k) P::at(sum + i + k * P::width) = own[k];
+            }
+        };
+        constexpr std::integral_constant<int, 1> one;
+        add(pack, std::integral_constant<int, 8>{}), add(pack, one), add(Pack<1>{}, one);
+    });
 }
 
 // Maps such as that of reserves have long runs of one value, for which a slow function is called once.
@@ -100,10 +120,13 @@ void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot*
         for (const Instruction *next = code.data(), *end = next + code.size(); next < end;) {
             const Instruction& in = *next;
             const int scalars = in.scalar_operands;
-            if (starts_long_sum(next, end)) {
-                Terms a, b;
-                for (int k = 0; k < terms_at_once; ++k, ++next) a[k] = at(next->a), b[k] = at(next->b);
-                (scalars ? add_terms<true> : add_terms<false>)(at(in.target), a, b, n);
+            if (const int count = terms_of_sum(next, end); count >= least_terms) {
+                Term terms[most_terms];
+                for (int k = 0; k < count; ++k, ++next) terms[k] = {at(next->a), at(next->b), at(next->c)};
+                const auto add = [&](auto product) { add_terms(at(in.target), terms, count, n, product); };
+                if (in.op == Op::add_triple) add([](Term t, auto read) { return *t.a * (read(t.b) * read(t.c)); });
+                else if (scalars) add([](Term t, auto read) { return *t.a * read(t.b); });
+                else add([](Term t, auto read) { return read(t.a) * read(t.b); });
                 continue;
             }
             ++next;
@@ -214,6 +237,7 @@ std::vector<CellInstruction> for_one_cell(const std::vector<Instruction>& code, 
             case Op::subtract_product: add(sum, {a, minus, b, c, one}); break;
             case Op::add_products: add(sum, {a, one, b, c, d}); break;
             case Op::subtract_products: add(sum, {c, minus, d, a, b}); break;
+            case Op::add_triple: add(sum, {b, c, a, d, one}); break;
             case Op::divide: add(CellInstruction::quotient, {a, one, b}); break;
             case Op::multiply_divide: add(CellInstruction::quotient, {a, b, c}); break;
             default: add(CellInstruction::other, {int(found.size())});

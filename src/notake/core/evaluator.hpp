@@ -20,6 +20,7 @@ enum class Op {
     subtract_product,   // c - a * b
     add_products,       // a * b + c * d, where neither b nor d is a scalar
     subtract_products,  // a * b - c * d, likewise
+    add_triple,         // a * (b * c) + d, where a alone is a scalar
     min, max, step, power, abs, sqrt, exp, log, sin, cos, erf,
     expm1, log1p, tanh, logistic, mod,
     less, less_equal, equal,  // 1 if so and 0 if not

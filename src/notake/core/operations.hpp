@@ -62,6 +62,8 @@ inline void decode(Op op, Unary one, Binary two, Ternary three, Products four) {
             return four([](double a, double b, double c, double d) { return a * b + c * d; });
         case Op::subtract_products:
             return four([](double a, double b, double c, double d) { return a * b - c * d; });
+        case Op::add_triple:
+            return four([](double a, double b, double c, double d) { return a * (b * c) + d; });
         // A NaN on either side must come through.
         case Op::min: return two([](double a, double b) { return (a < b) | (a != a) ? a : b; });
         case Op::max: return two([](double a, double b) { return (a > b) | (a != a) ? a : b; });

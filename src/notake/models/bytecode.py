@@ -30,6 +30,7 @@ def compile_nodes(graph: Graph, outputs: list[Node]) -> Program:
     """As `compile_program`. It uses up the graph, whose nodes it rearranges."""
     results = _own_results(outputs)
     _fuse_sums(results)
+    _fuse_triples(results)
     _fuse_products(results)
     _postpone(results)
     order = _in_order(results)
@@ -108,6 +109,16 @@ def _fuse_products(results: list[Node]) -> None:
         if inner.op == "multiply" and inner in private:
             node.op = "multiply_three" if node.op == "multiply" else "multiply_divide"
             node.operands = (*inner.operands, other)
+
+
+def _fuse_triples(results: list[Node]) -> None:
+    sums, private = _fusible(results, ("multiply_add",))
+    for node in sums:
+        factor, product, total = node.operands
+        if product.op == "multiply" and product in private:
+            operands = factor, *product.operands, total
+            if [own for own in operands if own.varies == Varies.WITH_PARAMETERS] == [factor]:
+                node.op, node.operands = "add_triple", operands
 
 
 def _postpone(results: list[Node]) -> None:

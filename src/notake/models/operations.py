@@ -167,19 +167,29 @@ class Graph:
         return self.apply(expression.op, *(self.of(part, at) for part in expression.args))
 
     def _over_classes(self, expression: ClassMap, at: At) -> Node:
-        total, term = self.zero, expression.args[0]
+        total, term, is_sum = self.zero, expression.args[0], expression.kind == "sum"
         # A map that multiplies every class alike multiplies their sum once.
         common = [
             factor
-            for factor in (term.args if term.is_Mul and expression.kind == "sum" else ())
+            for factor in (term.args if term.is_Mul and is_sum else ())
             if expression.axis not in self.signature.axes(factor)
             and self.of(factor, at).varies == Varies.WITH_PLACE
         ]
         own = [factor for factor in term.args if factor not in common]
         for place in expression.reads(at, len(self.signature.classes[expression.axis])):
-            node = self._product(own, place) if common else self.of(term, place)
+            node = self._term(own, place) if term.is_Mul and is_sum else self.of(term, place)
             total = self.apply("add", total, node)
         return self._chain("multiply", [total, *(self.of(factor, at) for factor in common)])
+
+    def _term(self, factors: Sequence[Expr], at: At) -> Node:
+        """The product in one class of a sum. Numbers, such as the weight at an age, stay out of
+        maps, such as the share caught, so that classes with equal maps can share them."""
+        kinds = [self.of(factor, at).varies for factor in factors]
+        if len(set(kinds)) < len(Varies):
+            return self._product(factors, at)
+        numbers = [f for f, k in zip(factors, kinds, strict=True) if k == Varies.WITH_PARAMETERS]
+        rest = [factor for factor in factors if factor not in numbers]
+        return self.apply("multiply", self._product(numbers, at), self._product(rest, at))
 
     def _integer_power(self, base: Node, exponent: int) -> Node:
         if exponent == 1:
