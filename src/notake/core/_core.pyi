@@ -16,6 +16,9 @@ class Operator:
 class Identity(Operator):
     def __init__(self, cells: int) -> None: ...
 
+class Remembering(Operator):
+    def __init__(self, inner: Operator) -> None: ...
+
 class Laplace(Operator):
     own: float
     decay: float
@@ -222,6 +225,20 @@ class Integrator:
     ) -> tuple[Outcome, Array]: ...
     def log(self) -> Array: ...
 
+class Recorder:
+    def __init__(
+        self,
+        times: _Numbers,
+        starts: Sequence[int],
+        zone_weights: _Numbers,
+        zone_means: Array,
+        kept: Sequence[int],
+    ) -> None: ...
+    def map(
+        self, source: Evaluator | None, rows: Sequence[int], places: _Numbers, out: Array
+    ) -> None: ...
+    def average(self, source: Evaluator, weights: _Numbers, out: Array) -> None: ...
+
 class YearlyIntegrator:
     time: float
     steps: int
@@ -229,6 +246,9 @@ class YearlyIntegrator:
     driven_negative: list[bool]
     def __init__(self, system: System, y: _Numbers, time: float, logging: bool) -> None: ...
     def advance(self, times: _Numbers, max_steps: int) -> tuple[Outcome, Array]: ...
+    def record(
+        self, recorder: Recorder, count: int, max_steps: int
+    ) -> tuple[Outcome, Array, list[int]]: ...
     def log(self) -> Array: ...
 
 class LaneEvaluator:

@@ -1,8 +1,10 @@
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/vector.h>
 
 #include "arrays.hpp"
 #include "kernels.hpp"
+#include "remembering.hpp"
 
 namespace notake {
 
@@ -18,6 +20,8 @@ void bind_operators(nb::module_& module) {
         }, "values"_a);
 
     nb::class_<Identity, Operator>(module, "Identity").def(nb::init<Index>(), "cells"_a);
+
+    nb::class_<Remembering, Operator>(module, "Remembering").def(nb::init<OperatorPtr>(), "inner"_a);
 
     nb::class_<Laplace, Operator>(module, "Laplace")
         .def(nb::init<Index, double, bool>(), "cells"_a, "width_over_distance"_a, "whole_cell"_a = false)

@@ -9,8 +9,8 @@ namespace notake {
 constexpr int zones = 2;
 
 // `y` has `rows` rows of cells, and `weights` a row for each zone. Writes the sum of the rows to
-// `total`, and each row's weighted sum to means[zone * stride + row].
-void row_sums(const double* y, Index rows, Index cells, const double* weights, double* total, double* means,
-              Index stride);
+// `total`, and each row's weighted sum to means[zone * stride + row]. Returns the least value.
+double row_sums(const double* y, Index rows, Index cells, const double* weights, double* total, double* means,
+                Index stride);
 
 }  // namespace notake

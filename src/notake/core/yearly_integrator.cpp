@@ -6,15 +6,34 @@
 #include <cstring>
 #include <numeric>
 
+#include "packs.hpp"
+
 namespace notake {
 namespace {
 
+template <int N>
+struct Words {
+    typedef std::uint64_t Values __attribute__((vector_size(8 * N)));
+};
+
 // Read as integers, negative numbers, infinities and NaN all lie above the largest finite number.
-VECTORIZED bool all_finite_and_non_negative(const double* y, Index n) {
+bool all_finite_and_non_negative(const double* y, Index n) {
     constexpr std::uint64_t lowest_exponent_bit = std::uint64_t(1) << 52;
     std::uint64_t seen = 0;
-#pragma omp simd reduction(| : seen) simdlen(16)
-    for (Index i = 0; i < n; ++i) {
+    const Index whole = n / 32 * 32;
+    if (whole) in_packs([&](auto pack) {
+        using P = decltype(pack);
+        using Bits = typename Words<P::width>::Values;
+        Bits any{};
+        for (Index i = 0; i < whole; i += 32)
+#pragma GCC unroll 16
+            for (Index j = 0; j < 32; j += P::width) {
+                const Bits bits = Bits(P::at(y + i + j));
+                any |= bits | (bits + lowest_exponent_bit);
+            }
+        for (int k = 0; k < P::width; ++k) seen |= any[k];
+    });
+    for (Index i = whole; i < n; ++i) {
         std::uint64_t bits;
         std::memcpy(&bits, y + i, sizeof bits);
         seen |= bits | (bits + lowest_exponent_bit);
@@ -35,19 +54,18 @@ YearlyIntegrator::YearlyIntegrator(std::shared_ptr<System> system_, const double
     if (logging) note_sizes();
 }
 
-Outcome YearlyIntegrator::advance(const double* times, Index count, double* out, long max_steps,
-                                  const std::function<void()>& poll) {
-    const Index size = system->size();
-    Poller poller(poll, size);
+Outcome YearlyIntegrator::advance(const double* times, Index count, const std::function<void(const double*)>& take,
+                                  long max_steps, const std::function<void()>& poll) {
+    Poller poller(poll, system->size());
     log.clear();
-    for (Index k = 0; k < count; ++k, out += size) {
+    for (Index k = 0; k < count; ++k) {
         while (time() + 1 <= times[k] + 1e-9) {
             if (steps >= max_steps) return Outcome::too_many_steps;
             poller.step();
             if (!step()) return Outcome::step_too_small;
             if (logging) note_sizes();
         }
-        std::copy(y.begin(), y.end(), out);
+        take(y.data());
     }
     return Outcome::reached;
 }

@@ -11,9 +11,9 @@ class YearlyIntegrator {
 public:
     YearlyIntegrator(std::shared_ptr<System> system, const double* y, double time, bool logging);
 
-    // Writes the state at each of the rising `times`: that after the whole years that have passed.
-    Outcome advance(const double* times, Index count, double* out, long max_steps,
-                    const std::function<void()>& poll);
+    // Calls `take` with the state at each of the rising `times`: that after the whole years that have passed.
+    Outcome advance(const double* times, Index count, const std::function<void(const double*)>& take,
+                    long max_steps, const std::function<void()>& poll);
 
     double time() const { return start + steps; }
 

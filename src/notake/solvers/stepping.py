@@ -59,7 +59,7 @@ class Integration:
         longest_step: float = np.inf,
         logging: bool = True,
     ) -> None:
-        self.dynamics, self._size = dynamics, start.size
+        self.dynamics, self._at_once = dynamics, max(1, _VALUES_AT_ONCE // start.size)
         self.max_steps = most_steps(start.size)
         self._settings = rtol, depth, longest_step, logging
         self._reached, self._state = time, start
@@ -113,6 +113,10 @@ class Integration:
             outcome, states = self.core.advance(times, self.max_steps)
         else:
             outcome, states = self.core.advance(times, self.max_steps, stops)
+        self._check(outcome)
+        return states
+
+    def _check(self, outcome: _core.Outcome) -> None:
         if outcome == _core.Outcome.too_many_steps:
             raise UnsolvedError(
                 f"gave up at time {self.core.time:.6g} after {self.max_steps:,} steps; "
@@ -123,13 +127,23 @@ class Integration:
                 f"the solution cannot be continued past time {self.core.time:.6g}: it grows "
                 "without bound or a rate stops being finite; check the equations"
             )
-        return states
 
     def sample(self, times: Array) -> Iterator[Array]:
         """As `advance`, in pieces of bounded size."""
-        length = max(1, _VALUES_AT_ONCE // self._size)
-        for first in range(0, len(times), length):
-            yield self.advance(times[first : first + length])
+        for first in range(0, len(times), self._at_once):
+            yield self.advance(times[first : first + self._at_once])
+
+    def record(self, recorder: _core.Recorder, count: int) -> Iterator[tuple[list[int], Array]]:
+        """Have the recorder take its `count` records, in a yearly run whose movement is constant.
+
+        Yields the numbers and the states of those that it wants whole, in pieces of bounded size.
+        """
+        assert isinstance(self.core, _core.YearlyIntegrator)
+        for _ in range(0, count, self._at_once):
+            outcome, states, numbers = self.core.record(recorder, self._at_once, self.max_steps)
+            self._check(outcome)
+            if numbers:
+                yield numbers, states[: len(numbers)]
 
     @property
     def _held(self) -> list[bool]:

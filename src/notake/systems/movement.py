@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from notake.core import _core
 from notake.errors import InputError, located
 from notake.results import Array
 from notake.seascapes.seascape import Dispersal, Seascape
@@ -42,6 +43,7 @@ class Movement:
         self.diffusion = [1.0 if row in self._maps else most[row] for row in range(rows)]
         self._distances = dict(zip(equations.distances, most[rows:], strict=True))
         self._operators: dict[Hashable, Operator] = {}
+        self._remembering: dict[Instance, _core.Operator] = {}
         self._laplacians: dict[bytes | None, Operator | None] = {}
         self._heats: dict[tuple[int, float], Heat | None] = {}
 
@@ -94,6 +96,14 @@ class Movement:
                 else:
                     self._operators[key] = Mean(seascape.weights[kind])
         return self._operators[key]
+
+    def for_evaluator(self, coupling: "Instance") -> _core.Operator:
+        """As `operator`. In a yearly model, programs that disperse the same larvae do so once."""
+        if not (self._equations.yearly and coupling.kind == "disperse"):
+            return self.operator(coupling).core
+        if coupling not in self._remembering:
+            self._remembering[coupling] = _core.Remembering(self.operator(coupling).core)
+        return self._remembering[coupling]
 
     def heat(self, row: int) -> Heat | None:
         """The operator exp(D L) for a year of the row's diffusion. None if nothing moves."""

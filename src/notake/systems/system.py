@@ -159,7 +159,7 @@ class System:
     ) -> _core.Evaluator:
         with located(key="seascape"):
             fields = np.array([self.field(name) for name in program.fields])
-        operators = [movement.operator(own).core for own in program.couplings] if movement else []
+        operators = [movement.for_evaluator(own) for own in program.couplings] if movement else []
         evaluator = _core.Evaluator(
             program.core, cells or self.shape[1], self.parameters, fields, operators
         )

@@ -80,7 +80,14 @@ def measures(
     seascape, values = system.seascape, system.evaluate(system.equations.accounts, states, times)
     values = values.reshape(len(states), *unknown(system).shape, seascape.cells)
     local, totals = values[:, :, EFFORT].copy(), np.vecdot(values, seascape.weights["mean"])
-    effort = Variable(("time", "fleet", *seascape.dims), seascape.spread(local), "local effort")
+    return over_time(system, totals, seascape.spread(local), yield_units)
+
+
+def over_time(
+    system: System | Copies, totals: Array, local: Array, yield_units: str
+) -> dict[str, Variable]:
+    """The results of `measures`, from `accounts` and from each fleet's map of effort."""
+    effort = Variable(("time", "fleet", *system.seascape.dims), local, "local effort")
     return variables(totals, ("time",), yield_units) | {"local_effort": effort}
 
 

@@ -29,24 +29,30 @@ class History:
     """
 
     def __init__(self, times: Array, kept: set[int]) -> None:
-        self.times, self._kept, self._filled = times, kept, 0
+        self.times, self.kept, self.filled = times, kept, 0
         self.variables: dict[str, Variable] = {}
         self.states: dict[int, Array] = {}
 
     def record(self, states: Array, measure: Measure) -> slice:
         """Add the next records, from their states, and return which those are."""
-        span = slice(self._filled, self._filled + len(states))
-        for name, found in measure(states, self.times[span]).items():
-            if found.dims[:1] != ("time",) or len(states) == len(self.times):
+        first = self.filled
+        span = self.add(measure(states, self.times[first : first + len(states)]), len(states))
+        for record in self.kept.intersection(range(span.start, span.stop)):
+            self.states[record] = states[record - first].copy()
+        return span
+
+    def add(self, variables: dict[str, Variable], count: int) -> slice:
+        """Add the next `count` records, already measured, and return which those are."""
+        span = slice(self.filled, self.filled + count)
+        for name, found in variables.items():
+            if found.dims[:1] != ("time",) or count == len(self.times):
                 self.variables[name] = found
                 continue
             if name not in self.variables:  # as a yield is zero until there is a catch
                 data = np.zeros((len(self.times), *found.data.shape[1:]))
                 self.variables[name] = replace(found, data=data)
             self.variables[name].data[span] = found.data
-        for record in self._kept.intersection(range(span.start, span.stop)):
-            self.states[record] = states[record - span.start].copy()
-        self._filled = span.stop
+        self.filled = span.stop
         return span
 
     def leave_unknown(self, system: System, measure: Measure) -> None:

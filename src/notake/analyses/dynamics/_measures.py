@@ -80,8 +80,13 @@ def zone_means(system: System, y: Array) -> Array:
     return system.rows.totals(_zone_means_by_row(system, y), axis=-1)
 
 
+def zone_weights(system: System | Copies) -> Array:
+    """Shape (zone, cell)."""
+    return np.array([system.seascape.weights[zone] for zone in ZONES])
+
+
 def _zone_means_by_row(system: System | Copies, y: Array) -> Array:
-    weights = np.array([system.seascape.weights[zone] for zone in ZONES])
+    weights = zone_weights(system)
     if system.shape[1] == 1:  # a product of vectors for each record would take far longer
         return np.asarray(y[..., None, :, 0] * weights)
     return np.asarray(np.vecdot(y[..., None, :, :], weights[:, None]))
@@ -92,9 +97,8 @@ def _totals_and_zone_means(system: System | Copies, y: Array) -> tuple[Array, Ar
     rows, (_, cells) = system.rows, system.shape
     if not rows.has_classes or cells < _MANY_CELLS:
         return rows.totals(y), _zone_means_by_row(system, y)
-    weights = np.array([system.seascape.weights[zone] for zone in ZONES])
     series = np.ascontiguousarray(y).reshape(-1, *system.shape)
-    totals, means = _core.row_sums(series, weights, rows.starts)
+    totals, means = _core.row_sums(series, zone_weights(system), rows.starts)
     lead, totals = y.shape[:-2], totals[:, : len(rows.states)]
     return totals.reshape(*lead, *totals.shape[1:]), means.reshape(*lead, *means.shape[1:])
 
@@ -154,12 +158,17 @@ def measures(
 
 def densities(system: System | Copies, y: Array, dims: tuple[str, ...]) -> dict[str, Variable]:
     """`density`, `mean_density`, `protected` and the means by class; `y` is as for `measures`."""
-    seascape, rows, units = system.seascape, system.rows, density_units(system)
     totals, means = _totals_and_zone_means(system, y)
+    return density_variables(system, system.seascape.spread(totals), means, dims)
+
+
+def density_variables(
+    system: System | Copies, maps: Array, means: Array, dims: tuple[str, ...]
+) -> dict[str, Variable]:
+    """The results of `densities`, from each state's map and the means over (..., zone, row)."""
+    seascape, rows, units = system.seascape, system.rows, density_units(system)
     found = {
-        "density": Variable(
-            (*dims, "state", *seascape.dims), seascape.spread(totals), "density", units
-        ),
+        "density": Variable((*dims, "state", *seascape.dims), maps, "density", units),
         "mean_density": Variable(
             (*dims, "zone", "state"), rows.totals(means, axis=-1), "mean density", units
         ),
@@ -197,24 +206,29 @@ def yields_and_outputs(
         return values
 
     if equations.is_fished:
-        name, units = (
-            "yield per unit of the whole seascape",
-            per_time(system, density_units(system)),
-        )
-        found["yield"] = Variable(
-            (*dims, "state"), over_dims(yields(system, states, times)), name, units
-        )
+        found["yield"] = yield_variable(system, over_dims(yields(system, states, times)), dims)
     for name, own in _fleets.measures(system, states, times, yield_units(system)).items():
         found[name] = replace(own, dims=(*dims, *own.dims[1:]), data=over_dims(own.data))
     for name, values in _outputs(system, states, times).items():
-        output, spatial = system.model.file.outputs[name], name in equations.spatial_outputs
-        found[name] = Variable(
-            (*dims, *equations.output_rows[name][1], *(seascape.dims if spatial else ())),
-            seascape.spread(over_dims(values)) if spatial else over_dims(values),
-            output.about or name.replace("_", " "),
-            output.units,
-        )
+        data = over_dims(values)
+        data = seascape.spread(data) if name in equations.spatial_outputs else data
+        found[name] = output_variable(system, name, data, dims)
     return found
+
+
+def yield_variable(system: System | Copies, data: Array, dims: tuple[str, ...]) -> Variable:
+    name = "yield per unit of the whole seascape"
+    return Variable((*dims, "state"), data, name, yield_units(system))
+
+
+def output_variable(
+    system: System | Copies, name: str, data: Array, dims: tuple[str, ...]
+) -> Variable:
+    """`data` has the axes `dims`, the output's classes, and the seascape's if it is spatial."""
+    output, equations = system.model.file.outputs[name], system.equations
+    places = system.seascape.dims if name in equations.spatial_outputs else ()
+    dims = *dims, *equations.output_rows[name][1], *places
+    return Variable(dims, data, output.about or name.replace("_", " "), output.units)
 
 
 def _outputs(system: System | Copies, states: Array, times: Array | None) -> dict[str, Array]:

@@ -1,5 +1,7 @@
 """Net flows out of reserves, per unit of the whole seascape, so that they compare with yield."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from notake.analyses.dynamics import _measures
@@ -7,38 +9,56 @@ from notake.results import Array, Indices, Variable
 from notake.systems.copies import Copies
 from notake.systems.system import System
 
+if TYPE_CHECKING:
+    from notake.models.bytecode import Program
+
 _FEW_AT_EDGES = 0.05  # a share of the cells, below which it pays to pick those out
 
 
 def spillover(system: System | Copies, states: Array, times: Array) -> dict[str, Variable]:
     """Net adult and larval spillover over time and state, from states (..., time, row, cell)."""
-    flows, unknown = {}, np.isnan(system.rows.totals(states[..., 0], axis=-1))
-    if any(state.diffusion is not None for state in system.model.file.states.values()):
-        flows["adult"] = np.zeros(unknown.shape)
-        if not system.yearly:
-            flows["adult"] = system.rows.totals(_diffusive_outflow(system, states, times), axis=-1)
-    flows |= _exports(system, states, times)
-    units = _measures.per_time(system, _measures.density_units(system))
+    flows, unknown = (
+        _exports(system, states, times),
+        np.isnan(system.rows.totals(states[..., 0], axis=-1)),
+    )
+    if _has_diffusion(system) and not system.yearly:
+        flows["adult"] = system.rows.totals(_diffusive_outflow(system, states, times), axis=-1)
+    return variables(system, flows, unknown)
+
+
+def variables(
+    system: System | Copies, flows: dict[str, Array], unknown: np.ndarray
+) -> dict[str, Variable]:
+    """The results of `spillover`, from each kind of flow. They are NaN where `unknown`."""
+    if _has_diffusion(system):
+        flows = {"adult": np.zeros(unknown.shape)} | flows
+    units = _measures.yield_units(system)
     return {
         f"{kind}_spillover": Variable(
-            ("time", "state"),
-            np.where(unknown, np.nan, flow),
-            f"net {kind} spillover",
-            units,
+            ("time", "state"), np.where(unknown, np.nan, flow), f"net {kind} spillover", units
         )
         for kind, flow in flows.items()
     }
 
 
-def _exports(system: System | Copies, states: Array, times: Array) -> dict[str, Array]:
-    """Larval spillover, and that of adults in a yearly model, each shaped (..., time, state)."""
+def _has_diffusion(system: System | Copies) -> bool:
+    return any(state.diffusion is not None for state in system.model.file.states.values())
+
+
+def export_program(system: System | Copies) -> tuple[list[str], "Program"]:
+    """`Equations.exports`, with adults if they move in a yearly step."""
     moves = isinstance(system, System) and system.equations.movement_is_timed
     diffusion = system.diffusion if isinstance(system, Copies) else system.movement.diffusion
     diffuses = moves and any(state.diffusion for state in system.model.file.states.values())
-    kinds, program = system.equations.exports(system.yearly and bool(diffuses or np.any(diffusion)))
+    return system.equations.exports(system.yearly and bool(diffuses or np.any(diffusion)))
+
+
+def _exports(system: System | Copies, states: Array, times: Array) -> dict[str, Array]:
+    """Larval spillover, and that of adults in a yearly model, each shaped (..., time, state)."""
+    kinds, program = export_program(system)
     if not kinds:
         return {}
-    if isinstance(system, System) and moves:
+    if isinstance(system, System) and system.equations.movement_is_timed:
         weights = system.seascape.weights["mean"]
         pairs = zip(states, times.tolist(), strict=True)
         means = np.array(

@@ -8,7 +8,7 @@ import numpy as np
 
 from notake import limits
 from notake.analyses._trajectory import DURATIONS, TrajectoryKeys
-from notake.analyses.dynamics import _measures, _side_by_side
+from notake.analyses.dynamics import _measures, _recording, _side_by_side
 from notake.analyses.dynamics._comparisons import Comparisons
 from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.dynamics._final_averages import add_averages
@@ -133,9 +133,12 @@ class Trajectory(TrajectoryKeys, Establishment):
         start = np.maximum(start, floors)
         result.warnings += missing_species(problem.system, start, floors)
         run = self.run(system, start, 0.0, self.years)
-        for states in run.sample(times[times >= 0]):
-            span = history.record(states, partial(measured, system))
-            result.warnings += gone_for_good(system, start, states, times[span])
+        if _recording.suits(system):
+            result.warnings += _recording.record_rest(system, run, start, history)
+        else:
+            for states in run.sample(times[times >= 0]):
+                span = history.record(states, partial(measured, system))
+                result.warnings += gone_for_good(system, start, states, times[span])
         result.warnings += held_at_zero(run)
 
     def _report(self, problem: Problem, history: History, result: Result) -> Result:
