@@ -1,8 +1,10 @@
 """Sustained oscillations, against SciPy solves in logarithms."""
 
+import math
+
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint
 from support import CYCLING, FAILED, model, run
 
 
@@ -11,18 +13,17 @@ def rosenzweig(capacity):
 
 
 def period_in_logs(capacity):
-    def rates(_, logs):
-        n, p = np.exp(np.minimum(logs, 50))
-        return [1 - n / capacity - p / (1 + n), n / (1 + n) - 0.3]
+    """The time between the last two rises of the prey through 1."""
 
-    def rises(_, logs):
-        return logs[0]
+    def rates(logs, _):
+        n, p = math.exp(min(logs[0], 50)), math.exp(min(logs[1], 50))
+        return 1 - n / capacity - p / (1 + n), n / (1 + n) - 0.3
 
-    rises.direction = 1
-    times = solve_ivp(
-        rates, (0, 100 + 30 * capacity), [0, 0], "LSODA", events=rises, rtol=1e-10, atol=1e-10
-    ).t_events[0]
-    return times[-1] - times[-2]
+    times = np.arange(0, 100 + 30 * capacity, 0.01)
+    prey = odeint(rates, [0, 0], times, rtol=1e-11, atol=1e-11)[:, 0]
+    rises = np.flatnonzero((prey[:-1] < 0) & (prey[1:] >= 0))[-2:]
+    first, last = (np.interp(0, prey[k : k + 2], times[k : k + 2]) for k in rises)
+    return last - first
 
 
 def test_a_cycle_that_passes_close_to_saddles():

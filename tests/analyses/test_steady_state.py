@@ -1,6 +1,8 @@
+import math
+
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint
 from support import CYCLING, FAILED, SOLVED, coast, model, run
 
 ALLEE = "n * (n - 0.25) * (1 - n)"
@@ -107,14 +109,13 @@ def test_a_limit_cycle_is_reported_with_its_range_and_mean(K):
     assert result.status == CYCLING
     assert np.isnan(result.mean_density).all()
 
-    def rates(_, logs):
-        n, p = np.exp(logs)
+    def rates(logs, _):
+        n, p = map(math.exp, logs)
         return [1 - n / K - p / (1 + n), n / (1 + n) - 0.5]
 
     times = 8000 + np.linspace(0, result.period.item(), 20_001)
-    orbit = np.exp(
-        solve_ivp(rates, (0, times[-1]), [0, 0], "DOP853", times, rtol=1e-9, atol=1e-9).y
-    )
+    logs = odeint(rates, [0, 0], [0, *times], rtol=1e-10, atol=1e-10, mxstep=10**7)
+    orbit = np.exp(logs[1:].T)
     np.testing.assert_allclose(orbit[:, 0], orbit[:, -1], rtol=1e-3)
     for name in ("min", "max", "mean"):
         found = result[f"cycle_{name}"].sel(zone="fished")

@@ -1,16 +1,12 @@
 """`sample.from`: in the library, the command, the cache and the workflow."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 import xarray as xr
 from networks import random_network, write_sites
 from support import model, run, write_yaml
 from surveys import LINE, NOISY_LINE, TIMES, exact_line_posterior, line_posterior, write_table
+from workflows import snakemake
 
 import notake
 from notake.cli import main
@@ -118,9 +114,8 @@ def test_the_workflow_runs_the_fit_first_and_again_when_its_data_change(tmp_path
     project(tmp_path / "config" / "studies")
 
     def median():
-        command = [Path(sys.executable).with_name("snakemake"), "--cores", "1", "later"]
-        done = subprocess.run(command, cwd=tmp_path, env=os.environ, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        code, printed = snakemake(tmp_path, "--cores", "1", "later")
+        assert code == 0, printed
         return notake.load(tmp_path / "results" / "later" / "data.nc")["later_median"].item()
 
     first = median()

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from support import model, write_yaml
+from workflows import snakemake
 
 import notake
 from notake.workflow.project import init_project
@@ -45,11 +46,8 @@ class Project:
 
     def run(self, *arguments, check=True):
         """The rules that ran."""
-        done = subprocess.run(
-            [*SNAKEMAKE, *arguments], cwd=self.folder, capture_output=True, text=True
-        )
-        assert (done.returncode == 0) == check, done.stderr
-        self.output = done.stdout + done.stderr
+        code, self.output = snakemake(self.folder, "--cores", "2", *arguments)
+        assert (code == 0) == check, self.output
         return set(re.findall(r"(?m)^(?:local)?rule (\w+):", self.output)) - {"all"}
 
     def files(self):

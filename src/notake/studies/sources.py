@@ -40,5 +40,8 @@ def imported_names(parts: list[str]) -> list[str]:
     return [
         name
         for module, names in _IMPORT.findall("\n".join(parts[::2]))
-        for name in (module, *(f"{module}.{own}" for own in re.findall(r"(\w+)(?: as \w+)?", names)))
+        for name in (
+            module,
+            *(f"{module}.{own}" for own in re.findall(r"(\w+)(?: as \w+)?", names)),
+        )
     ]

@@ -46,7 +46,9 @@ class LanePredictor(Predictor):
         held = {f"parameters.{name}" for name in protocol.before}
         earlier = {key: k for key, k in after.items() if key not in held}
         earlier |= {
-            f"parameters.{n.removeprefix('before.')}": k for n, k in columns.items() if n not in after
+            f"parameters.{n.removeprefix('before.')}": k
+            for n, k in columns.items()
+            if n not in after
         }
         self._guess, self._floors = guess, protocol.floors(problem.system)
         stages = [_Stage(problem.system, after)]
