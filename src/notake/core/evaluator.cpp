@@ -5,8 +5,8 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "class_runs.hpp"
 #include "operations.hpp"
-#include "packs.hpp"
 
 namespace notake {
 namespace {
@@ -56,59 +56,23 @@ VECTORIZED void execute_plainly(const Instruction* in, const Instruction* end, c
     }
 }
 
-// A sum over classes is a run of like instructions that add to one target. Up to this many are
-// taken in one loop, in the same order, so that the sum stays in the registers meanwhile. With
-// more, the processor would no longer foresee which rows are read next.
-constexpr int least_terms = 4, most_terms = 16;
-
-int terms_of_sum(const Instruction* first, const Instruction* end) {
-    const bool triple = first->op == Op::add_triple;
-    if (!triple && !(first->op == Op::multiply_add && first->scalar_operands <= 1)) return 0;
-    const auto adds = [&, sum = first->target](const Instruction& own) {
-        return own.op == first->op && own.scalar_operands == first->scalar_operands && own.target == sum &&
-               own.a != sum && own.b != sum && (triple ? own.c != sum && own.d == sum : own.c == sum);
-    };
-    return std::find_if_not(first, first + std::min<Index>(most_terms, end - first), adds) - first;
-}
-
-struct Term {
-    const double *a, *b, *c;
-};
-
-// `product(term, read)` gives a term's value, where `read` turns a row into the numbers at hand.
-template <class F>
-void add_terms(double* sum, const Term* terms, int count, Index n, F product) {
-    in_packs([=](auto pack) {
-        Index i = 0;
-        const auto add = [&](auto numbers, auto packs) {
-            constexpr int together = decltype(packs)::value;
-            using P = decltype(numbers);
-            for (; i + together * P::width <= n; i += together * P::width) {
-                typename P::Values own[together];
-#pragma GCC unroll 8
-                for (int k = 0; k < together; ++k) own[k] = P::at(sum + i + k * P::width);
-                for (int t = 0; t < count; ++t) {
-                    const Term term = terms[t];
-#pragma GCC unroll 8
-                    for (int k = 0; k < together; ++k)
-                        own[k] += product(term, [&](const double* row) { return P::at(row + i + k * P::width); });
-                }
-#pragma GCC unroll 8
-                for (int k = 0; k < together; ++k) P::at(sum + i + k * P::width) = own[k];
-            }
-        };
-        constexpr std::integral_constant<int, 1> one;
-        add(pack, std::integral_constant<int, 8>{}), add(pack, one), add(Pack<1>{}, one);
-    });
+// The first place after `first` that has other bits, or else n.
+Index end_of_run(const double* a, Index first, Index n) {
+    const auto same = [&](Index i, Index count) { return !std::memcmp(a + i, a + i - 1, count * sizeof *a); };
+    Index i = first + 1;
+    while (i + 32 <= n && same(i, 32)) i += 32;
+    while (i < n && same(i, 1)) ++i;
+    return i;
 }
 
 // Maps such as that of reserves have long runs of one value, for which a slow function is called once.
 template <class F>
 void over_runs(double* out, const double* a, Index n, F f) {
-    double argument = a[0], value = f(argument);
-    for (Index i = 0; i < n; ++i) {
-        if (std::memcmp(a + i, &argument, sizeof argument)) value = f(argument = a[i]);
-        out[i] = value;
+    for (Index i = 0; i < n;) {
+        const double value = f(a[i]);
+        const Index end = i + 1 < n && a[i + 1] == a[i] ? end_of_run(a, i, n) : i + 1;
+        std::fill(out + i, out + end, value);
+        i = end;
     }
 }
 
@@ -120,15 +84,8 @@ void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot*
         for (const Instruction *next = code.data(), *end = next + code.size(); next < end;) {
             const Instruction& in = *next;
             const int scalars = in.scalar_operands;
-            if (const int count = terms_of_sum(next, end); count >= least_terms) {
-                Term terms[most_terms];
-                for (int k = 0; k < count; ++k, ++next) terms[k] = {at(next->a), at(next->b), at(next->c)};
-                const auto add = [&](auto product) { add_terms(at(in.target), terms, count, n, product); };
-                if (in.op == Op::add_triple) add([](Term t, auto read) { return *t.a * (read(t.b) * read(t.c)); });
-                else if (scalars) add([](Term t, auto read) { return *t.a * read(t.b); });
-                else add([](Term t, auto read) { return read(t.a) * read(t.b); });
-                continue;
-            }
+            if (end - next >= shortest_run && next[shortest_run - 1].op == in.op)
+                if ((next = execute_run(next, end, slots, offset, n)) != &in) continue;
             ++next;
             const auto plainly = [&] { execute_plainly(&in, &in + 1, slots, offset, n); };
             const auto with = [&](auto f) {

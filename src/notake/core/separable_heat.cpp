@@ -43,6 +43,7 @@ inline void multiply(Strided left, const double* right, Index right_row, Index t
     for (Index top = 0; top < tile_height; top += rows)
         for (Index j = 0; j < tile_width; j += 2 * P::width) {
             typename P::Values near[rows] = {}, far[rows] = {};
+#pragma GCC unroll 2
             for (Index k = 0; k < terms; ++k) {
                 const double* from = right + k * right_row + j;
                 const typename P::Values a = P::at(from), b = P::at(from + P::width);
@@ -81,26 +82,30 @@ struct SeparableHeat final : Heat {
     void diffuse(double* y, const std::vector<int>& rows, Vector& work) const override {
         // Whatever lies beyond the width is carried along, but is never a term of a real cell.
         const Index line = rounded_up(width, tile_width);
-        work.resize(std::max<std::size_t>(work.size(), (height + 2 * tile_height) * line));
-        double *before = work.data(), *between = before + height * line, *after = between + tile_height * line;
+        const Index area = rounded_up(height, tile_height) * line;
+        work.resize(std::max<std::size_t>(work.size(), 2 * area));
+        double *padded = work.data(), *between = padded + area;
         in_packs([&](auto pack) {
             using P = decltype(pack);
             for (const int row : rows) {
-                double* map = y + row * cells;
-                for (Index i = 0; i < height; ++i) copy_line<P>(map + i * width, before + i * line, width);
+                // A map that is made of whole tiles stays where it is.
+                double *own = y + row * cells, *map = area == cells ? own : padded;
+                if (map != own)
+                    for (Index i = 0; i < height; ++i) copy_line<P>(own + i * width, map + i * line, width);
                 for (Index top = 0; top < height; top += tile_height) {
                     const Strip& strip = down[top / tile_height];
                     for (Index j = 0; j < line; j += tile_width)
-                        multiply<P>({strip.weights.data(), 1, tile_height}, before + strip.first * line + j, line,
-                                    strip.columns, between + j, line);
-                    for (Index j = 0; j < line; j += tile_width) {
-                        const Strip& own = across[j / tile_width];
-                        multiply<P>({between + own.first, line, 1}, own.weights.data(), tile_width, own.columns,
-                                    after + j, line);
-                    }
-                    for (Index i = top; i < std::min(top + tile_height, height); ++i)
-                        copy_line<P>(after + (i - top) * line, map + i * width, width);
+                        multiply<P>({strip.weights.data(), 1, tile_height}, map + strip.first * line + j, line,
+                                    strip.columns, between + top * line + j, line);
                 }
+                for (Index top = 0; top < height; top += tile_height)
+                    for (Index j = 0; j < line; j += tile_width) {
+                        const Strip& strip = across[j / tile_width];
+                        multiply<P>({between + top * line + strip.first, line, 1}, strip.weights.data(), tile_width,
+                                    strip.columns, map + top * line + j, line);
+                    }
+                if (map != own)
+                    for (Index i = 0; i < height; ++i) copy_line<P>(map + i * line, own + i * width, width);
             }
         });
     }
