@@ -107,15 +107,18 @@ def names_files(value: object) -> bool:
 
 
 def _files(value: object) -> Iterator[Path]:
-    if isinstance(value, Path):
-        if value.suffix.lower() == ".shp":
-            yield from sorted(p for p in value.parent.iterdir() if p.stem == value.stem)
-        else:
-            yield value
-    elif isinstance(value, BaseModel):
-        yield from _files(vars(value))
-    elif isinstance(value, Mapping):
-        yield from _files(list(value.values()))
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _files(item)
+    pending = [value]
+    for own in pending:
+        if own is None or type(own) in (str, float, int, bool):
+            continue  # most are, and the tests below are slow
+        if isinstance(own, list | tuple):
+            pending += own
+        elif isinstance(own, Path):
+            if own.suffix.lower() == ".shp":
+                yield from sorted(p for p in own.parent.iterdir() if p.stem == own.stem)
+            else:
+                yield own
+        elif isinstance(own, Mapping):
+            pending += own.values()
+        elif isinstance(own, BaseModel):
+            pending += vars(own).values()

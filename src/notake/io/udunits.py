@@ -1,6 +1,7 @@
 """A model's units in the spelling of UDUNITS, the library that NetCDF tools read units with."""
 
 import re
+from functools import lru_cache
 
 # Only what means the same to UDUNITS as to an ecologist. A model's `A` or `L` is more likely an
 # amount of algae or lobsters than an ampere or a litre.
@@ -19,6 +20,7 @@ _PRODUCT = re.compile(rf"{_FACTOR}(?:[ */]{_FACTOR})*")
 _EXPONENTS = str.maketrans("⁻¹²³·", "-123 ")
 
 
+@lru_cache(maxsize=256)
 def in_udunits(units: str) -> str | None:
     """Units as UDUNITS spells them, so that `fish/m^2` is `count/m^2`.
 

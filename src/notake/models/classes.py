@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -47,7 +47,12 @@ class ClassRange(Spec):
                 f"steps, fewer than {limits.CLASSES:,}; correct the ends",
                 key=next(reversed(self.parameters()), ""),
             )
-        return tuple(round(first + k * by, 12) for k in range(round(steps) + 1))
+        return _rising(first, by, round(steps) + 1)
+
+
+@lru_cache(maxsize=64)  # every point of a study asks several times
+def _rising(first: float, by: float, count: int) -> Labels:
+    return tuple(round(first + k * by, 12) for k in range(count))
 
 
 def _distinct(labels: list[Any]) -> list[Any]:

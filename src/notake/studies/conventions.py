@@ -60,7 +60,7 @@ def standardized(dataset: xr.Dataset, study: Study) -> xr.Dataset:
         variable.attrs = standard_units(variable.attrs)
         if (units := variable.attrs.get("units")) in _ANGLES:
             variable.attrs["standard_name"] = _ANGLES[units]
-    if {"x", "y"} <= set(dataset.indexes) - set(dataset["status"].dims):
+    if {"x", "y"} <= set(dataset.xindexes) - set(dataset.variables["status"].dims):
         dataset = _georeferenced(dataset, study)
     return dataset
 

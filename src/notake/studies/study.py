@@ -257,7 +257,10 @@ class Study:
         # A study may be whole only with its overrides, and defaults may go with what they change.
         if not varied & {"seascape.type", "analysis.type"}:
             with suppress(InputError):
-                problem, analysis, _ = self._read({}, {})
+                if self.axes:
+                    problem, analysis, _ = self._read({}, {})
+                else:
+                    problem, analysis = self.groups[0].problem, self.groups[0].analysis
                 data |= problem.sections() | {"analysis": analysis.model_dump()}
         for section in (*SECTIONS, "analysis", "table", "scenarios", "sweep"):
             data[section] = self._with_whole_paths(data[section])
