@@ -25,12 +25,11 @@ OperatorPtr fourier_kernel(InputOf<std::int32_t> places, Input weights, Input le
                            OperatorPtr direct, double most_layers) {
     if (weights.ndim() != 2) throw nb::value_error("the weights need two dimensions");
     const std::int32_t* place = sized(places, 2 * leaving.size());
-    std::vector<FourierKernel::Place> listed(leaving.size());
+    std::vector<Place> listed(leaving.size());
     for (auto& own : listed) own = {place[0], place[1]}, place += 2;
     const std::array<Index, 2> sides{Index(weights.shape(0)), Index(weights.shape(1))};
-    const auto kernel = std::make_shared<FourierKernel>(std::move(listed), vector_of(weights), sides, vector_of(leaving),
-                                                        vector_of(arriving), std::move(direct), most_layers);
-    return std::make_shared<External>(kernel->cells, [kernel](const double* in, double* out) { kernel->apply(in, out); });
+    return std::make_shared<FourierKernel>(std::move(listed), vector_of(weights), sides, vector_of(leaving),
+                                           vector_of(arriving), std::move(direct), most_layers);
 }
 
 }  // namespace

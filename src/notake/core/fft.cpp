@@ -1,282 +1,307 @@
 #include "fft.hpp"
 
 #include <cmath>
-#include <cstring>
+#include <utility>
 
+#include "fourier_stages.hpp"
 #include "threads.hpp"
 
 namespace notake {
 namespace {
 
-constexpr Index lanes = 4, strip = 2 * lanes;  // two real columns share a complex transform
 // Points in a piece of work for a thread.
 constexpr Index piece_points = 4096;
 
-using Lanes = double __attribute__((vector_size(8 * lanes), may_alias));
-
-struct Complex {
-    Lanes re, im;
-    Complex operator+(const Complex& b) const { return {re + b.re, im + b.im}; }
-    Complex operator-(const Complex& b) const { return {re - b.re, im - b.im}; }
-    Complex operator*(double b) const { return {re * b, im * b}; }
-    template <class T>
-    Complex times(const T& real, const T& imaginary) const {
-        return {re * real - im * imaginary, re * imaginary + im * real};
-    }
-    // Times -i, or going back times i.
-    template <bool Back>
-    Complex turned() const { return Back ? Complex{-im, re} : Complex{im, -re}; }
-};
-
-Complex* room(Vector& memory, Index count) {
-    if (Index(memory.size()) < count * strip) memory.resize(count * strip);
-    return reinterpret_cast<Complex*>(memory.data());
+Index lanes() {
+    Index width = 0;
+    in_packs([&](auto pack) { width = pack.width; });
+    return width;
 }
 
-Complex* line_buffer(Index length) {
-    thread_local Vector memory;
-    return room(memory, length);
-}
-
-template <int Radix, bool Back>
-inline void butterfly(Complex* v) {
-    if constexpr (Radix == 2) {
-        const Complex sum = v[0] + v[1];
-        v[1] = v[0] - v[1], v[0] = sum;
-    } else if constexpr (Radix == 3) {
-        constexpr double sine = 0.86602540378443864676;  // of a third of a turn
-        const Complex sum = v[1] + v[2], even = v[0] - sum * 0.5, odd = ((v[1] - v[2]) * sine).turned<Back>();
-        v[0] = v[0] + sum, v[1] = even + odd, v[2] = even - odd;
-    } else if constexpr (Radix == 4) {
-        const Complex a = v[0] + v[2], b = v[0] - v[2], c = v[1] + v[3], d = (v[1] - v[3]).turned<Back>();
-        v[0] = a + c, v[1] = b + d, v[2] = a - c, v[3] = b - d;
-    } else {
-        constexpr double c1 = 0.30901699437494742410, s1 = 0.95105651629515357212;  // a fifth of a turn
-        constexpr double c2 = -0.80901699437494742410, s2 = 0.58778525229247312917;  // two fifths
-        const Complex a = v[1] + v[4], b = v[2] + v[3], c = v[1] - v[4], d = v[2] - v[3];
-        const Complex near = v[0] + a * c1 + b * c2, near_odd = (c * s1 + d * s2).turned<Back>();
-        const Complex far = v[0] + a * c2 + b * c1, far_odd = (c * s2 - d * s1).turned<Back>();
-        v[0] = v[0] + a + b, v[1] = near + near_odd, v[2] = far + far_odd, v[3] = far - far_odd, v[4] = near - near_odd;
-    }
-}
-
-// One stage of Gentleman & Sande (1966) over blocks of `span` points, or the stage that undoes it.
-template <int Radix, bool Back, bool Twiddled>
-inline void stage(const FourierPlan& plan, Complex* x, Index span) {
-    const Index gap = span / Radix, turn = 2 * (plan.length / span);
-    const double* twiddles = plan.twiddles.data();
-    for (Complex *block = x, *end = x + plan.length; block < end; block += span) {
-        for (Index j = 0; j < (Twiddled ? gap : 1); ++j) {
-            Complex v[Radix];
-#pragma GCC unroll 5
-            for (int k = 0; k < Radix; ++k) {
-                const double* w = twiddles + j * k * turn;
-                v[k] = Twiddled && Back && k ? block[j + k * gap].times(w[0], -w[1]) : block[j + k * gap];
-            }
-            butterfly<Radix, Back>(v);
-#pragma GCC unroll 5
-            for (int k = 0; k < Radix; ++k) {
-                const double* w = twiddles + j * k * turn;
-                const Complex result = Twiddled && !Back && k ? v[k].times(w[0], w[1]) : v[k];
-                block[j + k * gap].re = result.re, block[j + k * gap].im = result.im;
-            }
-        }
-    }
-}
-
-VECTORIZED void transform(const FourierPlan& plan, Complex* x, bool back) {
-    const std::size_t count = plan.radices.size();
-    Index span = back ? 1 : plan.length;
-    for (std::size_t s = 0; s < count; ++s) {
-        const int radix = plan.radices[back ? count - 1 - s : s];
-        if (back) span *= radix;
-        with_constant<4, 2, 3, 5>(radix, [&](auto known) {
-            constexpr int r = known();
-            if (span == r) back ? stage<r, true, false>(plan, x, span) : stage<r, false, false>(plan, x, span);
-            else back ? stage<r, true, true>(plan, x, span) : stage<r, false, true>(plan, x, span);
-        });
-        if (!back) span /= radix;
-    }
-}
-
-inline void transpose(Lanes* m) {
-    const Lanes a = {m[0][0], m[1][0], m[0][2], m[1][2]}, b = {m[0][1], m[1][1], m[0][3], m[1][3]};
-    const Lanes c = {m[2][0], m[3][0], m[2][2], m[3][2]}, d = {m[2][1], m[3][1], m[2][3], m[3][3]};
-    m[0] = Lanes{a[0], a[1], c[0], c[1]}, m[1] = Lanes{b[0], b[1], d[0], d[1]};
-    m[2] = Lanes{a[2], a[3], c[2], c[3]}, m[3] = Lanes{b[2], b[3], d[2], d[3]};
-}
-
+// Two real columns share a complex transform.
+Index strip() { return 2 * lanes(); }
 Index wrapped(Index i, Index length) { return (i % length + length) % length; }
 Index rounded_up(Index n, Index unit) { return (n + unit - 1) / unit * unit; }
-// Real columns need only half of their frequencies, which are kept in bands of one for each lane.
-Index bands(const FourierPlan& down) { return down.length / 2 / lanes + 1; }
 
-// Transforms one strip of columns. `halves` gets, for each band, a row of `width` columns.
-VECTORIZED void columns_there(const FourierPlan& down, Raster in, const Box& from, double ceiling, Index column,
-                              Complex* x, Complex* halves, Index width) {
-    const Index n = down.length, rows = from.side(0);
-    const Lanes number = Lanes{0, 1, 2, 3} + double(column - from.side(1));
-    const auto load = [&](const double* source, double offset) {
-        Lanes v;
-        std::memcpy(&v, source, sizeof v);
-        return (v > ceiling) | (v < -ceiling) | (number + offset >= 0) ? Lanes{} : v;
-    };
-    const double* source = in.values + from.first[0] * in.stride + from.first[1] + column;
-    for (Index i = 0; i < rows; ++i, source += in.stride) {
-        __builtin_prefetch(source + strip, 0, 2);  // the processor does not foresee the next strip
-        x[i].re = load(source, 0), x[i].im = load(source + lanes, lanes);
+double* room(Vector& memory, Index points) {
+    if (Index(memory.size()) < points * strip()) memory.resize(points * strip());
+    return memory.data();
+}
+
+// The transforms of the columns. Being real, they need only half of their frequencies, which are
+// kept in bands of one for each lane. A band is a line with a point for each column.
+struct Halves {
+    Halves(const FourierPlan& down, const Layout& layout)
+        // An odd width keeps the bands from competing for the same places in the cache.
+        : bands(down.length / 2 / lanes() + 1), stride((layout.width + 1) * strip()) {
+        thread_local Vector memory;
+        values = room(memory, bands * (layout.width + 1));
     }
-    std::memset(x + rows, 0, (n - rows) * sizeof *x);
-    transform(down, x, false);
-    for (Index band = 0; band < bands(down); ++band) {
-        Lanes parts[4][lanes];  // twice the real and imaginary parts, of the left and right columns
-#pragma GCC unroll 4
-        for (Index k = 0; k < lanes; ++k) {
-            const Index f = std::min(band * lanes + k, n / 2);
-            const Complex &own = x[down.places[f]], &mirror = x[down.places[f ? n - f : 0]];
-            parts[0][k] = own.re + mirror.re, parts[1][k] = own.im - mirror.im;
-            parts[2][k] = own.im + mirror.im, parts[3][k] = mirror.re - own.re;
-        }
-#pragma GCC unroll 4
-        for (Lanes* part : parts) transpose(part);
-        Complex* target = halves + band * width + column;
+    double* band(Index k) const { return values + k * stride; }
+
+    Index bands, stride;
+    double* values;
+};
+
+// Swaps ever larger blocks across the diagonal of a square of vectors.
+template <class Pack, int Block = 1, int... Lane>
+inline void transpose(typename Pack::Values* rows, std::integer_sequence<int, Lane...> all) {
+    if constexpr (Block < Pack::width) {
+        using Lanes = typename Pack::Values;
 #pragma GCC unroll 8
-        for (Index k = 0; k < strip; ++k) {
-            __builtin_prefetch(target + strip + k, 1, 2);
-            target[k].re = parts[k / lanes * 2][k % lanes], target[k].im = parts[k / lanes * 2 + 1][k % lanes];
+        for (int i = 0; i < Pack::width; ++i) {
+            if (i & Block) continue;
+            const Lanes a = rows[i], b = rows[i + Block];
+            rows[i] = Lanes{(Lane & Block ? b[Lane ^ Block] : a[Lane])...};
+            rows[i + Block] = Lanes{(Lane & Block ? b[Lane] : a[Lane ^ Block])...};
         }
+        transpose<Pack, 2 * Block>(rows, all);
     }
 }
 
-// The reverse. The first row of `to` is row `top` of the transform.
-VECTORIZED void columns_back(const FourierPlan& down, const Complex* halves, Index width, Index column, Complex* x,
-                             Index top, Raster out, const Box& to) {
-    const Index n = down.length;
-    for (Index band = 0; band < bands(down); ++band) {
-        Lanes parts[4][lanes];
-        const Complex* source = halves + band * width + column;
+template <class Pack>
+inline typename Pack::Values read_patch(const Layout& layout, Index patch, const double* values) {
+    if (patch >= 0) {
+        __builtin_prefetch(values + patch + 3 * Pack::width, 0, 2);  // the next strip is not foreseen
+        return Pack::at(values + patch);
+    }
+    if (patch == Layout::no_cell) return typename Pack::Values{};
+    const Layout::Entry* entries = layout.ragged(patch);
+    double each[Pack::width] = {};
+    for (int k = 0; k < Pack::width; ++k) each[entries[k].lane] = values[entries[k].cell];
+    return Pack::at(each);
+}
+
+// Transforms the strip that starts at `column`. Returns the largest size in it.
+template <class Pack>
+double columns_there(const FourierPlan& down, const Layout& layout, Index column, const double* in, Side from,
+                     double ceiling, double* x, Halves halves) {
+    using Point = Complex<Pack>;
+    using Lanes = typename Pack::Values;
+    constexpr int lanes = Pack::width;
+    const Index n = down.length, rows = from.box.side(0);
+    const std::int32_t* patches = &layout.patches[column / lanes * layout.rows + 2 * from.box.first[0]];
+    Lanes top = {};
+    const auto leaving = [&](Index patch) {
+        Lanes v = read_patch<Pack>(layout, patch, in);
+        if (from.factors) v *= read_patch<Pack>(layout, patch, from.factors);
+        const Lanes size = v < 0 ? -v : v;
+        top = size > top ? size : top;
+        return size > ceiling ? Lanes{} : v;
+    };
+    stage<4, false>(
+        down.stages[0], [&](Index i) { return i < rows ? Point{leaving(patches[2 * i]), leaving(patches[2 * i + 1])} : Point{}; },
+        [=](Index i, const Point& v) { v.put(x, i); });
+    for (Index k = 0; k < 4; ++k) transform_quarter(down, x + k * n / 4 * 2 * lanes, false);
+    for (Index band = 0; band < halves.bands; ++band) {
+#pragma GCC unroll 2
+        for (const int right : {0, 1}) {
+            Lanes re[lanes], im[lanes];  // doubled
 #pragma GCC unroll 8
-        for (Index k = 0; k < strip; ++k) {
-            __builtin_prefetch(source + strip + k, 0, 2);
-            parts[k / lanes * 2][k % lanes] = source[k].re, parts[k / lanes * 2 + 1][k % lanes] = source[k].im;
+            for (int k = 0; k < lanes; ++k) {
+                const Index f = std::min(band * lanes + k, n / 2);
+                const Point own = Point::get(x, down.places[f]), mirror = Point::get(x, down.places[f ? n - f : 0]);
+                re[k] = right ? own.im + mirror.im : own.re + mirror.re;
+                im[k] = right ? mirror.re - own.re : own.im - mirror.im;
+            }
+            transpose<Pack>(re, std::make_integer_sequence<int, lanes>{});
+            transpose<Pack>(im, std::make_integer_sequence<int, lanes>{});
+#pragma GCC unroll 8
+            for (int k = 0; k < lanes; ++k) Point{re[k], im[k]}.put(halves.band(band), column + right * lanes + k);
+        }
+    }
+    double most = 0;
+    for (int k = 0; k < lanes; ++k) most = std::max(most, top[k]);
+    return most;
+}
+
+// The reverse. The first row of `to` is row `top` of the transform. Returns the least size.
+template <class Pack>
+double columns_back(const FourierPlan& down, const Layout& layout, Index column, Halves halves, double* x, Index top,
+                    double* out, Side to, double scale) {
+    using Point = Complex<Pack>;
+    using Lanes = typename Pack::Values;
+    constexpr int lanes = Pack::width;
+    const Index n = down.length, rows = to.box.side(0);
+    for (Index band = 0; band < halves.bands; ++band) {
+        Lanes parts[4][lanes];  // the real and imaginary parts, of the left and right columns
+#pragma GCC unroll 16
+        for (int k = 0; k < 2 * lanes; ++k) {
+            const Point v = Point::get(halves.band(band), column + k);
+            parts[k / lanes * 2][k % lanes] = v.re, parts[k / lanes * 2 + 1][k % lanes] = v.im;
         }
 #pragma GCC unroll 4
-        for (Lanes* part : parts) transpose(part);
-#pragma GCC unroll 4
-        for (Index k = 0; k < lanes; ++k) {
+        for (Lanes* part : parts) transpose<Pack>(part, std::make_integer_sequence<int, lanes>{});
+#pragma GCC unroll 8
+        for (int k = 0; k < lanes; ++k) {
             const Index f = band * lanes + k;
             if (f > n / 2) break;
-            Complex &own = x[down.places[f]], &mirror = x[down.places[f ? n - f : 0]];
-            mirror.re = parts[0][k] + parts[3][k], mirror.im = parts[2][k] - parts[1][k];
-            own.re = parts[0][k] - parts[3][k], own.im = parts[2][k] + parts[1][k];
+            Point{parts[0][k] + parts[3][k], parts[2][k] - parts[1][k]}.put(x, down.places[f ? n - f : 0]);
+            Point{parts[0][k] - parts[3][k], parts[2][k] + parts[1][k]}.put(x, down.places[f]);
         }
     }
-    transform(down, x, true);
-    double* target = out.values + to.first[0] * out.stride + to.first[1] + column;
-    for (Index i = 0, k = top; i < to.side(0); ++i, target += out.stride, k = k + 1 < n ? k + 1 : 0) {
-        __builtin_prefetch(target + strip, 1, 2);
-        std::memcpy(target, &x[k].re, sizeof(Lanes)), std::memcpy(target + lanes, &x[k].im, sizeof(Lanes));
+    for (Index k = 0; k < 4; ++k) transform_quarter(down, x + k * n / 4 * 2 * lanes, true);
+    const std::int32_t* patches = &layout.patches[column / lanes * layout.rows + 2 * to.box.first[0]];
+    double least = INFINITY;
+    Lanes least_of_lane = Lanes{} + least;
+    const auto arrive = [&](Index patch, const Lanes& v) {
+        if (patch >= 0) {
+            __builtin_prefetch(out + patch + 3 * lanes, 1, 2);
+            const Lanes size = v < 0 ? -v : v;
+            least_of_lane = size < least_of_lane ? size : least_of_lane;
+            Pack::at(out + patch) = to.factors ? v * scale * read_patch<Pack>(layout, patch, to.factors) : v * scale;
+        } else if (patch != Layout::no_cell) {
+            const Layout::Entry* entries = layout.ragged(patch);
+            double each[lanes];
+            Pack::at(each) = v;
+#pragma GCC unroll 2
+            for (int k = 0; k < lanes; ++k) {
+                const auto [lane, cell] = entries[k];
+                least = std::min(least, std::abs(each[lane]));
+                out[cell] = each[lane] * scale * (to.factors ? to.factors[cell] : 1);
+            }
+        }
+    };
+    stage<4, true>(down.stages[0], [=](Index i) { return Point::get(x, i); }, [&](Index i, const Point& v) {
+        if (const Index row = i < top ? i - top + n : i - top; row < rows)
+            arrive(patches[2 * row], v.re), arrive(patches[2 * row + 1], v.im);
+    });
+    for (int k = 0; k < lanes; ++k) least = std::min(least, least_of_lane[k]);
+    return least;
+}
+
+// The first stage along a band, of which `from` holds the columns that count.
+template <class Pack>
+void start_row(const FourierPlan& across, const double* band, const Box& from, double* x) {
+    using Point = Complex<Pack>;
+    const Index first = from.first[1], count = from.side(1);
+    stage<4, false>(
+        across.stages[0], [=](Index i) { return i < count ? Point::get(band, first + i) : Point{}; },
+        [=](Index i, const Point& v) { v.put(x, i); });
+}
+
+// Convolves one band in place, given the kernel's spectrum for it.
+template <class Pack>
+void filter_row(const FourierPlan& across, double* band, const Box& from, const Box& to, const double* real,
+                const double* imaginary, double* x) {
+    using Point = Complex<Pack>;
+    constexpr int lanes = Pack::width;
+    const Index n = across.length, left = wrapped(to.first[1] - from.first[1], n), first = to.first[1], count = to.side(1);
+    start_row<Pack>(across, band, from, x);
+    for (Index start = 0; start < n; start += n / 4) {
+        transform_quarter(across, x + start * 2 * lanes, false);
+        for (Index i = start; i < start + n / 4; ++i) {
+            const Point v = Point::get(x, i);
+            const typename Pack::Values re = Pack::at(real + i * lanes);
+            __builtin_prefetch(real + (i + n / 4) * lanes, 0, 2);
+            (imaginary ? v.times(re, Pack::at(imaginary + i * lanes)) : Point{v.re * re, v.im * re}).put(x, i);
+        }
+        transform_quarter(across, x + start * 2 * lanes, true);
     }
+    stage<4, true>(across.stages[0], [=](Index i) { return Point::get(x, i); }, [=](Index i, const Point& v) {
+        if (const Index k = i < left ? i - left + n : i - left; k < count) v.put(band, first + k);
+    });
+    // The other columns of these strips share transforms with those of `to`.
+    for (Index k = first; k % (2 * lanes); --k) Point{}.put(band, k - 1);
+    for (Index k = first + count; k % (2 * lanes); ++k) Point{}.put(band, k);
 }
 
-void row_there(const FourierPlan& across, const Complex* row, Index columns, Complex* x) {
-    std::memcpy(x, row, columns * sizeof *x);
-    std::memset(x + columns, 0, (across.length - columns) * sizeof *x);
-    transform(across, x, false);
-}
-
-VECTORIZED void multiply(Complex* x, const double* real, const double* imaginary, Index n) {
-    const Lanes *re = reinterpret_cast<const Lanes*>(real), *im = reinterpret_cast<const Lanes*>(imaginary);
-    for (Index i = 0; i < n; ++i) {
-        const Complex product = im ? x[i].times(re[i], im[i]) : Complex{x[i].re * re[i], x[i].im * re[i]};
-        x[i].re = product.re, x[i].im = product.im;
-    }
-}
-
-// Calls work(k, buffer) for each of `count` lines that `plan` transforms.
+// Calls work(pack, k, buffer) for the lines from `first` up to `last`, which `plan` transforms.
+// Returns the largest of the results.
 template <class Work>
-void for_lines(const FourierPlan& plan, Index count, Work work) {
-    in_pieces(count, piece_points / (lanes * plan.length) + 1, [&](Index first, Index last) {
-        Complex* x = line_buffer(plan.length);
-        for (Index k = first; k < last; ++k) work(k, x);
+double for_lines(const FourierPlan& plan, Index first, Index last, Work work) {
+    std::vector<double> found(last - first);
+    in_pieces(last - first, piece_points / (lanes() * plan.length) + 1, [&](Index begin, Index end) {
+        thread_local Vector memory;
+        double* x = room(memory, plan.length);
+        in_packs([&](auto pack) {
+            for (Index k = begin; k < end; ++k) found[k] = work(pack, first + k, x);
+        });
     });
+    return *std::max_element(found.begin(), found.end());
 }
 
-Complex* half_spectra(const FourierPlan& down, Raster in, const Box& from, double ceiling, Index width) {
-    thread_local Vector memory;
-    Complex* halves = room(memory, bands(down) * width);
-    for_lines(down, rounded_up(from.side(1), strip) / strip, [&](Index k, Complex* x) {
-        columns_there(down, in, from, ceiling, k * strip, x, halves, width);
+template <class Work>
+double for_strips(const FourierPlan& down, const Box& box, Work work) {
+    const Index width = strip();
+    return for_lines(down, box.first[1] / width, rounded_up(box.last[1], width) / width,
+                     [&](auto pack, Index k, double* x) { return work(pack, k * width, x); });
+}
+
+double transform_columns(const FourierPlan& down, const Layout& layout, const double* in, Side from, double ceiling,
+                         Halves halves) {
+    return for_strips(down, from.box, [&](auto pack, Index column, double* x) {
+        return columns_there<decltype(pack)>(down, layout, column, in, from, ceiling, x, halves);
     });
-    return halves;
 }
 
 }  // namespace
 
-Index FourierPlan::fast_length(Index least) {
-    Index best = 0;
-    for (Index length : {1, 3, 5, 9, 15, 25, 27}) {
-        while (length < least) length *= 2;
-        if (!best || length < best) best = length;
-    }
-    return best;
-}
-
-FourierPlan::FourierPlan(Index length) : length(length), places(length) {
-    Index rest = length;
-    for (const int radix : {4, 2, 3, 5})
-        for (; rest % radix == 0; rest /= radix) radices.push_back(radix);
-    for (Index k = 0; k < length; ++k) {
-        const long double angle = 2 * std::acos(-1.0L) * k / length;
-        twiddles.push_back(std::cos(angle)), twiddles.push_back(-std::sin(angle));
-        Index digits = k, gap = length;
-        for (const int radix : radices) places[k] += digits % radix * (gap /= radix), digits /= radix;
+Layout::Layout(const std::vector<Place>& places, std::array<Index, 2> shape)
+    : rows(shape[0]), width(rounded_up(shape[1], strip())) {
+    const Index size = lanes();
+    std::vector<std::int32_t> cell_at(rows * width, no_cell);
+    for (std::size_t i = 0; i < places.size(); ++i) cell_at[places[i][0] * width + places[i][1]] = i;
+    for (Index column = 0; column < width; column += 2 * size) {
+        for (Index k = 0; k < 2 * rows; ++k) {
+            const std::int32_t* cells = &cell_at[k / 2 * width + column + k % 2 * size];
+            bool regular = true;
+            for (Index j = 1; j < size; ++j) regular &= cells[j] == (cells[0] == no_cell ? no_cell : cells[0] + j);
+            patches.push_back(regular ? cells[0] : no_cell - 1 - Index(entries.size()));
+            if (regular) continue;
+            for (std::int32_t j = 0; j < size; ++j)
+                if (cells[j] != no_cell) entries.push_back({j, cells[j]});
+            while (entries.size() % size) entries.push_back(entries.back());
+        }
     }
 }
 
 CircularConvolution::CircularConvolution(const Vector& weights, std::array<Index, 2> sides, std::array<Index, 2> shape)
     : down(shape[0]), across(shape[1]) {
-    const auto [rows, columns] = shape;
-    const Index stride = columns + Raster::margin, width = rounded_up(columns, strip);
+    const Index rows = shape[0], columns = shape[1], size = lanes();
     // The kernel's transform and the input's are each doubled, and nothing else divides by the size.
     const double scale = 0.25 / (rows * columns);
-    Vector kernel(rows * stride);
+    Vector kernel(rows * columns);
     for (Index i = 0; i < sides[0]; ++i)
         for (Index j = 0; j < sides[1]; ++j)
-            kernel[wrapped(i - sides[0] / 2, rows) * stride + wrapped(j - sides[1] / 2, columns)] +=
+            kernel[wrapped(i - sides[0] / 2, rows) * columns + wrapped(j - sides[1] / 2, columns)] +=
                 scale * weights[i * sides[1] + j];
-    const Complex* halves = half_spectra(down, {kernel.data(), stride}, {{0, 0}, shape}, INFINITY, width);
-    Complex* x = line_buffer(columns);
+    std::vector<Place> places;
+    for (std::int32_t i = 0; i < rows; ++i)
+        for (std::int32_t j = 0; j < columns; ++j) places.push_back({i, j});
+    const Layout layout(places, shape);
+    const Halves halves(down, layout);
+    const Box whole{{0, 0}, shape};
+    transform_columns(down, layout, kernel.data(), {whole, nullptr}, INFINITY, halves);
+    real.resize(halves.bands * columns * size), imaginary.resize(real.size());
+    for_lines(across, 0, halves.bands, [&](auto pack, Index band, double* x) {
+        start_row<decltype(pack)>(across, halves.band(band), whole, x);
+        for (Index k = 0; k < 4; ++k) transform_quarter(across, x + k * columns / 4 * 2 * size, false);
+        for (Index i = 0, own = band * columns * size; i < columns; ++i, own += size)
+            pack.at(&real[own]) = pack.at(x + 2 * i * size), pack.at(&imaginary[own]) = pack.at(x + (2 * i + 1) * size);
+        return 0;
+    });
     double largest = 0, asymmetry = 0;
-    for (Index band = 0; band < bands(down); ++band) {
-        row_there(across, halves + band * width, columns, x);
-        for (Index k = 0; k < columns * lanes; ++k) {
-            real.push_back(x[k / lanes].re[k % lanes]), imaginary.push_back(x[k / lanes].im[k % lanes]);
-            largest = std::max(largest, std::abs(real.back())), asymmetry = std::max(asymmetry, std::abs(imaginary.back()));
-        }
-    }
+    for (std::size_t i = 0; i < real.size(); ++i)
+        largest = std::max(largest, std::abs(real[i])), asymmetry = std::max(asymmetry, std::abs(imaginary[i]));
     if (asymmetry <= 1e-15 * largest) imaginary = Vector();  // mere rounding
 }
 
-void CircularConvolution::apply(Raster in, Box from, double ceiling, Raster out, Box to) const {
-    // An odd width keeps the bands from competing for the same places in the cache.
-    const Index n = across.length, kept = to.side(1), width = rounded_up(std::max(from.side(1), kept), strip) + 1;
-    const Index top = wrapped(to.first[0] - from.first[0], down.length), left = wrapped(to.first[1] - from.first[1], n);
-    Complex* halves = half_spectra(down, in, from, ceiling, width);
-    for_lines(across, bands(down), [&](Index band, Complex* x) {
-        Complex* row = halves + band * width;
-        row_there(across, row, from.side(1), x);
-        const Index own = band * n * lanes;
-        multiply(x, &real[own], imaginary.empty() ? nullptr : &imaginary[own], n);
-        transform(across, x, true);
-        const Index unwrapped = std::min(kept, n - left);
-        std::memcpy(row, x + left, unwrapped * sizeof *x);
-        std::memcpy(row + unwrapped, x, (kept - unwrapped) * sizeof *x);
-        std::memset(row + kept, 0, (rounded_up(kept, strip) - kept) * sizeof *x);
+CircularConvolution::Extremes CircularConvolution::apply(const Layout& layout, const double* in, Side from,
+                                                         double ceiling, double* out, Side to, double scale) const {
+    const Halves halves(down, layout);
+    const double largest = transform_columns(down, layout, in, from, ceiling, halves);
+    for_lines(across, 0, halves.bands, [&](auto pack, Index band, double* x) {
+        const Index own = band * across.length * pack.width;
+        filter_row<decltype(pack)>(across, halves.band(band), from.box, to.box, &real[own],
+                                   imaginary.empty() ? nullptr : &imaginary[own], x);
+        return 0;
     });
-    for_lines(down, rounded_up(kept, strip) / strip, [&](Index k, Complex* x) {
-        columns_back(down, halves, width, k * strip, x, top, out, to);
+    const Index top = wrapped(to.box.first[0] - from.box.first[0], down.length);
+    const double least = -for_strips(down, to.box, [&](auto pack, Index column, double* x) {
+        return -columns_back<decltype(pack)>(down, layout, column, halves, x, top, out, to, scale);
     });
+    return {largest, least};
 }
 
 }  // namespace notake

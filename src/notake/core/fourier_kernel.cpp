@@ -4,8 +4,6 @@
 #include <limits>
 #include <stdexcept>
 
-#include "threads.hpp"
-
 namespace notake {
 namespace {
 
@@ -14,8 +12,6 @@ namespace {
 constexpr double noise = 2e-15, resolved = 1e-9, layer_depth = 1e-6;
 constexpr double mixed = 1e-3;  // more of the other sign than a step's undershoot could be
 constexpr std::size_t most_shapes = 16;  // whose spectra are kept
-
-using Place = FourierKernel::Place;
 
 constexpr Box nowhere{{std::numeric_limits<std::int32_t>::max(), std::numeric_limits<std::int32_t>::max()}, {0, 0}};
 
@@ -36,77 +32,41 @@ Box overlap(Box a, const Box& b) {
     return a;
 }
 
-double& at(Raster raster, Place place) { return raster.values[place[0] * raster.stride + place[1]]; }
+Box around(const std::vector<Place>& places) {
+    Box box = nowhere;
+    for (const Place& place : places) cover(box, place);
+    if (box.first != std::array<Index, 2>{}) throw std::invalid_argument("the rows and columns must start at 0");
+    return box;
+}
+
 double unless_noise(double value, double top) { return std::abs(value) < noise * top ? 0 : value; }
 
-// to = from * factors. Returns the largest size of `to`.
-VECTORIZED double scatter(const double* from, const double* factors, double* to, Index n) {
-    double most = 0;
-#pragma omp simd reduction(max : most)
-    for (Index i = 0; i < n; ++i) {
-        to[i] = factors ? from[i] * factors[i] : from[i];
-        most = std::abs(to[i]) > most ? std::abs(to[i]) : most;
-    }
-    return most;
+VECTORIZED bool has_both_signs(const double* in, Index n) {
+    double lowest = 0, highest = 0;
+#pragma omp simd reduction(min : lowest) reduction(max : highest)
+    for (Index i = 0; i < n; ++i) lowest = in[i] < lowest ? in[i] : lowest, highest = in[i] > highest ? in[i] : highest;
+    return std::min(-lowest, highest) > mixed * std::max(-lowest, highest);
 }
-
-// Likewise, but returns the least size of `from`.
-VECTORIZED double gather(const double* from, const double* factors, double* to, Index n) {
-    double least = INFINITY;
-#pragma omp simd reduction(min : least)
-    for (Index i = 0; i < n; ++i) {
-        least = std::abs(from[i]) < least ? std::abs(from[i]) : least;
-        to[i] = factors ? from[i] * factors[i] : from[i];
-    }
-    return least;
-}
-
-const double* from_cell(const Vector& factors, Index cell) { return factors.empty() ? nullptr : &factors[cell]; }
 
 }  // namespace
 
 FourierKernel::FourierKernel(std::vector<Place> places_, Vector weights_, std::array<Index, 2> sides, Vector leaving_,
                              Vector arriving_, OperatorPtr direct_, double most_layers)
-    : cells(places_.size()),
+    : Operator(places_.size()),
       places(std::move(places_)),
+      whole(around(places)),
+      layout(places, whole.last),
       weights(std::move(weights_)),
       sides(sides),
       leaving(std::move(leaving_)),
       arriving(std::move(arriving_)),
       direct(std::move(direct_)),
       most_layers(most_layers) {
-    for (const Place& place : places) cover(whole, place);
-    const bool fits = cells > 0 && whole.first == std::array<Index, 2>{} && sides[0] % 2 && sides[1] % 2 &&
-                      Index(leaving.size()) == cells && Index(arriving.size()) == cells &&
-                      (!direct || direct->cells == cells);
+    const bool fits = sides[0] % 2 && sides[1] % 2 && Index(leaving.size()) == cells &&
+                      Index(arriving.size()) == cells && (!direct || direct->cells == cells);
     if (!fits) throw std::invalid_argument("the parts of the kernel do not fit together");
-    for (Index i = 0; i < cells; ++i) {
-        if (i > 0 && places[i] == Place{places[i - 1][0], places[i - 1][1] + 1}) ++runs.back().length;
-        else runs.push_back({i, 1, places[i]});
-    }
     for (Vector* factors : {&leaving, &arriving})
         if (std::count(factors->begin(), factors->end(), 1.0) == cells) factors->clear();
-}
-
-template <class Work>
-double FourierKernel::most_over_runs(Work work) const {
-    const Index count = runs.size(), length = count * vector_piece / cells + 1;
-    std::vector<double> most(count / length + 1, -INFINITY);
-    in_pieces(count, length, [&](Index first, Index last) {
-        double own = -INFINITY;
-        for (Index k = first; k < last; ++k) own = std::max(own, work(runs[k]));
-        most[first / length] = own;
-    });
-    return *std::max_element(most.begin(), most.end());
-}
-
-// Writes the numbers that leave each cell, and returns the largest.
-double FourierKernel::release(const double* in, Raster raster) const {
-    in_pieces(whole.last[0] * raster.stride, vector_piece,
-              [&](Index first, Index last) { std::fill(raster.values + first, raster.values + last, 0.0); });
-    return most_over_runs([&](const Run& run) {
-        return scatter(in + run.cell, from_cell(leaving, run.cell), &at(raster, run.place), run.length);
-    });
 }
 
 Box FourierKernel::widened(Box box) const {
@@ -114,7 +74,8 @@ Box FourierKernel::widened(Box box) const {
     return box;
 }
 
-void FourierKernel::convolve(Raster in, Box from, double ceiling, Raster out, Box to) const {
+CircularConvolution::Extremes FourierKernel::convolve(const double* in, Box from, double ceiling, double* out, Box to,
+                                                      double scale) const {
     std::array<Index, 2> shape;
     for (const int axis : {0, 1}) {
         // Long enough that nothing reaches `to` the other way round.
@@ -129,57 +90,49 @@ void FourierKernel::convolve(Raster in, Box from, double ceiling, Raster out, Bo
         if (!kept) kept = std::make_shared<CircularConvolution>(weights, sides, shape);
         convolution = kept;
     }
-    convolution->apply(in, from, ceiling, out, to);
+    const auto factors = [](const Vector& own) { return own.empty() ? nullptr : own.data(); };
+    return convolution->apply(layout, in, {from, factors(leaving)}, ceiling, out, {to, factors(arriving)}, scale);
 }
 
-void FourierKernel::apply(const double* in, double* out) const {
-    thread_local Vector memory;
-    // Rows start on cache lines, an odd number of them apart.
-    const Index stride = ((whole.last[1] + Raster::margin + 7) / 8 | 1) * 8, size = whole.last[0] * stride;
-    if (Index(memory.size()) < 2 * size) memory.resize(2 * size);
-    const Raster released{memory.data(), stride}, result{memory.data() + size, stride};
-    const double top = release(in, result);
-    convolve(result, whole, INFINITY, result, whole);
-    const double least = -most_over_runs([&](const Run& run) {
-        return -gather(&at(result, run.place), from_cell(arriving, run.cell), out + run.cell, run.length);
-    });
+void FourierKernel::apply(const double* in, double* out, double scale) const {
+    // As for a species that is absent.
+    if (std::all_of(in, in + cells, [](double v) { return v == 0; })) return void(std::fill_n(out, cells, 0.0));
+    const auto [top, least] = convolve(in, whole, INFINITY, out, whole, scale);
     if (!(least < resolved * top && top < INFINITY)) return;
-    double lowest = 0, highest = 0;
-#pragma omp simd reduction(min : lowest) reduction(max : highest)
-    for (Index i = 0; i < cells; ++i) lowest = in[i] < lowest ? in[i] : lowest, highest = in[i] > highest ? in[i] : highest;
-    if (std::min(-lowest, highest) > mixed * std::max(-lowest, highest)) {
-        for (Index i = 0; i < cells; ++i) out[i] = unless_noise(at(result, places[i]), top) != 0 ? out[i] : 0;
+    if (has_both_signs(in, cells)) {
+        for (Index i = 0; i < cells; ++i) out[i] = unless_noise(out[i], top * gain(i, scale));
         return;
     }
-    release(in, released);
     if (direct) {
         double faintest = top;
-        for (const Place place : places)
-            if (const double size = std::abs(at(released, place)); size > 0) faintest = std::min(faintest, size);
+        for (Index i = 0; i < cells; ++i)
+            if (const double size = released(in, i); size > 0) faintest = std::min(faintest, size);
         const double deeper = std::floor((std::log(faintest) - std::log(top)) / std::log(layer_depth));
-        if (deeper > 0 && deeper + 1 > most_layers) return direct->apply(in, out, 1);
+        if (deeper > 0 && deeper + 1 > most_layers) return direct->apply(in, out, scale);
     }
-    resolve(released, result, top, out);
-    for (std::size_t i = 0; i < arriving.size(); ++i) out[i] *= arriving[i];
+    resolve(in, top, out, scale);
 }
 
-// `result` is the transform of all of `in`. What one layer alone sends to a cell is the difference
-// between the transform that starts with that layer and the transform that starts with the next.
-void FourierKernel::resolve(Raster in, Raster result, double top, double* out) const {
+// `out` starts as the transform of all of `in`. What one layer alone sends to a cell is the
+// difference between the transform that starts with that layer and the one that starts with the next.
+void FourierKernel::resolve(const double* in, double top, double* out, double scale) const {
     struct Doubt {
         Index cell;
         double transformed;
     };
     thread_local std::vector<Doubt> doubts_kept;
-    thread_local std::vector<Place> faint_kept;
+    thread_local std::vector<Index> faint_kept;
+    thread_local Vector result_kept;
     auto& doubts = doubts_kept;
     auto& faint = faint_kept;
+    auto& result = result_kept;
     doubts.clear(), faint.clear();
+    if (Index(result.size()) < cells) result.resize(cells);
     Box wanted = nowhere;
     for (Index i = 0; i < cells; ++i) {
-        const double size = std::abs(at(in, places[i]));
-        if (size <= layer_depth * top && size > 0) faint.push_back(places[i]);
-        if (!(std::abs(out[i] = at(result, places[i])) < resolved * top)) continue;
+        const double size = released(in, i);
+        if (size <= layer_depth * top && size > 0) faint.push_back(i);
+        if (!(std::abs(out[i]) < resolved * top * gain(i, scale))) continue;
         doubts.push_back({i, out[i]});
         out[i] = 0;
         cover(wanted, places[i]);
@@ -190,22 +143,22 @@ void FourierKernel::resolve(Raster in, Raster result, double top, double* out) c
         Box from = nowhere;
         double next_top = 0;
         std::size_t count = 0;
-        for (const Place place : faint) {
-            const double size = std::abs(at(in, place));
-            if (size > ceiling || !holds(within_reach, place)) continue;
-            faint[count++] = place, next_top = std::max(next_top, size);
-            cover(from, place);
+        for (const Index i : faint) {
+            const double size = released(in, i);
+            if (size > ceiling || !holds(within_reach, places[i])) continue;
+            faint[count++] = i, next_top = std::max(next_top, size);
+            cover(from, places[i]);
         }
         if (!count) break;
         faint.resize(count);
         const Box to = overlap(wanted, widened(from));
-        convolve(in, from, next_top, result, to);
+        convolve(in, from, next_top, result.data(), to, scale);
         wanted = nowhere, count = 0;
         for (const auto [i, transformed] : doubts) {
             const bool reached = holds(to, places[i]);
-            const double rest = reached ? at(result, places[i]) : 0;
-            out[i] += unless_noise(transformed - rest, top);
-            if (!reached || std::abs(out[i] + rest) >= resolved * next_top) {
+            const double rest = reached ? result[i] : 0;
+            out[i] += unless_noise(transformed - rest, top * gain(i, scale));
+            if (!reached || std::abs(out[i] + rest) >= resolved * next_top * gain(i, scale)) {
                 out[i] += rest;
             } else {
                 doubts[count++] = {i, rest};
@@ -215,7 +168,7 @@ void FourierKernel::resolve(Raster in, Raster result, double top, double* out) c
         doubts.resize(count);
         top = next_top;
     }
-    for (const auto [i, transformed] : doubts) out[i] += unless_noise(transformed, top);
+    for (const auto [i, transformed] : doubts) out[i] += unless_noise(transformed, top * gain(i, scale));
 }
 
 }  // namespace notake

@@ -14,39 +14,30 @@
 namespace notake {
 
 // diag(arriving) K diag(leaving), where K convolves over the raster that the cells lie in.
-class FourierKernel {
+class FourierKernel final : public Operator {
 public:
-    using Place = std::array<std::int32_t, 2>;  // a row and a column, from 0
     // `weights` has odd `sides`, and no displacement in the middle. If there is a `direct` form of
     // the same map, it is used for inputs that would need more than `most_layers`.
     FourierKernel(std::vector<Place> places, Vector weights, std::array<Index, 2> sides, Vector leaving,
                   Vector arriving, OperatorPtr direct, double most_layers);
-    void apply(const double* in, double* out) const;
-
-    const Index cells;
+    void apply(const double* in, double* out, double scale) const override;
 
 private:
-    // Cells that lie side by side in a row.
-    struct Run {
-        Index cell, length;
-        Place place;
-    };
-
-    double release(const double* in, Raster raster) const;
-    template <class Work>
-    double most_over_runs(Work work) const;
-    void convolve(Raster in, Box from, double ceiling, Raster out, Box to) const;
-    void resolve(Raster in, Raster result, double top, double* out) const;
+    double released(const double* in, Index i) const { return std::abs(leaving.empty() ? in[i] : in[i] * leaving[i]); }
+    double gain(Index i, double scale) const { return std::abs(arriving.empty() ? scale : scale * arriving[i]); }
+    CircularConvolution::Extremes convolve(const double* in, Box from, double ceiling, double* out, Box to,
+                                           double scale) const;
+    void resolve(const double* in, double top, double* out, double scale) const;
     Box widened(Box box) const;
 
     const std::vector<Place> places;
+    const Box whole;
+    const Layout layout;
     const Vector weights;
     const std::array<Index, 2> sides;
     Vector leaving, arriving;  // empty if all are 1
     const OperatorPtr direct;
     const double most_layers;
-    std::vector<Run> runs;
-    Box whole{{0, 0}, {0, 0}};
     mutable std::mutex mutex;
     mutable std::map<std::array<Index, 2>, std::shared_ptr<const CircularConvolution>> by_shape;
 };

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fourier_kernel.hpp"
+
 namespace notake {
 namespace {
 
@@ -40,8 +42,9 @@ RareCells::RareCells(const System& system, const double* y, const std::vector<do
       followed(system.size()) {
     const Jacobian& pattern = system.pattern;
     // An FFT leaves rounding errors of the size of the largest cell's in every cell.
-    const bool noisy = std::any_of(pattern.couplings.begin(), pattern.couplings.end(),
-                                   [](const OperatorPtr& op) { return dynamic_cast<External*>(op.get()); });
+    const bool noisy = std::any_of(pattern.couplings.begin(), pattern.couplings.end(), [](const OperatorPtr& op) {
+        return dynamic_cast<FourierKernel*>(op.get()) || dynamic_cast<External*>(op.get());
+    });
     // A lone population in constant conditions returns to a place only by spreading there.
     const bool lone = pattern.states == 1 && cells > few_cells && !system.changes_with_time();
     wanted.assign(pattern.states, cells > 1 && !noisy);
