@@ -12,7 +12,7 @@ from notake.solvers import crowded_edge, linear, rightmost
 from notake.solvers.arnoldi import Approximate
 from notake.solvers.dominance import STRIP, enclosing_radius, is_dominant
 from notake.solvers.eigenvalues import leading_eigenvalue
-from notake.solvers.fourier import convolution
+from notake.solvers.fourier import convolution, over_raster
 from notake.solvers.jacobian import Structure
 from notake.solvers.operators import LineLaplacian, Matrix
 from notake.studies.shards import thread_count
@@ -69,6 +69,33 @@ def test_the_fft_matches_direct_sums(shape, sides, symmetric):
     weights += symmetric * np.flip(weights)
     expected = signal.convolve(values, weights, "same", "direct")
     np.testing.assert_allclose(convolution(weights, shape)(values), expected, 1e-13)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_dispersal_among_scattered_cells_matches_the_direct_sum(shuffled):
+    """The sizes call for every radix, and the densities for several layers."""
+    rng = np.random.default_rng(0)
+    for shape in [(1, 3), (10, 17), (30, 55), (64, 95), (100, 155), (280, 5), (3, 390)]:
+        sea = rng.uniform(size=shape) < np.linspace(0.3, 1.5, shape[1])
+        sea[0, 0] = True
+        places = np.argwhere(sea)
+        places = (rng.permutation(places) if shuffled else places).T
+        weights = rng.uniform(0.1, 1, (5, 7))
+        leaving, arriving = rng.uniform(0.1, 10, (2, sea.sum()))
+        values, released = 10 ** (-0.3 * places.sum(axis=0)), np.zeros(shape)
+        released[tuple(places)] = values * leaving
+        expected = arriving * signal.convolve2d(released, weights, "same")[tuple(places)]
+        found = over_raster(places, weights, leaving, arriving).apply(values)
+        np.testing.assert_allclose(found, expected, 1e-6)
+
+
+@pytest.mark.parametrize("sites", [1, 3, 4, 1030])
+def test_products_with_rows_of_any_length_match_scipy(sites):
+    rng = np.random.default_rng(0)
+    links = rng.uniform(size=(sites, sites))
+    links *= links < rng.uniform(-0.2, 1, (sites, 1))
+    values = rng.uniform(size=sites)
+    np.testing.assert_allclose(Matrix(links)(values), links @ values, 1e-13)
 
 
 def test_patches_of_any_density_keep_their_larvae_and_seed_no_others():

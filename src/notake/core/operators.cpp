@@ -4,8 +4,10 @@
 #include <cmath>
 #include <cstring>
 #include <map>
+#include <mutex>
 #include <stdexcept>
 
+#include "sliced_rows.hpp"
 #include "threads.hpp"
 #include "vectors.hpp"
 
@@ -144,11 +146,17 @@ void LineLaplacian::add_row(Index i, double factor, double* target, Index stride
     if (i < cells - 1) target[stride] += factor * neighbour;
 }
 
+struct Sparse::ForProducts {
+    std::once_flag made;
+    std::optional<SlicedRows> rows;
+};
+
 Sparse::Sparse(std::vector<std::int64_t> starts_, std::vector<std::int32_t> columns_, Vector values_)
     : Operator(Index(starts_.size()) - 1),
       starts(std::move(starts_)),
       columns(std::move(columns_)),
-      values(std::move(values_)) {
+      values(std::move(values_)),
+      for_products(std::make_shared<ForProducts>()) {
     const bool consistent =
         cells >= 0 && starts.front() == 0 && std::is_sorted(starts.begin(), starts.end()) &&
         starts.back() == Index(values.size()) && columns.size() == values.size() &&
@@ -163,24 +171,8 @@ void Sparse::add_row(Index i, double factor, double* target, Index stride) const
 }
 
 void Sparse::apply(const double* in, double* out, double scale) const {
-    const Index rows_in_piece = cells * vector_piece / Index(values.size() + 1) + 1;
-    in_pieces(cells, rows_in_piece, [&](Index first, Index last) {
-        const std::int32_t* column = columns.data();
-        const double* value = values.data();
-        for (Index i = first; i < last; ++i) {
-            // Four sums, so that an addition need not wait for the last.
-            Pair low = {}, high = {};
-            auto k = starts[i];
-            for (; k + 4 <= starts[i + 1]; k += 4) {
-                low += Pair{value[k], value[k + 1]} * Pair{in[column[k]], in[column[k + 1]]};
-                high += Pair{value[k + 2], value[k + 3]} * Pair{in[column[k + 2]], in[column[k + 3]]};
-            }
-            double rest = 0;
-            for (; k < starts[i + 1]; ++k) rest += value[k] * in[column[k]];
-            low += high;
-            out[i] = scale * (low[0] + low[1] + rest);
-        }
-    });
+    std::call_once(for_products->made, [this] { for_products->rows.emplace(*this); });
+    for_products->rows->apply(in, out, scale);
 }
 
 double Sparse::diagonal(Index i) const {

@@ -80,6 +80,8 @@ struct Sparse final : Operator {
     void add_row(Index i, double factor, double* target, Index stride) const override;
 
 private:
+    struct ForProducts;  // made by the first product, and shared by copies
+    std::shared_ptr<ForProducts> for_products;
     Reach extent;
 };
 
