@@ -29,11 +29,14 @@ class Split:
 def split_text(path: Path, encoding: str | None) -> Split:
     """Lines that start with # are among the rows: they may be comments, headings or labels."""
     text = read_text(path, encoding, remedy=", or name its code page, as in `encoding: cp1252`")
-    lines = re.sub(r"(?i)\A\"?sep=.\"?(?=\n)", "", text).split("\n")
+    lines = text.split("\n")
+    if len(lines) > 1 and re.fullmatch(r'(?i)"?sep=."?', lines[0]):
+        lines[0] = ""
     starts = re.compile(rf"[ \t]*{HASH}", re.IGNORECASE).match
-    hashed = {n: line.strip() for n, line in enumerate(lines, 1) if "#" in line and starts(line)}
+    numbered = enumerate(lines if "#" in text else [], 1)
+    hashed = {n: line.strip() for n, line in numbered if starts(line)}
     # They are split one by one, so that a stray quote in a comment does not open a cell.
-    plain = ["" if n in hashed else line for n, line in enumerate(lines, 1)]
+    plain = ["" if n in hashed else line for n, line in enumerate(lines, 1)] if hashed else lines
     delimiter = _delimiter(plain if any(plain) else lines)
     if delimiter == " ":
         plain = [line.strip(" ") for line in plain]

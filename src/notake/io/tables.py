@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from operator import itemgetter
 from pathlib import Path
 from typing import Literal
@@ -86,10 +86,10 @@ class Table:
         """A column's numbers, by default below its heading. Each distinct cell is parsed once."""
         rows = range(1, len(self.rows)) if rows is None else rows
         cells = [self.rows[row][column] for row in rows]
-        first = dict(zip(reversed(cells), reversed(rows), strict=True))
-        parsed = {
-            cell: self.number(row, column) for cell, row in sorted(first.items(), key=itemgetter(1))
-        }
+        parsed: dict[str, float] = {}
+        for row, cell in zip(rows, cells, strict=True):
+            if cell not in parsed:
+                parsed[cell] = self.number(row, column)
         return np.fromiter(map(parsed.get, cells), float, len(cells))
 
     def matching(self, name: str, wanted: str | list[str], what: str) -> NDArray[np.bool_]:
@@ -193,8 +193,10 @@ def read_table(path: Path, options: TableOptions | None = None, **keys: str | No
 def read_cells(path: Path, options: TableOptions) -> Table:
     """As `read_table`, but the first row is left where it stands, as a matrix needs."""
     split = _split(path, options)
-    rows = _trimmed(split.rows)
-    rows, remarks = without_comments(rows, split, options.comments, path)
+    distinct = set(chain.from_iterable(map(itemgetter(1), split.rows)))
+    rows, remarks = _trimmed(split.rows, distinct), list[str]()
+    if any("#" in cell for cell in distinct):
+        rows, remarks = without_comments(rows, split, options.comments, path)
     if not rows:
         raise InputError("holds no table; is this the right file?", file=path)
     # A title fills one cell where the rows below fill several.
@@ -254,12 +256,11 @@ def _filled(row: list[str]) -> int:
     return len(row) - row.count("")
 
 
-def _trimmed(rows: list[Row]) -> list[Row]:
-    """Without empty rows. Each distinct cell is looked at once."""
-    distinct = set(chain.from_iterable(map(itemgetter(1), rows)))
+def _trimmed(rows: list[Row], distinct: set[str]) -> list[Row]:
+    """Without empty rows. Each of the `distinct` cells is looked at once."""
     if changed := {cell: trim for cell in distinct if (trim := _trim(cell)) != cell}:
         rows = [(line, [changed.get(cell, cell) for cell in row]) for line, row in rows]
-    return [row for row in rows if any(row[1])]
+    return list(compress(rows, map(any, map(itemgetter(1), rows))))
 
 
 def _trim(cell: str) -> str:
