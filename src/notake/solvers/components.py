@@ -33,22 +33,25 @@ def by_components(
     structure = jacobian.structure
     operators = {*structure.couplings, *structure.moving.values()}
     links: Any = sum(abs(operator.sparse_form().direct) for operator in operators)
-    count, labels = connected_components(links, connection="strong")
-    if count == 1:
+    sets, labels = connected_components(links, connection="strong")
+    if sets == 1:
         return of_large(jacobian)
     sizes = np.bincount(labels)[labels]
     found: list[np.ndarray] = []
-    matrix, large = assembled(jacobian), []
+    # Set by set, from the smallest, so that each is a block on the diagonal.
+    in_order = np.lexsort((labels, sizes))
+    unknowns = (in_order[:, None] + structure.cells * np.arange(structure.states)).ravel()
+    matrix, large = assembled(jacobian)[unknowns][:, unknowns], []
 
     def leading() -> complex:
         values = np.concatenate(found)
         return values[leading_index(values, yearly=yearly)]  # type: ignore[no-any-return]
 
-    for size in np.unique(sizes).tolist():
-        cells = np.flatnonzero(sizes == size)
-        cells = cells[np.argsort(labels[cells], kind="stable")]
-        unknowns = (cells[:, None] + structure.cells * np.arange(structure.states)).ravel()
-        part, order = matrix[unknowns][:, unknowns].tocoo(), size * structure.states
+    alike = np.unique(sizes[in_order], return_index=True, return_counts=True)
+    for size, first, count in zip(*alike, strict=True):
+        cells, order = in_order[first : first + count], size * structure.states
+        own = slice(first * structure.states, (first + count) * structure.states)
+        part = matrix[own, own].tocoo()
         part.data *= part.row // order == part.col // order
         if order <= _LARGEST_DENSE:
             blocks = np.zeros((len(cells) // size, order, order))
