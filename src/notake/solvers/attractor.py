@@ -19,7 +19,7 @@ from notake.solvers.invariants import find_level_set
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.level_set import LevelSet
 from notake.solvers.near_zero import dying_out, is_linear_when_rare, limit_jacobian
-from notake.solvers.newton import Root, distance, newton
+from notake.solvers.newton import NEARLY_LINEAR, Root, distance, newton
 from notake.solvers.return_map import LEAST_PERIODS, ReturnMap
 from notake.solvers.scales import class_floors
 from notake.solvers.stability import NEUTRAL, is_resolved, pace, stability_of
@@ -177,9 +177,8 @@ class _Search:
         if self.attempts > _ATTEMPTS_WITHOUT_TOTALS:
             self._finds_totals()
         # A state far below its peak may be dying out, and then has its whole size to go.
-        # For the others, a longer first step than this would fail `_gap_if_linear`.
         scale = self.fine_scale
-        reach = np.where(scale <= 2 * _NEAR * self.scale, 1.5, 1.25 * _NEAR)
+        reach = np.where(scale <= 2 * _NEAR * self.scale, 1.2, _NEAR)
         root = newton(self.dynamics, self.y, scale, reach, self.level)
         if root is None or (gap := self._gap_if_linear(root)) > _NEAR:
             if self.longest_step < np.inf:
@@ -246,7 +245,7 @@ class _Search:
         gaps = np.abs(self.y - root.state).max(axis=1) / own
         dying = ~root.state.any(axis=1)
         gap = float(np.where(dying, gaps * own / self.scale, gaps).max())
-        linear = missed <= np.where(dying, 0.2 * gaps, 0.2 * gap) + 1e-9
+        linear = missed <= NEARLY_LINEAR * np.where(dying, gaps, gap) + 1e-9
         return gap if linear.all() else np.inf
 
     def _stability_at(self, state: Array, jacobian: Jacobian) -> tuple[complex, list[str]]:

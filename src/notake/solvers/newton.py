@@ -13,6 +13,8 @@ from notake.solvers.linear import shifted_solver
 # The share of a step that an iterative solve may get wrong. Each step then gains up to four digits,
 # which costs fewer products in all than exact steps do (Dembo, Eisenstat & Steihaug 1982).
 _FORCING = 1e-4
+# The share of the way to a root by which the first step may miss it, in a nearly linear system.
+NEARLY_LINEAR = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def newton(
     dynamics: Dynamics,
     start: Array,
     scale: Array,
-    reach: Array | float = np.inf,
+    reach: Array | None = None,
     level: LevelSet | None = None,
 ) -> Root | None:
     """A non-negative equilibrium, with extinct states exactly zero, or None.
@@ -40,7 +42,7 @@ def newton(
     Args:
         start: shape (states, cells).
         scale: each state's typical size.
-        reach: a first step longer than this many scales ends the search.
+        reach: the search ends once it is plain that the root is more than this many scales away.
         level: the conserved totals that the equilibrium must have.
     """
     rates = dynamics.rates(start)
@@ -63,15 +65,14 @@ def newton(
             step = solve(excess[rows].ravel()).reshape(len(moving), -1)
         except UnsolvedError:
             return None
-        sizes = np.abs(step) / own_scale[:, None]
-        size = float(sizes.max())
-        if iteration == 0:
-            longest = reach[rows, None] if isinstance(reach, np.ndarray) else reach
-            if not (sizes <= longest).all():
-                return None
+        size = float((np.abs(step) / own_scale[:, None]).max())
         if not size <= max(previous, 1e-8):
             return None
         y[rows] += step
+        if reach is not None:
+            to_come = np.abs(step).max(axis=1) * (1 if iteration else NEARLY_LINEAR)
+            if (np.abs(y - start)[rows].max(axis=1) - to_come > reach[rows] * own_scale).any():
+                return None
         if iteration == 0:
             first = y.copy()
         # Rounding bounds the accuracy of an ill-conditioned system.
