@@ -63,7 +63,7 @@ class SteadyState(Analysis):
             )
         if isinstance(found.eigenvalue, Approximate):
             result.warnings.append(
-                "a current, or many oscillations that fade almost alike, blur leading_eigenvalue: "
+                "a current, or a crowd of similar oscillations, blurs leading_eigenvalue: "
                 "the steady state is stable, but the value is approximate"
             )
         result.variables = _variables(system, found) | cycle
