@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,7 +36,7 @@ class EquationModel(Model):
     fleets: tuple[FleetForm, ...] = ()
     plain: "EquationModel | None" = None
     _with_fleets: dict[tuple[FleetForm, ...], "EquationModel"] = field(default_factory=dict)
-    _compiled: dict[Form, "Equations"] = field(default_factory=dict)
+    _compiled: dict[Form, "Equations"]
 
     @classmethod
     def read(
@@ -57,6 +57,7 @@ class EquationModel(Model):
             file=file,
             origin=origin,
             built_in=built_in,
+            _compiled=_compiled_from(repr(file)),
         )
         with located(file=origin, key="parameters"):
             model.classes(model._defaults)
@@ -80,7 +81,6 @@ class EquationModel(Model):
                 file=plain.file.model_copy(update={"parameters": parameters}),
                 fleets=forms,
                 plain=plain,
-                _compiled={},
             )
         return plain._with_fleets[forms] if forms else plain
 
@@ -204,6 +204,12 @@ class EquationModel(Model):
             "outputs": [(output.units, output.about) for output in file.outputs.values()],
             "parameters": {name: (p.units, p.min, p.max) for name, p in file.parameters.items()},
         }
+
+
+@lru_cache(maxsize=8)
+def _compiled_from(content: str) -> dict[Form, "Equations"]:
+    """Where a model file's equations are kept, so that its next study need not compile them."""
+    return {}
 
 
 def _names_a_file(keys: object) -> bool:

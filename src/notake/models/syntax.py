@@ -88,7 +88,9 @@ def with_labels_numbered(
 
     The quotes may be left out, unless the label is among the model's `own_names`.
     """
-    if not any(isinstance(node, ast.Compare) for node in walk(tree)):
+    sides = [side for n in walk(tree) if isinstance(n, ast.Compare) for side in operands(n)]
+    quoted = any(isinstance(s, ast.Constant) and isinstance(s.value, str) for s in sides)
+    if not (quoted or (sides and labels)):
         return tree
     tree = copy.deepcopy(tree)
     for test in [node for node in walk(tree) if isinstance(node, ast.Compare)]:

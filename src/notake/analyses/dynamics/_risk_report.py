@@ -31,7 +31,7 @@ def recorded(system: System, keys: RiskKeys) -> dict[str, list[tuple[Measure, Ar
         outputs = [measure_named(system, name) for name in output_names(system, keys)]
     overall: dict[str, Sequence[Measure]] = {
         "overall_density": densities,
-        "yield": catches if system.equations.harvests else [],
+        "yield": catches if system.equations.is_fished else [],
         "output": outputs,
         "fleet_profit": [Account(k, "profit") for k in range(len(system.model.fleets))],
         "fleet_effort": [Account(k, "effort") for k in range(len(system.model.fleets))],

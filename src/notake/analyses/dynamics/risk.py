@@ -33,7 +33,8 @@ class Risk(RiskKeys, Establishment):
 
     def check(self, problem: Problem) -> list[str]:
         system, keys = problem.system, self.suited_to(problem.system)
-        warnings = _measures.check_system(system, any_time=True)
+        settles = self.below_unfished or self.start != "initial" or set(self.compare) - {"fished"}
+        warnings = _measures.check_system(system, any_time=True, only_steps=not settles)
         warnings += self.check_establishment(problem, *DURATIONS)
         with located(key="analysis"):
             Levels(system, self)
