@@ -2,12 +2,14 @@
 
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import notake
 from benchmarks.harness import Row, faster, medians
 from benchmarks.peers import noisy_stock
 from notake.analyses.dynamics._replicates import Replicates
@@ -16,6 +18,8 @@ from notake.studies.study import Study
 from notake.systems.chance.history import RandomSystem
 
 AGES, YEARS, M, F, SD, AUTOCORRELATION, DISTANCE = 45, 100, 0.1, 0.1, 0.6, 0.5, 50
+LEVEL = 3  # of the density, for a collapse
+SHOCKS = np.random.Generator(np.random.SFC64(0)).standard_normal
 MODEL = {
     "parameters": {"M": M, "F": F, "a": 2, "luck": 1},
     "classes": {"age": {"from": 1, "to": AGES}},
@@ -85,19 +89,42 @@ def _difference(problem: Any, keys: Any, stock: noisy_stock.Stock, form: Any) ->
     return float(np.abs(theirs / _records(problem, keys, 1) - 1).max())
 
 
+def _whole(
+    study: dict[str, Any], stock: noisy_stock.Stock, replicates: int, blocks: tuple[int, ...]
+) -> tuple[float, float, str]:
+    """The seconds of `notake.run` and of NumPy, for the replicates and every estimate from them."""
+    keys = {"years": YEARS, "replicates": replicates, "start": "initial", "below": {"n": LEVEL}}
+    ours = partial(notake.run, study | {"analysis": {"type": "risk", **keys}}, progress=False)
+    if stock.connectivity is not None:
+        zones = np.stack([closed := ~stock.sums[:, 2].any(axis=1), ~closed])
+        stock = replace(stock, zones=zones / zones.sum(axis=1, keepdims=True))
+
+    def theirs(block: int) -> dict[str, np.ndarray]:
+        records = noisy_stock.by_cohort(stock, SHOCKS, replicates, YEARS, block)
+        return noisy_stock.estimates(records, LEVEL)
+
+    found, expected = ours().isel(time=-1, state=0), theirs(blocks[-1])
+    own, *peers = medians(ours, *(partial(theirs, block) for block in blocks), rounds=3)
+    median, error = (found[f"yield_quantile{suffix}"].values[2] for suffix in ("", "_se"))
+    accuracy = f"median last yield {median:.4f} (se {error:.4f}) against "
+    return own, min(peers), f"{accuracy}{expected['quantile'][-1, 1, 2]:.4f}, in other histories"
+
+
 def measure() -> Iterator[Row]:
-    shocks = np.random.Generator(np.random.SFC64(0)).standard_normal
     for sites, replicates, blocks in ((1, 10_000, (1000, 2500, 10_000)), (200, 200, (8, 40, 200))):
+        place = "well mixed" if sites == 1 else f"on {sites} sites"
+        work = f"{replicates:,} replicates of {AGES} ages for {YEARS} years, {place}"
         with tempfile.TemporaryDirectory() as folder:
             study, stock = _case(sites, Path(folder))
             group = Study(study | {"analysis": {"type": "risk"}}).groups[0]
             ours = partial(_records, group.problem, group.analysis, replicates)
             for form in (noisy_stock.by_age, noisy_stock.by_cohort):
-                peers = [partial(form, stock, shocks, replicates, YEARS, own) for own in blocks]
+                peers = [partial(form, stock, SHOCKS, replicates, YEARS, own) for own in blocks]
                 error = _difference(group.problem, group.analysis, stock, form)
                 own, *theirs = medians(ours, *peers, rounds=3)
-                place = "well mixed" if sites == 1 else f"on {sites} sites"
-                work = f"{replicates:,} replicates of {AGES} ages for {YEARS} years, {place}"
                 beside = f"NumPy, {form.__name__.replace('_', ' ')}"
                 accuracy = f"equal to {error:.0e} under the same noise"
                 yield faster(work, beside, own, min(theirs), 3, accuracy)
+            own, peer, accuracy = _whole(study, stock, replicates, blocks)
+            work = "The same as a `risk` study through `notake.run`, once compiled"
+            yield faster(work, "NumPy, by cohort, with the same estimates", own, peer, 3, accuracy)

@@ -23,6 +23,7 @@ class Stock:
     spatial_root: Array | None  # of the noise's correlation
     sd: float
     autocorrelation: float
+    zones: Array | None = None  # (zone, site): weights of further means of the density
 
 
 def _recruitment(stock: Stock, shocks: Shocks, shape: tuple[int, int]) -> Callable[[Array], Array]:
@@ -43,9 +44,22 @@ def _recruitment(stock: Stock, shocks: Shocks, shape: tuple[int, int]) -> Callab
     return recruits
 
 
+def _empty_records(stock: Stock, replicates: int, years: int) -> Array:
+    return np.empty((years + 1, 2 + (0 if stock.zones is None else len(stock.zones)), replicates))
+
+
+def _record(stock: Stock, sums: Array, out: Array) -> None:
+    np.mean(sums[:, 1:], axis=0, out=out[:2])
+    if stock.zones is not None:
+        out[2:] = stock.zones @ sums[:, 1]
+
+
 def by_age(stock: Stock, shocks: Shocks, replicates: int, years: int, block: int) -> Array:
-    """Mean density and yield, shape (time, 2, replicate). Small blocks stay in the cache."""
-    records, sites = np.empty((years + 1, 2, replicates)), len(stock.survival)
+    """Mean density, yield and any zones' densities, shape (time, record, replicate).
+
+    Small blocks stay in the cache.
+    """
+    records, sites = _empty_records(stock, replicates, years), len(stock.survival)
     for first in range(0, replicates, block):
         count = min(block, replicates - first)
         recruits = _recruitment(stock, shocks, (sites, count))
@@ -53,7 +67,7 @@ def by_age(stock: Stock, shocks: Shocks, replicates: int, years: int, block: int
         other = np.empty_like(n)
         for year in range(years + 1):
             sums = stock.sums @ n
-            np.mean(sums[:, 1:], axis=0, out=records[year, :, first : first + count])
+            _record(stock, sums, records[year, :, first : first + count])
             np.multiply(n[:, :-1], stock.survival[:, :-1, None], out=other[:, 1:])
             other[:, 0] = recruits(sums[:, 0])
             n, other = other, n
@@ -62,7 +76,7 @@ def by_age(stock: Stock, shocks: Shocks, replicates: int, years: int, block: int
 
 def by_cohort(stock: Stock, shocks: Shocks, replicates: int, years: int, block: int) -> Array:
     """As `by_age`."""
-    records, (sites, ages) = np.empty((years + 1, 2, replicates)), stock.survival.shape
+    records, (sites, ages) = _empty_records(stock, replicates, years), stock.survival.shape
     left = np.cumprod(np.column_stack([np.ones(sites), stock.survival[:, :-1]]), axis=1)
     weights = (stock.sums * left[:, None])[..., ::-1].copy()
     for first in range(0, replicates, block):
@@ -72,6 +86,31 @@ def by_cohort(stock: Stock, shocks: Shocks, replicates: int, years: int, block: 
         cohorts[:, :ages] = (stock.start / left)[:, ::-1, None]
         for year in range(years + 1):
             sums = weights @ cohorts[:, year : year + ages]
-            np.mean(sums[:, 1:], axis=0, out=records[year, :, first : first + count])
+            _record(stock, sums, records[year, :, first : first + count])
             cohorts[:, year + ages] = recruits(sums[:, 0])
     return records
+
+
+def estimates(records: Array, level: float) -> dict[str, Array]:
+    """What `risk` reports of the records, with standard errors. One sort gives every quantile."""
+    count, shares = records.shape[-1], np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+    risk = np.count_nonzero(np.logical_or.accumulate(records[:, 0] < level), axis=1) / count
+    spread = 1.959964 * np.sqrt(count * shares * (1 - shares))
+    places = np.clip(shares * (count - 1) + np.outer([0, -1, 1], spread), 0, count - 1)
+    ordered, low = np.sort(records), places.astype(int)
+    below, above = ordered[..., low], ordered[..., np.minimum(low + 1, count - 1)]
+    bands = below + (places - low) * (above - below)
+    catch = records[:, 1]
+    mean = catch.mean(axis=0)
+    change = np.abs(np.diff(catch, axis=0)).mean(axis=0)
+    over_time = np.stack([mean, catch.std(axis=0, ddof=1) / mean, change / mean])
+    return {
+        "risk": risk,
+        "risk_se": np.sqrt(risk * (1 - risk) / count),
+        "expected": records.mean(axis=-1),
+        "expected_se": records.std(axis=-1, ddof=1) / np.sqrt(count),
+        "quantile": bands[..., 0, :],
+        "quantile_se": (bands[..., 2, :] - bands[..., 1, :]) / (2 * 1.959964),
+        "catch": over_time.mean(axis=-1),
+        "catch_se": over_time.std(axis=-1, ddof=1) / np.sqrt(count),
+    }
