@@ -101,6 +101,34 @@ def test_a_replicate_is_one_trajectory_whatever_its_company(model, keys):
     assert len(np.unique(many[0, -1, 0])) == 4
 
 
+@pytest.mark.parametrize("fishing", ["F", "F * (1 + x / 100)"])
+def test_sums_over_many_ages_are_those_of_a_trajectory(fishing):
+    """Sums are started years ahead between the storms of a batch, and alike cells are pooled."""
+    harvest = f"n * {fishing} * fished * (age > 2)"
+    stock = {
+        "parameters": {"F": 0.2, "luck": 1},
+        "classes": {"age": {"from": 1, "to": 9}},
+        "define": {"eggs": "disperse(sum(age * n, age), 5)", "left": f"0.8 * n - {harvest}"},
+        "states": {
+            "n": {
+                "over": "age",
+                "next": "where(age == 1, luck * eggs / (1 + eggs), previous(left, age))",
+                "harvest": harvest,
+                "initial": 0.2,
+            }
+        },
+    }
+    keys = {"seascape": coast(cells=24), "reserves": {"fraction": 0.3}, "noise": {"luck": LOCAL}}
+    keys["events"] = {"storm": STORMS["storm"] | {"rate": 0.01, "at": [6]}}
+    ensemble = run(stock, risk(1, 41, seed=5), **keys)
+    single = run(stock, {"type": "trajectory", "years": 41, "seed": 5}, **keys)
+    np.testing.assert_allclose(ensemble.expected_density, single.mean_density, rtol=1e-11)
+    np.testing.assert_allclose(ensemble.expected_yield, single["yield"], rtol=1e-11)
+    many = records(stock, risk(years=41), range(32), **keys)
+    alone = records(stock, risk(years=41), range(9, 10), **keys)
+    np.testing.assert_array_equal(alone, many[..., 9:10])
+
+
 def test_noise_on_rates_holds_for_a_year_as_in_scipy():
     noise = {"r": {"sd": 0.8, "autocorrelation": 0.5}}
     factors = np.exp(0.8 * standard_noise(noise, range(5), 8)[0, :, 0, 3] - 0.32)

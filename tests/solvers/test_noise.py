@@ -7,14 +7,13 @@ import pytest
 from chance import growing, risk, standard_noise
 from scipy import stats
 from scipy.io import savemat
-from scipy.sparse import csr_array, eye_array
-from scipy.sparse.linalg import spsolve_triangular
+from scipy.ndimage import gaussian_filter
 from support import coast, run
 
 import notake
 from notake import InputError
 from notake.core import _core
-from notake.solvers.random_fields import conditionals
+from notake.solvers.random_fields import exponential_field
 
 MANY = 40_000
 CLOSE = 4.5 / np.sqrt(MANY)  # standard errors of a mean or a correlation
@@ -74,20 +73,33 @@ def test_noise_along_a_coast_is_correlated_in_space_and_time_at_once():
     np.testing.assert_allclose(e[0] @ e[1].T / (MANY // 4), 0.6 * expected, atol=3 * CLOSE)
 
 
-@pytest.mark.parametrize("distance", [0.02, 0.2, 5])
-def test_a_field_on_a_plane_has_the_exponential_correlation(distance):
-    """The exact covariance of the sparse factor, on clustered points of which two coincide."""
-    points = np.random.default_rng(0).uniform(size=(500, 2)) ** 2 / distance
+def crowded_corner(rng):
+    points = rng.uniform(size=(500, 2)) ** 2
     points[1] = points[0]
-    order, neighbours, spreads, weights = conditionals(points)
-    rows = np.arange(500).repeat(neighbours.shape[1])
-    earlier = csr_array(
-        (weights.ravel(), (rows, np.argsort(order)[neighbours.ravel()])), (500, 500)
-    )
-    earlier.eliminate_zeros()
-    root = spsolve_triangular(csr_array(eye_array(500) - earlier), np.diag(spreads))
-    expected = np.exp(-np.linalg.norm(points[order, None] - points[order], axis=2))
-    np.testing.assert_allclose(root @ root.T, expected, atol=0.02)
+    return points
+
+
+def cells_among_islands(rng):
+    return np.argwhere(gaussian_filter(rng.normal(size=(40, 40)), 2) > 0) / 40
+
+
+def reefs(rng):
+    spreads = rng.uniform(0.002, 0.04, (15, 1, 1))
+    return (rng.uniform(size=(15, 1, 2)) + spreads * rng.normal(size=(15, 50, 2))).reshape(-1, 2)
+
+
+@pytest.mark.parametrize("distance", [0.02, 0.2, 5])
+@pytest.mark.parametrize("layout", [crowded_corner, cells_among_islands, reefs])
+def test_a_field_on_a_plane_has_the_exponential_correlation(layout, distance):
+    """The exact covariance of the sparse factor, from its answer to each independent number."""
+    points = layout(np.random.default_rng(0))
+    factor = exponential_field(points, distance)
+    columns = [np.eye(len(points), 8, -first) for first in range(0, len(points), 8)]
+    for eight in columns:
+        factor.correlate(eight)
+    root = np.hstack(columns)
+    expected = np.exp(-np.linalg.norm(points[:, None] - points, axis=2) / distance)
+    np.testing.assert_allclose(root @ root.T, expected, atol=0.01)
     np.testing.assert_allclose((root**2).sum(axis=1), 1, atol=0.002)
 
 

@@ -318,9 +318,9 @@ class Batch:
     def __init__(self, first: int, lanes: int, mirrored: bool) -> None: ...
 
 class SpatialFactor:
-    def __init__(
-        self, order: _Numbers, neighbours: _Numbers, own: _Numbers, weights: _Numbers
-    ) -> None: ...
+    def __init__(self, points: _Numbers) -> None: ...
+    def add_cells(self, cells: _Numbers, near: _Numbers) -> None: ...
+    def correlate(self, fields: Array) -> None: ...
 
 class Noise:
     def __init__(
@@ -377,8 +377,13 @@ class LinearPass:
         kinds: _Numbers,
     ) -> None: ...
 
+class Pools:
+    def __init__(
+        self, of_cell: Sequence[int], shares: Sequence[float], passes: Sequence[LinearPass]
+    ) -> None: ...
+
 class Channel:
-    def __init__(self, measure: int, weights: _Numbers) -> None: ...
+    def __init__(self, first: int, weights: _Numbers) -> None: ...
 
 class Leg:
     def __init__(
@@ -412,6 +417,7 @@ class YearlyEnsemble(Ensemble):
         moves: Sequence[tuple[int, int]],
         scales: Sequence[float],
         passes: Sequence[LinearPass],
+        pools: Pools,
         rest: Evaluator,
         read: Sequence[int],
         written: Sequence[int],

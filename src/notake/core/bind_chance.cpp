@@ -50,17 +50,20 @@ void bind_noise(nb::module_& module) {
         }, "first"_a, "lanes"_a, "mirrored"_a);
 
     nb::class_<SpatialFactor>(module, "SpatialFactor")
-        .def("__init__", [](SpatialFactor* self, InputOf<std::int32_t> order, InputOf<std::int32_t> neighbours,
-                            Input own, Input weights) {
-            const Index cells = order.size();
+        .def("__init__", [](SpatialFactor* self, Input points) { new (self) SpatialFactor(copied(points)); }, "points"_a)
+        .def("add_cells", [](SpatialFactor& self, InputOf<std::int32_t> cells, InputOf<std::int32_t> near) {
             const auto are_cells = [&](const InputOf<std::int32_t>& list) {
-                return std::all_of(list.data(), list.data() + list.size(), [&](auto i) { return 0 <= i && i < cells; });
+                return std::all_of(list.data(), list.data() + list.size(), [&](auto i) { return 0 <= i && i < self.cells; });
             };
-            sized(own, cells), sized(weights, neighbours.size());
-            if (cells == 0 || neighbours.size() % cells || !are_cells(order) || !are_cells(neighbours))
-                throw nb::value_error("the factor does not fit its cells");
-            new (self) SpatialFactor{copied(order), copied(neighbours), copied(own), copied(weights)};
-        }, "order"_a, "neighbours"_a, "own"_a, "weights"_a);
+            if (near.ndim() != 2 || near.shape(0) != cells.size() || !are_cells(cells) || !are_cells(near))
+                throw nb::value_error("there are no such cells");
+            const Index count = near.shape(1);
+            Computing computing;
+            for (std::size_t i = 0; i < cells.size(); ++i) self.add_cell(cells.data()[i], near.data() + i * count, count);
+        }, "cells"_a, "near"_a)
+        .def("correlate", [](const SpatialFactor& self, Target fields) {
+            self.correlate<1>({sized(fields, least_lanes * self.cells)}, least_lanes);
+        }, "fields"_a.noconvert());
 
     nb::class_<Noise>(module, "Noise")
         .def("__init__", [](Noise* self, BatchPtr batch, std::vector<std::uint64_t> keys, std::vector<double> sds,
@@ -113,9 +116,11 @@ void bind_chance(nb::module_& module) {
                             Input coefficients, InputOf<std::int32_t> kinds) {
             new (self) LinearPass{std::move(sources), std::move(sums), copied(coefficients), copied(kinds)};
         }, "sources"_a, "sums"_a, "coefficients"_a, "kinds"_a);
+    nb::class_<Pools>(module, "Pools")
+        .def(nb::init<std::vector<std::int32_t>, std::vector<double>, std::vector<LinearPass>>(), "of_cell"_a, "shares"_a, "passes"_a);
     nb::class_<Channel>(module, "Channel")
-        .def("__init__", [](Channel* self, int measure, Input weights) { new (self) Channel{measure, copied(weights)}; },
-             "measure"_a, "weights"_a);
+        .def("__init__", [](Channel* self, Index first, Input weights) { new (self) Channel{first, copied(weights)}; },
+             "first"_a, "weights"_a);
 
     nb::class_<Leg>(module, "Leg")
         .def("__init__", [](Leg* self, double start, Input times, double end,
@@ -143,10 +148,10 @@ void bind_chance(nb::module_& module) {
         .def_ro("driven_negative", &Ensemble::driven_negative);
     nb::class_<YearlyEnsemble, Ensemble>(module, "YearlyEnsemble")
         .def(nb::init<BatchPtr, Index, std::vector<std::array<int, 2>>, const std::vector<double>&,
-                      std::vector<LinearPass>, std::shared_ptr<Evaluator>, std::vector<int>,
+                      std::vector<LinearPass>, Pools, std::shared_ptr<Evaluator>, std::vector<int>,
                       std::vector<int>, std::vector<Channel>, std::shared_ptr<Events>>(),
-             "batch"_a, "rows"_a, "moves"_a, "scales"_a, "passes"_a, "rest"_a, "read"_a, "written"_a, "channels"_a,
-             "events"_a.none());
+             "batch"_a, "rows"_a, "moves"_a, "scales"_a, "passes"_a, "pools"_a, "rest"_a, "read"_a, "written"_a,
+             "channels"_a, "events"_a.none());
     nb::class_<RateEnsemble, Ensemble>(module, "RateEnsemble")
         .def(nb::init<BatchPtr, std::shared_ptr<System>, double, std::vector<double>, double, long,
                       std::shared_ptr<Evaluator>, std::vector<Channel>, std::shared_ptr<Events>>(),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <numeric>
 #include <stdexcept>
 
 #include "packs.hpp"
@@ -18,6 +19,9 @@ void require(bool fitting) {
 bool are_rows(const std::vector<int>& list, Index rows) {
     return std::all_of(list.begin(), list.end(), [=](int row) { return 0 <= row && row < rows; });
 }
+
+// Long rows that start a power of two apart would compete for the same few lines of the cache.
+Index row_stride(const Batch& batch) { return batch.lanes < 64 ? batch.lanes : batch.lanes + least_lanes; }
 
 // Copies `lanes` numbers for each cell. Returns whether they are all finite and 0 or more: read as
 // integers, all others lie above the largest finite number.
@@ -38,14 +42,14 @@ bool copy_cells(const double* from, Index from_stride, double* to, Index to_stri
 
 }  // namespace
 
-Ensemble::Ensemble(BatchPtr batch_, Index rows, Index cells, Index row_stride, Index cell_stride, Index measures,
+Ensemble::Ensemble(BatchPtr batch_, Index rows, Index cells, Index row_stride, Index cell_stride, Index measured,
                    std::vector<Channel> channels_, std::shared_ptr<const Events> events_)
     : lanes(batch_->lanes),
       cells(cells),
       rows(rows),
       channels(std::move(channels_)),
       driven_negative(rows),
-      y(rows * cells * lanes),
+      y(std::max(rows * row_stride, cells * cell_stride)),
       scales(rows * cells, 1.0),
       places(rows),
       cell_stride(cell_stride),
@@ -55,7 +59,7 @@ Ensemble::Ensemble(BatchPtr batch_, Index rows, Index cells, Index row_stride, I
       failed_at(lanes) {
     for (Index row = 0; row < rows; ++row) places[row] = row * row_stride;
     require(!channels.empty() && !y.empty() && (!events || events->fit(rows, cells)));
-    for (const Channel& own : channels) require(0 <= own.measure && own.measure < measures && Index(own.weights.size()) == cells);
+    for (const Channel& own : channels) require(0 <= own.first && own.first + Index(own.weights.size()) <= measured);
 }
 
 void Ensemble::run(const Leg& leg, const Replicates& replicates, const std::function<void()>& poll) {
@@ -102,7 +106,8 @@ void Ensemble::store(const Replicates& replicates) const {
 void Ensemble::fail(Index lane, double time) {
     if (!std::isnan(failed_at[lane])) return;
     failed_at[lane] = time, any_failed = true;
-    for (Index i = lane; i < Index(y.size()); i += lanes) y[i] = 0;
+    for (const Index place : places)
+        for (Index cell = 0; cell < cells; ++cell) y[place + cell * cell_stride + lane] = 0;
 }
 
 std::vector<Strike> Ensemble::strikes(const Leg& leg, Index lane) const {
@@ -121,7 +126,8 @@ void Ensemble::record(const double* measured, Index number, const Replicates& re
     const Index count = channels.size();
     for (Index c = 0; c < count; ++c) {
         double* own = &sums[c * lanes];
-        weighted_sums(channels[c].weights.data(), measured + channels[c].measure * cells * lanes, cells, lanes, 1, own);
+        const auto& [first, weights] = channels[c];
+        weighted_sums(weights.data(), measured + first * lanes, weights.size(), lanes, 1, own);
         for (Index lane = 0; any_failed && lane < lanes; ++lane)
             if (!std::isnan(failed_at[lane])) own[lane] = NAN;
         double* out = replicates.values + (number * count + c) * replicates.count;
@@ -138,26 +144,31 @@ void Ensemble::rescale_rare(const Leg& leg) {
 }
 
 YearlyEnsemble::YearlyEnsemble(BatchPtr batch, Index rows, std::vector<std::array<int, 2>> moves_,
-                               const std::vector<double>& scales_, std::vector<LinearPass> passes_,
+                               const std::vector<double>& scales_, std::vector<LinearPass> passes_, Pools pools_,
                                std::shared_ptr<Evaluator> rest_, std::vector<int> read_, std::vector<int> written_,
                                std::vector<Channel> channels, std::shared_ptr<const Events> events)
-    : Ensemble(batch, rows, rest_->cells / batch->lanes, batch->lanes, rows * batch->lanes,
-               rest_->program->outputs - Index(written_.size()), std::move(channels), std::move(events)),
+    : Ensemble(batch, rows, rest_->cells / batch->lanes, row_stride(*batch), rows * row_stride(*batch),
+               (rest_->program->outputs - Index(written_.size())) * rest_->cells / batch->lanes + pools_.sums() * pools_.count(),
+               std::move(channels), std::move(events)),
       moves(std::move(moves_)),
       passes(std::move(passes_)),
+      pools(std::move(pools_)),
       rest(std::move(rest_)),
       read(std::move(read_)),
       written(std::move(written_)),
-      in(rest->program->states * rest->cells),
-      out(rest->program->outputs * rest->cells) {
+      pooled(pools.count() * cell_stride),
+      in(LinearPass::years_ahead * rest->program->states * rest->cells),
+      out(rest->program->outputs * rest->cells + pools.sums() * pools.count() * lanes) {
     const Index inputs = rest->program->states;
     require(lanes % least_lanes == 0 && are_rows(read, rows) && are_rows(written, rows) && Index(read.size()) <= inputs);
-    for (const LinearPass& pass : passes) require(pass.fits(rows, cells, inputs));
     std::vector<bool> moving(rows);
-    for (const auto& [source, target] : moves) require(are_rows({source, target}, rows)), moving[source] = true;
+    std::vector<int> earlier(rows, -1);
+    for (const auto& [source, target] : moves)
+        require(are_rows({source, target}, rows)), moving[source] = true, earlier[target] = source;
+    for (LinearPass& pass : passes) require(pass.fits(rows, cells, inputs)), pass.trace_ancestors(earlier);
     for (int row = 0; row < rows; ++row)
         if (!moving[row]) ending.push_back(row);
-    require(ending.size() == written.size() && scales_.size() == scales.size());
+    require(pools.fit(rows, cells) && ending.size() == written.size() && scales_.size() == scales.size());
     std::copy(scales_.begin(), scales_.end(), scales.begin());
 }
 
@@ -168,26 +179,48 @@ void YearlyEnsemble::follow(const Leg& leg, const Replicates& replicates, Poller
         for (const Strike& own : strikes(leg, lane)) coming.emplace_back(own, lane);
     std::stable_sort(coming.begin(), coming.end(), [](auto& a, auto& b) { return a.first.time < b.first.time; });
     auto due = coming.begin();
+    constexpr Index years_ahead = LinearPass::years_ahead;
+    const Index records = leg.times.size(), inputs_size = in.size() / years_ahead;
+    const LinearPass::State state{y.data(), places.data(), cell_stride, lanes};
+    std::vector<int> every_row(rows);
+    std::iota(every_row.begin(), every_row.end(), 0);
     Index recorded = 0;
+    Index started = 0;      // years, from this one on, whose sums have been started
+    bool disturbed = true;  // whether rows have changed other than by moving
     for (double time = leg.start;; ++time) {
         poller.step();
         const bool going_on = time + 1 <= leg.end;
-        for (; due != coming.end() && due->first.time <= time; ++due) strike(due->first, due->second);
+        for (; due != coming.end() && due->first.time <= time; ++due) strike(due->first, due->second), disturbed = true;
+        pools.gather(state, disturbed ? every_row : written, pooled.data());
+        // Sums cannot be started for the years after a strike or a rescaling.
+        const double horizon = time + years_ahead - 1;
+        if (!started && horizon <= leg.end && (due == coming.end() || due->first.time > horizon) &&
+            (leg.rare_rows.empty() || recorded == records || leg.times[recorded] >= horizon)) {
+            for (const LinearPass& pass : passes) pass.look_ahead(state, in.data(), inputs_size);
+            started = years_ahead;
+        }
+        double* inputs = in.data() + (started ? years_ahead - started : 0) * inputs_size;
         for (std::size_t k = 0; k < read.size(); ++k)
-            copy_cells(&y[places[read[k]]], cell_stride, &in[k * cells * lanes], lanes, cells, lanes);
-        for (const LinearPass& pass : passes) pass.run(y.data(), places.data(), cell_stride, lanes, in.data());
-        evaluate(*rest, time, in.data(), out.data());
-        const bool recording = recorded < Index(leg.times.size()) && leg.times[recorded] <= time;
-        if (recording) record(&out[written.size() * cells * lanes], recorded++, replicates);
-        if (going_on) take_next_values(time);
+            copy_cells(&y[places[read[k]]], cell_stride, inputs + k * cells * lanes, lanes, cells, lanes);
+        for (const LinearPass& pass : passes) pass.run(state, inputs, started);
+        started -= started > 0;
+        evaluate(*rest, time, inputs, out.data());
+        const bool recording = recorded < records && leg.times[recorded] <= time;
+        if (recording) {
+            for (const LinearPass& pass : pools.passes)
+                pass.run({pooled.data(), places.data(), cell_stride, lanes}, &out[rest->program->outputs * rest->cells], false);
+            record(&out[written.size() * cells * lanes], recorded++, replicates);
+        }
+        if (going_on) take_next_values(time, inputs);
         // A rare population is linear, so scaling it a year later comes to the same.
-        if (recording) rescale_rare(leg);
+        disturbed = recording && !leg.rare_rows.empty();
+        if (disturbed) rescale_rare(leg);
         if (!going_on) return;
     }
 }
 
 // As YearlyIntegrator does, holds densities at zero; but a failure stops only its own lane.
-void YearlyEnsemble::take_next_values(double time) {
+void YearlyEnsemble::take_next_values(double time, const double* inputs) {
     earlier_places = places;
     for (const auto& [source, target] : moves) places[target] = earlier_places[source];
     for (std::size_t k = 0; k < written.size(); ++k) {
@@ -198,11 +231,11 @@ void YearlyEnsemble::take_next_values(double time) {
         for (Index i = 0; i < cells * lanes; ++i) {
             if (next[i] > 0 && next[i] < INFINITY) continue;
             const Index lane = i % lanes;
-            const double before = source == read.end() ? 0 : in[(source - read.begin()) * cells * lanes + i];
+            const double before = source == read.end() ? 0 : inputs[(source - read.begin()) * cells * lanes + i];
             if (!std::isfinite(next[i])) fail(lane, time);
             // Rounding in a difference of densities leaves no more than this.
             else if (next[i] < -1e-12 * before && first_lane <= lane && lane < end_lane) driven_negative[written[k]] = true;
-            row[(i - lane) * rows + lane] = 0;
+            row[i / lanes * cell_stride + lane] = 0;
         }
     }
 }
@@ -211,7 +244,7 @@ RateEnsemble::RateEnsemble(BatchPtr batch, std::shared_ptr<System> system_, doub
                            double longest_step, long max_steps, std::shared_ptr<Evaluator> measure_,
                            std::vector<Channel> channels, std::shared_ptr<const Events> events)
     : Ensemble(std::move(batch), measure_->program->states, measure_->cells, measure_->cells, 1,
-               measure_->program->outputs, std::move(channels), std::move(events)),
+               measure_->program->outputs * measure_->cells, std::move(channels), std::move(events)),
       system(std::move(system_)),
       tolerance(tolerance),
       depths(std::move(depths_)),

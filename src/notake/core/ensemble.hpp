@@ -30,9 +30,9 @@ struct Replicates {
     double* failed_at;     // the time for each, or NaN
 };
 
-// One number that is recorded: a weighted sum over the cells of one measure.
+// One number that is recorded: a weighted sum over the cells, or the pools, of one measure.
 struct Channel {
-    int measure;
+    Index first;  // where those begin, among the cells of all measures
     std::vector<double> weights;
 };
 
@@ -47,8 +47,8 @@ public:
     std::vector<bool> driven_negative;  // per row: its equation went below zero, where it was held
 
 protected:
-    // `events` may be null. Rows start `row_stride` apart.
-    Ensemble(BatchPtr batch, Index rows, Index cells, Index row_stride, Index cell_stride, Index measures,
+    // `events` may be null. Rows start `row_stride` apart. All the measures together have `measured` cells.
+    Ensemble(BatchPtr batch, Index rows, Index cells, Index row_stride, Index cell_stride, Index measured,
              std::vector<Channel> channels, std::shared_ptr<const Events> events);
 
     // Takes the lanes from the leg's start to its end.
@@ -87,22 +87,24 @@ public:
     // an age become the next. No number is touched for that: the later row takes over the place of the
     // earlier, and `scales` holds the product of the shares so far, which `passes` allow for.
     // The states of `rest` are the rows in `read`, and then the sums of `passes`. Its outputs are
-    // the next values of the rows in `written`, and then the measures.
+    // the next values of the rows in `written`, and then the measures. Those that `pools` make come last.
     YearlyEnsemble(BatchPtr batch, Index rows, std::vector<std::array<int, 2>> moves, const std::vector<double>& scales,
-                   std::vector<LinearPass> passes, std::shared_ptr<Evaluator> rest, std::vector<int> read, 
+                   std::vector<LinearPass> passes, Pools pools, std::shared_ptr<Evaluator> rest, std::vector<int> read,
                    std::vector<int> written, std::vector<Channel> channels, std::shared_ptr<const Events> events);
 
 private:
     void follow(const Leg& leg, const Replicates& replicates, Poller& poller, const std::function<void()>&) override;
-    void take_next_values(double time);
+    void take_next_values(double time, const double* inputs);
 
     const std::vector<std::array<int, 2>> moves;
-    const std::vector<LinearPass> passes;
+    std::vector<LinearPass> passes;
+    const Pools pools;
     const std::shared_ptr<Evaluator> rest;
     const std::vector<int> read, written;
     std::vector<int> ending;  // the rows that move nowhere, whose places go to those in `written`
     std::vector<Index> earlier_places;
-    Vector in, out;
+    Vector pooled;
+    Vector in, out;  // of `rest`; the former for each of the years that passes look ahead
 };
 
 // Those of a model with rates run one by one, since each chooses its own steps. See Integrator.

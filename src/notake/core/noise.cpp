@@ -9,33 +9,12 @@
 namespace notake {
 namespace {
 
-// For `Groups` groups of eight independent fields, at group * group_stride + cell * stride + field.
-template <int Groups>
-void correlate(const SpatialFactor& factor, double* values, Index stride, Index group_stride) {
-    in_packs([&](auto pack) {
-        using P = decltype(pack);
-        const Index cells = factor.order.size(), each = factor.weights.size() / cells;
-        for (double* part = values; part < values + least_lanes; part += P::width) {
-            const std::int32_t* neighbour = factor.neighbours.data();
-            const double* weight = factor.weights.data();
-            for (Index i = 0; i < cells; ++i, neighbour += each, weight += each) {
-                double* own = part + stride * factor.order[i];
-                typename P::Values sums[Groups];
-                for (int g = 0; g < Groups; ++g) sums[g] = factor.own[i] * P::at(own + g * group_stride);
-                for (Index k = 0; k < each; ++k)
-                    for (int g = 0; g < Groups; ++g) sums[g] += weight[k] * P::at(part + stride * neighbour[k] + g * group_stride);
-                for (int g = 0; g < Groups; ++g) P::at(own + g * group_stride) = sums[g];
-            }
-        }
-    });
-}
-
-// out = factor * in, or if `adding` out += factor * in.
-void scale_into(double factor, const double* in, double* out, Index n, bool adding) {
+// out = a * x + b * y, or if `adding` out += that.
+void mix(double a, const double* x, double b, const double* y, double* out, Index n, bool adding) {
     in_packs([=](auto pack) {
         using P = decltype(pack);
         for (Index i = 0; i < n; i += P::width)
-            P::at(out + i) = factor * P::at(in + i) + (adding ? P::at(out + i) : typename P::Values{});
+            P::at(out + i) = a * P::at(x + i) + (adding ? P::at(out + i) : typename P::Values{}) + b * P::at(y + i);
     });
 }
 
@@ -49,7 +28,7 @@ Index year_of(double time) {
 Noise::Noise(BatchPtr batch_, std::vector<std::uint64_t> keys_, std::vector<double> sds_, Autoregression start_,
              Autoregression forward_, Autoregression backward_, std::shared_ptr<const SpatialFactor> space_)
     : batch(std::move(batch_)),
-      places(space_ ? space_->order.size() : 1),
+      places(space_ ? space_->cells : 1),
       count(keys_.size()),
       keys(std::move(keys_)),
       sds(std::move(sds_)),
@@ -116,11 +95,13 @@ void Noise::draw_shocks(Index number) {
         if (batch->mirrored && (lanes > 1 || first % 2))
             for (Index i = lanes > 1; i < span * columns; i += 1 + (lanes > 1)) z[i] = -z[i];
         if (space && lanes > 1) {
-            for (Index lane = 0; lane < lanes; lane += least_lanes) correlate<span>(*space, z + lane, lanes, columns);
+            for (Index t = 0; t < span; t += 2)
+                for (Index lane = 0; lane < lanes; lane += least_lanes)
+                    space->correlate<2>({z + t * columns + lane, z + (t + 1) * columns + lane}, lanes);
         } else if (space) {
             for (Index i = 0; i < places; ++i)
                 for (Index t = 0; t < span; ++t) field[i * span + t] = z[t * columns + i];
-            correlate<1>(*space, field.data(), span, 0);
+            space->correlate<1>({field.data()}, span);
             for (Index i = 0; i < places; ++i)
                 for (Index t = 0; t < span; ++t) z[t * columns + i] = field[i * span + t];
         }
@@ -138,8 +119,9 @@ void Noise::draw(Index number, Vector& e) {
         for (Index k = 0; k < count; ++k) {
             double* now = &e[t * size + k * columns];
             for (Index j = 0; j < count; ++j) {
-                scale_into(rule.shock[k * count + j], &shocks[(j * span + t) * columns], now, columns, j > 0);
-                if (neighbour) scale_into(rule.memory[k * count + j], neighbour + j * columns, now, columns, true);
+                const double* z = &shocks[(j * span + t) * columns];
+                const double memory = neighbour ? rule.memory[k * count + j] : 0;
+                mix(rule.shock[k * count + j], z, memory, neighbour ? neighbour + j * columns : z, now, columns, j > 0);
             }
         }
         if (remembers) neighbour = &e[t * size];

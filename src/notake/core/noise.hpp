@@ -5,19 +5,13 @@
 
 #include "forcing.hpp"
 #include "random.hpp"
+#include "spatial_factor.hpp"
 
 namespace notake {
 
 // The whole number at or below a time.
 Index year_of(double time);
 inline Index floor_divide(Index a, Index b) { return a / b - (a % b < 0); }
-
-// Makes independent normal numbers into a correlated field, one cell at a time: cell order[i] gets
-// own[i] times its own number, plus a weighted sum of the finished values of some earlier cells.
-struct SpatialFactor {
-    std::vector<std::int32_t> order, neighbours;  // the latter has an equal number for each cell
-    std::vector<double> own, weights;
-};
 
 // e(year) = memory e(the year nearer to 0) + shock z, for a vector e with one entry for each noise
 // and independent standard normal z. Both are square matrices, by rows.

@@ -2,6 +2,8 @@
 // Every lane goes through the same operations in the same order, whatever that width is.
 #pragma once
 
+#include <cstdint>
+
 #include "machine.hpp"
 
 namespace notake {
@@ -12,9 +14,13 @@ constexpr Index least_lanes = 8;
 template <int N>
 struct Pack {
     typedef double Values __attribute__((vector_size(8 * N), aligned(8)));
+    typedef std::uint64_t Bits __attribute__((vector_size(8 * N)));
+    typedef std::uint32_t Words __attribute__((vector_size(4 * N), aligned(4)));
     static constexpr int width = N;
     static const Values& at(const double* place) { return *reinterpret_cast<const Values*>(place); }
     static Values& at(double* place) { return *reinterpret_cast<Values*>(place); }
+    static const Words& at(const std::uint32_t* place) { return *reinterpret_cast<const Words*>(place); }
+    static Words& at(std::uint32_t* place) { return *reinterpret_cast<Words*>(place); }
 };
 
 // `in_packs(f)` calls f(Pack<N>{}), compiled for vectors of N numbers.

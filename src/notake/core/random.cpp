@@ -1,50 +1,47 @@
-// The C library's log, sin, cos and exp take one number at a time. Those here are series that the
-// compiler can vectorize, good to about 1e-15 over the ranges that they meet.
 #include "random.hpp"
 
 #include <cmath>
-#include <cstring>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
 
 #include "packs.hpp"
+#include "series.hpp"
 
 namespace notake {
 namespace {
 
-constexpr double log_2 = 0.693147180559945309417, half_pi = 1.57079632679489661923;
+constexpr double half_pi = 1.57079632679489661923;
 
-template <class To, class From>
-inline To reinterpreted(From from) {
-    To to;
-    std::memcpy(&to, &from, sizeof to);
-    return to;
+// The lower half of each entry, times a factor.
+template <class Wide>
+inline void multiply_halves(Wide& words, std::uint32_t factor) {
+    words = (words & 0xFFFFFFFF) * factor;
 }
 
-constexpr double inverse_factorial(int n) { return n < 2 ? 1 : inverse_factorial(n - 1) / n; }
-
-// The sum of x^j / (First + j * Step)!, for First + j * Step up to Last.
-template <int First, int Step, int Last>
-inline double taylor(double x) {
-    constexpr double coefficient = inverse_factorial(First);
-    if constexpr (First + Step > Last) return coefficient;
-    else return coefficient + x * taylor<First + Step, Step, Last>(x);
+#if defined(__x86_64__)
+// One instruction does that, but compilers do not find it.
+__attribute__((target("avx2"))) inline void multiply_halves(Pack<4>::Bits& words, std::uint32_t factor) {
+    words = Pack<4>::Bits(_mm256_mul_epu32(__m256i(words), _mm256_set1_epi64x(factor)));
 }
-
-// With u = m 2^k and m within a factor of sqrt(2) of 1, log(m) = 2 atanh((m - 1) / (m + 1)).
-inline double logarithm(double u) {
-    constexpr std::uint64_t one = 0x3FF0000000000000, root_half = 0x3FE6A09E667F3BCD, mantissa = (1ull << 52) - 1;
-    const std::uint64_t bits = reinterpreted<std::uint64_t>(u) + (one - root_half);
-    const double k = reinterpreted<double>(bits >> 52 | 0x4330000000000000) - (0x1p52 + 1023);
-    const double m = reinterpreted<double>((bits & mantissa) + root_half), s = (m - 1) / (m + 1), q = s * s;
-    double sum = 1. / 19;
-#pragma GCC unroll 9
-    for (int odd = 17; odd > 0; odd -= 2) sum = sum * q + 1. / odd;
-    return k * log_2 + 2 * s * sum;
+__attribute__((target("avx512f"))) inline void multiply_halves(Pack<8>::Bits& words, std::uint32_t factor) {
+    words = Pack<8>::Bits(_mm512_maskz_mul_epu32(0xFF, __m512i(words), _mm512_set1_epi64(factor)));
 }
+#endif
 
-// For |x| < 700. Adding 1.5 * 2^52 rounds to a whole number, and leaves it in the lowest bits.
-inline double exponential(double x) {
-    const double shifted = x * (1 / log_2) + 0x1.8p52, rest = x - (shifted - 0x1.8p52) * log_2;
-    return taylor<0, 1, 12>(rest) * reinterpreted<double>((reinterpreted<std::uint64_t>(shifted) + 1023) << 52);
+// For several counters, whose words are the lower halves of wider ones. The multipliers and the
+// increments of the key are those of Salmon et al.
+template <class Wide, int Counters>
+inline void philox_rounds(std::uint64_t key, Wide (&counters)[Counters][4]) {
+    std::uint32_t low = key, high = key >> 32;
+#pragma GCC unroll 10
+    for (int round = 0; round < 10; ++round, low += 0x9E3779B9, high += 0xBB67AE85)
+        for (auto& [a, b, c, d] : counters) {
+            Wide p = a, q = c;
+            multiply_halves(p, 0xD2511F53), multiply_halves(q, 0xCD9E8D57);
+            a = (q >> 32) ^ b ^ low, b = q, c = (p >> 32) ^ d ^ high, d = p;
+        }
 }
 
 // The transform of Box & Muller (1958). The series are for a quarter of the angle, doubled twice.
@@ -63,18 +60,36 @@ inline void normal_pairs(const std::uint32_t* radial, const std::uint32_t* angul
 
 }  // namespace
 
+Words philox(std::uint64_t key, Words counter) {
+    std::uint64_t wide[1][4] = {{counter.a, counter.b, counter.c, counter.d}};
+    philox_rounds(key, wide);
+    const auto [a, b, c, d] = wide[0];
+    return {std::uint32_t(a), std::uint32_t(b), std::uint32_t(c), std::uint32_t(d)};
+}
+
 void normals(std::uint64_t key, const std::uint32_t* replicates, const std::uint32_t* places, std::int32_t draw,
              Index n, double* out) {
-    in_packs([=](auto) {
+    in_packs([=](auto pack) {
+        using P = decltype(pack);
+        using Bits = typename P::Bits;
+        constexpr int packs = P::width / 2;  // as many as the registers hold
         for (Index i = 0; i < n; i += random_width) {
-            std::uint32_t a[random_width], b[random_width], c[random_width], d[random_width];
-#pragma omp simd
-            for (Index j = 0; j < random_width; ++j) {
-                a[j] = replicates[i + j], b[j] = draw, c[j] = places[i + j], d[j] = 0;
-                philox_rounds(key, a[j], b[j], c[j], d[j]);
+            std::uint32_t words[4][random_width];
+            for (Index j = 0; j < random_width; j += packs * P::width) {
+                Bits counters[packs][4] = {};
+                for (int p = 0; p < packs; ++p) {
+                    const Index at = i + j + p * P::width;
+                    counters[p][0] = __builtin_convertvector(P::at(replicates + at), Bits);
+                    counters[p][1] += std::uint32_t(draw);
+                    counters[p][2] = __builtin_convertvector(P::at(places + at), Bits);
+                }
+                philox_rounds(key, counters);
+                for (int p = 0; p < packs; ++p)
+                    for (int w = 0; w < 4; ++w)
+                        P::at(words[w] + j + p * P::width) = __builtin_convertvector(counters[p][w], typename P::Words);
             }
-            normal_pairs(a, b, out + i, out + n + i);
-            normal_pairs(c, d, out + 2 * n + i, out + 3 * n + i);
+            normal_pairs(words[0], words[1], out + i, out + n + i);
+            normal_pairs(words[2], words[3], out + 2 * n + i, out + 3 * n + i);
         }
     });
 }

@@ -13,27 +13,15 @@ struct Words {
     std::uint32_t a, b, c, d;
 };
 
-// Philox4x32-10 of Salmon, Moraes, Dror & Shaw (2011), with their multipliers and key increments.
-inline void philox_rounds(std::uint64_t key, std::uint32_t& a, std::uint32_t& b, std::uint32_t& c, std::uint32_t& d) {
-    std::uint32_t low = key, high = key >> 32;
-#pragma GCC unroll 10
-    for (int round = 0; round < 10; ++round, low += 0x9E3779B9, high += 0xBB67AE85) {
-        const std::uint64_t p = std::uint64_t(0xD2511F53) * a, q = std::uint64_t(0xCD9E8D57) * c;
-        a = std::uint32_t(q >> 32) ^ b ^ low, b = q, c = std::uint32_t(p >> 32) ^ d ^ high, d = p;
-    }
-}
-
-inline Words philox(std::uint64_t key, Words counter) {
-    philox_rounds(key, counter.a, counter.b, counter.c, counter.d);
-    return counter;
-}
+// Philox4x32-10 of Salmon, Moraes, Dror & Shaw (2011).
+Words philox(std::uint64_t key, Words counter);
 
 // Strictly between 0 and 1.
 inline double uniform(std::uint32_t word) { return std::int32_t(word) * 0x1p-32 + (0.5 + 0x1p-33); }
 
 // The functions below take arrays of a multiple of this length. Every entry then goes through the
 // same instructions, and is rounded alike wherever it stands.
-constexpr Index random_width = 16;
+constexpr Index random_width = 32;
 inline Index padded_for_random(Index n) { return (n + random_width - 1) / random_width * random_width; }
 
 // Four standard normal numbers for each of n pairs of a replicate and a place, as four rows of n.

@@ -10,6 +10,8 @@ namespace {
 
 // Rows of a full matrix that are summed at once, so that additions need not wait for one another.
 constexpr Index band = 8;
+// Entries. The densities have usually pushed the matrix out to a far cache since last year.
+constexpr Index read_ahead = 256;
 
 // By bands of rows, and within a band by columns. Empty if a sparse product would be quicker.
 Vector all_entries(const Operator& option) {
@@ -29,8 +31,11 @@ void full_product(const double* entries, Index n, const double* in, double* out,
         for (Index first = 0; first < n; first += band) {
             for (Index lane = 0; lane < lanes; lane += P::width) {
                 typename P::Values sums[band] = {};
-                for (Index j = 0; j < n; ++j)
-                    for (Index i = 0; i < band; ++i) sums[i] += entries[first * n + j * band + i] * P::at(in + j * lanes + lane);
+                for (Index j = 0; j < n; ++j) {
+                    const double* column = entries + first * n + j * band;
+                    __builtin_prefetch(column + read_ahead);
+                    for (Index i = 0; i < band; ++i) sums[i] += column[i] * P::at(in + j * lanes + lane);
+                }
 #pragma GCC unroll 8
                 for (Index i = 0; i < band; ++i)
                     if (first + i < n) P::at(out + (first + i) * lanes + lane) = scale * sums[i];

@@ -34,6 +34,7 @@ class SplitStep:
     """The arguments of `_core.YearlyEnsemble`, before any number is put in.
 
     The first of `coefficients` are the shares of `moves`, which rise by their second row.
+    `rest` computes the measures other than those numbered in `pooled`, which `pool_passes` make.
     """
 
     moves: list[tuple[int, int]]
@@ -42,6 +43,8 @@ class SplitStep:
     rest: Program
     read: list[int]
     written: list[int]
+    pooled: list[int]
+    pool_passes: list[Pass]
 
 
 class StepGraph(Graph):
@@ -58,7 +61,12 @@ class StepGraph(Graph):
 
 
 def split_step(
-    graph: Graph, next_values: Sequence[Node], measures: Sequence[Node], *, moving: bool
+    graph: Graph,
+    next_values: Sequence[Node],
+    measures: Sequence[Node],
+    *,
+    moving: bool,
+    pooling: bool,
 ) -> SplitStep:
     """Split a yearly step into moves between rows, weighted sums, and a program for the rest.
 
@@ -69,6 +77,7 @@ def split_step(
         measures: further nodes to compute with them.
         moving: whether a row that is a fixed share of an earlier one, as survivors are, is treated
             as a move. Otherwise the program computes every row.
+        pooling: whether a measure that is a long weighted sum is taken of pools of cells.
     """
     linear, moves, coefficients = _linear_nodes(graph), dict[int, int](), list[Node]()
     for target, node in enumerate(next_values):
@@ -76,26 +85,36 @@ def split_step(
             ((source, share),) = terms.items()
             if source < target and moves.setdefault(source, target) == target:
                 coefficients.append(share)
+    ages = [0] * len(next_values)  # how many moves lead to each row
+    for source, target in moves.items():
+        ages[target] = ages[source] + 1
     written = sorted({*range(len(next_values))} - {*moves.values()})
-    outputs = [*(next_values[row] for row in written), *measures]
+    long_sums = [len(linear.get(node, ())) >= _LEAST_TERMS for node in measures]
+    pooled = [k for k, is_long in enumerate(long_sums) if is_long and pooling]
+    outputs = [next_values[row] for row in written]
+    outputs += [node for k, node in enumerate(measures) if k not in pooled]
     inputs = _inputs_of(outputs, linear)
     read = [row for row in written if graph.states[row] in inputs]
     # A row that others move into is stored scaled, so even reading it takes a coefficient.
     plain = {graph.states[row] for row in read}
-    sums, passes = [node for node in inputs if node not in plain], []
-    for numbers in _sums_by_pass([linear[node] for node in sums], len(next_values)):
-        own, first = [linear[sums[k]] for k in numbers], len(coefficients)
-        sources = sorted(set().union(*own))
-        coefficients += [terms.get(row, graph.zero) for row in sources for terms in own]
-        places = [len(read) + k for k in numbers]
-        passes.append(Pass(sources, places, slice(first, len(coefficients))))
+    sums = [node for node in inputs if node not in plain]
+
+    def passes_for(nodes: Sequence[Node], first_place: int) -> Iterator[Pass]:
+        for numbers in _sums_by_pass([linear[node] for node in nodes], len(next_values)):
+            own, first = [linear[nodes[k]] for k in numbers], len(coefficients)
+            sources = sorted(set().union(*own), key=lambda row: (-ages[row], row))
+            coefficients.extend(terms.get(row, graph.zero) for row in sources for terms in own)
+            yield Pass(sources, [first_place + k for k in numbers], slice(first, len(coefficients)))
+
+    passes = [*passes_for(sums, len(read))]
+    pool_passes = [*passes_for([measures[k] for k in pooled], 0)]
     fixed = compile_nodes(graph, coefficients)
 
     for node in sums:
         node.op, node.operands = "input", ()
     graph.states = [*(graph.states[row] for row in read), *sums]
     rest = compile_nodes(graph, outputs)
-    return SplitStep(list(moves.items()), passes, fixed, rest, read, written)
+    return SplitStep(list(moves.items()), passes, fixed, rest, read, written, pooled, pool_passes)
 
 
 def _linear_nodes(graph: Graph) -> dict[Node, _Terms]:

@@ -83,14 +83,13 @@ class RandomEquations(Equations):
         return compile_nodes(graph, [self._measured(graph, measure) for measure in measures])
 
     def _split_step(
-        self, measures: tuple[Measure, ...], idle: frozenset[Instance], moving: bool
+        self, measures: tuple[Measure, ...], idle: frozenset[Instance], moving: bool, pooling: bool
     ) -> SplitStep:
         """The next values of a yearly model, and the measures. See `StepGraph` and `split_step`."""
         graph = StepGraph(self.signature, idle)
         next_values = [graph.instance(own) for own in self._equation_rows]
-        return split_step(
-            graph, next_values, [self._measured(graph, own) for own in measures], moving=moving
-        )
+        measured = [self._measured(graph, own) for own in measures]
+        return split_step(graph, next_values, measured, moving=moving, pooling=pooling)
 
     @cached_property
     def _equation_rows(self) -> list[Instance]:

@@ -118,13 +118,10 @@ class Ensemble:
             equations.yearly or equations.movement_is_timed or equations.noise_moves_switches
         )
 
-    def _core_channels(self) -> list[_core.Channel]:
-        return [_core.Channel(measure, weights) for measure, weights in self._channels]
-
     def _side_by_side(self) -> _core.Ensemble:
         system, lanes = self._system, self._lanes
         draws = Draws(system, self._chance, self._seed, 0, lanes, mirrored=self._mirrored)
-        return yearly_ensemble(draws, self._measures, self._core_channels())
+        return yearly_ensemble(draws, self._measures, self._channels)
 
     def _one_by_one(self) -> _core.Ensemble:
         system, draws = self._system, self._random.draws
@@ -137,7 +134,7 @@ class Ensemble:
             self._longest_step,
             most_steps(system.initial.size),
             measure,
-            self._core_channels(),
+            [_core.Channel(k * len(weights), weights) for k, weights in self._channels],
             draws.events,
         )
 
