@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CORE := CMakeLists.txt $(wildcard src/notake/core/*.cpp src/notake/core/*.hpp)
 
-.PHONY: run setup test test-slow lint bench docs lock
+.PHONY: run setup test test-slow test-wheel lint bench docs lock
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -17,6 +17,9 @@ test: setup
 
 test-slow: setup
 	$(BIN)/python -m pytest --numprocesses auto -m slow
+
+test-wheel: setup
+	.ci/wheel
 
 lint: setup
 	$(BIN)/ruff check .
