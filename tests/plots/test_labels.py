@@ -8,8 +8,9 @@ import notake
 from notake.findings.query import Scope
 from notake.findings.words import typeset
 from notake.io.netcdf import writing_result
-from notake.plots.defaults import continuation, steady_state
+from notake.plots.defaults import continuation, risk, steady_state
 from notake.plots.figure import Figure
+from notake.plots.style import plain
 from notake.spec import validate
 from notake.studies.conventions import with_model_units
 
@@ -133,3 +134,22 @@ def test_a_short_log_axis_has_plain_numbers(stored, limits, shown):
     labels = axis.get_ticklabels(which="both")
     inside = [t.get_text() for t in labels if limits[0] <= t.get_position()[0] <= limits[1]]
     assert list(filter(None, inside)) == shown
+
+
+def test_a_title_never_parts_a_value_from_its_name_or_units():
+    title = plain("predators, length of reserve = 45,000 m, storms = 0.1 yr⁻¹", 30)
+    assert title.splitlines() == [
+        "predators, length of",
+        "reserve = 45,000 m,",
+        "storms = 0.1 yr⁻¹",
+    ]
+
+
+def test_noise_is_named_by_its_parameter_and_large_values_are_written_out():
+    analysis = {"type": "risk", "years": 2, "replicates": 4, "below": {"u": 1e-9}}
+    sweep = {"noise.H.sd": [0.1, 0.2], "K": [2, 45_000]}
+    result = with_model_units(run(POND, analysis, noise={"H": {"sd": 0.1}}, sweep=sweep))
+    canvas = draw(result, *risk.figures(result)["final_risk"]["panels"])
+    assert canvas.axes[0].get_xlabel() == "sd of noise on catch rate"
+    assert legend(canvas) == ["K = 2", "K = 45,000"]
+    assert canvas.axes[0].get_ylim() == pytest.approx((0, 0.05), abs=0.002)

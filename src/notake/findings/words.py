@@ -34,7 +34,8 @@ def value_label(coord: xr.DataArray) -> str:
     if isinstance(value, str):
         return words_for(coord, value)
     units = coord.attrs.get("units", "1")
-    return f"{coord.attrs.get('long_name', coord.name)} = {value:.4g}" + (
+    figures = f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+    return f"{coord.attrs.get('long_name', coord.name)} = {figures}" + (
         "" if units in ("", "1") else f" {typeset(units)}"
     )
 

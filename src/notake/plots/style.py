@@ -1,5 +1,6 @@
 """Colours, line styles and labels."""
 
+import re
 import textwrap
 from typing import Any
 
@@ -30,6 +31,7 @@ LINE_STYLES: dict[str, Any] = {
     "dashdotdot": (0, (4, 1.5, 1, 1.5, 1, 1.5)),
 }
 MARKERS = "os^Dv<>P"
+_NO_BREAK = "\u00a0"
 SHADE = "#ECECEC"
 SETTINGS: Any = {
     "font.size": 9,
@@ -52,10 +54,15 @@ SETTINGS: Any = {
 
 
 def plain(text: object, width: int = 40) -> str:
-    """Wrapped, and never read as mathematics."""
-    wrapped = textwrap.fill(str(text), width).replace("$", r"\$")
+    """Wrapped, and never read as mathematics. A value stays with its name and its units."""
+    joined = re.sub(r" = [^\s,]+(,\d+)*( [^\s,]+(?=,|$))?", _unbroken, str(text))
+    wrapped = textwrap.fill(joined, width).replace(_NO_BREAK, " ").replace("$", r"\$")
     # A legend leaves out labels that start with an underscore, so a space of no width goes first.
     return "\u200b" * wrapped.startswith("_") + wrapped
+
+
+def _unbroken(found: re.Match[str]) -> str:
+    return found[0].replace(" ", _NO_BREAK)
 
 
 def axis_label(values: xr.DataArray, fallback: str = "") -> str:

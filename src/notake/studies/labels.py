@@ -17,6 +17,7 @@ from notake.models.model import Model
 _MOST_CHARACTERS = 64
 # The long names of these results quote the parameter that the analysis varies.
 _ABOUT_VARIED = ("varied", "threshold", "species_threshold", "bifurcation_at")
+_COMPARISONS = {"inside_outside": "inside-outside", "before_after": "before-after", "baci": "BACI"}
 
 
 def add_labels(dataset: xr.Dataset, model: Model) -> xr.Dataset:
@@ -24,21 +25,28 @@ def add_labels(dataset: xr.Dataset, model: Model) -> xr.Dataset:
     parameters = _short_words({name: spec.about for name, spec in model.parameters.items()})
     abouts, units = _states(model)
     states = _short_words(abouts)
+    starts = {f"initial.{name}": f"initial density of {words}" for name, words in states.items()}
+    before = {f"before.{name}": f"{words} before reserves" for name, words in parameters.items()}
     for name, coord in dataset.coords.variables.items():
         attributes, key = coord.attrs, str(name).removeprefix("parameters.")
         if name == "state":
             attributes |= {"labels": json.dumps(states), "state_units": json.dumps(units)}
-        elif name == "measure" and (file := getattr(model, "file", None)):
+        elif name in ("measure", "output") and (file := getattr(model, "file", None)):
             outputs = {name: output.about for name, output in file.outputs.items()}
             attributes["labels"] = json.dumps(_short_words(outputs) | states)
         elif name == "parameter":
-            attributes["labels"] = json.dumps(parameters)
+            attributes["labels"] = json.dumps(parameters | starts | before)
+        elif name == "test":
+            attributes["labels"] = json.dumps(_COMPARISONS)
         elif key in parameters and attributes.get("long_name") == key:
             attributes["long_name"] = parameters[key]
             if choices := model.parameters[key].choice_labels:
                 attributes["labels"] = json.dumps(choices)
         elif (found := re.fullmatch(r"initial[._](\w+?)(_value)?", key)) and found[1] in states:
-            attributes["long_name"] = f"initial density of {states[found[1]]}"
+            attributes["long_name"] = starts[f"initial.{found[1]}"]
+        elif (found := re.fullmatch(r"noise\.(\w+)(\.\w+)?", key)) and found[1] in parameters:
+            head, on, noisy = attributes["long_name"].rpartition(" on ")
+            attributes["long_name"] = head + on + parameters.get(noisy, noisy)
     if "threshold" in dataset and "state" not in dataset.coords:
         dataset["threshold"].attrs["labels"] = json.dumps(states)  # for the species that invades
     varied = json.loads(dataset.attrs["study"])["analysis"].get("vary")

@@ -17,23 +17,22 @@ from notake.findings.phrases import (
     percent,
     point_dims,
 )
-
-_WORDS = {
-    "inside_outside": "inside-outside",
-    "before_after": "before-after",
-    "baci": "BACI",
-}
+from notake.findings.words import words_for
 
 
 def _keys(result: xr.Dataset) -> dict[str, Any]:
     return dict(json.loads(result.attrs["study"])["analysis"])
 
 
+def _tests(result: xr.Dataset) -> list[tuple[str, str]]:
+    return [(test, words_for(result["test"], test)) for test in result["test"].values.tolist()]
+
+
 def describe(point: xr.Dataset) -> list[str]:
     if point["power"].isnull().all():
         return ["There is no reserve to survey."]
     keys, each = _keys(point), []
-    for test, words in _WORDS.items():
+    for test, words in _tests(point):
         years, last = point["years_to_detect"].sel(test=test), at_end(point["power"].sel(test=test))
         if years.notnull():
             each.append(f"{words} after {amount(years)}")
@@ -47,7 +46,7 @@ def describe(point: xr.Dataset) -> list[str]:
 
 def summarize(result: xr.Dataset) -> list[str]:
     found = []
-    for test, words in _WORDS.items():
+    for test, words in _tests(result):
         years = result["years_to_detect"].sel(test=test, drop=True)
         late = years.isnull() & (result["status"] == 0)
         told = f"the time to detection {extremes(years)}" if years.notnull().any() else ""
@@ -67,7 +66,8 @@ def tables(result: xr.Dataset) -> list[AnswerTable]:
         ]
         for count, row in zip(years["samples"].values, years.values, strict=True)
     ]
-    return [AnswerTable("Time to detection", ["per zone and survey", *_WORDS.values()], rows)]
+    header = ["per zone and survey", *(words for _, words in _tests(result))]
+    return [AnswerTable("Time to detection", header, rows)]
 
 
 def caveats(result: xr.Dataset) -> list[str]:

@@ -9,6 +9,13 @@ __all__ = ["export", "figures"]
 
 _MOST_PANELS = 6
 _MOST_FEATURES = 60  # more are in targets.csv alone
+_TITLES = {
+    "chosen": "Where to protect",
+    "trade_off": "What conservation costs in catch",
+    "compactness": "What a shorter boundary costs",
+    "targets": "How far each target is met",
+    "marginal_value": "What protecting each place is worth",
+}
 
 
 def figures(dataset: xr.Dataset) -> Keys:
@@ -24,6 +31,7 @@ def figures(dataset: xr.Dataset) -> Keys:
     }
     found: Keys = {
         name: {
+            "title": _TITLES[name],
             "note": note,
             "panels": [
                 view | {"select": view.get("select", {}) | s, "title": titled(view["title"], t)}
@@ -37,7 +45,10 @@ def figures(dataset: xr.Dataset) -> Keys:
     if "targets" in found:
         found["targets"]["panel_size"] = (4, 1.2 + 0.18 * dataset.sizes["feature"])
     if dims:
-        found["objective"] = {"note": note, "panels": against_sweep(dataset, {"": "objective"})}
+        panels = against_sweep(dataset, {"": "objective"})
+        if dataset["objective"].min() > 0:  # so that heights can be compared
+            panels = [panel | {"ylim": (0, None)} for panel in panels]
+        found["objective"] = {"title": "What each design achieves", "note": note, "panels": panels}
     return found
 
 

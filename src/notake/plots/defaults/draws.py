@@ -4,7 +4,7 @@ import json
 
 import xarray as xr
 
-from notake.plots.defaults._layout import Keys, cases, point_dims, titled
+from notake.plots.defaults._layout import Keys, cases, point_dims
 from notake.plots.style import axis_label
 
 _MOST_RESULTS = 4
@@ -54,7 +54,7 @@ def _panels(dataset: xr.Dataset, values: xr.DataArray, band: str, drawn: list[st
         selection, title = varied[0]
         points = [{"y": name, "style": "points"}]
         panels += [
-            {"x": key, "y": points, "select": selection, "title": titled(f"against {key}", title)}
+            {"x": key, "y": points, "select": selection, "title": title}
             for key in drawn
             if key.isidentifier()
         ][: _MOST_PANELS - 1]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from notake.findings.words import typeset
+from notake.findings.words import typeset, words_for
 from notake.io.atomic import replacing
 from notake.plots.defaults._layout import Keys, cases, point_dims, titled
 
@@ -64,7 +64,7 @@ def figures(dataset: xr.Dataset) -> Keys:
         {"y": "prior_density", "label": "prior"},
     ]
     posteriors = [
-        {"x": "bin_value", "y": densities, "ylabel": "density", "ylim": (0, None)}
+        {"x": "bin_value", "y": densities, "ylabel": "probability density", "ylim": (0, None)}
         | _about(panel, own)
         for panel, own, _ in for_each("parameter", "posterior_density")
     ]
@@ -103,8 +103,9 @@ def _about(panel: Keys, parameter: xr.Dataset) -> Keys:
     name, units, verdict = (
         parameter[n].item() for n in ("parameter", "parameter_units", "verdict")
     )
+    words = words_for(parameter["parameter"], name)
     return panel | {
-        "xlabel": name + f" ({typeset(units)})" * (units not in ("", "1")),
+        "xlabel": words + f" ({typeset(units)})" * (units not in ("", "1")),
         "title": titled(panel["title"], verdict * (verdict != "estimated")),
     }
 

@@ -2,12 +2,21 @@
 
 import xarray as xr
 
+from notake.findings.words import words_for
 from notake.plots.defaults._layout import Keys, cases, point_dims, spread, state_words, titled
 
 _MOST_PANELS = 24
 _MOST_LABELS = 6
 _BANDS = ((0.05, 0.95, "90% of histories"), (0.25, 0.75, "half of them"))
 _ERRORS = "Bands are two standard errors either side."
+_LEAST_RISK_SHOWN = 0.05
+_TITLES = {
+    "risk": "The risk of collapse over time",
+    "final_risk": "The risk of collapse by the end",
+    "density": "The range of densities over all histories",
+    "yield_and_outputs": "The range of yields and outputs over all histories",
+    "gain": "What reserves add",
+}
 
 # A title, the start of some variables' names, and the selection that leaves one curve of them.
 Subject = tuple[str, str, str]
@@ -19,9 +28,12 @@ def figures(dataset: xr.Dataset) -> Keys:
     densities, others = _subjects(dataset)
     found: Keys = {}
     if judged := _judged(dataset):
-        found["risk"] = {"note": _ERRORS, "panels": _risk_curves(dataset, judged)}
-        if point_dims(dataset):
-            found["final_risk"] = {"note": _ERRORS, "panels": _final_risks(dataset, judged)}
+        views = {"risk": _risk_curves} | (
+            {"final_risk": _final_risks} if point_dims(dataset) else {}
+        )
+        for name, view in views.items():
+            panels = [panel | _risk_scale(dataset, judged) for panel in view(dataset, judged)]
+            found[name] = {"note": _ERRORS, "panels": panels}
     for name, subjects in (("density", densities), ("yield_and_outputs", others)):
         if subjects:
             columns = {"columns": 3} if len(subjects) % 3 == 0 or point_dims(dataset) else {}
@@ -34,7 +46,15 @@ def figures(dataset: xr.Dataset) -> Keys:
             "note": f"Over no reserves, in the same histories. {_ERRORS}",
             "panels": panels,
         }
-    return found
+    return {name: {"title": _TITLES[name], **keys} for name, keys in found.items()}
+
+
+def _risk_scale(dataset: xr.Dataset, judged: list[Subject]) -> Keys:
+    """One scale for all panels, which starts at 0 even where there is no risk at all."""
+    names = {own for _, name, _ in judged for own in (name, f"{name}_fished") if own in dataset}
+    tops = [(dataset[name] + 2 * dataset[f"{name}_se"]).fillna(0).max().item() for name in names]
+    top = min(max(*tops, _LEAST_RISK_SHOWN), 1)
+    return {"ylim": (-0.03 * top, 1.03 * top)}
 
 
 def with_errors(name: str, at: str = "", form: str = "{}") -> Keys:
@@ -48,6 +68,11 @@ def with_errors(name: str, at: str = "", form: str = "{}") -> Keys:
 
 def _labels(dataset: xr.Dataset, dim: str) -> list[str]:
     return dataset[dim].values.tolist()[:_MOST_LABELS] if dim in dataset.coords else []
+
+
+def _words(dataset: xr.Dataset, dim: str, label: str) -> str:
+    words = words_for(dataset[dim], label)
+    return label.replace("_", " ") if words == label else words
 
 
 def _subjects(dataset: xr.Dataset) -> tuple[list[Subject], list[Subject]]:
@@ -68,7 +93,7 @@ def _subjects(dataset: xr.Dataset) -> tuple[list[Subject], list[Subject]]:
         ):
             others.append((titled(words, "yield"), "yield", at))
     others += [
-        (name.replace("_", " "), "output", f"output={name!r}")
+        (_words(dataset, "output", name), "output", f"output={name!r}")
         for name in _labels(dataset, "output")
     ]
     others += [
@@ -81,11 +106,7 @@ def _subjects(dataset: xr.Dataset) -> tuple[list[Subject], list[Subject]]:
 def _judged(dataset: xr.Dataset) -> list[Subject]:
     """What has a level."""
     return [
-        (
-            state_words(dataset, label) if dim == "state" else label.replace("_", " "),
-            name,
-            f"{dim}={label!r}",
-        )
+        (_words(dataset, dim, label), name, f"{dim}={label!r}")
         for name, dim in (("risk", "state"), ("output_risk", "output"))
         for label in (dataset[dim].values.tolist() if dim in dataset.coords else [])
         if dataset[f"{name}_level"].sel({dim: label}).notnull().any()

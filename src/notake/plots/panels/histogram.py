@@ -40,6 +40,8 @@ class Histogram(Panel):
             edges = (np.geomspace if logarithmic else np.linspace)(low, high, count + 1)
             axes.stairs(np.histogram(known, edges)[0], edges, fill=True, color=COLOURS[5])
             axes.set_xscale("log" if logarithmic else "linear")
+            if not logarithmic:
+                axes.locator_params("x", nbins=5)
             quantiles = map(number, np.quantile(known, [0.5, 0.05, 0.95]))
             lines.insert(0, "median {}; 90% between {} and {}".format(*quantiles))
         axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
