@@ -52,10 +52,16 @@ def ours(keys: dict[str, Any], every: int) -> Any:
     return notake.run(keys | {"analysis": analysis}, progress=False)
 
 
-def _error(found: Any, records: Array, sea: Array) -> float:
+def _error(found: Any, records: Array, further: Array, sea: Array) -> float:
     maps = [found[name].squeeze().values[:, sea] for name in _QUANTITIES]
     catch = found["yield"].values[:, 0] / records[..., 4].mean(axis=1)
-    return float(max(np.abs(np.dstack(maps) / records[..., :4] - 1).max(), np.abs(catch - 1).max()))
+    errors = [np.dstack(maps) / records[..., :4] - 1, catch - 1]
+    if len(further):
+        # Spillover is a small difference of large flows, so it is set against the numbers.
+        flows = np.hstack([found["larval_spillover"], found["adult_spillover"]])
+        errors.append((flows - further[:, :2]) / records[..., 0].mean())
+        errors.append(found["n_by_age"].values.reshape(len(further), -1) / further[:, 2:] - 1)
+    return float(max(np.abs(own).max() for own in errors))
 
 
 def _peak_bytes(keys: dict[str, Any], years: int) -> int:
@@ -76,13 +82,15 @@ def _against_numpy(folder: Path, name: str, diffusion: float) -> Iterator[Row]:
     forms = diffusions(sea, diffusion) if diffusion else {"no diffusion": lambda n: n}
     fish = np.ones((1024, 45))
     best = min(forms, key=lambda form: min(seconds(partial(forms[form], fish)) for _ in range(30)))
-    for every, recorded in ((YEARS, "the last year"), (1, "every year")):
-        peer = simulation(1.0 - closed[sea], disperse, forms[best], every)
-        error = _error(ours(keys, every), peer(), sea)
+    for every, whole in ((YEARS, False), (1, False), (1, True)):
+        peer = simulation(1.0 - closed[sea], disperse, forms[best], every, whole=whole)
+        error = _error(ours(keys, every), *peer(), sea)
         own, theirs = medians(partial(ours, keys, every), peer, rounds=7)
         moving = "moving" if diffusion else "sedentary"
+        recorded = "every year" if every == 1 else "the last year"
+        beside = f"NumPy with {best}" + ", recording all that notake does" * whole
         work = f"1,024 patches, 45 ages, 100 years: {name}, {moving}, {recorded} recorded"
-        yield faster(work, f"NumPy with {best}", own, theirs, 3, f"agree to {error:.0e}")
+        yield faster(work, beside, own, theirs, 3, f"agree to {error:.0e}")
 
 
 def measure() -> Iterator[Row]:

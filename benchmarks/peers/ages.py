@@ -1,7 +1,8 @@
 """age_structured in vectorized NumPy, with each way to move fish that might be the fastest.
 
 Operators, survival and weights are made beforehand, and are not timed. A record has the numbers,
-the three outputs and the yield; notake also records spillover and the zone means by age.
+the three outputs and the yield. notake also records spillover and the zone means by age, which the
+peer adds if it is asked to.
 """
 
 from collections.abc import Callable
@@ -17,10 +18,15 @@ LIFE |= {"critical_lep": 0.15}
 YEARS = 100
 
 Move = Callable[[Array], Array]  # of larvae, shape (cells,), or of fish, shape (cells, ages)
+Run = Callable[[], tuple[Array, Array]]
 
 
-def simulation(fished: Array, disperse: Move, diffuse: Move, every: int) -> Callable[[], Array]:
-    """Returns a run, which gives (record, cell, quantity): numbers, outputs and then the catch."""
+def simulation(fished: Array, disperse: Move, diffuse: Move, every: int, *, whole: bool) -> Run:
+    """Returns a run, which gives two arrays of records.
+
+    The first is over (record, cell, quantity): numbers, outputs and then the catch. If `whole`, the
+    second has for each record the larval and the adult spillover, and then the zone means by age.
+    """
     M, ages = LIFE["M"], np.arange(1, LIFE["a_max"] + 1)
     mass = (1 - np.exp(-LIFE["kappa"] * (ages - LIFE["t0"]))) ** 3
     selected, eggs = ages >= LIFE["a_F"], mass * (ages >= LIFE["a_50"])
@@ -28,20 +34,36 @@ def simulation(fished: Array, disperse: Move, diffuse: Move, every: int) -> Call
     survival, caught = np.exp(-Z).ravel()[:-1], mass * (1 - M / Z) * -np.expm1(-Z)
     sums = np.column_stack([np.ones(len(ages)), selected, selected * mass, eggs])
     settling = eggs / (LIFE["critical_lep"] * eggs @ unfished)
+    closed = 1 - fished
+    zones, parents = np.array([closed / closed.sum(), fished / fished.sum()]), 1 + 1j * closed
+    leaving = closed - diffuse(closed[:, None])[:, 0]
+    adults_move = leaving.any()
 
-    def run() -> Array:
+    def run() -> tuple[Array, Array]:
         n = np.tile((1 - LIFE["critical_lep"]) * unfished, (len(fished), 1))
         older, records = np.empty_like(n), np.empty((YEARS // every + 1, len(n), 5))
+        further = np.zeros((len(records) * whole, 2 + 2 * len(ages)))
         for year in range(YEARS + 1):
-            if not year % every:
-                records[year // every, :, :4] = n @ sums
-                records[year // every, :, 4] = np.vecdot(n, caught)
-            if year < YEARS:
+            record, skipped = divmod(year, every)
+            if not skipped:
+                records[record, :, :4] = n @ sums
+                records[record, :, 4] = np.vecdot(n, caught)
+            if traced := whole and not skipped:
+                both = disperse(parents * (n @ settling))
+                settlers, from_reserves = both.real, both.imag
+                further[record, 2:] = (zones @ n).ravel()
+            elif year < YEARS:
                 settlers = disperse(n @ settling)
-                np.multiply(n.ravel()[:-1], survival, out=older.ravel()[1:])
-                older[:, 0] = settlers / (1 + settlers)
+            else:
+                break
+            np.multiply(n.ravel()[:-1], survival, out=older.ravel()[1:])
+            older[:, 0] = recruits = settlers / (1 + settlers)
+            if traced:
+                further[record, 0] = recruits @ (from_reserves / settlers - closed) / len(n)
+                further[record, 1] = (leaving @ older).sum() / len(n) if adults_move else 0
+            if year < YEARS:
                 n, older = diffuse(older), n
-        return records
+        return records, further
 
     return run
 
@@ -51,10 +73,16 @@ def by_fft(weights: Array, sea: Array) -> Move:
     reach = np.array(weights.shape) // 2
     padded = [fft.next_fast_len(int(side), real=True) for side in sea.shape + reach]
     spectrum, larvae = fft.rfftn(weights, padded), np.zeros(padded)
+    full_spectrum, pair = fft.fftn(weights, padded), np.zeros(padded, complex)
     places = np.argwhere(sea)
     leaving, arriving = (np.ravel_multi_index(tuple(p.T), padded) for p in (places, places + reach))
 
     def disperse(values: Array) -> Array:
+        """Complex values are two maps, which take less time together than apart."""
+        if values.dtype == complex:
+            pair.ravel()[leaving] = values
+            product = fft.fftn(pair) * full_spectrum
+            return np.asarray(fft.ifftn(product, overwrite_x=True).ravel()[arriving])
         larvae.ravel()[leaving] = values
         return np.asarray(fft.irfftn(fft.rfftn(larvae) * spectrum, padded).ravel()[arriving])
 
