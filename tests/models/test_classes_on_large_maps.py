@@ -81,3 +81,35 @@ def test_rates_that_are_equal_at_first_part_when_a_parameter_moves():
         curve = EquilibriumCurve.of_parameter(system.dynamics, index, name, (1, 2))
         expected = 1 - np.exp(np.outer([2 - row, 1 + row], x))
         np.testing.assert_allclose(curve.at(2.0).rates(np.ones((2, 512))), expected, atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("older", "diffusion", "least"),
+    [
+        ("previous(n * exp(-fished * (age > 3)), age)", 1e-4, 0),
+        ("previous(0.8 * n, age) + (age == 12) * 0.8 * n", 0, 0),  # the oldest live on
+        ("previous(n * (1 - age * x / 8), age)", 0, 0),  # some shares are negative
+        ("previous(n * x * 1e200, age)", 0, 0),
+        ("previous(n * x, age)", 0, -0.5),
+        ("x * n", 0, 0),
+    ],
+)
+def test_survivors_move_up_in_place_as_in_a_plain_step(older, diffusion, least):
+    step = f"where(age == 1, disperse(sum(n, age), 0.1) / 9, {older})"
+    states = {
+        "n": {"over": "age", "next": step, "initial": 1, "diffusion": diffusion},
+        "prey": {"next": "prey * x + mean(sum(n, age))", "initial": 1},
+    }
+    written = {"classes": {"age": {"from": 1, "to": 12}}, "states": states}
+    core = problem(written, seascape=coast(1, 523), reserves={"fraction": 0.3}).system.stepping.core
+    y = np.random.default_rng(0).uniform(least, 1, (13, 523))
+    steps, held = _core.YearlyIntegrator(core, y, 0, False), np.zeros(13, bool)
+    for year in range(1, 5):
+        outcome, (found,) = steps.advance(np.array([year], float), 9)
+        plain = core.next_year(y)
+        assert (outcome == _core.Outcome.reached) == np.isfinite(plain).all()
+        if outcome != _core.Outcome.reached:
+            break
+        y, held = np.maximum(plain, 0), held | (plain < 0).any(axis=1)
+        np.testing.assert_array_equal(found, y)
+        assert steps.driven_negative == held.tolist()

@@ -7,6 +7,7 @@
 
 #include "class_runs.hpp"
 #include "operations.hpp"
+#include "shared_rows.hpp"
 
 namespace notake {
 namespace {
@@ -150,24 +151,6 @@ std::vector<Instruction> depending_on(int scalar, const Program& program) {
     return code;
 }
 
-// Neighbouring classes often have the same rates in every cell, as all fully fished ages do. Their
-// slots then point to one row, which leaves more of the cache to the states.
-void share_equal_rows(const Program& program, Evaluator::Slot* slots, Index cells) {
-    const int first = program.scalars.size() + program.states + program.outputs;
-    std::array<double*, 4> recent{};  // a class may have several such rows
-    std::size_t distinct = 0;
-    for (const Stage& stage : program.fixed_stages)
-        for (const Instruction& in : stage.code) {
-            if (in.target < first || in.target >= first + program.rows) continue;
-            double*& row = slots[in.target].start;
-            const auto same = std::find_if(recent.begin(), recent.end(), [&](const double* other) {
-                return other && !std::memcmp(other, row, cells * sizeof(double));
-            });
-            if (same != recent.end()) row = *same;
-            else recent[distinct++ % recent.size()] = row;
-        }
-}
-
 // Gives each slot its own row of `values` again.
 void part_rows(const Program& program, Evaluator::Slot* slots, double* values, Index cells) {
     const int first = program.scalars.size() + program.states + program.outputs;
@@ -226,8 +209,8 @@ Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const
     std::copy(program->scalars.begin(), program->scalars.end(), values.begin());
     std::copy_n(parameters, program->parameters, values.begin());
     execute_one(program->scalar_code, values.data());
-    run(program->fixed_stages);
-    if (cells >= block) share_equal_rows(*program, slots.data(), cells);
+    if (cells >= block) run(share_equal_rows(*program, slots.data()));
+    else run(program->fixed_stages);
 }
 
 void Evaluator::set_parameter(int index, double value) {
@@ -270,19 +253,19 @@ void Evaluator::move_to(double new_time) {
     execute_one(program->timed_code, values.data());
 }
 
-void Evaluator::evaluate(double when, const double* states, double* outputs) {
+void Evaluator::evaluate(const std::vector<Stage>& stages, double when, const double* states, double* outputs) {
     refresh();
     if (timed && when != time) move_to(when);
     Slot* slot = slots.data() + program->scalars.size();
     if (cells == 1) {
         for (int s = 0; s < program->states; ++s) *slot++->start = states[s];
-        run(program->stages);
+        run(stages);
         for (int o = 0; o < program->outputs; ++o) outputs[o] = *slot++->start;
         return;
     }
     for (int s = 0; s < program->states; ++s) slot++->start = const_cast<double*>(states) + s * cells;
     for (int o = 0; o < program->outputs; ++o) slot++->start = outputs + o * cells;
-    run(program->stages);
+    run(stages);
 }
 
 void Evaluator::run(const std::vector<Stage>& stages) {

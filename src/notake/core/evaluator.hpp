@@ -75,7 +75,11 @@ public:
     void force_parameter(int index, ForcingPtr forcing);
     void force_field(int index, ForcingPtr forcing);
     // states and outputs hold one row of cells each.
-    void evaluate(double time, const double* states, double* outputs);
+    void evaluate(double time, const double* states, double* outputs) { evaluate(program->stages, time, states, outputs); }
+    // Likewise with a part of the program's code.
+    void evaluate(const std::vector<Stage>& stages, double time, const double* states, double* outputs);
+    // A scalar or a row that depends on no state.
+    const double* fixed_values(int slot) { return refresh(), slots[slot].start; }
 
     bool changes_with_time() const { return timed; }
 

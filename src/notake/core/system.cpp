@@ -37,7 +37,11 @@ void System::diffuse_after_step(std::shared_ptr<const Heat> heat, std::vector<in
 
 void System::next_year(double time, const double* y, double* out) {
     rate_evaluator->evaluate(time, y, out);
-    for (const auto& [heat, rows] : diffusions) heat->diffuse(out, rows, diffusion_work);
+    diffuse(out);
+}
+
+void System::diffuse(double* y) {
+    for (const auto& [heat, rows] : diffusions) heat->diffuse(y, rows, diffusion_work);
 }
 
 void System::rates(double time, const double* y, double* out) {

@@ -25,6 +25,9 @@ public:
     void next_year(double time, const double* y, double* out);
     // From now on G ends with this diffusion of some rows, which `rates` must then leave out.
     void diffuse_after_step(std::shared_ptr<const Heat> heat, std::vector<int> rows);
+    // The two parts of `next_year`.
+    Evaluator& before_diffusion() const { return *rate_evaluator; }
+    void diffuse(double* y);
 
     // For systems that do not change with time.
     void rates(const double* y, double* out) { rates(0, y, out); }

@@ -49,8 +49,9 @@ YearlyIntegrator::YearlyIntegrator(std::shared_ptr<System> system_, const double
       driven_negative(peaks.size()),
       start(time),
       logging(logging),
+      ageing(system->before_diffusion(), all_finite_and_non_negative(y, system->size())),
       y(y, y + system->size()),
-      next(system->size()) {
+      before(system->size()) {
     if (logging) note_sizes();
 }
 
@@ -71,17 +72,17 @@ Outcome YearlyIntegrator::advance(const double* times, Index count, const std::f
 }
 
 bool YearlyIntegrator::step() {
-    system->next_year(time(), y.data(), next.data());
-    const Index cells = system->pattern.cells, size = system->size();
-    if (!all_finite_and_non_negative(next.data(), size)) {
-        for (Index i = 0; i < size; ++i) {
-            if (!std::isfinite(next[i])) return false;
+    ageing.step(time(), y, before);
+    system->diffuse(y.data());
+    for (const auto [first, last] : ageing.computed) {
+        if (all_finite_and_non_negative(&y[first], last - first)) continue;
+        for (Index i = first; i < last; ++i) {
+            if (!std::isfinite(y[i])) return false;
             // Rounding in a difference of densities leaves no more than this.
-            if (next[i] < -1e-12 * y[i]) driven_negative[i / cells] = true;
-            next[i] = next[i] > 0 ? next[i] : 0.0;
+            if (y[i] < -1e-12 * before[i]) driven_negative[i / system->pattern.cells] = true;
+            y[i] = y[i] > 0 ? y[i] : 0.0;
         }
     }
-    y.swap(next);
     ++steps;
     return true;
 }

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "ageing.hpp"
 #include "integrator.hpp"
 
 namespace notake {
@@ -30,7 +31,8 @@ private:
 
     const double start;
     const bool logging;
-    Vector y, next;
+    const Ageing ageing;
+    Vector y, before;
 };
 
 }  // namespace notake
