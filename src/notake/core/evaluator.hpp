@@ -92,6 +92,8 @@ public:
     };
 
 private:
+    friend class LaneLinearizer;
+
     void refresh();
     void move_to(double time);
     void run(const std::vector<Stage>& stages);

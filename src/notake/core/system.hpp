@@ -37,6 +37,8 @@ public:
     const bool yearly;
 
 private:
+    friend class LaneLinearizer;
+
     std::shared_ptr<Evaluator> rate_evaluator, derivative_evaluator;
     std::vector<std::pair<std::shared_ptr<const Heat>, std::vector<int>>> diffusions;
     Vector scratch, diffusion_work;
