@@ -13,10 +13,10 @@ run: setup
 setup: $(VENV)/.built
 
 test: setup
-	$(BIN)/python -m pytest --numprocesses auto -m 'not slow'
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m 'not slow'
 
 test-slow: setup
-	$(BIN)/python -m pytest --numprocesses auto -m slow
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m slow
 
 test-wheel: setup
 	.ci/wheel

@@ -147,6 +147,7 @@ def test_the_examples_are_complete(seascapes):
     assert sorted(seascapes) == seascape_types()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", EXAMPLES)
 @pytest.mark.parametrize("name", MODELS)
 def test_a_pair_runs_if_listed_and_is_otherwise_refused(name, analysis, seascapes):

@@ -45,6 +45,7 @@ def test_the_share_that_keeps_three_competitors():
         assert_quoted("models/competition", f"| {words} | {equal:.3f} | {farther:.3f} |")
 
 
+@pytest.mark.slow
 def test_the_colonizer_in_the_cases_not_shown():
     query = study("colonization_variants")
 
@@ -106,6 +107,7 @@ def test_the_recovery_of_lobsters():
     )
 
 
+@pytest.mark.slow
 def test_the_reserves_that_lobsters_need():
     halves = lobsters()("mean_density_unfished(state='L', zone='reserve')") / 2
     sizes = [0.052, 0.06, 0.072, 0.084, 0.1]  # the study's own, about the crossings
@@ -183,6 +185,7 @@ def recoveries_as_printed(competitors, adults):
     return np.isclose(ends, 1.64453e-4, rtol=0.01, atol=0).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::scipy.integrate.ODEintWarning")
 def test_the_starts_from_which_rockfish_recover():
     def starts(side):

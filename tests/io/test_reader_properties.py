@@ -171,6 +171,7 @@ NETWORKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NETWORKS)
 def test_a_random_network_is_read_back(tmp_path, name):
     for seed in range(30 if name.endswith("csv") else 5):
@@ -324,6 +325,7 @@ def test_damaged_site_tables(tmp_path, name):
     assert False in {survives(keys | {"table": copy}) for copy in copies}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["tif", "mat", "rds", "nc"])
 def test_damaged_rasters(tmp_path, suffix):
     raster(file := tmp_path / f"h.{suffix}", 0)

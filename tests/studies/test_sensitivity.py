@@ -12,6 +12,7 @@ PARTLY_FAILING = model({"a": 1, "b": 1}, n="sqrt(a) + b - n") | {"outputs": {"to
 RANGES = {"a": [-1, 3], "b": [1, 2]}
 
 
+@pytest.mark.slow
 def test_ishigami_indices_match_the_analytic_values():
     result = run(ISHIGAMI, sample={"n": 2048, "seed": 1})
     first = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2

@@ -6,6 +6,7 @@ from notake.studies.shards import estimated_seconds, shard_count, shard_points
 from notake.studies.study import Study
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cores", [None, 2, 48])
 def test_a_huge_study_makes_few_jobs(cores):
     keys = {"model": model({"K": 1}, n="K - n"), "analysis": {"type": "steady_state"}}
