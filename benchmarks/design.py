@@ -9,6 +9,7 @@ import resource
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -43,8 +44,8 @@ def _run(study: dict[str, Any]) -> tuple[xr.Dataset, float, float, float]:
 
 
 def _in_own_process(study: dict[str, Any]) -> tuple[xr.Dataset, float, float, float]:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_run, (study,))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run, study).result()
 
 
 def _cheapest(name: str) -> tuple[xr.Dataset, float, str, bool]:

@@ -22,33 +22,39 @@ def encode(keyed: Sequence[Keyed]) -> bytes:
     file.setncattr(netcdf.FORMAT_KEY, netcdf.FORMAT_VERSION)
     keys = np.frombuffer(b"".join(key for own, _ in keyed for key in own), dtype=np.uint8)
     lasting = [not reason.startswith(PASSING_FAILURE) for _, b in keyed for reason in b.reasons]
-    _put(file, "key", (_POINT, "byte"), keys.reshape(-1, KEY_BYTES))
-    _put(file, "lasting", (_POINT,), np.array(lasting, dtype=np.int8))
+    defined = [
+        _define(file, "key", (_POINT, "byte"), keys.reshape(-1, KEY_BYTES)),
+        _define(file, "lasting", (_POINT,), np.array(lasting, dtype=np.int8)),
+    ]
     for number, (_, block) in enumerate(keyed):
         group = file.createGroup(f"block{number}")
         group.names = json.dumps([list(block.variables), list(block.coords)])
         for leading, variables in (((), block.coords), ((_POINT,), block.variables)):
             for name, variable in variables.items():
-                stored = _put(group, name, (*leading, *variable.dims), variable.data)
+                stored, data = _define(group, name, (*leading, *variable.dims), variable.data)
                 stored.setncatts({"long_name": variable.long_name, "units": variable.units})
+                defined.append((stored, data))
         for name, data in (
             ("status", block.status),
             ("reason", block.reasons),
             ("warning", block.warnings),
         ):
-            _put(group, name, (_POINT,), data)
+            defined.append(_define(group, name, (_POINT,), data))
+    # Last, since NetCDF goes through all its definitions again whenever values follow a new one.
+    for stored, data in defined:
+        if data.size:
+            stored[...] = data
     return bytes(file.close())
 
 
-def _put(group: Any, name: str, dims: tuple[str, ...], data: np.ndarray) -> Any:
+def _define(group: Any, name: str, dims: tuple[str, ...], data: np.ndarray) -> tuple[Any, Any]:
+    """A new variable, and the values to write to it."""
     for dim, size in zip(dims, data.shape, strict=True):
         if dim not in group.dimensions:
             group.createDimension(dim, size)
-    is_text = data.dtype.kind in "UO"
-    stored = group.createVariable(name, str if is_text else data.dtype, dims)
-    if data.size:
-        stored[...] = data.astype(object) if is_text else data
-    return stored
+    if data.dtype.kind in "UO":
+        return group.createVariable(name, str, dims), data.astype(object)
+    return group.createVariable(name, data.dtype, dims), data
 
 
 def _keys(file: Any) -> list[bytes]:
