@@ -3,39 +3,37 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <deque>
 #include <set>
 #include <stdexcept>
+
+#include "lane_newton.hpp"
 
 namespace notake {
 namespace {
 
 using Face = std::uint64_t;  // a bit for each unknown that is present
 
-// The form of the equations that Newton's method works on. Each finds roots that the others miss.
-enum class Form {
-    plain,        // suits states that others feed
-    per_capita,   // has no root where a species is absent, so none that draws the search away
-    per_state,    // the same, but a species may be absent from some cells
-    logarithmic,  // per capita, in the logarithms of the densities
+struct Start {
+    Values y;
+    Form form;
+    int number = -1;      // among the random starts of a face
+    Values suspect = {};  // if any, the huge root that this start lies beside
 };
 
 class Search {
 public:
     Search(const std::shared_ptr<System>& system, const Values& typical, const RootSearch& settings)
         : system(system), typical(typical), settings(settings), n(system->size()),
-          cells(system->pattern.cells), jacobian(n), y(n), step(n), sizes(n), matrix(n * n), held(n),
-          random_state(settings.seed) {}
+          newton(system, typical, settings.level), y(n), rates(n), random_state(settings.seed) {}
 
     std::vector<Values> run(const std::function<void()>& poll) {
         for (const Face face : faces()) {
-            poll();
-            const int least = std::max(1, settings.starts * __builtin_popcountll(face));
-            // While new roots keep turning up, there are likely to be more.
-            for (int tried = 0, enough = least; tried < enough && !full(); ++tried) {
-                scatter(face, tried);
-                if (converge(Form(tried % 4)) && keep()) enough = std::max(enough, 3 * tried);
-                for (; settings.twins && examined < roots.size() && !full(); ++examined) look_around(examined);
-                if (tried % 4096 == 4095) poll();
+            tried = 0, enough = std::max(1, settings.starts * __builtin_popcountll(face));
+            for (int round = 0; !full() && fill_lanes(face); ++round) {
+                if (round % 4096 == 0) poll();
+                newton.iterate();
+                for (int lane = 0; lane < Lanes::count && !full(); ++lane) review(lane);
             }
         }
         return roots;
@@ -43,6 +41,33 @@ public:
 
 private:
     bool full() const { return int(roots.size()) > settings.most_roots; }
+
+    // Gives a start to each free lane, while there are any. Returns whether some lane is running.
+    bool fill_lanes(Face face) {
+        if (settings.twins && !newton.is_running(0))
+            while (waiting.empty() && examined < roots.size()) look_around(examined++);
+        bool running = false;
+        for (int lane = 0; lane < Lanes::count; ++lane) {
+            if (Start& start = starts[lane]; !newton.is_running(lane) && (!waiting.empty() || tried < enough)) {
+                if (waiting.empty()) scatter(face, tried++, start);
+                else start = std::move(waiting.front()), waiting.pop_front();
+                newton.start(lane, start.y, start.form);
+            }
+            running = running || newton.is_running(lane);
+        }
+        return running;
+    }
+
+    // Stops a lane that has failed, has converged, or is seen to be reaching a known root.
+    void review(int lane) {
+        using Progress = LaneNewton::Progress;
+        const Progress progress = newton.progress(lane);
+        if (!newton.is_running(lane) || progress == Progress::wandering) return;
+        newton.read(lane, y);
+        const bool ended = progress == Progress::failed || is_known();
+        if (ended || progress == Progress::converged) newton.stop(lane);
+        if (!ended && progress == Progress::converged) keep(starts[lane]);
+    }
 
     // From -1 to 1 (SplitMix64), the same on every machine.
     double random() {
@@ -54,13 +79,13 @@ private:
 
     // The unknowns of `face`, and all that they feed.
     Face closure(Face face) {
-        for (int probe = 0; probe < 12; ++probe) {
+        for (int probe = 0; probe < 12 && __builtin_popcountll(face) < n; ++probe) {
             for (Index i = 0; i < n; ++i)
                 y[i] = face >> i & 1 ? typical[i] * std::exp(probe * random()) : 0;
-            system->rates(y.data(), step.data());
+            system->rates(y.data(), rates.data());
             const Face before = face;
             for (Index i = 0; i < n; ++i)
-                if (step[i] != 0 && !std::isnan(step[i])) face |= Face(1) << i;
+                if (rates[i] != 0 && !std::isnan(rates[i])) face |= Face(1) << i;
             if (face != before) probe = -1;
         }
         return face;
@@ -81,26 +106,25 @@ private:
     }
 
     // A start around the typical sizes or around a known root, within one to eight decades.
-    void scatter(Face face, int number) {
+    void scatter(Face face, int number, Start& start) {
+        start.y.resize(n), start.form = Form(number % 4), start.number = number, start.suspect.clear();
         const double reach = std::log(10.0) * (1 << number / 4 % 4);
         const bool near_root = !roots.empty() && random() > 0;
         const Values& centre = near_root ? roots[std::size_t((random() + 1) / 2 * roots.size())] : typical;
         const double shared = random() > 0 ? reach * random() : 0;
         for (Index i = 0; i < n; ++i) {
             const double size = centre[i] > 0 ? centre[i] : typical[i];
-            y[i] = face >> i & 1 ? size * std::exp(shared + (shared ? 0.4 : 1) * reach * random()) : 0;
+            start.y[i] = face >> i & 1 ? size * std::exp(shared + (shared ? 0.4 : 1) * reach * random()) : 0;
         }
     }
 
     // Near a fold a root has a twin, along the direction in which the Jacobian is nearly singular.
     // Near a cusp a third lies between the two.
     void look_around(std::size_t index) {
-        const Values root = roots[index];
+        const Values& root = roots[index];
         Values direction(n);
         for (Index i = 0; i < n; ++i) direction[i] = root[i] * (2 + random());
-        y = root;
-        linearize(Form::plain);
-        solve_dense(matrix.data(), direction.data(), sizes.data(), n);
+        direction = newton.solve_at(root, direction);
         double largest = 0;
         for (Index i = 0; i < n; ++i) {
             direction[i] = root[i] > 0 ? direction[i] / root[i] : 0;
@@ -108,7 +132,7 @@ private:
         }
         for (const double reach : {-1.0, -0.03, -1e-3, 1e-3, 0.03, 1.0}) {
             for (Index i = 0; i < n; ++i) y[i] = root[i] * std::exp(reach * direction[i] / largest);
-            if (largest > 0 && converge(Form::per_state)) keep();
+            if (largest > 0) waiting.push_back({y, Form::per_state});
         }
         for (std::size_t other = 0; other < index; ++other) {
             bool alike = true;
@@ -116,61 +140,8 @@ private:
                 alike = alike && (root[i] > 0) == (roots[other][i] > 0);
                 y[i] = std::sqrt(root[i] * roots[other][i]);
             }
-            if (alike && converge(Form::per_state)) keep();
+            if (alike) waiting.push_back({y, Form::per_state});
         }
-    }
-
-    // The Jacobian at y in `matrix`, and the negated rates in `step`.
-    void linearize(Form form) {
-        system->rates(y.data(), step.data());
-        jacobian.fill(system, y.data(), matrix.data(), n);
-        for (Index i = 0; i < n; ++i) {
-            sizes[i] = y[i] > 0 ? y[i] : typical[i];
-            if (form != Form::plain && y[i] > 0) {
-                const Index count = form == Form::per_state ? cells : 1, first = i / count * count;
-                double total = 0;
-                for (Index j = first; j < first + count; ++j) total += y[j];
-                for (Index j = first; j < first + count; ++j) matrix[i * n + j] -= step[i] / total;
-            }
-        }
-        settings.level.restore(y, n, settings.level.rate, step.data(), matrix.data(), n);
-        for (Index i = 0; i < n; ++i) held[i] = y[i] == 0 && step[i] == 0, step[i] = -step[i];
-        hold_at_zero(held, matrix.data(), n);
-    }
-
-    // False if y reaches no root, or is seen to be reaching a known one.
-    bool converge(Form form) {
-        double previous = INFINITY;
-        for (int iteration = 0, cut_short = 0; iteration < 80 && cut_short < 14; ++iteration) {
-            linearize(form);
-            solve_dense(matrix.data(), step.data(), sizes.data(), n);
-            double size = 0;
-            bool cut = false;
-            for (Index i = 0; i < n; ++i) {
-                if (!std::isfinite(step[i])) return false;
-                if (step[i] == 0) continue;
-                const double change = step[i] / y[i];
-                size = std::max(size, std::abs(change));
-                if (y[i] == 0) {
-                    y[i] = std::max(step[i], 0.0), cut = cut || step[i] < 0;
-                } else if (form == Form::logarithmic) {
-                    y[i] *= std::exp(std::clamp(change, -2.5, 2.5)), cut = cut || std::abs(change) > 2.5;
-                } else if (form != Form::per_capita && std::abs(1 + change) < 1e-7) {
-                    y[i] = 0;
-                } else if (change <= -1 || change > 1000) {
-                    y[i] *= change > 0 ? 1000 : change > -1.1 && change < -1 ? -1 - change : 0.1;
-                    cut = true;
-                } else {
-                    y[i] += step[i];
-                }
-            }
-            // Rounding bounds the accuracy of a double root.
-            if (size < 1e-11 || (size < 1e-7 && size > 0.9 * previous)) return true;
-            if (size < 1e-2 && is_known()) return false;
-            cut_short += cut || size > 0.9 * previous;
-            previous = size;
-        }
-        return false;
     }
 
     bool is_known() const {
@@ -182,34 +153,36 @@ private:
         });
     }
 
-    // Where a density can grow without bound, rounding balances the rates at some huge value. Unlike
-    // a true root, Newton's method does not return to it.
-    bool at_infinity() {
+    // Keeps y, at which a start has converged and which is no known root. Where a density can grow
+    // without bound, rounding balances the rates at some huge value. Unlike a true root, Newton's
+    // method does not return to it from nearby.
+    void keep(const Start& start) {
+        if (!settings.level.contains(y, n)) return;
+        const bool retried = !start.suspect.empty();
         bool huge = false;
-        for (Index i = 0; i < n; ++i) huge = huge || y[i] > 1e10 * typical[i];
-        if (!huge) return false;
-        const Values root = y;
-        for (double& value : y) value *= 1 + 0.01 * random();
-        bool returns = converge(Form::plain);
-        for (Index i = 0; i < n; ++i) returns = returns && std::abs(y[i] - root[i]) <= 1e-7 * root[i];
-        y = root;
-        return !returns;
-    }
-
-    // Whether y is a new root.
-    bool keep() {
-        if (is_known() || !settings.level.contains(y, n) || at_infinity()) return false;
+        for (Index i = 0; i < n; ++i) {
+            if (retried && !(std::abs(y[i] - start.suspect[i]) <= 1e-7 * start.suspect[i])) return;
+            huge = huge || y[i] > 1e10 * typical[i];
+        }
+        if (huge && !retried) {
+            waiting.push_back({y, Form::plain, start.number, y});
+            for (double& value : waiting.back().y) value *= 1 + 0.01 * random();
+            return;
+        }
         roots.push_back(y);
-        return true;
+        // While new roots keep turning up, there are likely to be more.
+        enough = std::max(enough, 3 * start.number);
     }
 
     const std::shared_ptr<System>& system;
     const Values& typical;
     const RootSearch& settings;
-    const Index n, cells;
-    DenseJacobian jacobian;
-    Values y, step, sizes, matrix;
-    std::vector<char> held;
+    const Index n;
+    LaneNewton newton;
+    Start starts[Lanes::count];
+    std::deque<Start> waiting;  // these go before the random starts
+    int tried = 0, enough = 0;  // of those, on the present face
+    Values y, rates;
     std::uint64_t random_state;
     std::vector<Values> roots;
     std::size_t examined = 0;

@@ -110,14 +110,12 @@ bool LevelSet::contains(const Values& y, Index n) const {
 }
 
 void hold_at_zero(std::vector<char>& held, double* matrix, Index stride) {
-    // Derivatives at zero are taken just above it, which leaves traces where there should be zeros.
-    constexpr double trace = 1e-40;
     const Index n = held.size();
     for (bool changed = true; changed;) {
         changed = false;
         for (Index i = 0; i < n; ++i)
             for (Index j = 0; j < n && held[i]; ++j)
-                if (!held[j] && std::abs(matrix[i * stride + j]) > trace) held[i] = false, changed = true;
+                if (!held[j] && std::abs(matrix[i * stride + j]) > trace_at_zero) held[i] = false, changed = true;
     }
     for (Index i = 0; i < n; ++i) {
         if (!held[i]) continue;

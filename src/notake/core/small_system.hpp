@@ -33,6 +33,9 @@ struct LevelSet {
     bool yearly = false;
 };
 
+// Derivatives at zero are taken just above it, which leaves traces where there should be zeros.
+constexpr double trace_at_zero = 1e-40;
+
 // Of the unknowns marked as `held` at zero, lets go of those that another one feeds. The equation
 // of each that is left becomes "its step is zero", so that rounding cannot revive it.
 void hold_at_zero(std::vector<char>& held, double* matrix, Index stride);
