@@ -121,21 +121,3 @@ def test_the_summary_has_a_row_per_point_and_no_formulas(tmp_path):
         "solved",
     )
     assert (bad["mean_density[fished,n]"], bad["status"]) == ("", "failed")
-
-
-@pytest.mark.parametrize(
-    "keys",
-    [
-        {},
-        {"sweep": {"F": [0.1, 0.2], "recruitment": ["open", "hockey_stick"]}},
-        {"scenarios": {"young": {"a_max": 5}, "old": {"a_max": 6}}},
-    ],
-)
-def test_a_result_is_what_xarrays_constructor_would_make(keys, monkeypatch):
-    study = "age_structured", {"type": "trajectory", "years": 2}
-    found = run(*study, parameters={"a_max": 5}, **keys)
-    monkeypatch.setattr(assembling, "_unmerged", xr.Dataset)
-    expected = run(*study, parameters={"a_max": 5}, **keys)
-    xr.testing.assert_identical(found, expected)
-    assert repr(found) == repr(expected)
-    assert [i.dtype for i in found.indexes.values()] == [i.dtype for i in expected.indexes.values()]

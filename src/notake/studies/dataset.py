@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.indexes import PandasIndex
 
 from notake.errors import InputError
 from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
@@ -132,8 +131,12 @@ def _assemble(
         ),
         "warning": (dims, warnings.reshape(study.shape), {"long_name": "warnings about the point"}),
     }
-    labels = {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()}
-    dataset = _unmerged(variables, labels, _provenance(study))
+    dataset = xr.Dataset(
+        # Plain arrays need none of xarray's conversions, which are slow for text.
+        {name: xr.Variable(d, v, a, fastpath=True) for name, (d, v, a) in variables.items()},
+        {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
+        _provenance(study),
+    )
     sample = study.file.sample
     dataset = add_indices(dataset, study) if sample and not sample.of_draws else dataset
     dataset = add_labels(dataset, study.model)
@@ -145,23 +148,6 @@ def _assemble(
     }
     dataset.attrs["Conventions"] = conventions(dataset, later)
     return dataset
-
-
-def _unmerged(
-    variables: dict[str, Any], coords: dict[str, Any], attributes: dict[str, Any]
-) -> xr.Dataset:
-    """What `xr.Dataset` makes of these (dims, array, attributes), in a third of the time.
-
-    Plain arrays in one layout need none of its conversions, alignment or copies of indexes.
-    """
-    found: dict[Hashable, xr.Variable] = {}
-    indexes: dict[Hashable, xr.Index] = {}
-    for name, (dims, data, attrs) in (variables | coords).items():
-        found[name] = xr.Variable(dims, data, attrs, fastpath=True)
-        if dims == (name,):
-            indexes[name] = index = PandasIndex(data, name, data.dtype)
-            found.update(index.create_variables(found))
-    return xr.Dataset._construct_direct(found, {*coords, *indexes}, None, attributes, indexes)
 
 
 def _axis_coords(study: Study) -> dict[str, Variable]:
