@@ -38,7 +38,7 @@ def record_rest(system: System, run: Integration, start: Array, history: History
     for numbers, states in run.record(recording.core, len(times)):
         warnings += gone_for_good(system, start, states, times[numbers])
         for record in history.kept.intersection(first + number for number in numbers):
-            history.states[record] = states[numbers.index(record - first)].copy()
+            history.states[record] = states[numbers.index(record - first)]
     history.add(recording.variables(), len(times))
     return warnings
 
@@ -77,7 +77,8 @@ class _Recording:
     def _maps(self, program: "Program | None", rows: range, places: Indices) -> Array:
         """Some outputs of the program, or else the states' totals, over (time, row, *places)."""
         found = np.empty((self._count, len(rows), *places.shape))
-        self.core.map(program and self._system.evaluator(program), rows, places.ravel(), found)
+        source = self._system.evaluator(program) if program else None
+        self.core.map(source, rows, places.ravel(), found)
         return found
 
     def _means(self, program: "Program", shape: tuple[int, ...]) -> Array:

@@ -17,13 +17,10 @@ _FEW_AT_EDGES = 0.05  # a share of the cells, below which it pays to pick those 
 
 def spillover(system: System | Copies, states: Array, times: Array) -> dict[str, Variable]:
     """Net adult and larval spillover over time and state, from states (..., time, row, cell)."""
-    flows, unknown = (
-        _exports(system, states, times),
-        np.isnan(system.rows.totals(states[..., 0], axis=-1)),
-    )
+    flows = _exports(system, states, times)
     if _has_diffusion(system) and not system.yearly:
         flows["adult"] = system.rows.totals(_diffusive_outflow(system, states, times), axis=-1)
-    return variables(system, flows, unknown)
+    return variables(system, flows, np.isnan(system.rows.totals(states[..., 0], axis=-1)))
 
 
 def variables(

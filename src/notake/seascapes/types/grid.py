@@ -122,8 +122,8 @@ class Grid(Seascape):
     def __init__(self, spec: GridSpec, reserves: MappedReserves) -> None:
         self.spec = spec
         self.map = _read_cells(spec.habitat, spec.full_habitat, spec.land, spec.cell_size)
-        frame = read_habitat(spec.habitat).frame
-        self.crs = frame.crs if frame else None
+        self._frame = read_habitat(spec.habitat).frame
+        self.crs = self._frame.crs if self._frame else None
         protected = protected_cells(reserves, spec.habitat)[self.map.places]
         super().__init__(self.map.habitat, reserves.with_even_closure(protected), reserves)
 
@@ -178,7 +178,7 @@ class Grid(Seascape):
         return found
 
     def coords(self) -> dict[str, Variable]:
-        cells, frame = self.map, read_habitat(self.spec.habitat).frame
+        cells, frame = self.map, self._frame
         names = [("distance east", "km"), ("distance north", "km")]
         rotated = is_rotated(self.crs, self.spec.habitat.file)
         if frame is None:
