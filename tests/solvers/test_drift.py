@@ -80,6 +80,27 @@ def test_kernels_are_accurate_in_every_cell(kernel, drift):
     np.testing.assert_allclose([back(v) for v in np.eye(80)], similar, 1e-9, 1e-15)
 
 
+@pytest.mark.parametrize("drift", [0.1, -1.25, 3, -45])
+def test_yearly_larvae_drift_from_all_over_their_cell(drift):
+    yearly = {"states": {"n": {"next": "disperse(2 * n, 1) + 0.2 * n * fished", "initial": 1}}}
+    found = jacobian_of(yearly, coast(40, 80, drift=drift), reserves={"fraction": 0.2})
+    (operator,) = found.structure.couplings
+    # Second differences of the kernel's second integral, max(x, 0) + exp(-|x|) / 2.
+    x = (np.arange(80)[:, None] - np.arange(80)) / 2 - drift
+    tails = np.exp(-abs(x - 0.5)) - 2 * np.exp(-abs(x)) + np.exp(-abs(x + 0.5))
+    expected = 2 * np.maximum(0.5 - abs(x), 0) + tails
+    np.testing.assert_allclose(np.array([operator(v) for v in np.eye(80)]).T, expected, 1e-9)
+    logs = np.random.default_rng(0).normal(size=80)
+    back = operator.rescaled(logs, transpose=True)
+    similar = expected * np.exp(logs - logs[:, None])
+    np.testing.assert_allclose([back(v) for v in np.eye(80)], similar, 1e-9)
+    dense, target = found.dense(), np.linspace(1, 2, 80)
+    assert leading_eigenvalue(found).real == pytest.approx(log_radius(dense + np.eye(80)), abs=1e-6)
+    for shift in (3.0, 2 + 1j):
+        solved = shifted_solver(found, shift)(target)
+        np.testing.assert_allclose(shift * solved - dense @ solved, target, 1e-7)
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize(
     ("cells", "kernel", "drift"), [(70, "gaussian", 2.5), (130, "laplace", -3), (130, SKEWED, 0)]

@@ -36,15 +36,17 @@ void bind_operators(nb::module_& module) {
         }, "cells"_a, "weights"_a, "first"_a, "factorable"_a);
 
     nb::class_<ShiftedLaplace, Operator>(module, "ShiftedLaplace")
-        .def("__init__", [](ShiftedLaplace* self, Index offset, double behind, double peak, double ahead,
-                            double decay, Input logs) {
-            new (self) ShiftedLaplace(offset, behind, peak, ahead, decay, {logs.data(), logs.data() + logs.size()});
-        }, "offset"_a, "behind"_a, "peak"_a, "ahead"_a, "decay"_a, "logs"_a)
+        .def("__init__", [](ShiftedLaplace* self, Index offset, Input shares, double decay, Input logs) {
+            new (self) ShiftedLaplace(offset, {shares.data(), shares.data() + shares.size()}, decay,
+                                      {logs.data(), logs.data() + logs.size()});
+        }, "offset"_a, "shares"_a, "decay"_a, "logs"_a)
         .def("parts", [](const ShiftedLaplace& self) {
             std::vector<std::pair<std::vector<double>, std::vector<Index>>> parts;
-            const auto& [below, above] = self.tails;
-            for (const Gather* part : {&self.own, &below.step, &below.out, &above.step, &above.out})
-                parts.push_back({{part->weights.begin(), part->weights.end()}, part->sources});
+            const auto add = [&](const Gather& part) {
+                parts.push_back({{part.weights.begin(), part.weights.end()}, part.sources});
+            };
+            for (const auto& tail : self.tails) add(tail.step), add(tail.out);
+            for (const Gather& own : self.middle) add(own);
             return parts;
         });
 

@@ -1,6 +1,7 @@
 #include "kernels.hpp"
 
 #include <cmath>
+#include <stdexcept>
 
 namespace notake {
 namespace {
@@ -53,9 +54,11 @@ std::optional<Reach> Gather::reach() const {
     return extent;
 }
 
-ShiftedLaplace::ShiftedLaplace(Index offset, double behind, double peak, double ahead, double decay,
-                               const Vector& logs)
-    : Operator(logs.size()), own(cells), tails{{Gather(cells), Gather(cells)}, {Gather(cells), Gather(cells)}} {
+ShiftedLaplace::ShiftedLaplace(Index offset, const Vector& shares, double decay, const Vector& logs)
+    : Operator(logs.size()), tails{{Gather(cells), Gather(cells)}, {Gather(cells), Gather(cells)}} {
+    const Index inner = Index(shares.size()) - 2;
+    if (inner < 1) throw std::invalid_argument("the kernel needs at least three shares");
+    for (Index k = 0; k < inner; ++k) middle.emplace_back(cells);
     // A tail whose sum is wanted beyond an end has decayed from its value at that end.
     const auto link = [&](Gather& gather, Index i, Index source, double share, int continues) {
         const Index j = std::clamp<Index>(source, 0, cells - 1), beyond = (source - j) * continues;
@@ -64,11 +67,11 @@ ShiftedLaplace::ShiftedLaplace(Index offset, double behind, double peak, double 
         gather.weights[i] = share > 0 && logs[j] != logs[i] ? std::exp(std::log(share) + (logs[j] - logs[i])) : share;
     };
     for (Index i = 0; i < cells; ++i) {
-        link(own, i, i - offset, peak, 0);
+        for (Index k = 0; k < inner; ++k) link(middle[k], i, i - offset - k, shares[k + 1], 0);
         link(tails[0].step, i, i - 1, decay, 0);
-        link(tails[0].out, i, i - offset - 1, ahead, 1);
+        link(tails[0].out, i, i - offset - inner, shares.back(), 1);
         link(tails[1].step, i, i + 1, decay, 0);
-        link(tails[1].out, i, i - offset + 1, behind, -1);
+        link(tails[1].out, i, i - offset + 1, shares.front(), -1);
     }
 }
 
@@ -84,7 +87,9 @@ void ShiftedLaplace::apply(const double* in, double* out, double scale) const {
         return gather.weights[i] * values[gather.sources[i]];
     };
     for (Index i = 0; i < cells; ++i)
-        out[i] = scale * (part(own, in, i) + part(tails[0].out, from_below, i) + part(tails[1].out, from_above, i));
+        out[i] = scale * (part(middle[0], in, i) + part(tails[0].out, from_below, i) + part(tails[1].out, from_above, i));
+    for (std::size_t k = 1; k < middle.size(); ++k)
+        for (Index i = 0; i < cells; ++i) out[i] += scale * part(middle[k], in, i);
 }
 
 }  // namespace notake

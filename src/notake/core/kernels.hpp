@@ -30,18 +30,18 @@ struct Gather final : Operator {
     }
 };
 
-// The Laplace kernel with its peak `offset` cells on. The cell of the peak gets the share `peak`,
-// its neighbours `behind` and `ahead`, and each further cell `decay` times as much. Each tail is a
-// recurrence, so the cost does not depend on the kernel's width:
-//   A = own + tails[0].out (I - tails[0].step)^-1 + tails[1].out (I - tails[1].step)^-1.
+// The Laplace kernel with a current. The inner `shares` go to the cells around its peak, of which the
+// first is `offset` cells on. The outer two begin the tails, in which each further cell gets `decay`
+// times as much. Each tail is a recurrence, so the cost does not depend on the kernel's width:
+//   A = sum of middle + tails[0].out (I - tails[0].step)^-1 + tails[1].out (I - tails[1].step)^-1.
 // Entry [i, j] is multiplied by exp(logs[j] - logs[i]).
 struct ShiftedLaplace final : Operator {
     struct Tail {
         Gather step, out;
     };
-    Gather own;
+    std::vector<Gather> middle;
     Tail tails[2];  // what comes from lower cells, and from higher ones
-    ShiftedLaplace(Index offset, double behind, double peak, double ahead, double decay, const Vector& logs);
+    ShiftedLaplace(Index offset, const Vector& shares, double decay, const Vector& logs);
     void apply(const double* in, double* out, double scale) const override;
 };
 

@@ -73,7 +73,7 @@ void RowSystem::add_couplings(const Jacobian& jacobian) {
         const Operator* coupling = jacobian.couplings[v - states].get();
         const auto* laplace = dynamic_cast<const Laplace*>(coupling);
         if (laplace && cooperative) {  // the tridiagonal form has a negative entry
-            made.push_back(std::make_shared<ShiftedLaplace>(0, laplace->next, laplace->own, laplace->next,
+            made.push_back(std::make_shared<ShiftedLaplace>(0, Vector{laplace->next, laplace->own, laplace->next},
                                                             laplace->decay, Vector(cells)));
             coupling = made.back().get(), laplace = nullptr;
         }
@@ -101,7 +101,10 @@ void RowSystem::add_couplings(const Jacobian& jacobian) {
             const int source = add_node({}), sum = add_node({});
             feed(source, v, 1);
             const auto& [below, above] = shifted->tails;
-            for (const Node& part : {Node{&shifted->own}, Node{&below.out, &below.step}, Node{&above.out, &above.step}}) {
+            std::vector<Node> parts;
+            for (const Gather& own : shifted->middle) parts.push_back({&own});
+            parts.push_back({&below.out, &below.step}), parts.push_back({&above.out, &above.step});
+            for (const Node& part : parts) {
                 const int node = add_node(part);
                 terms.push_back({node, source, 1, ones.data()});
                 terms.push_back({sum, node, 1, ones.data()});

@@ -96,7 +96,7 @@ class Laplace(Operator):
 
     def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
         beside = (1 - self.core.own) * (1 - self.core.decay) / 2
-        kernel = ShiftedLaplace(0, (beside, self.core.own, beside), self.core.decay, logs)
+        kernel = ShiftedLaplace(0, np.array([beside, self.core.own, beside]), self.core.decay, logs)
         return kernel.rescaled(np.zeros(self.cells), transpose=transpose)
 
     def sparse_form(self) -> SparseForm:
@@ -127,8 +127,8 @@ class ShiftedLaplace(Kernel):
     """The Laplace kernel with a current, by recurrences (see core/kernels.hpp).
 
     Args:
-        offset: how many cells downstream the kernel's peak is.
-        shares: what settles in the cell before that of the peak, in it, and in the one after it.
+        offset: how many cells downstream the second of the `shares` settles.
+        shares: what settles in the cells around the peak. The first and the last begin the tails.
         decay: the ratio of the shares of neighbouring cells in either tail.
         logs: the rescaling of each cell; zeros for the kernel itself.
     """
@@ -136,33 +136,35 @@ class ShiftedLaplace(Kernel):
     core: _core.ShiftedLaplace
     drifts = True
 
-    def __init__(
-        self, offset: int, shares: tuple[float, float, float], decay: float, logs: Array
-    ) -> None:
+    def __init__(self, offset: int, shares: Array, decay: float, logs: Array) -> None:
         self.offset, self.shares, self.decay, self.logs = offset, shares, decay, logs
         self.cells, self.positions = len(logs), np.arange(len(logs), dtype=float)[:, None]
-        self.core = _core.ShiftedLaplace(offset, *shares, decay, logs)
+        self.core = _core.ShiftedLaplace(offset, np.ascontiguousarray(shares), decay, logs)
 
     def rescaled(self, logs: Array, *, transpose: bool = False) -> Operator:
         if transpose:
-            return ShiftedLaplace(-self.offset, self.shares[::-1], self.decay, -self.logs - logs)
+            last = self.offset + len(self.shares) - 3
+            return ShiftedLaplace(-last, self.shares[::-1], self.decay, -self.logs - logs)
         return ShiftedLaplace(self.offset, self.shares, self.decay, self.logs + logs)
 
     def log_gain(self, slopes: Array) -> float:
-        away = np.arange(1 - self.cells, self.cells) - self.offset
+        steps = np.arange(1 - self.cells, self.cells)
+        places = steps - self.offset + 1
+        nearest = np.clip(places, 0, len(self.shares) - 1)
         with np.errstate(divide="ignore"):
-            logs = np.log(self.shares)[np.sign(away) + 1]
-        logs += np.maximum(np.abs(away) - 1, 0) * np.log(max(self.decay, 1e-300))
-        return log_of_sum(logs - slopes[0] * (away + self.offset))
+            logs = np.log(self.shares)[nearest]
+        logs += np.abs(places - nearest) * np.log(max(self.decay, 1e-300))
+        return log_of_sum(logs - slopes[0] * steps)
 
     def sparse_form(self) -> SparseForm:
         from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
         n, identity = self.cells, eye_array(self.cells)
-        own, *tails = (
+        parts = [
             csr_array((weights, sources, np.arange(n + 1)), (n, n))
             for weights, sources in self.core.parts()
-        )
+        ]
+        tails, own = parts[:4], sum(parts[4:])
         inner = block_diag([identity - step for step in tails[::2]])
         return SparseForm(own, (hstack(tails[1::2]), inner, vstack([identity, identity])))
 

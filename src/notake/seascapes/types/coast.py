@@ -19,6 +19,9 @@ from notake.spec import Count, Fraction, NonNegative, Number, Positive
 _LEAST_CELLS_PER_DISTANCE = 2  # with fewer in a mean dispersal distance, a warning is given
 _LEAST_CELLS_PER_RESERVE = 4  # likewise in a reserve, or in the gap between two
 _NEGLIGIBLE_SHARE = 1e-18  # of the larvae: it is lost in rounding beside the rest
+# Factoring a drifting Laplace kernel costs more the more cells it drifts. Beyond so many, a yearly
+# model does better to iterate with a table of its shares, if that table is too wide to be factored.
+_MOST_FACTORED_SHIFT = 4
 
 
 class CoastReserves(Reserves):
@@ -118,21 +121,29 @@ class Coast(Seascape):
         laplace = operators.Laplace(n, self.width, distance, whole_cell=use.from_whole_cell)
         if self._plain_laplace:
             return laplace
-        if spec.kernel == "laplace" and not use.from_whole_cell:
-            peak = round(float(np.clip(spec.drift / self.width, -1e15, 1e15)))
-            edges = (peak + np.arange(-1.5, 2)) * self.width - spec.drift
-            behind, own, ahead = shares_between(spec.kernel, distance, edges).tolist()
-            decay = laplace.core.decay
-            return operators.ShiftedLaplace(peak, (behind, own, ahead), decay, np.zeros(n))
-        edges = np.arange(0.5 - n, n, dtype=float) * self.width - spec.drift
         shares = shares_from_whole_cell if use.from_whole_cell else shares_between
-        weights = shares(spec.kernel, distance, edges)
-        drifts = bool(spec.drift) or not np.allclose(weights, weights[::-1], 1e-9, 1e-15)
+        shift = float(np.clip(spec.drift / self.width, -1e15, 1e15))
+        if spec.kernel != "laplace" or (use.from_whole_cell and abs(shift) > _MOST_FACTORED_SHIFT):
+            edges = np.arange(0.5 - n, n, dtype=float) * self.width - spec.drift
+            table = self._tabulated(shares(spec.kernel, distance, edges), laplace)
+            if spec.kernel != "laplace" or not table.exact:
+                return table
+        # The peak falls in one cell or, as larvae leave from all over theirs, in two.
+        first, count = (int(shift // 1), 2) if use.from_whole_cell else (round(shift), 1)
+        edges = (first + np.arange(-1.5, count + 1)) * self.width - spec.drift
+        around_peak = shares(spec.kernel, distance, edges)
+        return operators.ShiftedLaplace(first, around_peak, laplace.core.decay, np.zeros(n))
+
+    def _tabulated(self, weights: Array, resembles: operators.Operator) -> LineKernel:
+        """The kernel with these shares, for every displacement that the coast has room for."""
+        n = self.cells
+        drifts = bool(self.spec.drift) or not np.allclose(weights, weights[::-1], 1e-9, 1e-15)
         # The few larvae that go upstream decide persistence, so a share also counts by its
         # geometric mean with that of the way back.
         matters = np.maximum(weights, np.sqrt(weights * weights[::-1])) > _NEGLIGIBLE_SHARE
         reach = np.abs(np.flatnonzero(matters) - (n - 1)).max(initial=0)
-        return LineKernel(n, (weights * matters)[n - 1 - reach : n + reach], laplace, drifts=drifts)
+        kept = (weights * matters)[n - 1 - reach : n + reach]
+        return LineKernel(n, kept, resembles, drifts=drifts)
 
     def laplacian(self) -> operators.Operator:
         absorbing = self.spec.ends == "absorbing"
