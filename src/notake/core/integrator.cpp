@@ -53,8 +53,10 @@ Outcome Integrator::advance(const double* times, Index count, const std::vector<
             while (jump != stops.end() && (jump->time <= now || !jump->jump)) ++jump;
             const double smooth_until = jump == stops.end() ? INFINITY : jump->time;
             control.latest = jump == stops.end() ? INFINITY : jump->time - margin(jump->time);
-            // Starting the implicit method costs some dozens of steps.
-            if (stepper->stiff() && std::min(times[count - 1], smooth_until) - now > 50 * stepper->step) {
+            // Starting the implicit method costs some dozens of steps. A run that is asked for piece
+            // by piece is taken to last as long again.
+            const double ahead = std::min(std::max(times[count - 1] - now, now - control.earliest), smooth_until - now);
+            if (stepper->stiff() && ahead > 50 * stepper->step) {
                 stepper = backward_differences(control, *stepper);
                 implicit = true;
             }
