@@ -100,7 +100,12 @@ VECTORIZED void add_second_difference(const double* __restrict in, double* __res
         return;
     }
     out[0] += weight * ((in[1] - in[0]) + (ghost - 1) * in[0]);
-    for (Index i = 1; i < n - 1; ++i) out[i] += weight * ((in[i - 1] - in[i]) + (in[i + 1] - in[i]));
+    const auto inside = [&](Index first, Index last) {
+#pragma omp simd
+        for (Index i = first; i < last; ++i) out[i] += weight * ((in[i - 1] - in[i]) + (in[i + 1] - in[i]));
+    };
+    // Vectors that start at a multiple of four cells do not straddle cache lines.
+    inside(1, std::min<Index>(4, n - 1)), inside(4, n - 1);
     out[n - 1] += weight * ((in[n - 2] - in[n - 1]) + (ghost - 1) * in[n - 1]);
 }
 
