@@ -8,6 +8,7 @@
 #include "class_runs.hpp"
 #include "operations.hpp"
 #include "shared_rows.hpp"
+#include "threads.hpp"
 
 namespace notake {
 namespace {
@@ -77,11 +78,11 @@ void over_runs(double* out, const double* a, Index n, F f) {
     }
 }
 
-void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot* slots, Index cells) {
-    if (cells < few_cells) return execute_plainly(code.data(), code.data() + code.size(), slots, 0, cells);
-    for (Index offset = 0; offset < cells; offset += block) {
+void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot* slots, Index first, Index last) {
+    if (last < few_cells) return execute_plainly(code.data(), code.data() + code.size(), slots, 0, last);
+    for (Index offset = first; offset < last; offset += block) {
         const auto at = [&](int slot) { return slots[slot].start + (offset & slots[slot].moves); };
-        const Index n = std::min(block, cells - offset);
+        const Index n = std::min(block, last - offset);
         for (const Instruction *next = code.data(), *end = next + code.size(); next < end;) {
             const Instruction& in = *next;
             const int scalars = in.scalar_operands;
@@ -112,6 +113,21 @@ void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot*
                 [&](auto f) { with_constant<0, 1, 4, 5>(scalars, with(f)); });
         }
     }
+}
+
+// Shares the cells among the threads, each with `temporaries` of its own. Those are the last slots.
+void execute_in_pieces(const std::vector<Instruction>& code, const std::vector<Evaluator::Slot>& slots, Index temporaries,
+                       Index cells) {
+    constexpr Index piece = 8 * block;
+    if (cells <= piece) return execute_blocks(code, slots.data(), 0, cells);
+    in_pieces(cells, piece, [&](Index first, Index last) {
+        thread_local std::vector<Evaluator::Slot> own;
+        thread_local Vector memory;
+        own = slots;
+        if (Index(memory.size()) < temporaries * block) memory.resize(temporaries * block);
+        for (Index t = 0; t < temporaries; ++t) own[own.size() - temporaries + t].start = &memory[t * block];
+        execute_blocks(code, own.data(), first, last);
+    });
 }
 
 inline void execute_one(const Instruction& in, double* values) {
@@ -273,7 +289,7 @@ void Evaluator::run(const std::vector<Stage>& stages) {
         if (cells == 1)
             execute_one(stage, values.data());
         else
-            execute_blocks(stage.code, slots.data(), cells);
+            execute_in_pieces(stage.code, slots, program->temporaries, cells);
         for (const auto& [index, source, target, factor] : stage.couplings)
             operators[index]->apply(slots[source].start, slots[target].start, *slots[factor].start);
     }

@@ -9,8 +9,8 @@
 namespace notake {
 namespace {
 
-// Points in a piece of work for a thread.
-constexpr Index piece_points = 4096;
+// Points in a piece of work for a thread. A large raster needs a dozen pieces to share them evenly.
+constexpr Index piece_points = 2048;
 
 Index lanes() {
     Index width = 0;

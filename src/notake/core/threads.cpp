@@ -13,7 +13,8 @@ namespace notake {
 namespace {
 
 // Waking a thread takes longer than many jobs do, so one that is idle stays awake for this long.
-constexpr std::chrono::microseconds alert_for{200};
+// That spans the work between the jobs of a solve, and it gives way to any other process meanwhile.
+constexpr std::chrono::microseconds alert_for{2000};
 
 class Team {
 public:
