@@ -43,6 +43,17 @@ struct Halves {
     double* values;
 };
 
+// The lanes with these numbers, counted through `a` and then `b`. From a list in braces, GCC would
+// move them one at a time.
+template <int... Lane, class Lanes>
+inline Lanes picked(const Lanes& a, const Lanes& b) {
+#if defined(__clang__)
+    return __builtin_shufflevector(a, b, Lane...);
+#else
+    return __builtin_shuffle(a, b, decltype(a < b){Lane...});
+#endif
+}
+
 // Swaps ever larger blocks across the diagonal of a square of vectors.
 template <class Pack, int Block = 1, int... Lane>
 inline void transpose(typename Pack::Values* rows, std::integer_sequence<int, Lane...> all) {
@@ -52,8 +63,8 @@ inline void transpose(typename Pack::Values* rows, std::integer_sequence<int, La
         for (int i = 0; i < Pack::width; ++i) {
             if (i & Block) continue;
             const Lanes a = rows[i], b = rows[i + Block];
-            rows[i] = Lanes{(Lane & Block ? b[Lane ^ Block] : a[Lane])...};
-            rows[i + Block] = Lanes{(Lane & Block ? b[Lane] : a[Lane ^ Block])...};
+            rows[i] = picked<(Lane & Block ? Pack::width + Lane - Block : Lane)...>(a, b);
+            rows[i + Block] = picked<(Lane & Block ? Pack::width + Lane : Lane + Block)...>(a, b);
         }
         transpose<Pack, 2 * Block>(rows, all);
     }
