@@ -20,15 +20,21 @@ class MonteCarloEstimate(NamedTuple):
 def mean_of(samples: Array) -> MonteCarloEstimate:
     """The mean over the replicates, with its standard error. NaN if any replicate is."""
     count, mean = samples.shape[-1], samples.mean(axis=-1)
-    deviations = samples - mean[..., None]
-    squares = np.einsum("...i,...i", deviations, deviations)
+    # Row by row, since a whole temporary would not stay in the cache.
+    deviations = (samples[row] - mean[row] for row in np.ndindex(mean.shape))
+    squares = np.reshape([own @ own for own in deviations], mean.shape)
     return MonteCarloEstimate(mean, np.sqrt(squares / (count * (count - 1) or np.nan)))
+
+
+def count_of(happened: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """The number of replicates in which something happened. Counting packed bits is quickest."""
+    return np.asarray(np.bitwise_count(np.packbits(happened, axis=-1)).sum(axis=-1, dtype=np.int64))
 
 
 def share_of(happened: NDArray[np.bool_]) -> MonteCarloEstimate:
     """The share of replicates in which something happened, with its binomial standard error."""
     count = happened.shape[-1]
-    share = np.count_nonzero(happened, axis=-1) / count
+    share = count_of(happened) / count
     return MonteCarloEstimate(share, np.sqrt(share * (1 - share) / count))
 
 

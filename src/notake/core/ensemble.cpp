@@ -182,6 +182,7 @@ void YearlyEnsemble::follow(const Leg& leg, const Replicates& replicates, Poller
     constexpr Index years_ahead = LinearPass::years_ahead;
     const Index records = leg.times.size(), inputs_size = in.size() / years_ahead;
     const LinearPass::State state{y.data(), places.data(), cell_stride, lanes};
+    const LinearPass::State of_pools{pooled.data(), places.data(), cell_stride, lanes};
     std::vector<int> every_row(rows);
     std::iota(every_row.begin(), every_row.end(), 0);
     Index recorded = 0;
@@ -207,8 +208,7 @@ void YearlyEnsemble::follow(const Leg& leg, const Replicates& replicates, Poller
         evaluate(*rest, time, inputs, out.data());
         const bool recording = recorded < records && leg.times[recorded] <= time;
         if (recording) {
-            for (const LinearPass& pass : pools.passes)
-                pass.run({pooled.data(), places.data(), cell_stride, lanes}, &out[rest->program->outputs * rest->cells], false);
+            for (const LinearPass& pass : pools.passes) pass.run(of_pools, &out[rest->program->outputs * rest->cells], false);
             record(&out[written.size() * cells * lanes], recorded++, replicates);
         }
         if (going_on) take_next_values(time, inputs);

@@ -103,7 +103,7 @@ private:
     const std::vector<int> read, written;
     std::vector<int> ending;  // the rows that move nowhere, whose places go to those in `written`
     std::vector<Index> earlier_places;
-    Vector pooled;
+    Vector pooled;   // as `y`, with pools for cells
     Vector in, out;  // of `rest`; the former for each of the years that passes look ahead
 };
 

@@ -94,11 +94,11 @@ private:
     // The sets of unknowns that can be present while the others stay at zero.
     std::vector<Face> faces() {
         std::vector<Face> found{closure(0)};
-        std::set<Face> seen{found[0]}, tried;
+        std::set<Face> seen{found[0]}, probed;
         for (std::size_t k = 0; k < found.size(); ++k)
             for (Index i = 0; i < n; ++i) {
                 const Face wider = found[k] | Face(1) << i;
-                if (seen.count(wider) || !tried.insert(wider).second) continue;
+                if (seen.count(wider) || !probed.insert(wider).second) continue;
                 if (const Face face = closure(wider); seen.insert(face).second) found.push_back(face);
                 if (int(found.size()) > settings.most_faces) throw std::length_error("too many faces");
             }

@@ -112,13 +112,13 @@ void SpatialFactor::correlate(std::array<double*, Groups> groups, Index stride) 
                 const auto add = [&](auto& sums, Index k) {
                     for (int g = 0; g < Groups; ++g) sums[g] += weight[k] * P::at(groups[g] + field + stride * neighbour[k]);
                 };
-                const Index place = field + stride * order[i];
-                for (int g = 0; g < Groups; ++g) even[g] = own[i] * P::at(groups[g] + place);
+                const Index at = field + stride * order[i];
+                for (int g = 0; g < Groups; ++g) even[g] = own[i] * P::at(groups[g] + at);
                 Index k = starts[i];
                 const Index end = starts[i + 1];
                 for (; k + 1 < end; k += 2) add(even, k), add(odd, k + 1);
                 if (k < end) add(even, k);
-                for (int g = 0; g < Groups; ++g) P::at(groups[g] + place) = even[g] + odd[g];
+                for (int g = 0; g < Groups; ++g) P::at(groups[g] + at) = even[g] + odd[g];
             }
         }
     });

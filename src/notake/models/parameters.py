@@ -109,6 +109,9 @@ class Parameter(Spec):
             if name not in self.choices:
                 raise InputError(f"unknown choice '{name}'; {suggest(name, self.choices)}")
             return name
+        least, most = self.bounds
+        if type(value) is float and least < value < most:  # as at each point of a sweep
+            return value
         if value is None and self.default is None:
             return None
         if isinstance(value, str) and _NUMERAL.fullmatch(value):
@@ -118,7 +121,6 @@ class Parameter(Spec):
         if isinstance(value, bool) or not isinstance(value, float | Real):
             raise InputError(f"should be a number such as 0.5 or 1e-8; got {value!r:.80}")
         number = float(value)
-        least, most = self.bounds
         if not math.isfinite(number) and number != self.max:
             raise InputError(f"should be a finite number; got {number}")
         if number < 0 and self.is_rate:

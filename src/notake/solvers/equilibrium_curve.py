@@ -147,10 +147,10 @@ class EquilibriumCurve:
         is a line of equilibria, as a hockey-stick curve has at its threshold."""
         p = points[:, -1]
         steps = np.abs(p[1:] - p[:-1])
-        unit = np.minimum(self.high - self.low, p[1:] if self.low > 0 else np.inf)
-        flat: np.ndarray = steps < 2e-9 * unit  # as no relative change is above 1
-        if not flat.any():
+        flat: np.ndarray = steps < 2e-9 * (self.high - self.low)  # as no relative change is above 1
+        if not np.count_nonzero(flat):
             return flat
+        unit = np.minimum(self.high - self.low, p[1:] if self.low > 0 else np.inf)
         sizes = self.sizes(points)
         larger = np.maximum(np.maximum(sizes[1:], sizes[:-1]), 0.02 * sizes.max(axis=0) + 1e-300)
         change = (np.abs(np.diff(sizes, axis=0)) / larger).max(axis=1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from notake import limits
 from notake.analyses._chance import RiskKeys
+from notake.analyses._monte_carlo import count_of
 from notake.analyses._trajectory import DURATIONS
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._establishment import Establishment
@@ -128,7 +129,7 @@ class Risk(RiskKeys, Establishment):
         for run in runs.values:
             for channel in set(densities):
                 lost |= ~np.isfinite(run[:, channel])
-        counts = np.count_nonzero(lost, axis=1)
+        counts = count_of(lost)
         result.variables["failed_replicates"] = Variable.of(
             ["time"], counts, "failed replicates", "1"
         )
