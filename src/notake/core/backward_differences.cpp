@@ -215,8 +215,8 @@ private:
         }
         if (growth(higher_error, order + 1) > best) best = growth(higher_error, chosen = order + 1);
         best = std::min({best, 10.0, longest / step});
-        // A small gain does not pay for a new factorization.
-        if (best < 1.2 && error < 0.6) return;
+        // A small gain does not pay for a new factorization, which is dear beside a direct solve.
+        if (best < (solver.direct() ? 1.5 : 1.2) && error < 0.6) return;
         order = chosen;
         rescale(best);
     }
