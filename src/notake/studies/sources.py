@@ -15,7 +15,7 @@ _IMPORT = re.compile(r"^ *from (notake\.[\w.]+) import (\([^)]*\)|.*)", re.MULTI
 
 def essentials(source: str) -> list[str]:
     """Stretches of code, without blank lines, and the strings between them."""
-    parts, code, end = [], "", 0
+    parts, code, end = list[str](), "", 0
     for found in _STRINGS_AND_COMMENTS.finditer(source):
         code, end = code + source[end : found.start()], found.end()
         if not (found["comment"] or (found["long"] and _starts_statement(code, bool(parts)))):
