@@ -15,8 +15,9 @@ POINTS_PER_INCH = 72
 def lay_out(canvas: "Canvas") -> None:
     """Place the panels for good. With a layout engine, each save would draw the figure twice."""
     engine: Any = canvas.get_layout_engine()
-    # With a fixed aspect, the layout takes more passes to settle.
-    for _ in range(3 if any(axes.get_aspect() != "auto" for axes in canvas.axes) else 1):
+    # Where a panel's frame has a fixed shape, as a raster's does, it takes more passes to settle.
+    shaped = any(a.get_aspect() != "auto" and a.get_adjustable() == "box" for a in canvas.axes)
+    for _ in range(3 if shaped else 1):
         engine.execute(canvas)
     canvas.set_layout_engine(None)
 
