@@ -12,6 +12,7 @@ from support import SOLVED, coast, model, problem, run
 
 from notake.errors import UnsolvedError
 from notake.solvers import checked_arnoldi
+from notake.solvers.arnoldi import Approximate
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.fourier import convolution
 from notake.solvers.linear import shifted_solver
@@ -241,7 +242,7 @@ def test_rounding_noise_is_never_given_as_an_answer(monkeypatch):
     # Rounding decides whether the sign alone can be saved. If so, it is marked, and is right.
     with suppress(UnsolvedError):
         rough = leading_eigenvalue(found)
-        assert isinstance(rough, checked_arnoldi.Approximate) and true <= rough.real < 0
+        assert isinstance(rough, Approximate) and true <= rough.real < 0
     monkeypatch.setattr(checked_arnoldi, "_sign_alone", lambda _: None)
     with pytest.raises(UnsolvedError, match="too sensitive to rounding"):
         leading_eigenvalue(found)

@@ -14,7 +14,7 @@ from notake.solvers.dominance import STRIP, enclosing_radius, is_dominant
 from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.fourier import convolution, over_raster
 from notake.solvers.jacobian import Structure
-from notake.solvers.operators import LineLaplacian, Matrix
+from notake.solvers.operators import LineLaplacian, Matrix, ShiftedLaplace
 from notake.studies.shards import thread_count
 from notake.studies.solving import solve_points
 from notake.studies.study import Study
@@ -293,15 +293,18 @@ def test_a_loose_bound_on_the_rates_hides_no_slow_mode(monkeypatch, damping, bou
     assert value.real == pytest.approx(-min(damping, 0.006), abs=1e-6)
 
 
-def string_of_oscillations(waves):
+def string_of_oscillations(waves, current=False):
     """Cells that oscillate at different frequencies, and whose damping varies a little."""
     x = np.linspace(0, 1, 90)
     spin, damping = 0.4 + 0.2 * x, -0.01 + 2e-4 * x * np.sin(waves * x)
     entries = [(0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0), (2, 2)]
-    values = np.broadcast_arrays(damping, -spin, spin, damping, 0.01, 0.01, -100.0)
+    values, kernels = [damping, -spin, spin, damping, 0.01, 0.01, -100.0], []
+    if current:
+        entries, values = [*entries, (0, 3), (3, 0)], [*values, 1e-5, 1.0]
+        kernels = [ShiftedLaplace(0, np.array([0.1, 0.4, 0.2]), 0.4, 0 * x)]
     laplacian = LineLaplacian(len(x), 1.0, absorbing=False)
-    structure = Structure(len(x), entries, [], [1e-4] * 3, laplacian)
-    return structure.filled(np.array(values))
+    structure = Structure(len(x), entries, kernels, [1e-4] * 3, laplacian)
+    return structure.filled(np.array(np.broadcast_arrays(*values)))
 
 
 @pytest.mark.parametrize("waves", [10, 23])
@@ -310,6 +313,12 @@ def test_the_least_damped_of_many_oscillations_is_found(waves):
     value = leading_eigenvalue(found)
     assert value.real == pytest.approx(np.linalg.eigvals(found.dense()).real.max(), abs=1e-9)
     assert not isinstance(value, Approximate)
+
+
+def test_a_string_of_oscillations_under_a_current_is_right_or_marked():
+    found = string_of_oscillations(10, current=True)
+    value, expected = leading_eigenvalue(found), np.linalg.eigvals(found.dense()).real.max()
+    assert isinstance(value, Approximate) or value.real == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_string_of_oscillations_too_long_to_follow_is_marked(monkeypatch):

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from notake.errors import UnsolvedError
-from notake.solvers.arnoldi import Pair, krylov, ritz_values, start_vector, upper
+from notake.solvers.arnoldi import Approximate, Pair, krylov, ritz_values, start_vector, upper
 from notake.solvers.crowded_edge import along_edge
 from notake.solvers.dominance import STRIP, enclosing_radius
 from notake.solvers.factored import Solve
@@ -73,12 +73,20 @@ def _within(jacobian: Jacobian, radius: float, speed: float, real: bool, checked
         guess, gap = rough.real if real else rough, last_gap(within)
         if vector is None or not (pair := _polished(jacobian, guess, vector, within, gap)):
             pair = _refine(jacobian, guess, within, gap, checked)
-            if pair[0].imag and not (real or checked):
+            if pair[0].imag and not real:
                 crowded.append(pair[0])
         pairs.append(pair)
     best = max(pairs, key=lambda pair: pair[0].real)
-    gap = last_gap(candidates[0][0])
-    return along_edge(jacobian, best, crowded, outermost, gap) if crowded else best
+    if not crowded:
+        return best
+    ahead = along_edge(jacobian, best, crowded, outermost, last_gap(candidates[0][0]))
+    if not checked or best[0].real < 0 <= ahead[0].real:
+        return ahead
+    # Under a current, what lies ahead may be made by rounding alone. So it only casts doubt.
+    lead, allowed = ahead[0].real - best[0].real, 1e-4 * abs(best[0].real) + 1e-8 * speed
+    if lead > allowed or isinstance(ahead[0], Approximate):
+        return Approximate(best[0]), best[1]
+    return best
 
 
 def _by_products(jacobian: Jacobian, speed: float, real: bool) -> Pair | None:
