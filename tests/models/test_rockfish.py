@@ -20,6 +20,14 @@ def test_reference(case):
     assert_reference(case)
 
 
+def test_a_fold_that_only_the_end_of_the_range_reveals():
+    rates = {"r1C": 0.0010158, "r2C": 0.031129, "r2J": 0.3743, "delta_C": 592.88, "delta_J": 604.89}
+    sizes = {"D_C": 36309, "D_J": 40992, "K_C": 0.7958, "K_J": 0.021162, "omega": 5134.6}
+    values = MODEL.values(rates | sizes | {"tau_C": 2.317e-8, "tau_J": 1.194e-8, "h_A": 0.40997})
+    expected = critical_length(values, *FOLD["between"])
+    assert run("rockfish", FOLD, parameters=values).threshold == pytest.approx(expected, rel=1e-6)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_folds_and_equilibria_over_the_published_ranges(seed):
     values = drawn(seed)

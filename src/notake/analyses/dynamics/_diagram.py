@@ -33,6 +33,9 @@ from notake.systems.system import System
 _MOST_SPECIES_COMBINED = 4
 # Beyond this, the 2^n sets of species take minutes to search and give too many branches to read.
 _MOST_SPECIES = 10
+# A branch that folds near an end of the range is seen at that end alone. With 8 starts, one search
+# in a hundred misses it in the rockfish model, so the ends get this many times the starts.
+_MORE_AT_ENDS = 4
 _NONE_REACHED = "no equilibrium was reached from the initial state; change `initial`"
 
 
@@ -100,7 +103,7 @@ def explore(
 ) -> Diagram:
     """Equilibria are sought at both ends and at `slices` values between, and followed from there.
 
-    A small system is searched from `starts` states for each unknown.
+    A small system is searched from `starts` states for each unknown, and from more at the ends.
     """
     system = _system_inside(problem, vary, between)
     return _explore(problem, system, vary, between, step, slices, starts)
@@ -126,12 +129,12 @@ def _explore(
     for number, p in enumerate(_slices(curve, slices)):
         # Only at an end may two close equilibria meet in a fold that no branch reaches.
         at_end = p in (curve.low, curve.high)
-        level = curve.level(p)
+        level, tries = curve.level(p), starts * (_MORE_AT_ENDS if at_end else 1)
         try:
             if curve.small:
                 found = list(
                     all_equilibria(
-                        curve.at(p), diagram.typical, starts, number, twins=at_end, level=level
+                        curve.at(p), diagram.typical, tries, number, twins=at_end, level=level
                     )
                 )
             else:
