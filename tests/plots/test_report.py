@@ -32,7 +32,9 @@ def test_the_starter_is_answered_and_own_studies_come_first(tmp_path, capsys):
     claim |= {"claim": "Fish <b>fly</b>", "verdict": "differs", "source": "Fig. 1"}
     paper = own | {"title": "A paper's", "claims": [claim], "built_in": True}
     paper["provenance"] = own["provenance"] | {"references": "Author (2000), eq. 1"}
-    findings = {"a": paper, "b": own | {"title": "An example"}, "mine": own}
+    example = own | {"title": "An example"}
+    example["provenance"] = own["provenance"] | {"references": "after Untested (2013)"}
+    findings = {"a": paper, "b": example, "mine": own}
     folders = dict.fromkeys(findings, tmp_path / "mine")
     write_report(findings, folders, tmp_path / "report.html", ["b*"])
     page = (tmp_path / "report.html").read_text()

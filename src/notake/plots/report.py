@@ -37,10 +37,11 @@ def write_report(
         examples: names, or patterns with `*`, of studies that are not the user's own.
     """
     sections: dict[str, list[dict[str, Any]]] = {}
+    papers = {_paper(found) for found in findings.values() if _tests_a_paper(found)}
     for name, found in findings.items():
         is_example = any(fnmatchcase(name, pattern) for pattern in examples)
         entry = _entry(name, found, folders[name], path.parent)
-        sections.setdefault(_section(found, is_example), []).append(entry)
+        sections.setdefault(_section(found, is_example, papers), []).append(entry)
     ordered = sorted(sections, key=lambda title: (title != _OWN, title != _EXAMPLES, title))
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -97,13 +98,26 @@ def _image(path: Path) -> dict[str, Any]:
     return {"png": base64.b64encode(content).decode(), "width": width, "height": height}
 
 
-def _section(found: Mapping[str, Any], is_example: bool) -> str:
-    """A study that tests what was published about a built-in model goes under that paper."""
-    published = any(claim["origin"] == "published" for claim in found["claims"])
-    paper = re.match(r"[^)]*\)", found["provenance"]["references"])
+def _tests_a_paper(found: Mapping[str, Any]) -> bool:
+    return any(claim["origin"] == "published" for claim in found["claims"])
+
+
+def _paper(found: Mapping[str, Any]) -> str:
+    """The authors and year of the model's source, if it has one."""
+    cited = re.match(r"[^)]*\)", found["provenance"]["references"])
+    return cited[0] if cited else ""
+
+
+def _section(found: Mapping[str, Any], is_example: bool, papers: Collection[str]) -> str:
+    """A study that tests what was published about a built-in model goes under that paper.
+
+    So does an example that reads no files, if its model is from one of the `papers` tested.
+    """
+    published, paper = _tests_a_paper(found), _paper(found)
     if not (is_example or (published and found["built_in"])):
         return _OWN
-    return paper[0] if paper and (published or not found["inputs"]) else _EXAMPLES
+    belongs = published or (paper in papers and not found["inputs"])
+    return paper if paper and belongs else _EXAMPLES
 
 
 def _reading_order(study: Mapping[str, Any]) -> tuple[str, str]:
