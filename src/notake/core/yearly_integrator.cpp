@@ -11,11 +11,6 @@
 namespace notake {
 namespace {
 
-template <int N>
-struct Words {
-    typedef std::uint64_t Values __attribute__((vector_size(8 * N)));
-};
-
 // Read as integers, negative numbers, infinities and NaN all lie above the largest finite number.
 bool all_finite_and_non_negative(const double* y, Index n) {
     constexpr std::uint64_t lowest_exponent_bit = std::uint64_t(1) << 52;
@@ -23,7 +18,7 @@ bool all_finite_and_non_negative(const double* y, Index n) {
     const Index whole = n / 32 * 32;
     if (whole) in_packs([&](auto pack) {
         using P = decltype(pack);
-        using Bits = typename Words<P::width>::Values;
+        using Bits = typename P::Bits;
         Bits any{};
         for (Index i = 0; i < whole; i += 32)
 #pragma GCC unroll 16
