@@ -28,12 +28,11 @@ def figures(dataset: xr.Dataset) -> Keys:
     densities, others = _subjects(dataset)
     found: Keys = {}
     if judged := _judged(dataset):
-        views = {"risk": _risk_curves} | (
-            {"final_risk": _final_risks} if point_dims(dataset) else {}
-        )
-        for name, view in views.items():
-            panels = [panel | _risk_scale(dataset, judged) for panel in view(dataset, judged)]
-            found[name] = {"note": _ERRORS, "panels": panels}
+        views, scale = {"risk": _risk_curves(dataset, judged)}, _risk_scale(dataset, judged)
+        if point_dims(dataset):
+            views["final_risk"] = _final_risks(dataset, judged)
+        for name, panels in views.items():
+            found[name] = {"note": _ERRORS, "panels": [panel | scale for panel in panels]}
     for name, subjects in (("density", densities), ("yield_and_outputs", others)):
         if subjects:
             columns = {"columns": 3} if len(subjects) % 3 == 0 or point_dims(dataset) else {}
