@@ -74,9 +74,8 @@ def test_a_threshold_has_its_side_or_its_reason():
     search = {"type": "threshold", "event": "invasion", "of": "n", "vary": "H", "between": [0, 2]}
     text = answer(STOCK, search, scenarios={"wide": {}, "narrow": {"analysis.between": [0, 0.5]}})
     assert "There is none in the range searched at 1 of 2 points (narrow)." in text
-    assert (
-        "wide: The threshold harvest rate is 1 yr⁻¹: the cod can grow when rare just below" in text
-    )
+    wide = "wide: The threshold harvest rate is 1 yr⁻¹: the cod can grow when rare just below it"
+    assert wide in text
     assert "narrow: No threshold was found: " in text
 
 

@@ -1,5 +1,7 @@
 """`sample.from`: in the library, the command, the cache and the workflow."""
 
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -103,7 +105,8 @@ def test_the_command_solves_the_fit_once_and_prune_keeps_both(tmp_path, capsys):
     later = notake.load(out / "data.nc")["later"].values
     first, distinct = len(set(later[:20])), len(set(later))
     assert distinct > first
-    assert "line: 0 points solved" in said and f"later: {distinct - first} point" in said
+    assert "line: 0 points solved" in said
+    assert re.search(rf"later: {distinct - first} points? solved", said)
     main(["prune", str(study), "--cache", str(out / ".cache")])
     assert f"dropped 0 cached points, keeping {distinct + 1}" in capsys.readouterr().out
 
