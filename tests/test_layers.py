@@ -9,6 +9,8 @@ LAYERS = [
         "version",
         "errors",
         "limits",
+        "interrupts",
+        "input_parts",
         "input_files",
         "spec",
         "ranges",

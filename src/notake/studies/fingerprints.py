@@ -1,6 +1,5 @@
 """Digests of everything that a point's answer depends on: values, input files and code."""
 
-import glob
 import hashlib
 import importlib.util
 import json
@@ -34,13 +33,6 @@ def _content(path: object) -> str:
     """A file counts by its content, not its place."""
     if not isinstance(path, Path):
         raise TypeError(f"cannot digest {path!r}")
-    return _file_digest(
-        path, tuple(p.stat().st_ctime_ns for p in path.parent.glob(f"{glob.escape(path.stem)}*"))
-    )
-
-
-@cache
-def _file_digest(path: Path, changed: object) -> str:
     return content_digest(path)
 
 

@@ -19,6 +19,7 @@ from notake.analyses._chance import refuse_unused_chance
 from notake.analyses.analysis import Analysis
 from notake.analyses.catalog import read_analysis
 from notake.errors import InputError, listing, located
+from notake.input_parts import is_input
 from notake.io.notes import Notes, taking_notes, warnings_in
 from notake.io.sources import names_files
 from notake.io.yaml_files import read_yaml
@@ -33,7 +34,7 @@ from notake.systems.dotted_keys import SECTIONS, split_key, with_value
 from notake.systems.problem import Problem
 
 _GROUPS_CHECKED_IN_FULL = 200
-_FILE_NAME = re.compile(r"(^|/)[^/\0]{1,200}\.\w+$")
+_FILE_NAME = re.compile(r"^[^\0]*(\.\w+|[/\\][^\0]*)$")
 
 
 @dataclass(frozen=True)
@@ -271,7 +272,7 @@ class Study:
             return {key: self._with_whole_paths(inner) for key, inner in value.items()}
         if isinstance(value, list):
             return [self._with_whole_paths(inner) for inner in value]
-        if isinstance(value, str) and _FILE_NAME.search(value) and (self.folder / value).is_file():
+        if isinstance(value, str) and _FILE_NAME.search(value) and is_input(self.folder / value):
             return str((self.folder / value).resolve())
         return value
 

@@ -12,6 +12,7 @@ from notake.analyses.analysis import Analysis
 from notake.analyses.reserve_design.planning.evaluator import PlanEvaluator
 from notake.analyses.reserve_design.planning.measures import MEASURES
 from notake.errors import InputError
+from notake.input_parts import is_input
 from notake.models.abilities import Ability, abilities_of
 from notake.spec import NonNegative, OneOrMore, Positive, listed
 from notake.systems.dotted_keys import SECTIONS, flattened
@@ -26,7 +27,7 @@ def _with_files(value: Any, info: ValidationInfo) -> Any:
         return [_with_files(inner, info) for inner in value]
     if isinstance(value, str) and "." in value and "\0" not in value and len(value) < 250:
         path = Path((info.context or {}).get("folder", "."), Path(value).expanduser())
-        return path.resolve() if path.is_file() else value
+        return path.resolve() if is_input(path) else value
     return value
 
 
