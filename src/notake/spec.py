@@ -21,6 +21,7 @@ from pydantic_core import ErrorDetails
 
 from notake.errors import InputError, suggest
 from notake.input_files import note_use
+from notake.input_parts import is_input
 
 
 class Spec(BaseModel):
@@ -65,7 +66,7 @@ def _not_boolean(value: Any) -> Any:
 
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
     found = Path((info.context or {}).get("folder", "."), path.expanduser())
-    if not found.is_file():
+    if not is_input(found):
         raise ValueError(
             f"there is no file {found.resolve()}; paths are relative to the study file"
         )
