@@ -38,7 +38,7 @@ docs: setup
 # Resolves pyproject.toml afresh.
 lock:
 	$(PYTHON) -m venv --clear build/lock
-	build/lock/bin/python -m pip install --quiet ".[gis,formats,dev]"
+	build/lock/bin/python -m pip install --quiet ".[gis,formats,tracks,dev]"
 	build/lock/bin/python -m pip freeze --exclude notake > requirements.lock
 
 $(VENV)/.installed: requirements.lock
