@@ -9,6 +9,7 @@ from typing import Any, Literal, ParamSpec, TypeVar
 
 from pydantic import BaseModel, model_validator
 
+from notake.input_files import change_stamp
 from notake.io.notes import Notes, report, taking_notes
 from notake.spec import InputFile, Spec
 
@@ -85,8 +86,7 @@ def remembered(read: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(read)
     def recall(*args: P.args, **kwargs: P.kwargs) -> T:
-        stats = [path.stat() for path in _files([args, kwargs])]
-        key = repr((args, kwargs, [(stat.st_ctime_ns, stat.st_size) for stat in stats]))
+        key = repr((args, kwargs, [change_stamp(path) for path in _files([args, kwargs])]))
         if key in results:
             result, notes = results.pop(key)
             report(notes)
@@ -114,10 +114,7 @@ def _files(value: object) -> Iterator[Path]:
         if isinstance(own, list | tuple):
             pending += own
         elif isinstance(own, Path):
-            if own.suffix.lower() == ".shp":
-                yield from sorted(p for p in own.parent.iterdir() if p.stem == own.stem)
-            else:
-                yield own
+            yield own
         elif isinstance(own, Mapping):
             pending += own.values()
         elif isinstance(own, BaseModel):
