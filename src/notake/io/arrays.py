@@ -29,6 +29,7 @@ class Dimension:
     values: NDArray[Any] | None = None
     attributes: Mapping[str, Any] = field(default_factory=dict)
     along: tuple[str, ...] = ()
+    bounds: NDArray[Any] | None = None  # the two ends of each value's cell, shape (values, 2)
 
 
 @dataclass(frozen=True)
