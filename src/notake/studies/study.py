@@ -81,6 +81,7 @@ class Study:
         self.name = path.stem if path else "study"
         self.folder = path.resolve().parent if path else Path.cwd()
         self._path = path
+        self.warnings: list[str] = []  # from `check`; the result records them for its answer
         self._data, self.given_fit = _without_result(data)
         with located(file=self.origin), taking_notes() as self._notes:
             self.file = validate(StudyFile, _plain(self._data), self.folder)
@@ -210,7 +211,8 @@ class Study:
             as_cases = self.file.sample and self.file.sample.use == "cases"
             if as_cases and not all(hasattr(group.analysis, "cases") for group in self.groups):
                 raise InputError("only `plans` and `design` have cases; remove it", key="sample.as")
-        return warnings_in(self.notes) + warnings
+        self.warnings = warnings_in(self.notes) + warnings
+        return list(self.warnings)
 
     @cached_property
     def notes(self) -> Notes:

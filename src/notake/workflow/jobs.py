@@ -27,6 +27,7 @@ def _study(name: str) -> tuple["Study", dict[str, Any]]:
 
     grid = read_json(FILES.grid(name))
     study = Study(grid["study"], Path(grid["origin"]))
+    study.warnings = grid["warnings"]
     if study_digest(study) != grid["digest"]:
         message = "an input file or notake changed during the run; run again"
         raise InputError(message, file=study.origin)

@@ -29,6 +29,7 @@ def grid_slice(study: Study) -> dict[str, Any]:
         "tasks": task_count(study),
         "seconds": round(estimated_seconds(study)),
         "cells": most_cells(study),
+        "warnings": study.warnings,
     }
 
 
