@@ -139,6 +139,7 @@ class EquationModel(Model):
         by_place: Sequence[str] = (),
         by_time: Sequence[str] = (),
         time_is_fixed: bool = False,
+        trends_at: float | None = None,
     ) -> "Equations":
         """The equations for the choices and classes that `values` give, compiled once for each.
 
@@ -152,6 +153,7 @@ class EquationModel(Model):
             tuple(by_time),
             time_is_fixed,
             self.fleets,
+            trends_at,
         )
         if form not in self._compiled:
             # SymPy is slow to import, and jobs that only read results do not need it.
@@ -198,7 +200,7 @@ class EquationModel(Model):
         file = self.file
         return {
             "expressions": [(key, _canonical(value)) for key, value in file.expressions()],
-            "classes": file.model_dump(include={"classes"}),
+            "classes": file.model_dump(include={"classes", "species"}),
             "states": [(state.over, state.scope) for state in file.states.values()],
             "units": [file.time_units, *(state.units for state in file.states.values())],
             "outputs": [(output.units, output.about) for output in file.outputs.values()],

@@ -82,9 +82,13 @@ class Equations(SymbolicEquations):
         return compile_program(self.signature, self._stable_rows(expressions))
 
     @cached_property
-    def rates(self) -> Program:
+    def rate_rows(self) -> list[Instance]:
         """Each row's rate less its diffusion; or in a yearly model, its next value."""
-        return compile_program(self.signature, self._stable_rows(self._rates.values()))
+        return self._stable_rows(self._rates.values())
+
+    @cached_property
+    def rates(self) -> Program:
+        return compile_program(self.signature, self.rate_rows)
 
     @cached_property
     def before_diffusion(self) -> Program:
@@ -100,8 +104,7 @@ class Equations(SymbolicEquations):
     @cached_property
     def derivatives(self) -> Derivatives:
         """The exact Jacobian of `rates`."""
-        rows = self._stable_rows(self._rates.values())
-        return differentiate(self.signature, rows, yearly=self.yearly)
+        return differentiate(self.signature, self.rate_rows, yearly=self.yearly)
 
     @property
     def couplings(self) -> list[Instance]:
@@ -207,11 +210,13 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def switches(self) -> Switches | None:
-        """Where rates jump or turn as time passes. None if there is no such place to look for."""
+        """Where rates or results jump or turn as time passes. None if they never can."""
         if self.yearly or not (self.timed or self.clocks):
             return None
         clocks = {self.symbols[name]: rate for name, rate in self.clocks.items()}
         equations = [*self._rates.values(), *self._diffusion.values(), *self._distances]
+        # A price or a harvest may jump where no rate does, and averages must know of that.
+        equations += self._followed
         return find_switches(self.signature, equations, clocks)
 
     @cached_property

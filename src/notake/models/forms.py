@@ -41,3 +41,4 @@ class Form:
     by_time: tuple[str, ...] = ()  # parameters that are series, and `protected` if it changes
     time_is_fixed: bool = False  # whether `t` is one number
     fleets: tuple[FleetForm, ...] = ()
+    trends_at: float | None = None  # the value of `t` wherever it does not make seasons

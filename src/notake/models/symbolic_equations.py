@@ -23,15 +23,19 @@ from notake.models.symbolic import (
     TIME,
     ClassMap,
     Coupling,
+    cos,
     mean_of,
+    mod,
     number,
     parameter_symbol,
     parts_in,
     radius_symbol,
+    sin,
     stand_ins,
     state_symbol,
     translate,
 )
+from notake.models.trends import with_trends_held
 
 # The rate at which a state that is one number for the seascape would even out, were it uneven.
 EVENING_RATE = Symbol("evening rate")
@@ -129,6 +133,10 @@ class SymbolicEquations:
 
     def as_written(self, expression: Expression) -> Expr:
         """As `translate`, but each fishing(n) stays a symbol."""
+        found, time = self._parsed(expression), self.form.trends_at
+        return found if time is None else with_trends_held(found, time)
+
+    def _parsed(self, expression: Expression) -> Expr:
         while isinstance(expression, Cases):
             expression = expression.cases[self._choices[expression.by]]
         return translate(self.file.parse(expression), self)
@@ -138,7 +146,7 @@ class SymbolicEquations:
         if name not in self._names:
             defined = self.file.define
             expression = defined[name] if name in defined else self.file.outputs[name].value
-            self._names[name] = self.as_written(expression)
+            self._names[name] = self._parsed(expression)
         return self._names[name]
 
     def matrix_product(self, left: Expr, right: Expr) -> Expr:
@@ -254,6 +262,12 @@ class SymbolicEquations:
     def timed(self) -> list[str]:
         """What makes the equations change with time: `t`, parameters, or `reserves.phases`."""
         return self._timed_in(self._followed)
+
+    @cached_property
+    def has_cycles(self) -> bool:
+        """Whether `t` is in a sin, cos or mod, as it is where equations have seasons."""
+        cycles = parts_in(self._followed, (sin, cos, mod))
+        return "t" in self.timed and any(part.has(TIME) for part in cycles)
 
     @cached_property
     def movement_is_timed(self) -> bool:

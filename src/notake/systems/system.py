@@ -44,6 +44,7 @@ class System:
         initial: densities or expressions that replace the model's.
         phases: each layout of reserves in turn, with the time from which it holds.
         fixed_time: the time at which everything that varies in time is held, if any.
+        trends_at: the time at which changes that do not repeat are held, while seasons go on.
 
     Attributes:
         states: a name for each row. `rows` relates them to the model's states and classes.
@@ -59,16 +60,19 @@ class System:
         seascape: Seascape,
         phases: list[tuple[float, Seascape]] | None = None,
         fixed_time: float | None = None,
+        trends_at: float | None = None,
     ) -> None:
         self.model, self.values, self.seascape = model, values, seascape
-        self.given_initial, self.fixed_time = initial, fixed_time
+        self.given_initial, self.fixed_time, self.trends_at = initial, fixed_time, trends_at
         self.maps: dict[str, Array] = {}
         self.series: dict[str, Series] = {}
         numbers, by_place, by_time = self._read_parameters()
         if phases:
             self.series |= phased_fields(seascape, phases)
             by_time.append("reserves.phases")
-        self.equations = model.equations(values, by_place, by_time, fixed_time is not None)
+        self.equations = model.equations(
+            values, by_place, by_time, fixed_time is not None, trends_at
+        )
         for name in self.equations.distance_parameters.intersection(by_place):
             raise InputError(
                 "sets a dispersal distance, which cannot vary by place; give one number, or use a "
@@ -101,6 +105,8 @@ class System:
                     self.model.parameters[name].check_all(every)
                 if isinstance(own, Series) and self.fixed_time is not None:
                     own = own.at(self.fixed_time)
+                if isinstance(own, Series) and self.trends_at is not None and not own.period:
+                    own = own.at(self.trends_at)
                 if isinstance(own, Series):
                     self.series[f"parameter {name}"] = own
                     by_time.append(name)
@@ -114,21 +120,47 @@ class System:
 
     def on(self, seascape: Seascape) -> "System":
         """The same model and values on another seascape, such as this one without reserves."""
-        return System(self.model, self.values, self.given_initial, seascape, None, self.fixed_time)
+        return self._with(self.values, seascape)
 
     def unfished(self) -> "System":
         """The same system with no fishing: all of it is a reserve, and no fleet is admitted."""
         barred = {fleet_key(fleet.name, "allowed"): 0.0 for fleet in self.model.fleets}
         closed = self.seascape.with_protection(np.ones(self.seascape.cells))
-        values = {**self.values, **barred}
-        return System(self.model, values, self.given_initial, closed, None, self.fixed_time)
+        return self._with({**self.values, **barred}, closed)
+
+    def _with(self, values: Mapping[str, Value], seascape: Seascape) -> "System":
+        held = self.fixed_time, self.trends_at
+        return System(self.model, values, self.given_initial, seascape, None, *held)
 
     def fixed_at(self, time: float) -> "System":
         """The same system with `t`, every series and the reserves frozen as they are at `time`."""
-        seascape = self.seascape
-        if phased := self.series.get("protected"):
-            seascape = seascape.with_protection(np.asarray(phased.at(time)))
-        return System(self.model, self.values, self.given_initial, seascape, None, time)
+        return System(self.model, self.values, self.given_initial, self._layout(time), None, time)
+
+    def without_trends(self, time: float) -> "System":
+        """The system with a long run: seasons go on, and other changes stay as they are at `time`.
+
+        Cycles that have no common period are frozen too.
+        """
+        if not self.equations.timed or self.dynamics.period:
+            return self
+        if self.has_cycles:
+            layout = self._layout(time)
+            held = System(self.model, self.values, self.given_initial, layout, None, None, time)
+            if held.dynamics.period:
+                return held
+        return self.fixed_at(time)
+
+    @property
+    def has_cycles(self) -> bool:
+        """Whether anything may repeat with time, as seasons do."""
+        repeating = any(series.period for series in self.series_in_use())
+        return repeating or self.equations.has_cycles
+
+    def _layout(self, time: float) -> Seascape:
+        phased = self.series.get("protected")
+        if phased is None:
+            return self.seascape
+        return self.seascape.with_protection(np.asarray(phased.at(time)))
 
     def operator(self, coupling: "Instance") -> Operator:
         """The linear map over cells that carries out a coupling, such as disperse() or mean()."""
