@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,7 @@ def read_array(source: ArraySource, *ndims: int) -> Stored:
         return Stored(values, (Dimension(),) * values.ndim)
     if holds_r_data(source.file):
         return _from_r(source, ndims)
-    return isolated(lambda: _read_netcdf(source, ndims), source.file)
+    return isolated(partial(_read_netcdf, source, ndims), source.file)
 
 
 def _read_netcdf(source: ArraySource, ndims: tuple[int, ...]) -> Stored:

@@ -135,7 +135,7 @@ def _polygons_in(source: PolygonSource, crs: str | None) -> Any:
     if crs and features.crs and crs != features.crs:
         # An edge that is straight in one system is curved in another.
         shapes = shapely.segmentize(shapes, shapely.length(shapes) / 400)
-        shapes = repaired(_moved(shapes, features.crs, crs, file), file)
+        shapes = repaired(moved_shapes(shapes, features.crs, crs, file), file)
     if in_degrees(crs, file):
         turns = [
             shapely.transform(shapes, lambda p, x=x: p + np.array([x, 0])) for x in (-360, 360)
@@ -144,7 +144,7 @@ def _polygons_in(source: PolygonSource, crs: str | None) -> Any:
     return shapes
 
 
-def _moved(shapes: Any, crs: str, target: str, file: Path) -> Any:
+def moved_shapes(shapes: Any, crs: str, target: str, file: Path) -> Any:
     shapely = library("shapely", file)
     points, owners = shapely.get_coordinates(shapes, return_index=True)
     points = reprojected(points, crs, target, file)
@@ -189,8 +189,8 @@ def areas_of(features: FeatureLayer) -> Array | None:
         return None
     if features.crs is None:
         return np.asarray(areas)
-    shapes = _moved(features.shapes, features.crs, LONGITUDE_LATITUDE, file)
+    shapes = moved_shapes(features.shapes, features.crs, LONGITUDE_LATITUDE, file)
     equal_area = "+proj=cea +ellps=WGS84 +units=km +over"
     return np.asarray(
-        shapely.area(_moved(shapes, "+proj=longlat +ellps=WGS84 +over", equal_area, file))
+        shapely.area(moved_shapes(shapes, "+proj=longlat +ellps=WGS84 +over", equal_area, file))
     )

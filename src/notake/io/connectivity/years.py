@@ -62,7 +62,7 @@ class YearlySource(Spec):
         return rest | {"years": [shared | dict(own) for own in files]}
 
 
-def _by_its_keys(data: Any, info: ValidationInfo) -> Any:
+def matrix_or_years(data: Any, info: ValidationInfo) -> Any:
     if isinstance(data, Spec):
         return data
     yearly = isinstance(data, Mapping) and data.keys() & YearlySource.model_fields.keys()
@@ -70,7 +70,7 @@ def _by_its_keys(data: Any, info: ValidationInfo) -> Any:
     return validate(YearlySource if yearly else MatrixSource, data, folder)
 
 
-ConnectivitySource = Annotated[MatrixSource | YearlySource, BeforeValidator(_by_its_keys)]
+ConnectivitySource = Annotated[MatrixSource | YearlySource, BeforeValidator(matrix_or_years)]
 
 
 def read_years(
