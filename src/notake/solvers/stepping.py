@@ -65,6 +65,7 @@ class Integration:
         self._reached, self._state = time, start
         self._regime: float | None = None
         self._held_earlier = [False] * len(start)
+        self._step_ends: list[Array] | None = None
         self._start(dynamics)
 
     def _start(self, dynamics: Dynamics) -> None:
@@ -113,6 +114,8 @@ class Integration:
             outcome, states = self.core.advance(times, self.max_steps)
         else:
             outcome, states = self.core.advance(times, self.max_steps, stops)
+            if self._step_ends is not None:
+                self._step_ends.append(self.core.log()[:, 0].copy())
         self._check(outcome)
         return states
 
@@ -132,6 +135,14 @@ class Integration:
         """As `advance`, in pieces of bounded size."""
         for first in range(0, len(times), self._at_once):
             yield self.advance(times[first : first + self._at_once])
+
+    def step_ends(self, end: float) -> Array:
+        """Take a new run of a model with rates to `end`, and return when each step ended."""
+        rtol, depth, longest_step, _ = self._settings
+        self._settings, self._step_ends = (rtol, depth, longest_step, True), []
+        self._start(self.dynamics)
+        self.advance([end])
+        return np.concatenate(self._step_ends)
 
     def record(self, recorder: _core.Recorder, count: int) -> Iterator[tuple[list[int], Array]]:
         """Have the recorder take its `count` records, in a yearly run whose movement is constant.
