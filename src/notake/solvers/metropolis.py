@@ -198,6 +198,7 @@ class Sampler:
         sampler = emcee.EnsembleSampler(
             *progress.positions.shape, self.log_density, moves=moves, vectorize=True
         )
+        sampler.log_prob_fn = self.log_density  # emcee's wrapper prints a traceback at Ctrl-C
         *key, place, has_normal, normal = progress.generator.tolist()
         generator = "MT19937", np.array(key, np.uint32), int(place), int(has_normal), normal
         first = emcee.State(progress.positions, progress.log_densities, random_state=generator)
