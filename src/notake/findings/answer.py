@@ -28,6 +28,7 @@ from notake.findings.phrases import (
 )
 from notake.results import Status
 from notake.spec import module_names
+from notake.studies.concerns import all_warnings
 
 CASES = "Case by case"
 _MOST_CASES = 12
@@ -35,20 +36,22 @@ _MOST_CASES = 12
 
 @dataclass(frozen=True)
 class Answer:
-    """What a study found: sentences, any tables, and the caveats that go with them."""
+    """What a study found: sentences, any tables, and the caveats and warnings on them."""
 
     sentences: list[str]  # the first stands on its own
     caveats: list[str] = field(default_factory=list)
     tables: list[AnswerTable] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def read(cls, data: Mapping[str, Any]) -> "Answer":
         """From the JSON data of a study's findings."""
-        return cls(data["sentences"], data["caveats"], [AnswerTable(**t) for t in data["tables"]])
+        tables = [AnswerTable(**table) for table in data["tables"]]
+        return cls(data["sentences"], data["caveats"], tables, data["warnings"])
 
     def __str__(self) -> str:
         """For a terminal."""
-        lines = list(self.sentences)
+        lines = [*self.sentences, *(f"Warning: {warning}." for warning in self.warnings)]
         for table in self.tables:
             lines.append(f"{table.title}:")
             lines += [f"  {_row(table.header, row)}" for row in table.rows]
@@ -62,13 +65,13 @@ def _row(header: list[str], row: list[str]) -> str:
 
 
 def write_answer(result: xr.Dataset) -> Answer:
-    """The answer that a result gives, in sentences, tables and caveats.
+    """The answer that a result gives, in sentences, tables and caveats, with all its warnings.
 
     `result` has its units in the model's words, and may be a selection from a study's.
     """
     failed = has_status(result, Status.failed)
     if failed.all():
-        return Answer([_failure(result)])
+        return Answer([_failure(result)], warnings=all_warnings(result))
     result = _with_own_analysis(result).assign_coords({SOLVED: (~failed).variable})
     module = _module(result.attrs["analysis"])
     # Means and extremes over nothing but failed points are expected, and come out as unknown.
@@ -95,7 +98,7 @@ def write_answer(result: xr.Dataset) -> Answer:
         sentences[0] += f" The solver failed {how_often(failed)}."
     if names := result.attrs["illustrative_parameters"].split():
         caveats.append(f"Illustrative, not published, values: {joined(names, 30)}.")
-    return Answer(sentences, caveats, tables)
+    return Answer(sentences, caveats, tables, all_warnings(result))
 
 
 def _module(kind: str) -> ModuleType | None:

@@ -10,7 +10,7 @@ from notake.findings.answer import Answer, write_answer
 from notake.findings.words import typeset
 from notake.models.catalog import built_in_names
 from notake.results import Status
-from notake.studies.dataset import concerns
+from notake.studies.concerns import all_warnings, failures
 from notake.studies.summary import labelled_columns
 
 _MOST_NUMBERS = 30
@@ -33,7 +33,7 @@ def overview(dataset: xr.Dataset) -> dict[str, Any]:
         "points": {flag.name: n for flag in Status if (n := int((status == flag).sum()))},
         "numbers": _key_numbers(dataset)[:_MOST_NUMBERS],
         "failures": _failures(dataset),
-        "concerns": concerns(dataset),
+        "concerns": failures(dataset) + all_warnings(dataset),
         "illustrative": dataset.attrs["illustrative_parameters"].split(),
         "built_in": dataset.attrs["model"] in built_in_names(),
         "provenance": {key: str(dataset.attrs[key]) for key in _PROVENANCE},

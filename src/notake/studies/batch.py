@@ -95,7 +95,8 @@ def write_results(
     study: Study, cache: Path, folder: Path, *, retry: bool, cores: int = 1
 ) -> Outcome:
     """Write data.nc and its summary. Whatever the cache lacks or has lost is solved first."""
-    from notake.studies.dataset import concerns, write_dataset
+    from notake.studies.concerns import concerns
+    from notake.studies.dataset import write_dataset
     from notake.studies.summary import write_summary
 
     wanted = wanted_keys(study, cache, np.arange(study.size))

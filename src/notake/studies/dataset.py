@@ -2,8 +2,7 @@
 
 import json
 import math
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -15,6 +14,8 @@ import xarray as xr
 from notake.errors import InputError
 from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
 from notake.results import Block, Indices, Placed, Status, Variable
+from notake.studies.concerns import concerns as concerns
+from notake.studies.concerns import study_warnings_attribute
 from notake.studies.conventions import conventions, mapping_attribute, standard_units, standardized
 from notake.studies.intervals import add_intervals
 from notake.studies.labels import add_labels
@@ -135,7 +136,7 @@ def _assemble(
         # Plain arrays need none of xarray's conversions, which are slow for text.
         {name: xr.Variable(d, v, a, fastpath=True) for name, (d, v, a) in variables.items()},
         {name: (coord.dims, coord.data, _attributes(coord)) for name, coord in coords.items()},
-        _provenance(study),
+        _provenance(study) | study_warnings_attribute(study.warnings, warnings),
     )
     sample = study.file.sample
     dataset = add_indices(dataset, study) if sample and not sample.of_draws else dataset
@@ -234,20 +235,3 @@ def _runs(points: Indices, shape: tuple[int, ...]) -> Iterator[tuple[Any, slice 
     for first, last in pairwise([0, *breaks.tolist(), len(points)]):
         *outer, start = np.unravel_index(points[first], shape)
         yield (*outer, slice(start, start + last - first)), slice(first, last)
-
-
-def concerns(dataset: xr.Dataset, already_said: Collection[str] = ()) -> list[str]:
-    """What a user should hear about: failed points, and each kind of warning."""
-    status, reasons, warnings = (
-        dataset.variables[n].values for n in ("status", "reason", "warning")
-    )
-    found, total = [], status.size
-    if failures := reasons[status == Status.failed].tolist():
-        found.append(f"{len(failures)} of {total} points failed; the first: {failures[0]}")
-    texts = Counter(warnings.ravel().tolist())
-    lines: Counter[str] = Counter()
-    for text, count in texts.items():
-        lines.update(dict.fromkeys(text.splitlines(), count))
-    fresh = [(line, n) for line, n in lines.most_common() if line not in already_said]
-    found += [line if total == 1 else f"at {n} of {total} points, {line}" for line, n in fresh[:5]]
-    return found + str(dataset.attrs.get("sensitivity_warnings", "")).splitlines()

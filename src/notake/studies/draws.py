@@ -95,7 +95,10 @@ def _path(name: str, folder: Path) -> Path:
 
 
 def check_source(study: Study, source: FitSource) -> list[str]:
-    """Raise InputError for whatever is wrong with the fit; return warnings about using it here."""
+    """Raise InputError for whatever is wrong with the fit; return warnings about using it here.
+
+    They are added to the study's own.
+    """
     keys, model = source.keys, study.model
     if source.study:
         source.study.check()
@@ -117,6 +120,7 @@ def check_source(study: Study, source: FitSource) -> list[str]:
                 f"the fit held {name} at {value}, but this study takes the model's default; set it "
                 "under `parameters`"
             )
+    study.warnings = study.warnings + warnings
     return warnings
 
 
@@ -161,6 +165,8 @@ def with_draws(study: Study, fit: "xr.Dataset") -> Study:
 
     Whole draws are taken, which keeps their correlations. A larger `n` adds to those of a smaller.
     """
+    from notake.studies.concerns import all_warnings
+
     sample = _sample(study)
     if fit["status"].item() != Status.solved:
         message = f"the fit has no draws to rely on: {fit['reason'].item()}"
@@ -168,10 +174,12 @@ def with_draws(study: Study, fit: "xr.Dataset") -> Study:
     keys = _drawn_keys(study, json.loads(fit.attrs["study"]))
     pooled = fit["posterior"].sel(parameter=list(keys)).values.reshape(-1, len(keys))
     chosen = pooled[np.random.default_rng(sample.seed).permutation(len(pooled))[: sample.n]]
+    caveats = all_warnings(fit)
     if sample.use == "points":
         values = dict(zip(keys.values(), chosen.T.tolist(), strict=True))
-        caveats = str(fit["warning"].item()).splitlines()
-        return study.changed(sample=sample.model_dump() | {"values": values, "caveats": caveats})
+        drawn = study.changed(sample=sample.model_dump() | {"values": values, "caveats": caveats})
+        drawn.warnings = study.warnings
+        return drawn
     analysis = study.file.analysis
     cases = {
         f"{name}, " * bool(name) + f"draw {number}": dict(zip(keys.values(), row, strict=True))
@@ -179,7 +187,9 @@ def with_draws(study: Study, fit: "xr.Dataset") -> Study:
         for name, own in (analysis.get("cases") or {"": {}}).items()
         for number, row in enumerate(chosen.tolist(), start=1)
     }
-    return study.changed(sample=None, analysis=analysis | {"cases": cases})
+    drawn = study.changed(sample=None, analysis=analysis | {"cases": cases})
+    drawn.warnings = study.warnings + [f"in the fit, {line}" for line in caveats]
+    return drawn
 
 
 _recent_fits: dict[str, "xr.Dataset"] = {}

@@ -3,7 +3,6 @@
 import json
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from notake.findings.phrases import (
@@ -103,10 +102,7 @@ def tables(result: xr.Dataset) -> list[AnswerTable]:
 
 
 def caveats(result: xr.Dataset) -> list[str]:
-    warned = dict.fromkeys("\n".join(np.ravel(result["warning"].values)).splitlines())
-    doubts = [line for line in warned if "too narrow" in line][:3]
     return [
-        *(f"{line[0].upper()}{line[1:]}." for line in doubts),
         "The fit allows for observation error only: it takes the model as true, with no good and "
         "bad years of its own.",
     ]
