@@ -6,9 +6,10 @@ from support import model, run
 from surveys import fit_of
 
 from notake import InputError
-from notake.io.surveys import SurveySource, read_surveys
+from notake.io.surveys import Counted, SurveySource, read_surveys
 from notake.spec import validate
 
+BOTH = [Counted("count"), Counted("kelp")]
 TABLE = """Reef survey
 date,status,species,count,kelp
 2004-07-01,MPA,bass,3,
@@ -24,15 +25,15 @@ def test_dates_gaps_filters_and_totals(tmp_path):
     (tmp_path / "s.csv").write_text(TABLE)
     keys = {"file": "s.csv", "time": "date", "start": 2003, "zone": "status"}
     keys |= {"zones": {"reserve": "MPA"}, "where": {"species": "bass"}}
-    found = read_surveys(validate(SurveySource, keys, tmp_path), ["count", "kelp"])
+    found = read_surveys(validate(SurveySource, keys, tmp_path), BOTH)
     np.testing.assert_allclose(found.times, [1 + 182 / 366, 0, 7])
     assert found.places == ["reserve", "fished", "fished"]
     np.testing.assert_array_equal(found.values("count"), [3, np.nan, 0])
     early = validate(SurveySource, keys | {"years": [2003, 2004]}, tmp_path)
-    assert len(read_surveys(early, ["count", "kelp"]).times) == 2
+    assert len(read_surveys(early, BOTH).times) == 2
     (tmp_path / "s.csv").write_text(TABLE.replace("2004-07-01", "38169"))
     with pytest.raises(InputError, match=r"row 3, column 'date': 38169 is no year .*day number"):
-        read_surveys(validate(SurveySource, keys, tmp_path), ["count"])
+        read_surveys(validate(SurveySource, keys, tmp_path), BOTH[:1])
 
 
 GOOD = "year,zone,y\n0,in,1\n1,out,2\n2,in,3\n3,in,4\n"

@@ -142,7 +142,7 @@ def test_a_series_from_a_table_with_years_or_dates(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "keys", "expected"),
     [
-        ("1967,1\n1969,2\n1968,3", {}, "row 4, column 'year': the series is out of order"),
+        ("1967,1\n1968,2\n1967,3", {}, "row 4, column 'year': 1967 is also the time of row 2"),
         ("1967,1\n1968,\n1969,3", {}, "row 3, column 'catch': the series has a gap at 1968"),
         (
             "1967,1\n1968,2\n1969,3\n1971,4",

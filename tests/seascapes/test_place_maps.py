@@ -26,7 +26,8 @@ def test_columns_are_joined_by_label(tmp_path):
         mapped(built, file=file, column="k", time="year")
     for fill, value in (("nearest", 2), (9, 9)):
         found = mapped(built, file=file, column="k", time="year", fill=fill)
-        assert (found.values.tolist(), found.times.tolist()) == ([[1, 2, value], [4, 5, 6]], [0, 1])
+        assert found.values.tolist() == [[1, 2, value], [4, 5, 6]]
+        assert found.times.values.tolist() == [0, 1]
 
 
 @pytest.mark.parametrize("name", ["site", "station_name", None])
@@ -38,8 +39,8 @@ def test_an_array_over_sites_and_dates(tmp_path, name):
     )
     found = mapped(quietly(sites(tmp_path)), file=tmp_path / "a.nc")
     assert found.values.tolist() == [[1, 2, 3], [4, 5, 6]]
-    assert found.dated
-    np.testing.assert_allclose(found.times, [2009, 2010 + 183 / 365])
+    assert found.times.dated
+    np.testing.assert_allclose(found.times.values, [2009, 2010 + 183 / 365])
 
 
 def test_a_raster_at_sites_and_on_another_grid(tmp_path):
@@ -53,7 +54,7 @@ def test_a_raster_at_sites_and_on_another_grid(tmp_path):
         file := tmp_path / "a.nc"
     )
     found = mapped(quietly(sites(tmp_path, table=TABLE)), file=file)
-    assert (found.values.tolist(), found.dated) == ([[1, 2, 3], [2, 4, 6]], False)
+    assert (found.values.tolist(), found.times.dated) == ([[1, 2, 3], [2, 4, 6]], False)
 
     def on(west, north, size):
         habitat = geotiff(tmp_path / "h.tif", np.ones((2, 2)), west, north, size)

@@ -1,7 +1,9 @@
 """Arrays by name from MATLAB, R and NetCDF files."""
 
+import math
+import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,9 +18,11 @@ from notake.io.matlab import matlab_arrays
 from notake.io.netcdf import read_raw
 from notake.io.notes import note
 from notake.io.r_data import holds_r_data, read_r_data
-from notake.io.sources import ArraySource
+from notake.io.sources import ArraySource, doubt_unused
+from notake.io.where import chosen_levels, level_labels
 
 _NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
+_DEPTH_NAMES = re.compile(r"(?i)depth.*|z|zlev|lev|level|s_rho|s_w|st_ocean|z_t|altitude")
 _POSITION_NAMES = {"lon": "longitude", "long": "longitude", "lat": "latitude"}
 
 
@@ -42,6 +46,7 @@ class Stored:
     grid_mapping: Mapping[str, Any] = field(default_factory=dict)  # CF attributes
     auxiliary: tuple[Dimension, ...] = ()  # longitudes, latitudes and labels that are not axes
     packing: tuple[float, float] = (1.0, 0.0)  # the scale and offset that have been applied
+    units: str = ""
 
 
 def holds_arrays(path: Path) -> bool:
@@ -58,11 +63,29 @@ def read_array(source: ArraySource, *ndims: int) -> Stored:
         raise InputError(message, file=source.file)
     if source.file.suffix.lower() == ".mat":
         arrays = matlab_arrays(source.file)
+        doubt_unused(source, "a MATLAB array, whose axes have no names", "where")
         values = arrays[_chosen(source, {name: a.shape for name, a in arrays.items()}, ndims)]
         return Stored(values, (Dimension(),) * values.ndim)
     if holds_r_data(source.file):
         return _from_r(source, ndims)
     return isolated(partial(_read_netcdf, source, ndims), source.file)
+
+
+def refuse_depths(stored: Stored, file: Path) -> None:
+    """Raise InputError if the array has several depths, which are neither places nor times."""
+    for axis, size in zip(stored.axes, stored.values.shape, strict=False):
+        described = axis.attributes
+        vertical = described.get("axis") == "Z" or "positive" in described
+        if vertical or _DEPTH_NAMES.fullmatch(axis.name):
+            raise InputError(f"has several depths: {level_remedy(axis, size)}", file=file)
+
+
+def level_remedy(axis: Dimension, size: int) -> str:
+    labels = level_labels(axis.values, size)
+    return (
+        f"its axis '{axis.name}' has {size} levels ({listing(labels)}); choose one beside `file`, "
+        f"as in `where: {{{axis.name}: {labels[0]}}}`"
+    )
 
 
 def _read_netcdf(source: ArraySource, ndims: tuple[int, ...]) -> Stored:
@@ -81,7 +104,11 @@ def _chosen(
 ) -> str:
     name = source.variable
     if name is None:
-        fitting = [name for name, shape in shapes.items() if sum(n != 1 for n in shape) in ndims]
+        counts = {name: sum(n != 1 for n in shape) for name, shape in shapes.items()}
+        fitting = [name for name, count in counts.items() if count - len(source.where) in ndims]
+        fitting = fitting or [name for name, count in counts.items() if count in ndims]
+        # The caller can say which axis of a larger array is one too many.
+        fitting = fitting or [name for name, count in counts.items() if count > max(*ndims, 2)]
         if not fitting:
             message = f"holds no {ndims[0]}-dimensional array of numbers; is this the right file?"
             raise InputError(message, file=source.file)
@@ -98,15 +125,39 @@ def _chosen(
 
 
 def _from_r(source: ArraySource, ndims: tuple[int, ...]) -> Stored:
-    arrays = read_r_data(source.file).arrays
-    array = arrays[_chosen(source, {name: a.values.shape for name, a in arrays.items()}, ndims)]
-    axes = tuple(
+    content = read_r_data(source.file)
+    content.require_readable(source.variable, source.file)
+    shapes = {name: array.values.shape for name, array in content.arrays.items()}
+    array = content.arrays[_chosen(source, shapes, ndims)]
+    axes = [
         Dimension(name, None if labels is None else np.asarray(labels))
-        for name, labels, size in zip(array.names, array.labels, array.values.shape, strict=False)
-        if size != 1
+        for name, labels in zip(array.names, array.labels, strict=True)
+    ]
+    places, kept_axes = _levels(axes, array.values.shape, source)
+    values = array.values
+    for number, place in enumerate(places):
+        if not isinstance(place, slice):
+            values = values[(slice(None),) * number + (place,)]
+    return Stored(values.squeeze() if isinstance(values, np.ndarray) else values, kept_axes)
+
+
+def _levels(
+    axes: list[Dimension], shape: tuple[int, ...], source: ArraySource
+) -> tuple[tuple[Any, ...], tuple[Dimension, ...]]:
+    """What `where` keeps along each axis, and the axes that then have more than one level."""
+    described = [(axis.name, axis.values, size) for axis, size in zip(axes, shape, strict=True)]
+    levels = chosen_levels(described, source.where, source.file)
+    places = tuple(levels.get(axis.name, slice(None)) for axis in axes)
+    kept = tuple(
+        replace(
+            axis,
+            values=None if axis.values is None else axis.values[place],
+            bounds=None if axis.bounds is None else axis.bounds[place],
+        )
+        for axis, place, size in zip(axes, places, shape, strict=True)
+        if len(levels.get(axis.name, range(size))) != 1
     )
-    dense = isinstance(array.values, np.ndarray)
-    return Stored(array.values.squeeze() if dense else array.values, axes)
+    return places, kept
 
 
 def _variables(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -120,17 +171,22 @@ def _variables(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 def _from_netcdf(file: Any, source: ArraySource, ndims: tuple[int, ...]) -> Stored:
     variables = dict(_variables(file))
     if source.variable is None:
-        describing = {getattr(v, "bounds", "") for v in variables.values()} | set(file.dimensions)
+        describing = {_bounds_name(v) for v in variables.values()} | set(file.dimensions)
         variables = {
             name: v
             for name, v in variables.items()
-            if name not in describing and not position_kind(name, _attributes(v))
+            if name not in describing and not (position_kind(name, _attributes(v)) or _has_dates(v))
         }
     variable = variables[_chosen(source, {n: v.shape for n, v in variables.items()}, ndims)]
-    if variable.size > limits.VALUES_PER_POINT:
-        raise InputError(f"has {variable.size:,} values; crop or coarsen it", file=source.file)
-    axes = tuple(_axis(dim) for dim in variable.get_dims() if len(dim) != 1)
-    values: Any = np.ma.filled(np.ma.asarray(variable[...], dtype=float), np.nan).squeeze()
+    places, axes = _levels([_axis(dim) for dim in variable.get_dims()], variable.shape, source)
+    lengths = zip(places, variable.shape, strict=True)
+    size = math.prod(whole if isinstance(place, slice) else len(place) for place, whole in lengths)
+    if size > limits.VALUES_PER_POINT:
+        message = f"has {size:,} values; crop or coarsen it, or choose a level with `where`"
+        raise InputError(message, file=source.file)
+    values: Any = np.ma.filled(
+        np.ma.asarray(variable[places or ...], dtype=float), np.nan
+    ).squeeze()
     # CF also allows `crs: x y`, which names the mapping first.
     name = str(getattr(variable, "grid_mapping", "")).partition(":")[0].strip()
     mapping = variable.group().variables.get(name, file.variables.get(name))
@@ -141,6 +197,7 @@ def _from_netcdf(file: Any, source: ArraySource, ndims: tuple[int, ...]) -> Stor
         {} if mapping is None else _attributes(mapping),
         tuple(_auxiliary(variable)),
         (float(scale), float(offset)),
+        str(getattr(variable, "units", "")),
     )
 
 
@@ -176,8 +233,24 @@ def _coordinate(variable: Any) -> NDArray[Any]:
     return values
 
 
+def _has_dates(variable: Any) -> bool:
+    return " since " in str(getattr(variable, "units", "")).lower()
+
+
+def _bounds_name(variable: Any) -> str:
+    return str(getattr(variable, "bounds", getattr(variable, "climatology", "")))
+
+
 def _axis(dimension: Any) -> Dimension:
-    variable = dimension.group().variables.get(dimension.name)
-    if variable is None:
-        return Dimension(dimension.name)
-    return Dimension(dimension.name, _coordinate(variable), _attributes(variable))
+    variables, name = dimension.group().variables, dimension.name
+    variable = variables.get(name)
+    if variable is None:  # the dates may have another name than their axis
+        dates = [v for v in variables.values() if v.dimensions == (name,) and _has_dates(v)]
+        if len(dates) != 1:
+            return Dimension(name)
+        (variable,) = dates
+    edges = variables.get(_bounds_name(variable))
+    bounds = None
+    if edges is not None and edges.shape == (len(dimension), 2):
+        bounds = np.ma.filled(np.ma.asarray(edges[...], dtype=float), np.nan)
+    return Dimension(name, _coordinate(variable), _attributes(variable), bounds=bounds)

@@ -3,7 +3,7 @@
 import calendar
 import re
 from collections.abc import Iterable, Mapping
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
@@ -38,7 +38,7 @@ _FORMS = [
 ]
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})")
 _SHORT_YEAR = re.compile(r"\d\d?[-/. ]?([a-z]{3}|\d\d?)[-/. ]\d\d|[a-z]{3}[- ]\d\d")
-_SEASON = re.compile(r"(\d{4}) ?[-/–_] ?(\d\d|\d{4})")
+_SEASON = re.compile(r"([1-9]\d{3}) ?[-/–_] ?(\d\d|\d{4})")
 
 
 class DateError(ValueError):
@@ -52,6 +52,11 @@ class DateError(ValueError):
 def month_number(text: str) -> int | None:
     """1 for January or Jan, and so on."""
     return _MONTHS.get(text.lower().rstrip("."))
+
+
+def looks_like_date(text: str) -> bool:
+    """Whether a text seems meant as a day, even if it cannot be told which."""
+    return bool(_YEAR_LAST.match(text) or _SHORT_YEAR.fullmatch(text.lower()))
 
 
 def are_seasons(texts: Iterable[str]) -> bool:
@@ -68,28 +73,43 @@ def _next_year(year: str) -> tuple[str, str]:
 
 
 def years_of_dates(texts: Iterable[str], day_first: bool | None = None) -> dict[str, float]:
-    """Each text as a calendar year, so that 1 July 2010 is about 2010.5.
+    """Each text as a calendar year, so that 1 July 2010 is about 2010.5. See `moments_of`."""
+    years = {}
+    for text, moment in moments_of(texts, day_first).items():
+        length = timedelta(days=365 + calendar.isleap(moment.year))
+        years[text] = moment.year + (moment - datetime(moment.year, 1, 1)) / length
+    return years
 
-    A month, quarter or season stands for its start. The texts are those of one column, since one
-    may show how another is meant. Raises DateError.
+
+def day_in_words(year: float) -> str:
+    """As in 1 July 2010."""
+    whole, part = divmod(year, 1)
+    days = round(part * (365 + calendar.isleap(int(whole))), 6)
+    day = datetime(int(whole), 1, 1) + timedelta(days=days)
+    return f"{day.day} {_MONTH_NAMES.split()[day.month - 1].title()} {day.year}"
+
+
+def moments_of(texts: Iterable[str], day_first: bool | None = None) -> dict[str, datetime]:
+    """Each text as a date and time in UTC. Raises DateError.
+
+    A month or quarter stands for its start, and a season for that of its first year. The texts
+    are those of one column, since one may show how another is meant.
     """
     distinct = list(dict.fromkeys(texts))
     if are_seasons(distinct):
-        return {text: float(text[:4]) for text in distinct}
+        return {text: datetime(int(text[:4]), 1, 1) for text in distinct}
     parts = {text: _split_clock(text) for text in distinct}
     if day_first is None:
         day_first = _day_comes_first({text: date for text, (date, _, _) in parts.items()})
     # Midnight throughout is how a program writes plain dates, which no time zone should move.
     plain = not any(clock for _, clock, _ in parts.values())
-    years = {}
+    moments = {}
     for text, (date, clock, offset) in parts.items():
         try:
-            moment = _date(date, day_first) + (clock if plain else clock - offset)
+            moments[text] = _date(date, day_first) + (clock if plain else clock - offset)
         except (ValueError, KeyError, OverflowError):
             raise DateError(text, f"is not a time; {_remedy(date)}") from None
-        length = timedelta(days=365 + calendar.isleap(moment.year))
-        years[text] = moment.year + (moment - datetime(moment.year, 1, 1)) / length
-    return years
+    return moments
 
 
 def _split_clock(text: str) -> tuple[str, timedelta, timedelta]:
@@ -99,7 +119,7 @@ def _split_clock(text: str) -> tuple[str, timedelta, timedelta]:
     if not found:
         return text, timedelta(), timedelta()
     hour, minute = int(found["hour"]), int(found["minute"])
-    if hour > 24 or minute > time.max.minute:
+    if hour > 24 or minute > 59:
         return text, timedelta(), timedelta()
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"] == "pm")

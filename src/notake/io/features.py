@@ -1,9 +1,10 @@
-"""Points and polygons with their attributes, from shapefiles, GeoJSON and GeoPackages."""
+"""Points and polygons with their attributes, from GIS files."""
 
 import json
 import warnings
+import zipfile
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,22 @@ from notake.io.gis import LONGITUDE_LATITUDE, in_degrees, library, reprojected, 
 from notake.io.labels import visible
 from notake.io.notes import note
 from notake.io.polygons import joined_across_seam, repaired
-from notake.io.sources import Source, remembered
+from notake.io.sources import Source, Where, doubt_unused, remembered
 from notake.io.tables import Table
 from notake.io.text import read_text
+from notake.io.where import matching
 from notake.results import Array
 
 _JSON = (".geojson", ".json")
+_LAYERED = (".shp", ".gpkg", ".gdb")
+_ZIPS = (".zip", ".shz")
 
 
 class FeatureSource(Source):
-    """A shapefile, GeoJSON or GeoPackage."""
+    """A shapefile, GeoJSON, GeoPackage or .gdb folder, or a zip of one."""
 
     layer: str | None = None
-    """Its layer, in a GeoPackage that has several."""
+    """Its layer, in a file that has several."""
     crs: str | None = None
     """Its coordinate system, such as `EPSG:32611`, if it names none or the wrong one."""
     encoding: str | None = None
@@ -33,9 +37,9 @@ class FeatureSource(Source):
 
 
 class PolygonSource(FeatureSource):
-    """Polygons in a shapefile, GeoJSON or GeoPackage."""
+    """Polygons in a shapefile, GeoJSON, GeoPackage or .gdb folder, or in a zip of one."""
 
-    where: dict[str, str | list[str]] = {}
+    where: Where = {}
     """Keep only the polygons that have these values of these attributes."""
 
 
@@ -49,27 +53,73 @@ class FeatureLayer:
 
 
 def holds_features(path: Path) -> bool:
-    return path.suffix.lower() in (".shp", ".gpkg", *_JSON)
+    if path.suffix.lower() in _ZIPS:
+        return bool(_zipped(path))
+    return path.suffix.lower() in (*_LAYERED, *_JSON)
+
+
+def _zipped(path: Path) -> list[str]:
+    """The GIS data sets in a zip, in whatever folder. macOS adds a hidden twin of every file."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [PurePosixPath(name) for name in archive.namelist()]
+    except (zipfile.BadZipFile, OSError):
+        return []
+    found = [
+        member.parent if member.suffix.lower() == ".gdbtable" else member
+        for member in members
+        if member.suffix.lower() in (".shp", ".gpkg", ".gdbtable", ".geojson")
+        and not member.name.startswith("._")
+    ]
+    return list(dict.fromkeys(map(str, found)))
+
+
+def _layer_of(source: FeatureSource, pyogrio: Any) -> tuple[str, str]:
+    """The data set as GDAL names it, and the layer to read. Tables without shapes do not count."""
+    file = source.file
+    datasets = [str(file)]
+    if file.suffix.lower() in _ZIPS:
+        datasets = [f"/vsizip/{{{file}}}/{inside}".removesuffix("/.") for inside in _zipped(file)]
+    layers = [
+        (dataset, name)
+        for dataset in datasets
+        for name, geometry in pyogrio.list_layers(dataset).tolist()
+        if geometry
+    ]
+    if not layers:
+        raise InputError("has no layer of points or polygons; export it again", file=file)
+    chosen = [(dataset, name) for dataset, name in layers if source.layer in (None, name)]
+    if len(chosen) == 1:
+        return chosen[0]
+    if chosen and source.layer:
+        message = f"holds {len(chosen)} layers '{source.layer}'; unzip it, and name one of them"
+        raise InputError(message, file=file)
+    names = [name for _, name in layers]
+    remedy = suggest(source.layer, names) if source.layer else f"choose from {listing(names, 30)}"
+    raise InputError(f"needs a `layer` that it has; {remedy}", file=file)
 
 
 @remembered
 def read_features(source: FeatureSource) -> FeatureLayer:
-    """Read one layer of a shapefile, GeoJSON file or GeoPackage."""
+    """Read one layer of a GIS file."""
     file = source.file
     if not holds_features(file):
-        raise InputError("should be a shapefile (.shp), GeoJSON or GeoPackage", file=file)
+        message = (
+            "should be a shapefile (.shp), GeoJSON, GeoPackage or .gdb folder, or a zip of one"
+        )
+        raise InputError(message, file=file)
     pyogrio, shapely = library("pyogrio", file), library("shapely", file)
     is_json = file.suffix.lower() in _JSON
-    content = _checked_geojson(source) if is_json else file
+    if is_json:
+        doubt_unused(source, "GeoJSON, which has one layer", "layer")
     try:
         with warnings.catch_warnings(action="ignore"):
-            layers = [] if is_json else pyogrio.list_layers(content)[:, 0].tolist()
-            if (source.layer or len(layers) > 1) and source.layer not in layers:
-                remedy = suggest(source.layer, layers)
-                raise InputError(f"needs a `layer` that it has; {remedy}", file=file)
+            content, layer = (
+                (_checked_geojson(source), None) if is_json else _layer_of(source, pyogrio)
+            )
             encoding = None if is_json else source.encoding
             about, _, shapes, columns = pyogrio.raw.read(
-                content, layer=source.layer, encoding=encoding, force_2d=True
+                content, layer=layer, encoding=encoding, force_2d=True
             )
             shapes = [None] if shapes is None else shapely.from_wkb(shapes, on_invalid="ignore")
     except (RuntimeError, UnicodeError, LookupError, shapely.errors.ShapelyError) as error:
@@ -114,9 +164,7 @@ def _checked_geojson(source: FeatureSource) -> bytes:
 def _polygons_in(source: PolygonSource, crs: str | None) -> Any:
     features, file = read_features(source), source.file
     shapely, shapes = library("shapely", file), features.shapes
-    kept = np.ones(len(shapes), dtype=bool)
-    for name, wanted in source.where.items():
-        kept &= features.attributes.matching(name, wanted, "polygon")
+    kept = matching(features.attributes, source.where, "polygon")
     if source.where:
         note(file, f"{kept.sum():,} of them are chosen by `where`")
     if len(thin := np.flatnonzero(kept & (shapely.area(shapes) == 0))):

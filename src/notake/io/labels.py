@@ -43,6 +43,12 @@ def is_integer(label: str) -> bool:
     return _INTEGER.fullmatch(label) is not None
 
 
+def loosely(label: str) -> str:
+    """A label without its case, its leading zeros, or the spaces beside its letters."""
+    spaces = r"(?<=[^\W\d_])[ _]|[ _](?=[^\W\d_])"
+    return str(int(label)) if is_integer(label) else re.sub(spaces, "", label.casefold())
+
+
 def numbered(count: int) -> list[str]:
     return [str(number) for number in range(1, count + 1)]
 

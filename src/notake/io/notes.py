@@ -52,7 +52,7 @@ def doubt(file: Path, text: str, *, unless_used: str = "") -> None:
 
 def warnings_in(notes: Notes) -> list[str]:
     return [
-        f"{found.file.name}: {found.text}"
+        ": ".join(filter(None, (found.file.name, found.text)))
         for found in notes
         if found.kind == "doubt" and Note("used", found.file, found.unless_used) not in notes
     ]

@@ -2,18 +2,25 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
 from notake.errors import InputError
 from notake.io.gis import library
+from notake.io.r_matrices import MATRIX_CLASSES, is_symmetric, matrix_of, numbers_of
 from notake.io.sources import remembered
 
-# The Matrix package's general sparse matrices of doubles, by column and as triplets.
-_SPARSE = ("dgCMatrix", "dgTMatrix")
+_EXPORT = "export the data from R with write.csv"
+# Functions, environments, formulas and the like, as rdata names their types.
+_CODE = {"CLO", "ENV", "PROM", "LANG", "SPECIAL", "BUILTIN", "DOT", "EXPR", "BCODE", "EXTPTR"}
+_R_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -25,8 +32,20 @@ class RArray:
 
 @dataclass(frozen=True)
 class RContent:
-    arrays: dict[str, RArray]
-    frames: dict[str, list[list[str]]]  # rows of cells, the headings first
+    arrays: dict[str, RArray] = field(default_factory=dict)
+    frames: dict[str, list[list[str]]] = field(default_factory=dict)  # rows, the headings first
+    unreadable: dict[str, str] = field(default_factory=dict)  # why, for each such object
+
+    def require_readable(self, variable: str | None, file: Path) -> None:
+        """Raise InputError if the object that is wanted is, or could be, one that was not read."""
+        for name, reason in self.unreadable.items():
+            if variable is None or f"{variable}.".startswith(f"{name}."):
+                others = " name another with `variable`," * bool(self.arrays or self.frames)
+                raise InputError(
+                    f"its object '{name}' cannot be read ({reason});{others} convert it in R with "
+                    f"as.matrix or as.data.frame, or {_EXPORT}",
+                    file=file,
+                )
 
 
 def holds_r_data(path: Path) -> bool:
@@ -36,59 +55,134 @@ def holds_r_data(path: Path) -> bool:
 @remembered
 def read_r_data(path: Path) -> RContent:
     """The one object of an .rds file is named after the file. `$` in R is a dot here."""
-    export = "export the data from R with write.csv"
     try:
         rdata = library("rdata", path, extra="formats")
     except InputError as error:
-        raise InputError(f"is R data, which {error.message}, or {export}", file=path) from None
-    content = RContent({}, {})
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            constructors = {
-                **rdata.conversion.DEFAULT_CLASS_MAP,
-                **dict.fromkeys(_SPARSE, _sparse),
-                **dict.fromkeys(("table", "xtabs"), lambda values, _: values),
-            }
-            top = rdata.conversion.convert(rdata.parser.parse_file(path), constructors)
-        for name, value in _leaves(top, "" if isinstance(top, dict) else path.stem):
-            if hasattr(value, "columns"):
-                content.frames[name] = _cells(value)
-            elif array := _array(value):
-                content.arrays[name] = array
-    except Exception as error:  # rdata has no common class for a damaged file
-        message = f"cannot be read as an R data file ({error!s:.80}); save it again, or {export}"
-        raise InputError(message, file=path) from None
+        raise InputError(f"is R data, which {error.message}, or {_EXPORT}", file=path) from None
+    constructors = {
+        **rdata.conversion.DEFAULT_CLASS_MAP,
+        **dict.fromkeys(MATRIX_CLASSES, _matrix),
+        **dict.fromkeys(("table", "xtabs"), lambda values, _: values),
+        **{"Date": _dates, "POSIXct": _moments, "ts": _time_series},
+        "data.frame": partial(_frame, rdata.conversion.DEFAULT_CLASS_MAP["data.frame"]),
+    }
+    content = RContent()
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            parsed = rdata.parser.parse_file(path)
+        except Exception as error:  # rdata has no common class for a damaged file
+            raise InputError(
+                f"cannot be read as an R data file ({_reason(error)}); save just the data with "
+                f"saveRDS, or {_EXPORT}",
+                file=path,
+            ) from None
+        for name, stored in _objects(parsed.object):
+            try:
+                alone = replace(parsed, object=_without_code(stored))
+                value = rdata.conversion.convert(alone, constructors)
+                _add(content, value, name or ("" if isinstance(value, dict) else path.stem))
+            except Exception as error:  # nor for an object that it does not know
+                content.unreadable[name or path.stem] = _reason(error)
     if not content.arrays and not content.frames:
+        content.require_readable(None, path)
         message = "holds no matrix, vector or data frame; convert it in R with as.matrix"
-        raise InputError(f"{message}, or {export}", file=path)
+        raise InputError(f"{message}, or {_EXPORT}", file=path)
     return content
 
 
-def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
+def _reason(error: Exception) -> str:
+    return f"{error!s:.80}" or "it is damaged, or of a kind that is not known"
+
+
+def _objects(top: Any) -> Iterator[tuple[str, Any]]:
+    """The named objects of a workspace, less hidden ones; or that of an .rds file, unnamed."""
+    if top.info.type.name != "LIST":
+        yield "", top
+    while top.info.type.name == "LIST" and top.tag is not None:
+        symbol = top.tag.referenced_object or top.tag
+        name = symbol.value.value.decode(errors="replace")
+        stored, top = top.value
+        if not name.startswith("."):  # such as .Random.seed
+            yield name, stored
+
+
+def _without_code(stored: Any) -> Any:
+    """A parsed object with NULL in place of each function, environment or formula within it."""
+    kind = (stored.referenced_object or stored).info.type
+    if kind.name in _CODE:
+        info = replace(stored.info, type=type(kind).NILVALUE, object=False, attributes=False)
+        return replace(stored, info=info, value=None, attributes=None, referenced_object=None)
+    value = stored.value
+    if kind.name in ("LIST", "VEC"):
+        value = type(value)(map(_without_code, value))
+    attributes = stored.attributes and _without_code(stored.attributes)
+    return replace(stored, value=value, attributes=attributes)
+
+
+def _add(content: RContent, value: Any, name: str) -> None:
     if isinstance(value, list):
         value = {str(number): item for number, item in enumerate(value, start=1)}
     if isinstance(value, dict):
         for key, inner in value.items():
-            yield from _leaves(inner, f"{path}.{key}" if path else str(key))
-    else:
-        yield path, value
+            _add(content, inner, f"{name}.{key}" if name else str(key))
+    elif hasattr(value, "columns"):
+        content.frames[name] = _cells(value)
+    elif array := _array(value):
+        content.arrays[name] = array
 
 
-def _sparse(_: Any, slots: Mapping[str, Any]) -> RArray:
-    from scipy.sparse import coo_array, csc_array
-
-    shape = tuple(map(int, slots["Dim"]))
-    if "p" in slots:
-        matrix = csc_array((slots["x"], slots["i"], slots["p"]), shape=shape)
-        matrix.check_format()
-    else:
-        matrix = coo_array((slots["x"], (slots["i"], slots["j"])), shape=shape).tocsc()
-    labels = slots["Dimnames"]
+def _matrix(_: Any, slots: Mapping[str, Any]) -> RArray:
+    stated = slots["Dimnames"]
+    names = tuple(map(str, stated)) if isinstance(stated, dict) else ("", "")
+    labels = tuple(stated.values() if isinstance(stated, dict) else stated)
     if len(labels) != 2:
         raise ValueError("both axes of a matrix have the same name")
-    if isinstance(labels, dict):
-        return RArray(matrix, tuple(map(str, labels)), tuple(labels.values()))
-    return RArray(matrix, ("", ""), tuple(labels))
+    if is_symmetric(slots):  # one side's labels may stand for both
+        labels = (labels[0] if labels[1] is None else labels[1],) * 2
+    return RArray(matrix_of(slots), names, labels)
+
+
+def _frame(construct: Any, columns: Any, attributes: Mapping[str, Any]) -> Any:
+    """A column that is a time series or has names counts by its values alone."""
+    if isinstance(columns, dict):
+        columns = {
+            name: column.values if isinstance(column, RArray) or hasattr(column, "dims") else column
+            for name, column in columns.items()
+        }
+    return construct(columns, attributes)
+
+
+def _dates(days: Any, _: Mapping[str, Any]) -> Any:
+    """R counts days since 1970."""
+    dates = [
+        (_R_EPOCH + timedelta(days=day)).date().isoformat() if np.isfinite(day) else ""
+        for day in numbers_of(days)
+    ]
+    return np.array(dates, dtype=str)
+
+
+def _moments(seconds: Any, attributes: Mapping[str, Any]) -> Any:
+    """R counts seconds since 1970 in UTC, and shows them in the zone that they name."""
+    zone: tzinfo = UTC
+    if name := str(attributes.get("tzone", [""])[0]):
+        with suppress(ZoneInfoNotFoundError, ValueError, OSError):
+            zone = ZoneInfo(name)
+    moments = [
+        (_R_EPOCH + timedelta(seconds=second)).astimezone(zone).isoformat()
+        if np.isfinite(second)
+        else ""
+        for second in numbers_of(seconds)
+    ]
+    return np.array(moments, dtype=str)
+
+
+def _time_series(values: Any, attributes: Mapping[str, Any]) -> Any:
+    first, _, per_year = attributes["tsp"]
+    array = _array(values)
+    if array is None:
+        return values
+    times = first + np.arange(len(array.values)) / per_year
+    return RArray(array.values, ("time", "series")[: values.ndim], (times, *array.labels[1:]))
 
 
 def _array(value: Any) -> RArray | None:
@@ -97,8 +191,7 @@ def _array(value: Any) -> RArray | None:
     if not hasattr(value, "ndim") or getattr(value.dtype, "kind", "") not in "biuf":
         return None
     if not hasattr(value, "dims"):
-        values = np.ma.filled(np.ma.asarray(value).astype(float), np.nan)
-        return RArray(values, ("",) * value.ndim, (None,) * value.ndim)
+        return RArray(numbers_of(value), ("",) * value.ndim, (None,) * value.ndim)
     labels = tuple(value[dim].values if dim in value.coords else None for dim in value.dims)
     return RArray(value.values.astype(float), tuple(map(str, value.dims)), labels)
 

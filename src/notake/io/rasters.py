@@ -9,15 +9,15 @@ import numpy as np
 
 from notake import limits
 from notake.errors import InputError
-from notake.io.arrays import Dimension, holds_arrays, read_array
+from notake.io.arrays import Dimension, holds_arrays, level_remedy, read_array, refuse_depths
 from notake.io.frames import Frame, framed
 from notake.io.gis import library, system_name
+from notake.io.missing import Packing, without_code
 from notake.io.notes import note
-from notake.io.sources import ArraySource, remembered
+from notake.io.sources import ArraySource, doubt_unused, remembered
+from notake.io.times import is_time
 from notake.results import Array
 from notake.spec import Count, Number, OneOrMore
-
-Packing = tuple[float, float]  # a stored number times the first, plus the second, is a value
 
 
 class RasterSource(ArraySource):
@@ -42,6 +42,7 @@ class Raster:
     values: Array  # shape (rows, columns), or (times, rows, columns); NaN where missing
     frame: Frame | None
     time: Dimension | None = None
+    units: str = ""  # of the values, if the file states them
 
 
 @remembered
@@ -55,16 +56,6 @@ def read_layers(source: RasterSource) -> Raster:
     return _read(source, over_time=True)
 
 
-def is_time(axis: Dimension) -> bool:
-    described = axis.attributes
-    return (
-        axis.name.lower() in ("t", "year", "years", "month", "date")
-        or "time" in axis.name.lower()
-        or described.get("axis") == "T"
-        or " since " in str(described.get("units"))
-    )
-
-
 def _read(source: RasterSource, over_time: bool) -> Raster:
     file = source.file
     if file.suffix.lower() in (".tif", ".tiff"):
@@ -75,8 +66,7 @@ def _read(source: RasterSource, over_time: bool) -> Raster:
         message = "should be a NetCDF (.nc), GeoTIFF (.tif), MATLAB (.mat) or R (.rds) file"
         raise InputError(message, file=file)
     values, frame = raster.values, raster.frame
-    if source.nodata is not None:
-        values = _without(values, source.nodata, packing)
+    values = without_code(values, source.nodata, packing)
     if source.bounds:
         west, south, east, north = source.bounds
         if west >= east or south >= north:
@@ -91,16 +81,6 @@ def _read(source: RasterSource, over_time: bool) -> Raster:
     raster = replace(raster, values=values, frame=frame)
     _describe(raster)
     return raster
-
-
-def _without(values: Array, nodata: float, packing: Packing) -> Array:
-    """`nodata` is a stored number, as in GDAL; if none is stored, it may be a scaled value."""
-    scale, offset = packing
-    slack = 0 if packing == (1, 0) else 1e-3 * abs(scale)
-    missing = np.isclose(values, nodata * scale + offset, rtol=1e-6, atol=slack)
-    if not missing.any():
-        missing = np.isclose(values, nodata, rtol=1e-6, atol=0)
-    return np.where(missing, np.nan, values)
 
 
 def _describe(raster: Raster) -> None:
@@ -121,8 +101,15 @@ def _describe(raster: Raster) -> None:
 
 def _from_array(source: RasterSource, over_time: bool) -> tuple[Raster, Packing]:
     stored = read_array(source, 2, 3) if over_time else read_array(source, 2)
+    doubt_unused(source, "an array, whose layers `where` chooses", "band")
     values = stored.values if isinstance(stored.values, np.ndarray) else stored.values.toarray()
     times = [i for i, axis in enumerate(stored.axes) if over_time and is_time(axis)][:1]
+    if values.ndim - len(times) > 2:
+        refuse_depths(stored, source.file)
+        surplus = next(i for i in range(values.ndim) if i not in times)
+        if stored.axes[surplus].name:
+            remedy = level_remedy(stored.axes[surplus], values.shape[surplus])
+            raise InputError(f"holds several rasters: {remedy}", file=source.file)
     if values.ndim - len(times) != 2 or not values.size:
         shape = " x ".join(map(str, values.shape)) or "one number"
         message = f"holds an array of {shape}; give a raster of at least 2 rows and 2 columns only"
@@ -133,11 +120,13 @@ def _from_array(source: RasterSource, over_time: bool) -> tuple[Raster, Packing]
     if source.crs and stored.grid_mapping:
         stored = replace(stored, grid_mapping={"crs_wkt": source.crs})
     values, frame = framed(stored, source.file)
-    return Raster(source.file, values, frame, axes[0] if times else None), stored.packing
+    time = axes[0] if times else None
+    return Raster(source.file, values, frame, time, stored.units), stored.packing
 
 
 def _from_geotiff(source: RasterSource) -> tuple[Raster, Packing]:
     file, rasterio = source.file, library("rasterio", source.file)
+    doubt_unused(source, "a GeoTIFF, whose layers `band` chooses", "variable", "where")
     try:
         with warnings.catch_warnings(action="ignore"), rasterio.open(file, driver="GTiff") as image:
             if (source.band or image.count) > (image.count if source.band else 1):
@@ -150,11 +139,12 @@ def _from_geotiff(source: RasterSource) -> tuple[Raster, Packing]:
             values = image.read(band, masked=True).astype(float).filled(np.nan)
             packing = image.scales[band - 1], image.offsets[band - 1]
             values = values * packing[0] + packing[1]
+            units = image.units[band - 1] or ""
             place, crs = image.transform, image.crs.to_string() if image.crs else None
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError):
         raise InputError("is not readable as a GeoTIFF; export it again", file=file) from None
     if place.is_identity:
-        return Raster(file, values, None), packing
+        return Raster(file, values, None, units=units), packing
     if not (np.isfinite(place[:6]).all() and place.determinant):
         raise InputError("has cells of no size; export it again", file=file)
     if place.b or place.d:
@@ -162,4 +152,5 @@ def _from_geotiff(source: RasterSource) -> tuple[Raster, Packing]:
     west = min(place.c, place.c + place.a * values.shape[1])
     north = max(place.f, place.f + place.e * values.shape[0])
     values = values[:: -1 if place.e > 0 else 1, :: 1 if place.a > 0 else -1]
-    return Raster(file, values, Frame(west, north, abs(place.a), abs(place.e), crs)), packing
+    frame = Frame(west, north, abs(place.a), abs(place.e), crs)
+    return Raster(file, values, frame, units=units), packing

@@ -1,84 +1,133 @@
 """A number for each time, from two columns of a table or from an array over time."""
 
-import calendar
-import datetime
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from notake.errors import InputError
-from notake.io.arrays import holds_arrays, read_array
-from notake.io.maps import MapSource, years_of
+from notake.errors import InputError, listing
+from notake.io.arrays import holds_arrays, read_array, refuse_depths
+from notake.io.maps import Map, MapSource
+from notake.io.missing import doubt_codes, without_code
 from notake.io.notes import note
-from notake.io.rasters import is_time
-from notake.io.sources import ArraySource, remembered
+from notake.io.sources import doubt_unused, remembered
 from notake.io.tables import Table, read_table
-from notake.results import Array
+from notake.io.times import axis_times, column_times, is_time, rising_order
+from notake.io.totals import is_total
 
-_DATE = re.compile(r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?))?(?:[ T]00:00(:00)?)?")
-
-
-def read_time(table: Table, row: int, column: int) -> float:
-    """A cell's time in years, from a number or a date such as 2010-07-01, which is about 2010.5."""
-    cell = table.rows[row][column]
-    if (years := table.parse(cell)) is not None and np.isfinite(years):
-        return years
-    try:
-        found = _DATE.fullmatch(cell)
-        year, month, day = (int(part or 1) for part in (found.groups()[:3] if found else ()))
-        days = datetime.date(year, month, day).timetuple().tm_yday - 1
-    except ValueError:
-        message = f"'{cell}' is not a time; write a year, or a date as in 2010-07-01"
-        raise table.error(row, column, message) from None
-    return year + days / (365 + calendar.isleap(year))
+_SUMMARY = re.compile(r"(?i)(.*[ _])?(mean|average|avg|median|min(imum)?|max(imum)?|sd)\b.*")
+_FOOTNOTE = re.compile(r"(?i)[*†(]|\d\) |(source|note|data)s?\b|[^\W\d]\D*$")
 
 
 @remembered
-def read_series(source: MapSource) -> tuple[Array, Array] | None:
-    """Rising times and the value at each; or None if the source varies by place."""
-    if source.file is None or source.label:
+def read_series(source: MapSource, bridged: bool = False) -> Map | None:
+    """Rising times and the value at each; or None if the source varies by place.
+
+    Args:
+        bridged: leave out the times that have no value, instead of refusing them.
+    """
+    file = source.file
+    if file is None or source.label:
         return None
     if source.time and source.column:
-        return _from_table(read_table(source.file, source), source.time, source.column)
-    if source.column or not holds_arrays(source.file):
+        series = _from_table(source, file, bridged)
+    elif source.column or not holds_arrays(file):
         return None
-    stored = read_array(ArraySource(file=source.file, variable=source.variable), 1, 2, 3)
-    if stored.values.ndim > 1 or not is_time(stored.axes[0]):
-        return None
-    times, values = years_of(stored.axes[0], source.file)[0], stored.values.astype(float)
-    if (gaps := ~np.isfinite(values)).any():
-        message = f"the series has a gap at {times[gaps][0]:g}; fill in its value"
-        raise InputError(message, file=source.file)
-    if (np.diff(times) <= 0).any():
-        raise InputError("the series is out of order; sort it by time", file=source.file)
-    return _noted(source.file, times, values)
+    else:
+        stored = read_array(source.array(), 1, 2, 3)
+        refuse_depths(stored, file)
+        if stored.values.ndim != 1 or not is_time(stored.axes[0]):
+            return None
+        source.doubt_unused_by_array(stored.axes, "band", "bounds", "crs")
+        values = without_code(stored.values.astype(float), source.nodata, stored.packing)
+        times = axis_times(stored.axes[0], file)
+        order = rising_order(times, file)
+        series = Map(values[order], times.part(order), stored.units)
+    doubt_codes(series.values, source.nodata, source.quantity, file)
+    series = _without_gaps(series, source, bridged, file)
+    assert series.times
+    span = f"values from {series.values.min():.4g} to {series.values.max():.4g}"
+    note(file, f"a series at {series.times.describe()}, with {span}")
+    return series
 
 
-def _from_table(table: Table, time: str, column: str) -> tuple[Array, Array]:
-    when, what = table.column(time), table.column(column)
-    times: list[float] = []
-    values = []
-    for row in range(1, len(table.rows)):
-        times.append(read_time(table, row, when))
-        values.append(table.number(row, what))
-        if not np.isfinite(values[-1]):
-            message = f"the series has a gap at {table.rows[row][when]}; fill in its value"
-            raise table.error(row, what, message)
-        if row > 1 and times[-1] <= times[-2]:
-            message = (
-                f"the series is out of order: {table.rows[row][when]} follows "
-                f"{table.rows[row - 1][when]}; sort the rows by time, with each time once"
-            )
-            if times[-1] == times[-2]:
-                message += ", or name the column of sites with `label`"
-            raise table.error(row, when, message)
-    if not times:
+def dated_rows(table: Table, when: int, totals: bool | None) -> tuple[Table, list[str]]:
+    """A table less the rows that plainly have no time: totals, means, footnotes and units.
+
+    The second result is the units of each column, which ERDDAP servers put below the headings.
+    """
+    body, units = table.rows[1:], [""] * len(table.rows[0])
+    kept = np.ones(len(body), dtype=bool)
+    if body and body[0][when] == "UTC":
+        units, kept[0] = body[0], False
+    # A row that has a time stays, whatever its site is called.
+    names = [row[when] or row[0] for row in body]
+    if totals is not False:
+        summaries = {name for name in set(names) if is_total(name) or _SUMMARY.fullmatch(name)}
+        kept &= np.array([name not in summaries for name in names], dtype=bool)
+    for row in reversed(range(len(body))):
+        if kept[row] and not _is_footnote(body[row]):
+            break
+        kept[row] = False
+    if kept.all():
+        return table, units
+    left_out = dict.fromkeys(f"{names[row]:.40}" for row in np.flatnonzero(~kept))
+    note(table.path, f"left out {(~kept).sum()} row(s) that have no time: {listing(left_out)}")
+    return table.keeping(kept), units
+
+
+def _is_footnote(row: list[str]) -> bool:
+    return len(row) > 1 and not any(row[1:]) and _FOOTNOTE.match(row[0]) is not None
+
+
+def _gap_remedy(time: str) -> str:
+    return (
+        f"the series has a gap at {time}; fill in its value, or say how to bridge it with "
+        "`between: step` or `between: linear`"
+    )
+
+
+def _from_table(source: MapSource, file: Path, bridged: bool) -> Map:
+    doubt_unused(source, "a series in a table", "band", "bounds", "crs")
+    table = read_table(file, source)
+    when, what = table.column(source.time or ""), table.column(source.column or "")
+    table, units = dated_rows(table, when, source.totals)
+    if len(table.rows) < 2:
         raise table.error(0, what, "has no values below it; is this the right file?")
-    return _noted(table.path, np.array(times), np.array(values))
+    times = column_times(table, when, source.day_first)
+    values = without_code(table.numbers(what), source.nodata)
+    if not bridged and source.fill is None:
+        for row in (np.flatnonzero(~np.isfinite(values))[:1] + 1).tolist():
+            raise table.error(row, what, _gap_remedy(table.rows[row][when]))
+    order = np.argsort(times.values, kind="stable")
+    for place in np.flatnonzero(np.diff(times.values[order]) == 0)[:1].tolist():
+        first, second = (order[place : place + 2] + 1).tolist()
+        message = (
+            f"{table.rows[second][when]} is also the time of row {table.lines[first]}; give each "
+            "time once, choose one species or place with `where: {column: value}`, or name the "
+            "column of sites with `label`"
+        )
+        raise table.error(second, when, message)
+    return Map(values[order], times.part(order), units[what], table.rows[0][what])
 
 
-def _noted(path: Path, times: Array, values: Array) -> tuple[Array, Array]:
-    span = f"{len(times)} times from {times[0]:g} to {times[-1]:g}"
-    note(path, f"a series at {span}, with values from {values.min():.4g} to {values.max():.4g}")
-    return times, values
+def _without_gaps(series: Map, source: MapSource, bridged: bool, file: Path) -> Map:
+    assert series.times
+    known, times = np.isfinite(series.values), series.times.values
+    if known.all():
+        return series
+    if not known.any():
+        raise InputError("the series has no values; is this the right file?", file=file)
+    if source.fill is None and not bridged:
+        raise InputError(_gap_remedy(f"{times[~known][0]:.8g}"), file=file)
+    gaps = listing(f"{time:.8g}" for time in times[~known])
+    if source.fill is None:
+        note(file, f"the gaps at {gaps} are bridged")
+        kept = np.flatnonzero(known)
+        return replace(series, values=series.values[kept], times=series.times.part(kept))
+    note(file, f"the gaps at {gaps} are filled with {source.fill}")
+    if source.fill == "nearest":
+        halfway = (times[known][1:] + times[known][:-1]) / 2
+        return replace(series, values=series.values[known][np.searchsorted(halfway, times)])
+    return replace(series, values=np.where(known, series.values, source.fill))

@@ -1,31 +1,33 @@
 """A row for each site, or for each patch of a site, with its attributes and perhaps its place."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from notake.errors import InputError, listing
+from notake.errors import InputError, listing, suggest
 from notake.io.features import FeatureLayer, FeatureSource, areas_of, holds_features, read_features
 from notake.io.gis import LONGITUDE_LATITUDE, in_degrees, library, reprojected
 from notake.io.labels import as_label, check_labels, is_integer, numbered
 from notake.io.notes import doubt, note
 from notake.io.polygons import joined_across_seam
-from notake.io.sources import TableSource, remembered
-from notake.io.tables import Table, read_table
+from notake.io.sources import TEXT_OPTIONS, TableSource, doubt_unused, remembered
+from notake.io.tables import Table, read_all_rows
 from notake.io.totals import without_total_rows
+from notake.io.where import matching
 from notake.results import Array, Indices
 
 _LABELS = ("site", "label", "id", "site_id", "pu_id", "puid")
 _DEGREES = (("longitude", "lon", "long", "lng"), ("latitude", "lat"))
 _PLANAR = (("x", "xloc", "easting", "x_km", "x_m"), ("y", "yloc", "northing", "y_km", "y_m"))
+_POSITION_KEYS = ("longitude", "latitude", "x", "y")
 _MOST_OVERLAP = 0.05  # of all the sites' area; slivers from digitizing are far less
 
 
 class SiteTableSource(TableSource, FeatureSource):
-    """A row for each site: CSV, xlsx, R, or the features of a shapefile, GeoJSON or GeoPackage."""
+    """A row for each site: CSV, xlsx, R, or the features of a GIS file."""
 
     label: str | None = None
     """The column of labels. By default `site`, `label`, `id` or `pu_id`, or else the first."""
@@ -41,8 +43,6 @@ class SiteTableSource(TableSource, FeatureSource):
     """The coordinate system of `x` and `y`, or of features whose file names none: `EPSG:32611`."""
     units: Literal["km", "m"] | None = None
     """The unit of positions on a plane that have no `crs`."""
-    where: dict[str, str | list[str]] = {}
-    """Keep only the rows that have these values in these columns."""
     repeated: Literal["error", "sum"] = "error"
     """With `sum`, rows with the same label are patches of one site. Their areas, habitat and
     costs are added, and all else is averaged."""
@@ -130,17 +130,24 @@ class SiteTable:
 def read_site_table(source: SiteTableSource) -> SiteTable:
     """Read a table or a GIS file of sites. Rows with the same label are patches of one site."""
     found = read_features(source) if holds_features(source.file) else None
-    table = found.attributes if found else read_table(source.file, source)
+    if found:
+        of_tables = (*(key for key in TEXT_OPTIONS if key not in ("encoding", "decimal")), "totals")
+        doubt_unused(source, "a GIS file", *of_tables, "variable", *_POSITION_KEYS)
+        table = replace(found.attributes, decimal=source.decimal)
+    else:
+        doubt_unused(source, "a table", "layer")
+        table = read_all_rows(source.file, source)
     column = label_column(table, source.label)
     table = table if found else without_total_rows(table, column, source.totals)
-    kept = np.ones(len(table.rows) - 1, dtype=bool)
-    for name, wanted in source.where.items():
-        kept &= table.matching(name, wanted, "row")
-    if not kept.any():
-        raise InputError("has no row that meets all of `where`; check its values", file=source.file)
+    kept = matching(table, source.where)
     if source.where:
         note(source.file, f"{kept.sum():,} of {len(kept):,} rows are chosen by `where`")
-    table = table.part([0, *(np.flatnonzero(kept) + 1).tolist()])
+    table = table.keeping(kept)
+    for name in source.ignore:
+        if name.casefold() not in map(str.casefold, table.rows[0]):
+            doubt(
+                source.file, f"has no column '{name}' to `ignore`; {suggest(name, table.rows[0])}"
+            )
     patches = list(map(as_label, table.cells(column)))
     labels = list(dict.fromkeys(patches))
     _check_repeats(table, column, patches, source)
@@ -152,11 +159,15 @@ def read_site_table(source: SiteTableSource) -> SiteTable:
     sites, km = (table, column, labels, owners), {"km": 1, "m": 1e-3}.get(source.units or "")
     if found is None:
         points, crs, stated = _coordinates(table, source, patches, ignored)
+        if points is None or crs:
+            doubt_unused(source, "a table without positions on a plane, or with a `crs`", "units")
         return SiteTable(*sites, points, crs, km or stated, ignored=ignored)
     found, shapely = (
         FeatureLayer(table, found.shapes[kept], found.crs),
         library("shapely", source.file),
     )
+    if found.crs:
+        doubt_unused(source, "shapes that have a coordinate system", "units")
     points = shapely.get_coordinates(shapely.centroid(found.shapes))
     if len(points) < len(patches):
         raise InputError("has shapes with no extent; draw or delete them", file=source.file)
@@ -276,6 +287,10 @@ def _coordinates(
                 f"{listing(labels[i] for i in wrong)}; correct them, or see if the two are swapped",
                 file=source.file,
             )
+        if usual is _DEGREES:
+            plane = ("x", "y", "crs") if not in_degrees(source.crs, source.file) else ("x", "y")
+            doubt_unused(source, "positions in longitude and latitude", *plane)
         unit = re.search(r"[\W_](k?m)\W?$", names[0].lower())
         return points, crs, {"km": 1, "m": 1e-3}[unit[1]] if unit else None
+    doubt_unused(source, "a table without positions", "crs")
     return None, None, None

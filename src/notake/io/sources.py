@@ -5,18 +5,27 @@ import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Annotated, Any, Literal, ParamSpec, TypeVar
 
-from pydantic import BaseModel, model_validator
+from pydantic import BaseModel, BeforeValidator, model_validator
 
 from notake.input_files import change_stamp
-from notake.io.notes import Notes, report, taking_notes
+from notake.io.notes import Notes, doubt, report, taking_notes
 from notake.spec import InputFile, Spec
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 _REMEMBERED = 24
+
+
+def _truth_as_text(value: Any) -> Any:
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+# What a cell holds. YAML reads an unquoted TRUE as a truth value, which becomes `true`.
+Cell = Annotated[str, BeforeValidator(_truth_as_text)]
+Where = dict[str, Cell | list[Cell]]
 
 
 class Source(Spec):
@@ -38,6 +47,8 @@ class ArraySource(Source):
 
     variable: str | None = None
     """Its name in a NetCDF, MATLAB or R file with several. Dots lead into structs and lists."""
+    where: Where = {}
+    """Keep only these levels of these axes, as in `{depth: 10}`."""
 
 
 class TableOptions(Spec):
@@ -59,10 +70,25 @@ class TableOptions(Spec):
     """Whether lines that start with # and look like rows are comments."""
     totals: bool | None = None
     """Whether a row or column that looks like a total is one, and is left out."""
+    where: Where = {}
+    """Keep only the rows that have these values in these columns."""
+
+
+# The options that mean nothing to a file without rows of text.
+TEXT_OPTIONS = ("sheet", "encoding", "decimal", "headings", "row_names", "comments")
 
 
 class TableSource(TableOptions, Source):
     """A table in a file."""
+
+
+def doubt_unused(source: Spec, what: str, *keys: str, file: Path | None = None) -> None:
+    """Warn of each of the `keys` that a source sets, though it does not apply to `what` is read."""
+    fields = type(source).model_fields
+    for key in keys:
+        if key in fields and getattr(source, key) != fields[key].default:
+            named = file or getattr(source, "file", None) or Path()
+            doubt(named, f"`{key}` does not apply to {what}, and is ignored; remove it")
 
 
 @contextmanager

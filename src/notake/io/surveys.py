@@ -1,24 +1,32 @@
-"""A table of surveys: a row for each sample, with its time, its place and what was observed."""
+"""A table of surveys: the time and the place of each sample, and what was observed in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import model_validator
 
 from notake.errors import InputError
+from notake.io.hash_lines import MISSING
 from notake.io.labels import as_label
+from notake.io.missing import doubt_codes, without_code
 from notake.io.notes import note
-from notake.io.series import read_time
-from notake.io.sources import TableSource, remembered
-from notake.io.tables import Table, read_table
-from notake.io.totals import is_total
-from notake.results import Array
+from notake.io.series import dated_rows
+from notake.io.sources import Cell, TableSource, remembered
+from notake.io.survey_layout import (
+    doubt_lost_zeros,
+    doubt_pooled_transects,
+    doubt_split_samples,
+    group_numbers,
+)
+from notake.io.tables import Table, read_all_rows
+from notake.io.times import Times, column_times
+from notake.io.where import TRUTH_SPELLINGS, Wanted, chosen_rows, matching
+from notake.results import Array, Indices
 from notake.spec import Interval, Number, OneOrMore
 
-_EARLIEST_CALENDAR_YEAR = 1000
-_MOST_YEARS_APART = 1000
 _USUAL_ZONES = {
     **dict.fromkeys(["reserve", "in", "inside", "protected", "closed", "no-take"], "reserve"),
     **dict.fromkeys(["fished", "out", "outside", "unprotected", "open"], "fished"),
@@ -26,23 +34,28 @@ _USUAL_ZONES = {
 
 
 class SurveySource(TableSource):
-    """A table with a row for each sample. Rows may share a time and a place, in any order."""
+    """A table with a row for each sample, or with `sample` several. Rows may be in any order."""
 
     time: str
     """The column of years or dates."""
+    day_first: bool | None = None
+    """Whether 01/02/2010 is 1 February, if no other date in the column shows it."""
     start: Number | None = None
     """The year in the file that is time 0, when reserves are established."""
     zone: str | None = None
     """The column that says whether a sample is from a reserve or from the fished area."""
-    zones: dict[Literal["reserve", "fished"], Annotated[list[str], OneOrMore]] = {}
+    zones: dict[Literal["reserve", "fished"], Annotated[list[Cell], OneOrMore]] = {}
     """What that column calls each zone, unless it is `reserve`, `in` or `inside`, and `fished`,
     `out` or `outside`."""
     site: str | None = None
     """Instead of `zone`, on a seascape of sites: the column of their labels."""
-    where: dict[str, str | list[str]] = {}
-    """Keep only the rows that have these values in these columns."""
+    sample: Annotated[list[str], OneOrMore] | None = None
+    """Columns, such as `transect`, that tell apart the samples of one time and place. The rows of
+    a sample are added up. `[]` makes one sample of each time and place."""
     years: Interval | None = None
     """Keep only the rows from the first of these years to the end of the second."""
+    nodata: Number | None = None
+    """A value, such as -999, that marks a missing one."""
 
     @model_validator(mode="after")
     def _one_kind_of_place(self) -> Self:
@@ -54,16 +67,44 @@ class SurveySource(TableSource):
 
 
 @dataclass(frozen=True)
-class Surveys:
-    """The rows of `table`, below its headings, that hold an observation."""
+class Counted:
+    """An observed column, and which of its rows count."""
 
-    table: Table
+    column: str
+    where: Wanted = field(default_factory=dict)
+    effort: str | None = None
+
+
+@dataclass(frozen=True)
+class Surveys:
+    """The samples that hold an observation. Arrays have the shape (sample,) unless they say so."""
+
+    rows: Table  # every row of those samples
+    owners: Indices  # the sample of each row
+    table: Table  # the first row of each sample
     times: Array  # since establishment
     places: list[str]  # `reserve` or `fished`, a site's label, or '' for the whole seascape
+    as_read: Times
+    counted: list[Array]  # for each observed column, its value in each row; NaN if none counts
+    totals: list[Array]  # for each observed column, its sum in each sample; NaN if it is not known
+    nodata: float | None = None
 
     def values(self, column: str) -> Array:
-        """A column's numbers, NaN where a cell is empty."""
-        return self.table.numbers(self.table.column(column))
+        """The number that the rows of each sample share in a column, NaN if they are empty."""
+        place = self.rows.column(column)
+        numbers = without_code(self.rows.numbers(place), self.nodata)
+        doubt_codes(numbers, self.nodata, f"column '{column}'", self.rows.path)
+        filled = np.flatnonzero(~np.isnan(numbers))
+        shared = np.full(len(self.times), np.nan)
+        samples, first = np.unique(self.owners[filled], return_index=True)
+        shared[samples] = numbers[filled[first]]
+        for row in filled[numbers[filled] != shared[self.owners[filled]]][:1].tolist():
+            message = (
+                f"is {numbers[row]:g}, but {shared[self.owners[row]]:g} in an earlier row of the "
+                "same sample; correct it, or add the column that tells them apart to `sample`"
+            )
+            raise self.rows.error(row + 1, place, message)
+        return shared
 
     def error(self, row: int, column: str, message: str) -> InputError:
         """An error that names the cell. `row` counts the samples from 0."""
@@ -71,53 +112,113 @@ class Surveys:
 
 
 @remembered
-def read_surveys(source: SurveySource, observed: Sequence[str]) -> Surveys:
-    """The chosen rows that have a value in any of the `observed` columns."""
-    table = _chosen_rows(read_table(source.file, source), source)
-    filled = np.array([~np.isnan(table.numbers(table.column(name))) for name in observed])
-    table = _with_rows(table, np.asarray(filled.any(axis=0)))
-    when = table.column(source.time)
-    times = np.array([read_time(table, row, when) for row in range(1, len(table.rows))])
-    if source.years:
-        first, last = source.years
-        within = (first <= times) & ((times < last + 1) if last % 1 == 0 else (times <= last))
-        table, times = _with_rows(table, within), times[within]
-    for name in observed:
-        if np.isnan(table.numbers(table.column(name))).all():
-            remedy = "check `where` and `years`" if source.where or source.years else "fill it in"
-            raise InputError(f"has no value in column '{name}'; {remedy}", file=source.file)
-    if source.start is None and times.min() > _EARLIEST_CALENDAR_YEAR:
-        message = f"is required, as the times start at {times.min():g}; give the year that is t = 0"
-        raise InputError(message, key="start")
-    if (start := source.start or 0) > _EARLIEST_CALENDAR_YEAR:
-        for row in np.flatnonzero(np.abs(times - start) > _MOST_YEARS_APART)[:1].tolist():
-            message = (
-                f"{times[row]:.10g} is no year near the `start` of {start:g}; write the year "
-                "in full, or a date as in 2010-07-01 and not as a spreadsheet's day number"
-            )
-            raise table.error(row + 1, when, message)
-    span = f"{len(np.unique(times))} times from {times.min():g} to {times.max():g}"
-    note(source.file, f"{len(times):,} samples at {span}")
-    return Surveys(table, (times - start).round(12), _places(table, source))
+def read_surveys(
+    source: SurveySource, observed: Sequence[Counted], explaining: Sequence[str] = ()
+) -> Surveys:
+    """The chosen samples that have a value in any of the `observed` columns.
+
+    Args:
+        explaining: names that predictions use. Rows that differ in such a column are meant to.
+    """
+    whole = read_all_rows(source.file, source)
+    when = whole.column(source.time)
+    whole, _ = dated_rows(whole, when, source.totals)
+    table = chosen_rows(whole, source.where)
+    summed = source.sample is not None or any(one.where for one in observed)
+    counts = np.array([matching(table, one.where) for one in observed])
+    values = np.array(
+        [
+            _numbers(table, one.column, rows, source)
+            for one, rows in zip(observed, counts, strict=True)
+        ]
+    )
+    kept = ~np.isnan(values).all(axis=0)
+    if summed:  # a row with a time and no count may stand for a sample in which nothing was seen
+        kept |= np.array([cell.lower() not in MISSING for cell in table.cells(when)], dtype=bool)
+    times = column_times(table.keeping(kept), when, source.day_first)
+    within = _within_years(times.values, source)
+    kept[np.flatnonzero(kept)[~within]] = False
+    for one, its_values in zip(observed, values, strict=True):
+        if np.isnan(its_values[kept]).all():
+            chosen = source.where or source.years or one.where
+            remedy = "check `where` and `years`" if chosen else "fill it in"
+            raise InputError(f"has no value in column '{one.column}'; {remedy}", file=source.file)
+    table, counts, values = table.keeping(kept), counts[:, kept], values[:, kept]
+    times, places = times.part(np.flatnonzero(within)), _places(table, source)
+    _check_times(times, table, when, source)
+    owners = np.arange(len(places))
+    if summed:
+        named = [map(as_label, table.cells(table.column(name))) for name in source.sample or []]
+        owners = group_numbers(times.values.tolist(), places, *named)
+    totals = [_totals(owners, *pair) for pair in zip(counts, values, strict=True)]
+    first_rows = np.unique(owners, return_index=True)[1]
+    surveys = Surveys(
+        table,
+        owners,
+        table.part([0, *(first_rows + 1).tolist()]),
+        times.since(source.start)[first_rows],
+        [places[row] for row in first_rows],
+        times,
+        list(values),
+        totals,
+        source.nodata,
+    )
+    added = f", added up from {len(owners):,} rows" * summed
+    note(source.file, f"{len(first_rows):,} samples at {times.describe()}{added}")
+    for one, rows in zip(observed, counts, strict=True):
+        if one.where:
+            zeros = len(first_rows) - len(np.unique(owners[rows]))
+            note(source.file, f"{one.column}: {zeros:,} samples have no row that counts, so are 0")
+    _doubt_layout(surveys, whole, source, observed, explaining)
+    return surveys
 
 
-def _with_rows(table: Table, kept: np.ndarray) -> Table:
-    return table.part([0, *(np.flatnonzero(kept) + 1).tolist()])
+def _numbers(table: Table, name: str, counts: NDArray[np.bool_], source: SurveySource) -> Array:
+    """A column's number in each row that counts, and NaN in the others."""
+    values = np.full(len(counts), np.nan)
+    values[counts] = table.numbers(table.column(name), (np.flatnonzero(counts) + 1).tolist())
+    values = without_code(values, source.nodata)
+    doubt_codes(values, source.nodata, f"column '{name}'", table.path)
+    return values
 
 
-def _chosen_rows(table: Table, source: SurveySource) -> Table:
-    when = table.column(source.time)
-    kept = np.ones(len(table.rows) - 1, dtype=bool)
-    if source.totals is not False:
-        # A row that has a time is a sample, whatever its site is called.
-        kept = np.array([not is_total(row[when] or row[0]) for row in table.rows[1:]], dtype=bool)
-        if not kept.all():
-            note(source.file, f"left out {(~kept).sum()} row(s) of totals")
-    for name, wanted in source.where.items():
-        kept &= table.matching(name, wanted, "row")
-    if source.where:
-        note(source.file, f"{kept.sum():,} of {len(kept):,} rows are chosen by `where`")
-    return _with_rows(table, kept)
+def _totals(owners: Indices, counts: NDArray[np.bool_], values: Array) -> Array:
+    """The sum for each sample: 0 if no row counts, and NaN if all that do are empty."""
+    known = ~np.isnan(values)
+    unknown = (np.bincount(owners, counts) > 0) & (np.bincount(owners, known) == 0)
+    return np.where(unknown, np.nan, np.bincount(owners, np.where(known, values, 0)))
+
+
+def _within_years(times: Array, source: SurveySource) -> NDArray[np.bool_]:
+    first, last = source.years or (-np.inf, np.inf)
+    return (first <= times) & ((times < last + 1) if last % 1 == 0 else (times <= last))
+
+
+def _check_times(times: Times, table: Table, when: int, source: SurveySource) -> None:
+    for row, message in times.far_from(source.start).items():
+        raise table.error(row + 1, when, message)
+    if times.seasonal:
+        message = "holds months, but not their years; give dates, as in 2010-07"
+        raise table.error(1, when, message)
+
+
+def _doubt_layout(
+    surveys: Surveys,
+    whole: Table,
+    source: SurveySource,
+    observed: Sequence[Counted],
+    explaining: Sequence[str],
+) -> None:
+    """Warn if the rows seem not to be grouped into samples as the table means them to be."""
+    stated = [source.time, *filter(None, [source.zone or source.site]), *(source.sample or [])]
+    columns = [one.column for one in observed]
+    efforts = [one.effort for one in observed if one.effort]
+    doubt_lost_zeros(whole, source.where, stated, columns, np.concatenate(surveys.counted))
+    if source.sample is None and not any(one.where for one in observed):
+        used = [*columns, *efforts, *explaining]
+        doubt_split_samples(surveys.rows, stated, used, np.concatenate(surveys.counted))
+    elif source.sample is None or efforts:
+        doubt_pooled_transects(surveys.rows, surveys.owners, stated)
 
 
 def _places(table: Table, source: SurveySource) -> list[str]:
@@ -130,9 +231,10 @@ def _places(table: Table, source: SurveySource) -> list[str]:
         raise table.error(labels.index("") + 1, column, message)
     if source.site:
         return labels
-    zones = _USUAL_ZONES | {
-        as_label(label).casefold(): zone for zone, own in source.zones.items() for label in own
-    }
+    zones = dict(_USUAL_ZONES)
+    for zone, words in source.zones.items():
+        for word in (as_label(word).casefold() for word in words):
+            zones |= dict.fromkeys(TRUTH_SPELLINGS.get(word, [word]), zone)
     for row, label in enumerate(labels, start=1):
         if label.casefold() not in zones:
             message = (

@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from notake.errors import InputError, listing, suggest
 from notake.io.delimited import Row, Split, split_text
 from notake.io.hash_lines import MISSING, without_comments
-from notake.io.labels import as_label, visible
+from notake.io.labels import visible
 from notake.io.notes import Note, note, report
 from notake.io.r_data import holds_r_data, read_r_data
 from notake.io.row_names import with_headings_aligned
-from notake.io.sources import TableOptions
+from notake.io.sources import TableOptions, doubt_unused
+from notake.io.where import chosen_rows
 from notake.io.workbooks import UNCALCULATED, is_workbook, workbook_rows
 from notake.results import Array
 
@@ -78,6 +79,10 @@ class Table:
         kept = [self.rows[row][columns] for row in rows]
         return replace(self, rows=kept, lines=[self.lines[row] for row in rows])
 
+    def keeping(self, kept: NDArray[np.bool_]) -> "Table":
+        """The headings, and the rows below them that are marked as kept."""
+        return self.part([0, *(np.flatnonzero(kept) + 1).tolist()])
+
     def cells(self, column: int) -> list[str]:
         """A column below its heading."""
         return [row[column] for row in self.rows[1:]]
@@ -91,19 +96,6 @@ class Table:
             if cell not in parsed:
                 parsed[cell] = self.number(row, column)
         return np.fromiter(map(parsed.get, cells), float, len(cells))
-
-    def matching(self, name: str, wanted: str | list[str], what: str) -> NDArray[np.bool_]:
-        """Which rows below the headings have one of the wanted values in a column."""
-        cells = [as_label(cell) for cell in self.cells(self.column(name))]
-        chosen = set()
-        for value in map(as_label, [wanted] if isinstance(wanted, str) else wanted):
-            number = self.parse(value)
-            same = {c for c in set(cells) if number is not None and self.parse(c) == number}
-            if not (same := {value} if value in cells else same):
-                remedy = suggest(value, dict.fromkeys(cells))
-                raise InputError(f"has no {what} with {name} '{value}'; {remedy}", file=self.path)
-            chosen |= same
-        return np.array([cell in chosen for cell in cells], dtype=bool)
 
     def number(self, row: int, column: int) -> float:
         """A cell as a number, or NaN if it is missing. Anything else is an error that names it."""
@@ -182,16 +174,21 @@ class Table:
 
 
 def read_table(path: Path, options: TableOptions | None = None, **keys: str | None) -> Table:
-    """A table whose first row, if it has headings, stands over the right columns.
+    """The rows that `where` chooses, below any headings.
 
     `keys`, such as `sheet` and `encoding`, may be given in place of `options`.
     """
     options = options or TableOptions.model_validate(keys)
+    return chosen_rows(read_all_rows(path, options), options.where)
+
+
+def read_all_rows(path: Path, options: TableOptions) -> Table:
+    """A table whose first row, if it has headings, stands over the right columns."""
     return with_headings_aligned(read_cells(path, options), options.row_names)
 
 
 def read_cells(path: Path, options: TableOptions) -> Table:
-    """As `read_table`, but the first row is left where it stands, as a matrix needs."""
+    """As `read_all_rows`, but the first row is left where it stands, as a matrix needs."""
     split = _split(path, options)
     distinct = set(chain.from_iterable(map(itemgetter(1), split.rows)))
     rows, remarks = _trimmed(split.rows, distinct), list[str]()
@@ -240,7 +237,10 @@ def _is_lone_heading(rows: list[tuple[int, list[str]]], split: Split) -> bool:
 
 def _split(path: Path, options: TableOptions) -> Split:
     if holds_r_data(path):
-        frames, name = read_r_data(path).frames, options.variable
+        doubt_unused(options, "R data", "sheet", "encoding", file=path)
+        content, name = read_r_data(path), options.variable
+        content.require_readable(name, path)
+        frames = content.frames
         name = next(iter(frames)) if name is None and len(frames) == 1 else name
         if name not in frames:
             message = f"needs a `variable` that names a data frame; {suggest(name, frames)}"
@@ -248,7 +248,9 @@ def _split(path: Path, options: TableOptions) -> Split:
         note(path, f"data frame {name}")
         return Split(list(enumerate(frames[name])))
     if is_workbook(path):
+        doubt_unused(options, "a workbook", "variable", "encoding", file=path)
         return Split(list(enumerate(workbook_rows(path, options.sheet), start=1)))
+    doubt_unused(options, "a text file", "sheet", "variable", file=path)
     return split_text(path, options.encoding)
 
 

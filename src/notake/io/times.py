@@ -10,7 +10,7 @@ import numpy as np
 
 from notake.errors import InputError
 from notake.io.arrays import Dimension
-from notake.io.dates import DateError, are_seasons, month_number, years_of_dates
+from notake.io.dates import DateError, are_seasons, day_in_words, month_number, years_of_dates
 from notake.io.labels import as_label
 from notake.io.notes import doubt, note
 from notake.io.tables import Table
@@ -44,6 +44,7 @@ class Times:
     dated: bool = False  # whether they come from dates, and so are calendar years
     seasonal: bool = False  # whether they are the months of a year that is not named
     middles: Array | None = None  # of the periods, if the file gives their bounds
+    to_the_day: bool = False  # whether they are days of the ordinary calendar
 
     def part(self, places: Indices) -> "Times":
         middles = None if self.middles is None else self.middles[places]
@@ -51,8 +52,12 @@ class Times:
 
     def describe(self) -> str:
         """How many there are, and the first and the last, for `notake check`."""
-        first, last = self.values.min(), self.values.max()
-        return f"{len(np.unique(self.values))} times from {first:.8g} to {last:.8g}"
+        first, last = self._shown(self.values.min()), self._shown(self.values.max())
+        return f"{len(np.unique(self.values))} times from {first} to {last}"
+
+    def _shown(self, time: float) -> str:
+        in_words = self.to_the_day and time % 1 and 1 <= time < 9999
+        return f"{time:.8g} ({day_in_words(time)})" if in_words else f"{time:.8g}"
 
     def since(self, start: float | None) -> Array:
         """The times since `start`, which is required for calendar years."""
@@ -63,6 +68,28 @@ class Times:
             )
             raise InputError(message, key="start")
         return np.asarray((self.values - (start or 0)).round(12))
+
+    def far_from(self, start: float | None) -> dict[int, str]:
+        """If `start` is a calendar year: by position, a message for each number that is not."""
+        if start is None or start <= EARLIEST_CALENDAR_YEAR or self.seasonal:
+            return {}
+        far = np.flatnonzero(np.abs(self.values - start) > _MOST_YEARS_FROM_START)
+        return {
+            place: f"{self.values[place]:.10g} is no year near the `start` of {start:g}; write the "
+            "year in full, or a date as in 2010-07-01 and not as a spreadsheet's day number"
+            for place in far.tolist()
+        }
+
+    def doubt_unit(self, model_unit: str, file: Path) -> None:
+        """Warn if the file counts time in other units than the model does."""
+        ours, theirs = seconds_in(self.unit), seconds_in(model_unit)
+        if ours and theirs and ours != theirs:
+            doubt(
+                file,
+                f"its times are in {self.unit}s, and are used as they are, but the model's "
+                f"`time_units` is {model_unit}; give plain numbers in that unit, under a heading "
+                "such as `time`",
+            )
 
     def as_months(self) -> "Times":
         """Numbers of months, in which January is 1, as parts of a year."""
@@ -87,13 +114,8 @@ def seconds_in(units: str) -> float | None:
     return _SECONDS.get(name) or _SECONDS.get(name.removesuffix("s"))
 
 
-def column_times(
-    table: Table, column: int, day_first: bool | None = None, start: float | None = None
-) -> Times:
-    """The times below a heading, which are numbers, dates, months or seasons.
-
-    If `start` is a calendar year, numbers that are far from it are refused.
-    """
+def column_times(table: Table, column: int, day_first: bool | None = None) -> Times:
+    """The times below a heading, which are numbers, dates, months or seasons."""
     cells, heading = table.cells(column), table.rows[0][column].lower()
     try:
         times = _from_texts(cells, table.parse, table.path, day_first)
@@ -101,14 +123,6 @@ def column_times(
         raise table.error(cells.index(error.text) + 1, column, str(error)) from None
     if not times.unit and heading.removesuffix("s") in ("month", "week", "day"):
         times = replace(times, unit=heading.removesuffix("s"))
-    if (start or 0) > EARLIEST_CALENDAR_YEAR and not (times.dated or times.seasonal):
-        far = np.abs(times.values - start) > _MOST_YEARS_FROM_START
-        for row in np.flatnonzero(far)[:1].tolist():
-            message = (
-                f"{times.values[row]:.10g} is no year near the `start` of {start:g}; write the "
-                "year in full, or a date as in 2010-07-01 and not as a spreadsheet's day number"
-            )
-            raise table.error(row + 1, column, message)
     return times
 
 
@@ -148,7 +162,7 @@ def _from_texts(
         doubt(file, message)
     years |= {text: read[date] for text, date in dates.items()}
     values = np.fromiter(map(years.__getitem__, texts), float, len(texts))
-    return Times(values, "year" if dates else "", dated=bool(dates))
+    return Times(values, "year" if dates else "", dated=bool(dates), to_the_day=bool(dates))
 
 
 def _could_be_season(text: str) -> bool:
@@ -191,7 +205,7 @@ def _from_labels(axis: Dimension, file: Path) -> Times:
         return float(text) if re.fullmatch(r"-?\d+(\.\d*)?", text) else None
 
     try:
-        times = _from_texts([as_label(label) for label in np.ravel(axis.values)], number, file)  # type: ignore[arg-type]
+        times = _from_texts(list(map(as_label, np.asarray(axis.values))), number, file)
     except DateError as error:
         raise InputError(f"on its axis '{axis.name}', {error}", file=file) from None
     return times.as_months() if _is_month(axis.name) and not times.unit else times
@@ -206,7 +220,10 @@ def _from_numbers(axis: Dimension, file: Path) -> Times:
     units = str(axis.attributes.get("units", "")).strip()
     if _SINCE.search(units):
         calendar = str(axis.attributes.get("calendar", "standard"))
-        return Times(calendar_years(values, units, calendar, file), "year", dated=True)
+        years = calendar_years(values, units, calendar, file)
+        ordinary = "gregorian" in calendar or calendar == "standard"
+        in_days = (seconds_in(units) or 0) < _SECONDS["month"]
+        return Times(years, "year", dated=True, to_the_day=ordinary and in_days)
     seconds = seconds_in(units)
     in_months = seconds == _SECONDS["month"]
     if in_months and sorted(values) == list(range(1, 13)):

@@ -72,6 +72,9 @@ class FromFile(_OverTime, MapSource):
     """The column of years or dates, in a table. With `label`, rows are by site and time."""
     start: Number | None = None
     """The year in the file that is time 0, when reserves are established."""
+    units: str | None = None
+    """Those of the values, if the file states none or the wrong ones. They are converted to the
+    parameter's."""
 
 
 class Port(Spec):

@@ -7,13 +7,12 @@ import numpy as np
 
 from notake.core import _core
 from notake.errors import InputError
-from notake.io.series import read_series
+from notake.models.parameters import Parameter
 from notake.models.varying import FromFile, ListedSeries, Ports
 from notake.results import Array
 from notake.seascapes.seascape import Seascape
+from notake.systems.file_inputs import Use, read_from_file
 from notake.systems.ports import distance_to_port
-
-_EARLIEST_CALENDAR_YEAR = 1000  # a series that starts later than this is in calendar years
 
 
 @dataclass(frozen=True)
@@ -61,26 +60,25 @@ def repeated(times: Array, period: float, start: float, end: float) -> Array:
     return np.asarray((np.arange(first - 1, last + 2)[:, None] * period + times).ravel())
 
 
-def read_input(source: ListedSeries | FromFile | Ports, seascape: Seascape) -> Numbers:
+def read_input(
+    source: ListedSeries | FromFile | Ports,
+    seascape: Seascape,
+    use: Use | None = None,
+) -> Numbers:
     """The numbers of a parameter that is given as a series, a map or a distance from ports.
 
     A series whose values never change comes back as a constant.
     """
     if isinstance(source, Ports):
         return distance_to_port(source, seascape)
-    by_place = False
     if isinstance(source, ListedSeries):
         times, values = np.array(source.time, float), np.array(source.values, float)
-    elif plain := read_series(source):
-        times, values = _since_start(plain[0], source), plain[1]
+        by_place = False
     else:
-        found, by_place = seascape.read_map(source), True
-        if found.times is None:
-            for key in ("start", "between", "repeat"):
-                if getattr(source, key) is not None:
-                    raise InputError("applies to a series, but this map has no times", key=key)
-            return found.values
-        times, values = _since_start(found.times, source), found.values
+        when, values = read_from_file(source, seascape, use or Use(Parameter(value=0)))
+        if when is None:
+            return values
+        times, by_place = when, values.ndim == 2
     if source.repeat and times[-1] - times[0] >= source.repeat:
         message = (
             f"should be over {times[-1] - times[0]:g}, the span of the series; list one period"
@@ -89,23 +87,6 @@ def read_input(source: ListedSeries | FromFile | Ports, seascape: Seascape) -> N
     values = values.reshape(len(times), -1)
     series = Series(times, values, by_place, source.between == "linear", source.repeat)
     return series.at(times[0]) if (values == values[0]).all() else series
-
-
-def _since_start(times: Array, source: FromFile) -> Array:
-    if source.start is None and times[0] > _EARLIEST_CALENDAR_YEAR:
-        message = f"is required, since the times start at {times[0]:g}; give the year that is t = 0"
-        raise InputError(message, key="start")
-    steps = np.diff(times)
-    if source.between is None and len(steps) > 1:
-        # Months and leap years make even steps differ by a tenth.
-        usual = steps < 1.5 * steps.min()
-        if not usual.all() and usual.mean() >= 0.5:
-            gap = int(np.argmin(usual))
-            raise InputError(
-                f"the series has a gap between {times[gap]:g} and {times[gap + 1]:g}; add what is "
-                "missing, or say how to bridge it with `between: step` or `between: linear`"
-            )
-    return np.asarray((times - (source.start or 0)).round(12))
 
 
 def phased_fields(main: Seascape, phases: list[tuple[float, Seascape]]) -> dict[str, Series]:

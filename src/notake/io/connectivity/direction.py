@@ -10,9 +10,11 @@ from notake.io.notes import doubt
 Rows = Literal["sources", "destinations"]
 
 SOURCE = {"source", "src", "from", "origin", "release", "donor", "natal", "start"}
+SOURCE |= {"releasing", "released", "sending", "sender", "spawning", "originating", "exporting"}
 DESTINATION = {
     *("destination", "dest", "dst", "to", "target", "sink", "recipient", "receiver"),
     *("settlement", "settle", "arrival", "end"),
+    *("receiving", "settling", "arriving", "importing"),
 }
 
 

@@ -10,9 +10,11 @@ import numpy as np
 from notake.errors import InputError, listing
 from notake.io.connectivity.direction import DESTINATION, SOURCE, Rows, ends_in, words_in
 from notake.io.connectivity.links import Links, MatrixSource
-from notake.io.labels import as_label, is_integer
+from notake.io.labels import as_label, is_integer, loosely
 from notake.io.notes import doubt, note
+from notake.io.sources import doubt_unused
 from notake.io.tables import Table
+from notake.io.where import matching
 
 _VALUE = {"value", "probability", "prob", "p", "weight", "flow", "connectivity"}
 
@@ -37,6 +39,7 @@ def marxan_ends(header: list[str]) -> tuple[int, int] | None:
 def _columns(table: Table, source: MatrixSource, rows: Rows | None) -> tuple[int, ...]:
     header = table.rows[0]
     if source.columns:
+        doubt_unused(source, "an edge list whose `columns` are named", "rows")
         return tuple(table.column(name) for name in source.columns)
     ends = named_ends(header)
     # Columns that merely number the rows, as R and pandas save them, have no heading.
@@ -85,11 +88,8 @@ def _require_source_first(table: Table, first: str, second: str) -> None:
 
 def _kept_rows(table: Table, source: MatrixSource, has_header: bool) -> list[int]:
     kept = list(range(has_header, len(table.rows)))
-    for name, wanted in source.where.items():
-        matching = table.matching(name, wanted, "edge")
-        if not (kept := [row for row in kept if row and matching[row - 1]]):
-            message = "has no edge that meets all of `where`; check its values"
-            raise InputError(message, file=table.path)
+    if source.where:
+        kept = (np.flatnonzero(matching(table, source.where, "edge")) + 1).tolist()
     if not kept:
         raise InputError("has headings but no edges; is this the right file?", file=table.path)
     return kept
@@ -97,6 +97,7 @@ def _kept_rows(table: Table, source: MatrixSource, has_header: bool) -> list[int
 
 def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
     """The links in a table that has a column each for the source, the destination and the value."""
+    doubt_unused(source, "an edge list", "labelled", "extra_rows")
     *ends, value = _columns(table, source, rows)
     first = table.rows[0]
     has_header = bool(source.columns) or (
@@ -125,20 +126,14 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
             file=table.path,
         )
     labels.sort(key=int if all(map(is_integer, labels)) else _natural_order)
-    spellings = Counter(map(_loosely, labels))
-    if alike := [label for label in labels if spellings[_loosely(label)] > 1]:
+    spellings = Counter(map(loosely, labels))
+    if alike := [label for label in labels if spellings[loosely(label)] > 1]:
         message = f"{listing(map(repr, alike))} are read as different sites"
         doubt(table.path, f"{message}; if some are the same site, spell them alike")
     place = {label: i for i, label in enumerate(labels)}
     place = {cell: place[label] for cell, label in label_of.items()}
     sites = np.fromiter(map(place.get, cells), np.intp, len(cells))
     return Links(labels, sites[::2], sites[1::2], table.numbers(value, kept), complete=False)
-
-
-def _loosely(label: str) -> str:
-    """A label without its case, its leading zeros, or the spaces beside its letters."""
-    spaces = r"(?<=[^\W\d_])[ _]|[ _](?=[^\W\d_])"
-    return str(int(label)) if is_integer(label) else re.sub(spaces, "", label.casefold())
 
 
 def _natural_order(label: str) -> list[str]:

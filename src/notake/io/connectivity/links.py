@@ -7,7 +7,7 @@ from notake.errors import InputError, listing
 from notake.io.arrays import holds_arrays
 from notake.io.connectivity.direction import Rows
 from notake.io.r_data import holds_r_data, read_r_data
-from notake.io.sources import ArraySource, TableSource
+from notake.io.sources import ArraySource, TableSource, Where
 from notake.results import Array, Indices
 from notake.spec import Positive
 
@@ -15,6 +15,8 @@ from notake.spec import Positive
 class ReleaseSource(ArraySource, TableSource):
     """The number released at each site: a table of labels and numbers, or a vector."""
 
+    where: Where = {}
+    """Keep only the rows that have these values in these columns."""
     label: str | None = None
     """The column of labels. By default `site`, `label`, `id` or `pu_id`, or else the first."""
     column: str | None = None
@@ -34,8 +36,9 @@ class MatrixSource(ArraySource, TableSource):
     """Whether a square table's first row and column are labels, where that is in doubt."""
     columns: tuple[str, str, str] | None = None
     """The headings of an edge list's source, destination and value."""
-    where: dict[str, str] = {}
-    """Keep only the edges that have these values in these columns."""
+    where: Where = {}
+    """Keep only the edges that have these values in these columns; or of an array, these levels of
+    these axes."""
     repeated: Literal["error", "sum"] = "error"
     """What to do with an edge that is listed more than once."""
     scale: Positive = 1
@@ -62,6 +65,7 @@ def holds_table(source: ArraySource) -> bool:
     if not holds_r_data(source.file):
         return not holds_arrays(source.file)
     content = read_r_data(source.file)
+    content.require_readable(source.variable, source.file)
     if source.variable is None and content.frames and content.arrays:
         names = listing([*content.arrays, *content.frames], 30)
         message = f"holds several objects; name one with `variable`: {names}"

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from notake.errors import InputError, listing
-from notake.io.arrays import Stored, read_array
-from notake.io.connectivity.direction import Rows, check_corner, rows_by_axes
+from notake.io.arrays import Stored, level_remedy, read_array
+from notake.io.connectivity.direction import Rows, check_corner, ends_in, rows_by_axes
 from notake.io.connectivity.edges import marxan_ends, named_ends, read_edges
 from notake.io.connectivity.links import Links, MatrixSource, ReleaseSource, holds_table
 from notake.io.connectivity.margins import without_totals
@@ -24,7 +23,7 @@ from notake.io.connectivity.squares import (
 from notake.io.labels import as_label
 from notake.io.notes import doubt, note
 from notake.io.row_names import with_headings_aligned
-from notake.io.sources import remembered
+from notake.io.sources import TEXT_OPTIONS, doubt_unused, remembered
 from notake.io.tables import Table, read_cells
 from notake.io.totals import without_margins
 from notake.results import Array, Indices
@@ -124,8 +123,19 @@ def _describe(matrix: "csr_array", labels: list[str], source: MatrixSource) -> N
         )
 
 
-def links_of_array(stored: Stored, rows: Rows | None, by_position: bool, file: Path) -> Links:
+def links_of_array(
+    stored: Stored, source: MatrixSource, rows: Rows | None, by_position: bool
+) -> Links:
+    of_tables = ("labelled", "columns", "repeated", "extra_rows")
+    doubt_unused(source, "an array", *TEXT_OPTIONS, *of_tables)
+    if source.format == "edges":
+        doubt_unused(source, "an array", "format")
+    file = source.file
     side = top = None
+    for axis, size in zip(stored.axes, stored.values.shape, strict=False):
+        if len(stored.axes) > 2 and axis.name and not ends_in(axis.name):
+            remedy = f"{level_remedy(axis, size)}, or if they are years, give the file as `years`"
+            raise InputError(f"holds several matrices: {remedy}", file=file)
     if len(stored.axes) == 2:
         rows = rows_by_axes([axis.name for axis in stored.axes], rows, file)
         side, top = (None if a.values is None else [*map(as_label, a.values)] for a in stored.axes)
@@ -135,7 +145,7 @@ def links_of_array(stored: Stored, rows: Rows | None, by_position: bool, file: P
 def _links(source: MatrixSource, rows: Rows | None, by_position: bool) -> Links:
     file = source.file
     if not holds_table(source):
-        return links_of_array(read_array(source, 2), rows, by_position, file)
+        return links_of_array(read_array(source, 2), source, rows, by_position)
     table = without_margins(without_pivot_heading(read_cells(file, source)), source.totals)
     if extra := 0 if source.columns or named_ends(table.rows[0]) else surplus_rows(table):
         size = len(table.rows[0])
@@ -154,6 +164,7 @@ def _links(source: MatrixSource, rows: Rows | None, by_position: bool) -> Links:
             )
     if _is_edge_list(table, source):
         return read_edges(with_headings_aligned(table, source.row_names), source, rows)
+    doubt_unused(source, "a square matrix", "where", "columns", "repeated", "row_names")
     table.require_calculated(cell for row in table.rows for cell in row)
     matrix, side, top = square_in(table, source.labelled)
     if side and top and table.rows[0][0] not in top:

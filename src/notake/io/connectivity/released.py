@@ -10,7 +10,9 @@ from notake.io.connectivity.links import Links, ReleaseSource, holds_table
 from notake.io.labels import as_label, check_labels, positions
 from notake.io.notes import note
 from notake.io.site_tables import label_column
+from notake.io.sources import TEXT_OPTIONS, doubt_unused
 from notake.io.tables import read_table
+from notake.io.totals import without_total_rows
 from notake.results import Array
 
 
@@ -36,6 +38,7 @@ def numbers_released(links: Links, source: ReleaseSource) -> Array:
 
 def _listed(source: ReleaseSource) -> tuple[list[str] | None, Array]:
     if not holds_table(source):
+        doubt_unused(source, "a vector", *TEXT_OPTIONS, "totals", "label", "column")
         stored = read_array(source, 1)
         if stored.values.ndim != 1:
             raise InputError("should be a vector, with a number for each site", file=source.file)
@@ -47,8 +50,13 @@ def _listed(source: ReleaseSource) -> tuple[list[str] | None, Array]:
         headings = ["site", "released"][-width:]
         table = replace(table, rows=[headings, *table.rows], lines=[0, *table.lines])
     if width == 1:
+        doubt_unused(source, "a table of one column", "label", "totals")
+        if source.column:
+            table.column(source.column)
         return None, table.numbers(table.use(0))
     label = label_column(table, source.label)
+    if source.totals:
+        table = without_total_rows(table, label, source.totals)
     others = [j for j, heading in enumerate(table.rows[0]) if heading and j != label]
     if not source.column and len(others) != 1:
         message = f"name the numbers released with `column`: {listing(table.rows[0])}"

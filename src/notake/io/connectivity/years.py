@@ -1,15 +1,17 @@
 """Connectivity that differs from year to year: from several files, or from one."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from notake.errors import InputError, listing, suggest
-from notake.io.arrays import Stored, read_array
+from notake.io.arrays import Dimension, Stored, read_array
 from notake.io.connectivity.direction import Rows, ends_in, words_in
 from notake.io.connectivity.links import MatrixSource, holds_table
 from notake.io.connectivity.reader import (
@@ -19,13 +21,24 @@ from notake.io.connectivity.reader import (
     read_connectivity,
     rearranged,
 )
+from notake.io.dates import looks_like_date
 from notake.io.labels import as_label, positions
-from notake.io.notes import note
-from notake.io.rasters import is_time
-from notake.io.tables import read_cells
+from notake.io.notes import doubt, note
+from notake.io.row_names import with_headings_aligned
+from notake.io.sources import doubt_unused
+from notake.io.tables import Table, read_cells
+from notake.io.times import (
+    EARLIEST_CALENDAR_YEAR,
+    Times,
+    axis_times,
+    column_times,
+    is_time,
+)
+from notake.io.where import level_labels, matching
 from notake.spec import OneOrMore, Spec, listed, validate
 
-_YEAR_WORDS = {"year", "yr", "time"}
+_YEAR_WORDS = {"year", "yr", "time", "date"}
+_MOST_NAMED = 8  # of more years, `notake check` shows the first two and the last
 
 
 class YearlySource(Spec):
@@ -73,6 +86,15 @@ def matrix_or_years(data: Any, info: ValidationInfo) -> Any:
 ConnectivitySource = Annotated[MatrixSource | YearlySource, BeforeValidator(matrix_or_years)]
 
 
+class _Layer(NamedTuple):
+    """One matrix of a file."""
+
+    file: Path
+    name: str
+    connectivity: Connectivity
+    year: int | None = None  # if it is dated. Layers that share one are parts of it
+
+
 def read_years(
     source: YearlySource, rows: Rows | None, options: Mapping[str, bool], *, listed_apart: bool
 ) -> Connectivity:
@@ -82,32 +104,62 @@ def read_years(
         options: those of `read_connectivity`.
         listed_apart: whether another file lists the sites, so that edge lists need not.
     """
-    found = [own for file in source.years for own in _in_file(file, source, rows, options)]
-    years = [own for _, _, own in found]
-    if not options["by_position"] or not all(own.complete for own in years):
+    found = [layer for file in source.years for layer in _in_file(file, source, rows, options)]
+    read = [layer.connectivity for layer in found]
+    if not options["by_position"] or not all(one.complete for one in read):
         labels = _common_labels(found, listed_apart)
-        matrices = [rearranged(own.matrix, positions(labels, own.labels)) for own in years]
+        matrices = [rearranged(one.matrix, positions(labels, one.labels)) for one in read]
     else:
-        labels, matrices = years[0].labels, [own.matrix for own in years]
-        for file, _, own in found:
-            if len(own.labels) != len(labels):
-                raise _other_sites(file, f"has {len(own.labels)} sites, not {len(labels)}")
+        labels, matrices = read[0].labels, [one.matrix for one in read]
+        for layer in found:
+            if (count := len(layer.connectivity.labels)) != len(labels):
+                raise _other_sites(layer.file, f"has {count} sites, not {len(labels)}")
+    names = [layer.name for layer in found]
+    if source.order != "mean":
+        names, matrices = _whole_years(found, matrices)
     use = {"cycle": "used in turn", "random": "drawn at random", "mean": "averaged"}[source.order]
-    note(found[0][0], f"{len(years)} year(s) ({listing(name for _, name, _ in found)}), {use}")
-    mean, complete = sum(matrices[1:], matrices[0]) / len(years), any(y.complete for y in years)
-    return Connectivity(labels, mean, complete, all(own.labelled for own in years), matrices)
+    shown = names if len(names) <= _MOST_NAMED else [*names[:2], "...", names[-1]]
+    note(found[0].file, f"{len(names)} year(s) ({', '.join(shown)}), {use}")
+    complete, labelled = any(one.complete for one in read), all(one.labelled for one in read)
+    return Connectivity(labels, _mean(matrices), complete, labelled, matrices)
 
 
-def _common_labels(
-    found: Sequence[tuple[Path, str, Connectivity]], listed_apart: bool
-) -> list[str]:
+def _mean(matrices: Sequence[Any]) -> Any:
+    return sum(matrices[1:], matrices[0]) / len(matrices)
+
+
+def _whole_years(layers: list[_Layer], matrices: list[Any]) -> tuple[list[str], list[Any]]:
+    """A name and a matrix for each year. Those of its months or days are averaged."""
+
+    def year_of(place: int) -> tuple[Path, int] | int:
+        layer = layers[place]
+        return place if layer.year is None else (layer.file, layer.year)
+
+    names, means = [], []
+    for _, group in groupby(range(len(layers)), year_of):
+        places = list(group)
+        first = layers[places[0]]
+        if len(places) > 1:
+            doubt(
+                first.file,
+                "has several matrices within one year, such as for its months, and each year "
+                "uses their mean; give one for each year, or use all alike with `order: mean`",
+            )
+        names.append(first.name if len(places) == 1 else f"year {first.year or 1}")
+        means.append(_mean([matrices[place] for place in places]))
+    return names, means
+
+
+def _common_labels(found: Sequence[_Layer], listed_apart: bool) -> list[str]:
     """An edge list may leave out a site that had no links in its year."""
-    _, name, base = max(found, key=lambda own: own[2].complete or len(own[2].labels) / 1e9)
+    complete = [layer for layer in found if layer.connectivity.complete]
+    fullest = complete[0] if complete else max(found, key=lambda one: len(one.connectivity.labels))
+    name, base = fullest.name, fullest.connectivity
     if listed_apart and not base.complete:
-        return list(dict.fromkeys(label for _, _, own in found for label in own.labels))
-    for file, _, own in found:
-        extra = np.array(own.labels)[positions(own.labels, base.labels) < 0]
-        lacking = np.array(base.labels)[(positions(base.labels, own.labels) < 0) & own.complete]
+        return list(dict.fromkeys(label for one in found for label in one.connectivity.labels))
+    for file, _, other, _ in found:
+        extra = np.array(other.labels)[positions(other.labels, base.labels) < 0]
+        lacking = np.array(base.labels)[(positions(base.labels, other.labels) < 0) & other.complete]
         problems = [f"has sites that {name} lacks ({listing(extra)})"] * bool(len(extra))
         problems += [f"lacks sites that {name} has ({listing(lacking)})"] * bool(len(lacking))
         if problems:
@@ -123,34 +175,72 @@ def _other_sites(file: Path, problem: str, remedy: str = "") -> InputError:
 
 def _in_file(
     file: MatrixSource, source: YearlySource, rows: Rows | None, options: Mapping[str, bool]
-) -> Iterator[tuple[Path, str, Connectivity]]:
-    """Each year in one file: its path, a name for the year, and its connectivity."""
+) -> Iterator[_Layer]:
+    """The matrices of one file, from the earliest to the latest."""
     path, alone = file.file, len(source.years) == 1
     if not holds_table(file):
         if (stored := read_array(file, 3, 2)).values.ndim == 3:
-            for name, layer in _layers(stored, source.along, path):
-                links = links_of_array(layer, file.rows or rows, options["by_position"], path)
+            for name, year, layer in _layers(stored, source.along, path):
+                links = links_of_array(layer, file, file.rows or rows, options["by_position"])
                 zero = options["zero_missing"], options["zero_negative"]
-                yield path, name, checked_links(links, file, *zero)
+                yield _Layer(path, name, checked_links(links, file, *zero), year)
             return
+        doubt_unused(source, "a file with one matrix", "along", file=path)
     elif alone or source.along:
         table = read_cells(path, file)
-        named = [
-            own for own in table.rows[0] if own.lower() in _YEAR_WORDS and own not in file.where
-        ]
+        single = [name for name, wanted in file.where.items() if isinstance(wanted, str)]
+        named = [h for h in table.rows[0] if h.lower() in _YEAR_WORDS and h not in single]
         for column in [source.along] if source.along else named[:1]:
-            years = dict.fromkeys(map(as_label, table.cells(table.column(column))))
-            if "" in years:
-                raise InputError(f"has an edge without a {column}; fill it in", file=path)
-            for year in sorted(years, key=lambda own: (table.parse(own) or 0, own)):
-                one = file.model_copy(update={"where": file.where | {column: year}})
-                yield path, f"{column} {year}", read_connectivity(one, rows, **options)
+            table = with_headings_aligned(table, file.row_names)
+            table = table.keeping(matching(table, file.where, "edge"))
+            for label, year in _years_in(table, column):
+                one = file.model_copy(update={"where": file.where | {column: label}})
+                connectivity = read_connectivity(one, rows, **options)
+                yield _Layer(path, f"{column} {label}", connectivity, year)
             return
-    yield path, path.name, read_connectivity(file, rows, **options)
+    yield _Layer(path, path.name, read_connectivity(file, rows, **options))
 
 
-def _layers(stored: Stored, along: str | None, path: Path) -> Iterator[tuple[str, Stored]]:
-    """The matrix of each year, in the order of the file."""
+def _years_in(table: Table, name: str) -> list[tuple[str, int | None]]:
+    """The distinct labels in an edge list's column of years, in order, each with its year."""
+    column = table.column(name)
+    rows_of = {as_label(cell): row for row, cell in enumerate(table.cells(column), start=1)}
+    if "" in rows_of:
+        raise InputError(f"has an edge without a {name}; fill it in", file=table.path)
+    labels = list(rows_of)
+    try:
+        times = column_times(table.part([0, *rows_of.values()]), column)
+    except InputError:
+        if all(map(looks_like_date, labels)):
+            raise
+        return [(label, None) for label in sorted(labels)]  # names, such as wet and dry
+    if times.unit == "month":
+        times = times.as_months()
+    return [(labels[place], year) for place, year in _in_order(times)]
+
+
+def _in_order(times: Times) -> list[tuple[int, int | None]]:
+    """The positions of rising times, each with its year if the times say which that is."""
+    in_years = times.unit == "year" or times.values.min() > EARLIEST_CALENDAR_YEAR
+    order = np.argsort(times.values, kind="stable").tolist()
+    return [(place, math.floor(times.values[place]) if in_years else None) for place in order]
+
+
+def _times_along(axis: Dimension, timed: bool, path: Path) -> Times | None:
+    """None if the layers are merely numbered or named."""
+    try:
+        times = axis_times(axis, path)
+    except InputError:
+        if "since" in str(axis.attributes.get("units")):
+            raise
+        return None
+    return times if timed or times.values.min() > EARLIEST_CALENDAR_YEAR else None
+
+
+def _layers(
+    stored: Stored, along: str | None, path: Path
+) -> Iterator[tuple[str, int | None, Stored]]:
+    """The name, the year and the matrix of each layer: by time, or else as in the file."""
     names, shape = [axis.name for axis in stored.axes], stored.values.shape
     if along and along not in names:
         remedy = suggest(along, filter(None, names))
@@ -167,7 +257,11 @@ def _layers(stored: Stored, along: str | None, path: Path) -> Iterator[tuple[str
             "the years; name it with `along`, or give a file for each year",
             file=path,
         )
-    years, others = stored.axes[axis].values, stored.axes[:axis] + stored.axes[axis + 1 :]
-    for k, values in enumerate(np.moveaxis(stored.values, axis, 0)):
-        name = f"{names[axis] or 'layer'} {k + 1 if years is None else as_label(years[k])}"
-        yield name, replace(stored, values=values, axes=others)
+    years, others = stored.axes[axis], stored.axes[:axis] + stored.axes[axis + 1 :]
+    times = _times_along(years, timed[axis], path)
+    labels = level_labels(years.values, shape[axis])
+    if times and times.dated:
+        labels = [f"{time:.8g}" for time in times.values]
+    for place, year in _in_order(times) if times else dict.fromkeys(range(shape[axis])).items():
+        layer = replace(stored, values=stored.values.take(place, axis), axes=others)
+        yield f"{names[axis] or 'layer'} {labels[place]}", year, layer

@@ -7,17 +7,28 @@ from pathlib import Path
 import numpy as np
 
 from notake.errors import InputError, listing
-from notake.io.arrays import Stored, holds_arrays, read_array
+from notake.io.arrays import (
+    Dimension,
+    Stored,
+    holds_arrays,
+    level_remedy,
+    read_array,
+    refuse_depths,
+)
 from notake.io.labels import as_label, check_labels, positions
-from notake.io.maps import Map, MapSource, years_of
+from notake.io.maps import Map, MapSource
+from notake.io.missing import doubt_codes, without_code
 from notake.io.notes import doubt, note
-from notake.io.rasters import Raster, RasterSource, is_time, read_layers, read_raster
+from notake.io.rasters import Raster, RasterSource, read_layers, read_raster
 from notake.io.regridding import values_at_points, values_on_cells
+from notake.io.series import dated_rows
 from notake.io.site_tables import label_column
-from notake.io.sources import ArraySource, remembered
-from notake.io.tables import read_table
+from notake.io.sources import doubt_unused, remembered
+from notake.io.tables import read_all_rows
+from notake.io.times import axis_times, column_times, is_time, rising_order
 from notake.io.totals import without_total_rows
-from notake.results import Array
+from notake.io.where import chosen_rows
+from notake.results import Array, Indices
 from notake.seascapes.places.masks import MaskSource, read_masks
 from notake.seascapes.places.network import Network, NetworkFiles, read_network
 from notake.seascapes.places.site_values import patch_means
@@ -43,11 +54,15 @@ def map_on_sites(source: MapSource, files: NetworkFiles, masks: MaskSource | Non
             message = "names a column, but there is no site table; add seascape.table, or a `file`"
             raise InputError(message, key="column")
         table = network.table.table
-        return Map(patch_means(files, table.numbers(table.column(source.column or ""))))
+        column = table.column(source.column or "")
+        values = without_code(table.numbers(column), source.nodata)
+        doubt_codes(values, source.nodata, source.quantity, table.path)
+        return Map(patch_means(files, values), heading=table.rows[0][column])
     if source.column or not (holds_arrays(file) or file.suffix.lower() in (".tif", ".tiff")):
         return _from_table(source, file, network)
     if holds_arrays(file):
-        stored = read_array(ArraySource(file=file, variable=source.variable), 1, 2, 3)
+        stored = read_array(source.array(), 1, 2, 3)
+        refuse_depths(stored, file)
         if stored.values.ndim - sum(map(is_time, stored.axes)) == 1:
             return _from_vectors(stored, source, file, files)
     raster = _raster(source)
@@ -91,30 +106,31 @@ def completed(
             row[gap] = row[~gap][KDTree(points[~gap]).query(points[gap])[1]]
     elif len(lacking):
         values[gaps] = source.fill
-    name, times = source.column or source.variable or "a map", found.times
-    span = "" if times is None else f", at {len(times)} times from {times[0]:g} to {times[-1]:g}"
+    name = source.column or source.variable or "a map"
+    span = "" if found.times is None else f", at {found.times.describe()}"
     filled = f"; {len(lacking):,} places filled with {source.fill}" if len(lacking) else ""
     note(file, f"{name}: values from {values.min():.4g} to {values.max():.4g}{span}{filled}")
     return replace(found, values=values.reshape(found.values.shape))
 
 
 def _raster(source: MapSource) -> Raster:
-    return read_layers(RasterSource(**source.model_dump(include=set(RasterSource.model_fields))))
+    raster = read_layers(RasterSource(**source.model_dump(include=set(RasterSource.model_fields))))
+    source.doubt_unused_by_array([raster.time] if raster.time else [])
+    doubt_codes(raster.values, source.nodata, source.quantity, raster.file)
+    return raster
 
 
 def _timed(values: Array, raster: Raster, file: Path) -> Map:
-    return (
-        Map(values)
-        if raster.time is None
-        else _in_order(values, *years_of(raster.time, file), file)
-    )
+    return _along(values, raster.time, raster.units, file)
 
 
-def _in_order(values: Array, times: Array, dated: bool, file: Path) -> Map:
-    order = np.argsort(times)
-    if (np.diff(times[order]) == 0).any():
-        raise InputError("lists a time twice; keep one of each", file=file)
-    return Map(values[order], times[order], dated)
+def _along(values: Array, time: Dimension | None, units: str, file: Path) -> Map:
+    """A map whose first axis, if there is a `time`, is put in rising order."""
+    if time is None:
+        return Map(values, units=units)
+    times = axis_times(time, file)
+    order = rising_order(times, file)
+    return Map(values[order], times.part(order), units)
 
 
 def _from_vectors(stored: Stored, source: MapSource, file: Path, files: NetworkFiles) -> Map:
@@ -122,37 +138,49 @@ def _from_vectors(stored: Stored, source: MapSource, file: Path, files: NetworkF
     network = read_network(files)
     (along,) = (i for i, axis in enumerate(stored.axes) if not is_time(axis))
     values, axis = np.moveaxis(stored.values, along, 0).astype(float), stored.axes[along]
-    if source.nodata is not None:
-        values[np.isclose(values, source.nodata, rtol=1e-6, atol=0)] = np.nan
+    source.doubt_unused_by_array(stored.axes, "band", "bounds", "crs")
+    values = without_code(values, source.nodata, stored.packing)
     values = network.joined(values, axis, stored.auxiliary, "values", file).T
-    if values.ndim == 1:
-        return Map(values)
-    return _in_order(values, *years_of(stored.axes[1 - along], file), file)
+    doubt_codes(values, source.nodata, source.quantity, file)
+    if values.ndim > 2:
+        other = 1 if along == 0 else 0
+        remedy = level_remedy(stored.axes[other], stored.values.shape[other])
+        raise InputError(f"has two axes of time: {remedy}", file=file)
+    return _along(values, stored.axes[1 - along] if values.ndim == 2 else None, stored.units, file)
 
 
 def _from_table(source: MapSource, file: Path, network: Network) -> Map:
-    table = read_table(file, source)
+    doubt_unused(source, "a table", "band", "bounds", "crs")
+    table = read_all_rows(file, source)
     if source.column is None:
         message = f"is required, since {file.name} is a table; choose from {listing(table.rows[0])}"
         raise InputError(message, key="column")
-    label = label_column(table, source.label)
-    table = without_total_rows(table, label, source.totals)
-    values = np.append(table.numbers(table.column(source.column)), np.nan)
-    if source.nodata is not None:
-        values[values == source.nodata] = np.nan
+    label, column, units = label_column(table, source.label), table.column(source.column), ""
+    if source.time:
+        table, stated = dated_rows(table, table.column(source.time), source.totals)
+        units = stated[column]
+    table = chosen_rows(without_total_rows(table, label, source.totals), source.where)
+    values = np.append(without_code(table.numbers(column), source.nodata), np.nan)
     labels = list(map(as_label, table.cells(label)))
     strays = [a for a, i in zip(labels, positions(labels, network.labels), strict=True) if i < 0]
     if strays and (positions(network.labels, labels) < 0).any():
         doubt(file, f"lacks some sites, and has others ({listing(strays)}); check their spelling")
-    years = table.numbers(table.column(source.time)) if source.time else np.zeros(len(labels))
-    if not np.isfinite(years).all():
-        row = int(np.argmin(np.isfinite(years))) + 1
-        raise table.error(row, table.column(source.time or ""), "has no time; fill it in")
-    layers = []
-    for year in (times := np.unique(years)):
-        rows = np.flatnonzero(years == year)
-        own = [labels[row] for row in rows]
-        remedy = "keep one row for each site, or name the column of years with `time`"
-        check_labels(own, "its labels", file, remedy)
-        layers.append(values[np.append(rows, -1)[positions(network.labels, own)]])
-    return Map(np.array(layers), times) if source.time else Map(layers[0])
+
+    def by_site(rows: Indices) -> Array:
+        named = [labels[row] for row in rows]
+        remedy = (
+            "keep one row for each site, name the column of years with `time`, or choose one "
+            "species or depth with `where: {column: value}`"
+        )
+        check_labels(named, "its labels", file, remedy)
+        return values[np.append(rows, -1)[positions(network.labels, named)]]
+
+    if source.time and labels:
+        times = column_times(table, table.column(source.time), source.day_first)
+        distinct, first_rows = np.unique(times.values, return_index=True)
+        layers = [by_site(np.flatnonzero(times.values == time)) for time in distinct]
+        found = Map(np.array(layers), times.part(first_rows))
+    else:
+        found = Map(by_site(np.arange(len(labels))))
+    doubt_codes(found.values, source.nodata, source.quantity, file)
+    return replace(found, units=units, heading=table.rows[0][column])

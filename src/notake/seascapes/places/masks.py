@@ -10,10 +10,11 @@ from notake.io.arrays import holds_arrays, read_array
 from notake.io.frames import Frame
 from notake.io.gis import LONGITUDE_LATITUDE, reprojected
 from notake.io.labels import as_label, positions
+from notake.io.missing import without_code
 from notake.io.notes import note
 from notake.io.rasters import RasterSource, read_raster
 from notake.io.regridding import same_cells
-from notake.io.sources import remembered
+from notake.io.sources import doubt_unused, remembered
 from notake.results import Array
 from notake.seascapes.places.cover import doubt_background, read_habitat
 from notake.seascapes.places.network import Network, NetworkFiles, read_network
@@ -70,7 +71,8 @@ def _members(source: MaskSource, network: Network) -> "csr_array":
     shape, count = base.values.shape, len(network.labels)
     stored = read_array(source, 2) if holds_arrays(source.file) else None
     if stored and stored.values.ndim == 3:
-        stack = stored.values
+        doubt_unused(source, "a stack of masks", "band", "bounds", "crs")
+        stack = without_code(stored.values, source.nodata, stored.packing)
         stack = np.moveaxis(stack, 2, 0) if stack.shape[1:] != shape else stack
         if stack.shape[1:] != shape:
             raise InputError(
