@@ -56,6 +56,7 @@ class Checker:
         self._check_names()
         self._check_one_kind()
         self._check_classes()
+        self._check_species()
         for key, expression in file.expressions():
             uses = self._uses_at(key, expression)
             part = key.rpartition(".")[2] if key.startswith("states.") else ""
@@ -139,6 +140,20 @@ class Checker:
                     self.check_class(over)
                 if len(set(state.over)) < len(state.over):
                     raise InputError("lists a class twice; keep one")
+
+    def _check_species(self) -> None:
+        """Classes may depend on parameters, so those named here are checked with each study."""
+        states = self.file.states
+        for name, members in self.file.species.items():
+            with located(key=f"species.{name}"):
+                named = [member.partition("[")[0] for member in members]
+                for state in named:
+                    if state not in states:
+                        raise InputError(f"unknown state '{state}'; {suggest(state, states)}")
+                if "+" in name or "[" in name:
+                    raise InputError("a species' name cannot hold + or [; rename it")
+                if name in states and name not in named:
+                    raise InputError("is the name of a state outside this species; rename one")
 
     def check_class(self, name: str) -> None:
         if name not in (classes := self.file.classes):

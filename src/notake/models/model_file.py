@@ -93,6 +93,9 @@ class ModelFile(Spec):
     """Named parts of the equations, in any order."""
     states: dict[str, State] = Field({}, max_length=limits.STATES)
     """The densities that change over time."""
+    species: dict[str, Annotated[list[str], Field(min_length=1), OneOrMore]] = {}
+    """Species by name, each with its states or classes, as in `{grouper: [f, m]}`. The species of
+    any other states are read from the equations."""
     outputs: dict[str, Output] = {}
     """Quantities to report. They may use one another."""
     fleets: dict[str, Any] = {}

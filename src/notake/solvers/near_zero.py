@@ -24,15 +24,25 @@ _RARE = (1e-40, 1e-80, 1e-120)
 _ABSENT = 1e-250
 _LEAST_SHARE = 1e-100  # of the largest cell, that a cell of a rare population may hold
 _MOST_ITERATIONS = 60
-_SEASONS = 24  # times in a period at which the equations are tried: twice a month, for a year
+_SEASONS = 24  # even spans into which a period is cut besides: two a month, for a year
+_BRIEFEST = 1e-12  # of a period: a shorter span is one jump found twice
 
 
 def seasons(dynamics: Dynamics) -> list[float]:
-    """Times spread over the period of forcing, since a term such as births may be off at time 0."""
-    if not dynamics.period:
+    """Times in a period of the forcing at which every term shows, however briefly it is on.
+
+    They are each year of a yearly model. With rates, they are the middle of each span between
+    jumps, and each time at which a pulse may peak.
+    """
+    period, schedule = dynamics.period, dynamics.schedule
+    if not period or not schedule:
         return [0.0]
-    times = (np.arange(_SEASONS) + 0.5) / _SEASONS * dynamics.period
-    return list(np.unique(np.floor(times) if dynamics.yearly else times).tolist())
+    if dynamics.yearly:
+        return np.arange(period).tolist()
+    stops = schedule.stops(0, period, np.zeros((len(dynamics.names), dynamics.structure.cells)))
+    edges = np.union1d(np.linspace(0, period, _SEASONS + 1), [time for time, _ in stops])
+    middles = (edges[1:] + edges[:-1])[np.diff(edges) > _BRIEFEST * period] / 2
+    return sorted([*middles.tolist(), *(time for time, jumps in stops if not jumps)])
 
 
 def is_linear_when_rare(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> bool:
@@ -61,7 +71,7 @@ def growth_rate(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> fl
     """
     if is_linear_when_rare(dynamics, residents, rare):
         traces = np.full((len(rare), 1), 1e-100)
-        jacobian = _jacobian_with(dynamics, residents, rare, traces)
+        jacobian = jacobian_when_rare(dynamics, residents, rare, traces)
         rate = leading_eigenvalue(jacobian).real
     elif unbounded := unbounded_growth(dynamics, residents, rare):
         return unbounded
@@ -72,7 +82,7 @@ def growth_rate(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> fl
 
 def unbounded_growth(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> float:
     """Plus or minus infinity if the growth rate goes there as the rows get rarer, or else 0."""
-    jacobians = [_jacobian_with(dynamics, residents, rare, np.array(level)) for level in _RARE]
+    jacobians = [jacobian_when_rare(dynamics, residents, rare, np.array(level)) for level in _RARE]
     if np.allclose(jacobians[1].values, jacobians[2].values, rtol=1e-9, atol=1e-20):
         return 0.0
     rates = [leading_eigenvalue(jacobian).real for jacobian in jacobians]
@@ -88,10 +98,11 @@ def _with(residents: Array, rare: Sequence[int], traces: Array) -> Array:
     return y
 
 
-def _jacobian_with(
-    dynamics: Dynamics, residents: Array, rare: Sequence[int], traces: Array
+def jacobian_when_rare(
+    dynamics: Dynamics, residents: Array, rare: Sequence[int], traces: Array, time: float = 0.0
 ) -> Jacobian:
-    return dynamics.jacobian(_with(residents, rare, traces)).restricted(rare)
+    """The Jacobian of the rows `rare`, at the densities `traces` among the `residents`."""
+    return dynamics.jacobian(_with(residents, rare, traces), time).restricted(rare)
 
 
 def _at_stable_composition(
@@ -105,7 +116,7 @@ def _at_stable_composition(
     """
     u, last = np.ones((len(rare), residents.shape[1])), np.inf
     for _ in range(_MOST_ITERATIONS):
-        jacobian = _jacobian_with(dynamics, residents, rare, _RARE[1] * u)
+        jacobian = jacobian_when_rare(dynamics, residents, rare, _RARE[1] * u)
         rate, speed = leading_eigenvalue(jacobian).real, jacobian.speed
         if abs(rate - last) <= 1e-10 * speed:
             return rate, jacobian

@@ -45,7 +45,8 @@ class EquationsAdapter(ModelAdapter):
 
     def states(self, problem: Problem) -> list[str]:
         system = problem.system
-        return Community(system).labels() if system.rows.classes else list(system.states)
+        labels = Community(system).labels() if system.rows.classes else system.states
+        return labels[: system.rows.fleet_rows.start]
 
     def species(self, problem: Problem, names: Sequence[str]) -> Species:
         system = problem.system
@@ -53,9 +54,8 @@ class EquationsAdapter(ModelAdapter):
             groups = [invader_states(system, [name]) for name in names]
         else:
             community = Community(system)
-            groups = [
-                g for g in community.living() if system.initial[g].any() or community.can_grow(g)
-            ]
+            rare = filter(community.can_vanish, map(community.rare_with, community.species()))
+            groups = [g for g in rare if system.initial[g].any() or community.can_grow(g)]
         if not groups:
             raise InputError("no species can be lost, as every state is supplied from outside")
         return {species_name(system, group): group for group in groups}

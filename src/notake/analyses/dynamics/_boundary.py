@@ -27,7 +27,7 @@ def leading_rate(system: System, y: Array, species: list[list[int]] | None = Non
     species' growth rate when rare. It may be infinite, or NaN if unknown.
     """
     present, dynamics = np.flatnonzero(y.any(axis=1)).tolist(), system.dynamics
-    groups = [g for g in species or Community(system).species() if not y[g].any()]
+    groups = [g for g in species or Community(system).inferred if not y[g].any()]
     groups += [[row] for row in set(range(len(y))).difference(present, *groups)]
     try:
         rates = [growth_rate(dynamics, y, group) for group in groups]
@@ -48,7 +48,7 @@ def reclassified(problem: Problem, vary: str, branch: ClassifiedBranch) -> Class
     system, y = at(branch.points[len(branch.points) // 2])
     if not is_singular(system, y):
         return branch
-    species = Community(system).species()
+    species = Community(system).inferred
     leading = np.array([leading_rate(*at(point), species) for point in branch.points])
     # A crossing of the plain Jacobian's eigenvalues means nothing here, unless growth is 0 too.
     size = np.abs(leading[np.isfinite(leading)]).max(initial=0.0)

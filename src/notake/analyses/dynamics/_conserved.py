@@ -14,7 +14,7 @@ def pools(system: System, level: LevelSet | None) -> list[int]:
     """The states that hold part of a conserved total and are no species: free space, nutrient."""
     if level is None or not level.totals:
         return []
-    living = {state for species in Community(system).species() for state in species}
+    living = {state for species in Community(system).inferred for state in species}
     holding = np.flatnonzero(level.weights_by_cell().any(axis=(0, 1))).tolist()
     return [state for state in holding if state not in living]
 

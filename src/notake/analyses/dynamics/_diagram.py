@@ -63,7 +63,7 @@ def explore_or_follow(
     system = _system_inside(problem, vary, between)
     try:
         many = system.shape[0] > _MOST_SPECIES
-        if many and (count := len(Community(system).species())) > _MOST_SPECIES:
+        if many and (count := len(Community(system).inferred)) > _MOST_SPECIES:
             raise TooManyError(f"{count} species can be combined in too many ways")
         return _explore(problem, system, vary, between, step, slices, starts), ""
     except TooManyError as error:
@@ -219,7 +219,7 @@ def _slices(curve: EquilibriumCurve, count: int) -> list[float]:
 def _initial_states(system: System) -> Iterator[Array]:
     """The initial state, a far denser and a far sparser one, and the first less some species."""
     yield from (factor * system.initial for factor in (1, 30, 1e-3))
-    species = Community(system).species()
+    species = Community(system).inferred
     few = len(species) <= _MOST_SPECIES_COMBINED
     for count in range(1, len(species) + 1) if few else (1, len(species)):
         for absent in combinations(species, count):

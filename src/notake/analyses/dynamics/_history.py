@@ -97,7 +97,7 @@ def missing_species(system: System, start: Array, floors: Array) -> list[str]:
                 else "absent at establishment, so it can never recover"
             )
             name = species_name(system, species)
-            first = name.split("+")[0]
+            first = system.rows.name_of(species).split("+")[0]
             warnings.append(
                 f"{name} is {fate}; give it a least density with `floor`, as in analysis.floor: "
                 f"{{{repr(first) if '[' in first else first}: 0.001}}"

@@ -19,16 +19,15 @@ from notake.systems.system import System
 
 
 def invader_states(system: System, names: Sequence[str]) -> list[int]:
-    """The named states, and the other stages of their species."""
-    named = [row for name in names for row in system.rows.of(name)]
+    """The rows that are rare when the named states, classes or species are."""
     community = Community(system)
-    states = {*named}.union(*map(community.species_of, named))
-    if fed := states - {*community.closed_part(states)}:
+    rows = community.rare_with(community.named(names))
+    if fed := {*rows} - {*community.closed_part(rows)}:
         raise InputError(
             f"{listing(system.rows.name_of(sorted(fed)).split('+'))} is supplied even when "
             "absent, so it is never rare; set its inflow to 0, or list the states that supply it"
         )
-    return sorted(states)
+    return rows
 
 
 def growth_when_rare(

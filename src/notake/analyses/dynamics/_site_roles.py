@@ -24,7 +24,7 @@ def site_variables(system: System, y: Array) -> dict[str, Variable]:
         released = released.reshape(-1, system.seascape.cells)
         for state, name in enumerate(system.rows.states):
             rows = system.rows.of(name)
-            closed = community.species_of(rows[0])
+            closed = community.closed_part(community.rare_with(community.species_of(rows[0])))
             if not closed or {*rows} <= {*closed}:  # else its classes are species of their own
                 roles[:, state] = _roles(system, y, released, closed or rows, bool(closed))
     return role_variables(roles, ("state", "site"))

@@ -1,259 +1,252 @@
-"""Which states make up a species, read from the equations.
+"""Which states make up a species. Every analysis asks here.
 
-A species is a least set of states that feed one another, and that stay absent once they all are.
-Such sets that cannot do without one another, as females and males cannot, are one species.
-Classes that individuals move through, or that feed one another, count as one state here.
+A model may declare its species. Otherwise:
+
+1. A species starts as a least set of states that stay absent once they all are.
+2. It takes in the states that only it supplies and that fade without it, if it needs them in order
+   to grow or they bear on its growth when rare. Males and lags do; detritus does not.
+3. Two that cannot do without each other are one, if they are born together as two sexes are.
+4. Other classes of the same state belong to it, unless they are a pool such as free space.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
+import sympy
 
+from notake.analyses.dynamics._effects import RARE, Effects
+from notake.analyses.dynamics._supply import Rows, Supply
+from notake.errors import InputError, located, suggest
+from notake.models.symbolic import parts_in
 from notake.results import Array, Indices
-from notake.solvers.dynamics import Dynamics
-from notake.solvers.near_zero import seasons
 from notake.solvers.scales import state_scales
 from notake.systems.system import System
 
-# A term such as max(0, 1 - n / K) hides a link at some densities, so several are tried.
-_PROBE_SCALES = (1e-6, 1e-2, 1.0, 1e2, 1e6)
-_RARE = 1e-6  # the density of a rare species, as a share of its usual one
-_MIXES = 24  # random communities in which the rates are tried
-
 
 class Community:
-    """The species of a system, found by evaluating its rates with some states left out.
-
-    Its methods take and return rows of the system. Inside, it works on "parts": sets of rows, such
-    as the ages of one stock, that count as one state.
-    """
+    """The species of a system. Its methods take and return rows of the system."""
 
     def __init__(self, system: System) -> None:
-        self._system, self._dynamics = system, system.dynamics
-        peaks = system.initial.max(axis=1, keepdims=True)
-        uneven = np.random.default_rng(0).uniform(0.5, 1, system.shape)
-        scales = np.array(_PROBE_SCALES)[:, None, None]
-        self._probes = scales * np.where(peaks > 0, peaks, 1) * uneven
-        self._part_of = _chains(system)
-        self._species: dict[int, list[int]] = {}
-        self._lost: dict[tuple[int, ...], set[int]] = {}
-        self._inflows: dict[bytes, Array] = {}
-        feeds = self._feeders()
-        owners = np.array(system.rows.owners)[np.unique(self._part_of, return_index=True)[1]]
-        if (kin := feeds & (owners[:, None] == owners)).any():
-            joined = _closure(kin | kin.T).argmax(axis=1)
-            self._part_of = np.unique(joined, return_inverse=True)[1][self._part_of]
-            self._inflows.clear()
-            feeds = self._feeders()
-        reach = _closure(feeds)
-        self._feed_each_other = reach & reach.T
+        self._system, self._rows = system, system.rows
+        self._supply, self._effects = Supply(system), Effects(system)
+        self._declared = declared_species(system)
 
-    @property
-    def parts(self) -> Indices:
-        """A number for each row, shared by the classes that count as one state."""
-        return self._part_of
+    def species(self) -> list[Rows]:
+        """The rows of each species: those declared, and those inferred among the other states."""
+        taken = _union(self._declared.values())
+        rests = [sorted({*group} - {*taken}) for group in self.inferred]
+        others = [rows for rows in rests if rows and self.can_vanish(rows)]
+        living = [rows for rows in others if rows[0] not in self._rows.fleet_rows]
+        return sorted([*self._declared.values(), *living])
 
-    @property
-    def _count(self) -> int:
-        return int(self._part_of.max()) + 1
+    def species_of(self, row: int) -> Rows:
+        """The species that holds this row. There is none for free space, or an open population."""
+        return _holder(self.species(), row)
 
-    def _among(self, parts: Iterable[int]) -> NDArray[np.bool_]:
-        """For each row, whether it belongs to one of these parts."""
-        chosen = np.zeros(len(self._part_of), bool)
-        chosen[list(parts)] = True
-        return chosen[self._part_of]
+    def named(self, names: Iterable[str]) -> Rows:
+        """The rows of the species that these states, classes or declared species belong to.
 
-    def _rows(self, parts: Iterable[int]) -> list[int]:
-        return self._among(parts).nonzero()[0].tolist()
+        A class that can be absent by itself, as the infected can, stands for itself.
+        """
+        rows = _union(self._declared.get(name) or self._rows_of(name) for name in names)
+        kinds = [*self._declared.values(), *self._undeclared(self._populations), *self.species()]
+        return _union([rows, *(_holder(kinds, row) for row in rows)])
 
-    def _parts(self, rows: Iterable[int]) -> list[int]:
-        return sorted({int(self._part_of[row]) for row in rows})
+    def rare_with(self, rows: Rows) -> Rows:
+        """These rows, and any that a declaration left out though they are rare along with them."""
+        needed = _union(group for group in self._populations if {*group} & {*rows})
+        apart = [group for group in self.species() if not {*group} & {*rows}]
+        return _union([rows, {*needed}.difference(*filter(self.can_vanish, apart))])
 
-    def _inflow(self, absent: Iterable[int]) -> Array:
-        """For each probe and part, the greatest rate of change while some parts are absent."""
-        kept = ~self._among(absent)[:, None]
-        if (key := kept.tobytes()) not in self._inflows:
-            self._inflows[key] = self._greatest(_mean_rates(self._dynamics, self._probes * kept))
-        return self._inflows[key]
+    def closed_part(self, rows: Iterable[int]) -> Rows:
+        """The largest subset of these rows that nothing else feeds once they are all absent."""
+        return self._supply.closed_part(rows)
 
-    def _greatest(self, rates: Array) -> Array:
-        """From (probe, row, cell) to (probe, part)."""
-        by_row = rates.max(axis=2)
-        if not np.isfinite(by_row).all():
-            by_row = np.nan_to_num(rates).max(axis=2)
-        greatest = np.full((self._count, len(rates)), -np.inf)
-        np.maximum.at(greatest, self._part_of, by_row.T)
-        return greatest.T
+    def can_vanish(self, rows: Rows) -> bool:
+        """Whether the rows stay absent once they all are."""
+        return self.closed_part(rows) == rows
 
-    def _feeders(self) -> NDArray[np.bool_]:
-        """Entry [i, j]: whether part j adds to part i while that is absent."""
-        feeds = np.zeros((self._count, self._count), bool)
-        for part in range(self._count):
-            if (full := self._inflow([part])[:, part]).any():
-                for other in range(self._count):
-                    feeds[part, other] = (self._inflow([part, other])[:, part] < full).any()
-        return feeds
+    def can_grow(self, species: Rows) -> bool:
+        """False for a species that only ever declines, as one that a model leaves out does."""
+        return self._effects.can_grow(species, self._parts_beside(species))
 
-    def _closed(self, parts: Iterable[int]) -> list[int]:
-        closed = sorted(parts)
-        while True:
-            fed = np.asarray(self._inflow(closed).max(axis=0) > 0)
-            if not fed[closed].any():
-                return closed
-            closed = [part for part in closed if not fed[part]]
+    def supporters(self, species: Rows) -> set[int]:
+        """The states that add to the species' growth, as food does, or to a supporter's."""
+        found, waiting = set(species), [species]
+        while waiting:
+            helped = waiting.pop()
+            for helper in self._effects.helpers(helped, self._parts_beside(helped)):
+                if helper[0] not in found:
+                    waiting.append(_holder(self.inferred, helper[0]) or helper)
+                    found.update(waiting[-1])
+        return found - set(species)
 
     def labels(self) -> list[str]:
         """For each row, the name of its state; or of its class, where classes are species apart."""
-        names = [self._system.rows.name_of(self._rows([part])) for part in range(self._count)]
-        return [names[part] for part in self._part_of]
+        labels = list(self._rows.names)
+        for part in self._by_state([*self._parts, *self._declared.values()]):
+            name = self._rows.name_of(part)
+            for row in part:
+                labels[row] = name
+        return labels
 
-    def closed_part(self, states: Iterable[int]) -> list[int]:
-        """The largest subset of these rows that nothing else feeds once they are all absent."""
-        return self._rows(self._closed(self._parts(states)))
-
-    def species_of(self, state: int) -> list[int]:
-        """The rows of the species to which this row belongs.
-
-        It is empty if the row is supplied from outside, or by states that it does not feed.
-        """
-        return self._rows(self._species_of(int(self._part_of[state])))
-
-    def _species_of(self, part: int) -> list[int]:
-        group = self._stages_of(part)
-        lost = self._lost_without(group) if group else set()
-        mates = [
-            other
-            for other in lost - {*group}
-            if self._stages_of(other) and part in self._lost_without([other])
-        ]
-        return sorted({*group, *mates})
-
-    def _lost_without(self, parts: list[int]) -> set[int]:
-        """These parts, and those that are left with losses alone once they are gone."""
-        if (key := tuple(parts)) not in self._lost:
-            lost = set(parts)
-            while len(lost) < self._count:
-                rates = self._unfished_rates(lost)
-                declines = (rates <= 0).all(axis=0) & (rates < self._all_present).any(axis=0)
-                if not (more := {*np.flatnonzero(declines).tolist()} - lost):
-                    break
-                lost |= more
-            self._lost[key] = lost
-        return self._lost[key]
+    @property
+    def parts(self) -> Indices:
+        """A number for each row, shared by the classes of a state that rise and fall together."""
+        numbers = np.empty(self._system.shape[0], int)
+        for number, part in enumerate(self._parts):
+            numbers[part] = number
+        return numbers
 
     @cached_property
-    def _all_present(self) -> Array:
-        return self._unfished_rates(())
-
-    def _unfished_rates(self, absent: Iterable[int]) -> Array:
-        """For each of many even states, and each part, its greatest rate of change."""
-        kept = ~self._among(absent)[:, None]
-        even = (self._mixes * kept).repeat(self._system.shape[1], axis=2)
-        return self._greatest(_mean_rates(self._unfished, even))
-
-    @cached_property
-    def _mixes(self) -> Array:
-        """States in some of which each part is rare beside any other, so that its gains show."""
-        spread = 10 ** np.random.default_rng(0).uniform(-4, 4, (_MIXES, self._count))
-        return self._probes[np.arange(_MIXES) % 3, :, :1] * spread[:, self._part_of, None]
-
-    def _stages_of(self, part: int) -> list[int]:
-        if part not in self._species:
-            group = self._closed(np.flatnonzero(self._feed_each_other[part]).tolist())
-            for other in list(group) if part in group else ():
-                if part in (smaller := self._closed(set(group) - {other})):
-                    group = smaller
-            self._species[part] = group if part in group else []
-        return self._species[part]
-
-    def species(self) -> list[list[int]]:
-        """The rows of each species."""
-        groups = dict.fromkeys(tuple(self._species_of(part)) for part in range(self._count))
-        return [self._rows(g) for g in groups if g and not any(h and {*h} < {*g} for h in groups)]
-
-    def living(self) -> list[list[int]]:
-        """The species, leaving out fleets, which look like predators in the equations."""
-        return [own for own in self.species() if own[0] not in self._system.rows.fleet_rows]
-
-    def _rates_when_rare(self, species: list[int], absent: Iterable[int]) -> Array:
-        """Without fishing, for each probe and each of the species' rows and cells."""
-        scale = np.ones((self._count, 1))
-        scale[species], scale[list(absent)] = _RARE, 0
-        probes = self._probes * scale[self._part_of]
-        # Even densities, so that diffusion does not pass for growth.
-        probes[:] = probes[..., :1]
-        rows = self._rows(species)
-        return np.nan_to_num(_mean_rates(self._unfished, probes)[:, rows])
+    def inferred(self) -> list[Rows]:
+        """The species that the equations show, whatever is declared. An open-access fleet is one
+        of them, since it acts as a predator."""
+        groups = list(self._populations)
+        for kin in self._supply.kin(self._beside(groups)):
+            state = self._rows.owners[kin[0]]
+            same = [g for g in groups if any(self._rows.owners[row] == state for row in g)]
+            # A class that breeds, and is born to others too: the healthy, beside the infected.
+            whole = _union([kin, *same])
+            if same and self.can_vanish(whole) and self._effects.multiplies(kin, whole):
+                fed_by = [g for g in same if not self.can_vanish(sorted({*whole} - {*g}))]
+                groups = _merged(groups, _union([kin, *fed_by]))
+        return groups
 
     @cached_property
-    def _unfished(self) -> Dynamics:
-        return protected_throughout(self._system, 1).dynamics
+    def _populations(self) -> list[Rows]:
+        """The groups of rows that are rare together: steps 1 to 3, with the classes that fade."""
+        groups = self._with_followers(self._supply.least_closed_sets())
+        living = [group for group in groups if group[0] not in self._rows.fleet_rows]
+        if len(living) < 2:
+            return groups
+        lost = [self._effects.lost_without(group, living) for group in living]
+        joined = groups
+        pairs = combinations(zip(living, lost, strict=True), 2)
+        for (one, lost_with_one), (other, lost_with_other) in pairs:
+            mutual = {*other} <= lost_with_one and {*one} <= lost_with_other
+            if mutual and self._are_mates(one, other):
+                joined = _merged(joined, one + other)
+        return groups if joined is groups else self._with_followers(joined)
 
-    def can_grow(self, species: list[int]) -> bool:
-        """False for a species that only ever declines, as one that a model leaves out does."""
-        parts = self._parts(species)
-        enemies = set(range(self._count)) - set(parts) - self._helpers(parts)
-        return bool((self._rates_when_rare(parts, enemies) > 0).any())
+    def _with_followers(self, groups: list[Rows]) -> list[Rows]:
+        groups = list(groups)
+        for number, group in enumerate(groups):
+            others = self._beside(groups)
+            if not others or group[0] in self._rows.fleet_rows:
+                continue
+            if supplied := sorted({*self.closed_part(group + others)} - {*group}):
+                fading = self._effects.fading(supplied)
+                followers = {*self.closed_part([*group, *fading])} - {*group}
+                groups[number] = self._with_those_that_matter(group, self._supply.kin(followers))
+        return sorted(groups)
 
-    def _helpers(self, species: list[int]) -> set[int]:
-        """The parts that raise the species' growth when rare.
+    def _with_those_that_matter(self, group: Rows, followers: list[Rows]) -> Rows:
+        effects, rare = self._effects, _union([group, *followers])
 
-        One that only diverts an enemy does not count, since it is of no help once the enemy is
-        gone.
-        """
-        others = set(range(self._count)) - set(species)
-        helpers = others
+        def is_needed(*parts: Rows) -> bool:
+            return {*group} <= effects.lost_without(_union(parts), [group, *followers])
+
+        states = {self._rows.owners[row] for row in group}
+        needed = [part for part in followers if is_needed(part)]
+        if not needed and len(followers) > 1 and is_needed(*followers):
+            needed = effects.helpers(group, followers)  # such as two kinds of male
+        classes = [part for part in followers if self._rows.owners[part[0]] in states]
+        species = _union([group, *needed, *classes])
         while True:
-            full = self._rates_when_rare(species, others - helpers)
-            least = full - 1e-9 * np.abs(full)
-            needed = {
-                one
-                for one in helpers
-                if (self._rates_when_rare(species, {one, *(others - helpers)}) < least).any()
-            }
-            if needed == helpers:
-                return helpers
-            helpers = needed
+            left = [part for part in followers if part[0] not in species]
+            acting = [part for part in left if effects.acts_when_rare(part, species, rare)]
+            if not acting:
+                return species if self.can_vanish(species) else rare
+            species = _union([species, *acting])
 
-    def supporters(self, species: list[int]) -> set[int]:
-        """The states that add to the species' growth, as food does, or to a supporter's."""
-        found, waiting = set(self._parts(species)), [self._parts(species)]
-        while waiting:
-            for helper in sorted(self._helpers(waiting.pop()) - found):
-                waiting.append(self._species_of(helper) or [helper])
-                found.update(waiting[-1])
-        return set(self._rows(found)) - set(species)
+    def _are_mates(self, one: Rows, other: Rows) -> bool:
+        """Of two groups that need each other: whether they are sexes, and not mutualists."""
+        if self._effects.acts_when_rare(one, other, one + other):
+            return True
+        equations = self._system.equations
+        states = [{self._rows.states[self._rows.owners[row]] for row in g} for g in (one, other)]
+        symbols = [{equations.symbols[state] for state in names} for names in states]
+        products = [parts_in(map(equations.local.get, names), sympy.Mul) for names in states]
+        return any(_same_births(a, b, *symbols) for a in products[0] for b in products[1])
+
+    @cached_property
+    def _parts(self) -> list[Rows]:
+        return sorted(self._by_state(self.inferred) + self._supply.kin(self._beside(self.inferred)))
+
+    def _parts_beside(self, rows: Rows) -> list[Rows]:
+        return [part for part in self._parts if not {*part} & {*rows}]
+
+    def _by_state(self, groups: Iterable[Rows]) -> list[Rows]:
+        owners = self._rows.owners
+        return [
+            [row for row in group if owners[row] == state]
+            for group in groups
+            for state in dict.fromkeys(owners[row] for row in group)
+        ]
+
+    def _beside(self, groups: Iterable[Rows]) -> Rows:
+        return sorted({*range(self._system.shape[0])}.difference(*groups))
+
+    def _undeclared(self, groups: Iterable[Rows]) -> list[Rows]:
+        taken = {*_union(self._declared.values())}
+        return [group for group in groups if taken.isdisjoint(group)]
+
+    def _rows_of(self, name: str) -> Rows:
+        if self._declared and name.partition("[")[0] not in self._rows.over:
+            remedy = suggest(name, [*self._declared, *self._rows.states])
+            raise InputError(f"unknown species or state '{name}'; {remedy}")
+        return self._rows.of(name)
 
 
-def _mean_rates(dynamics: Dynamics, probes: Array) -> Array:
-    """Over the seasons, at each of the states `probes`, shaped (probe, row, cell)."""
-    times = seasons(dynamics)
-    if len(times) == 1:
-        return dynamics.core.rates_each(probes, times * len(probes))
-    total = sum(dynamics.core.rates_each(probes, [time] * len(probes)) for time in times)
-    return np.asarray(total / len(times))
+def _union(groups: Iterable[Iterable[int]]) -> Rows:
+    return sorted({row for group in groups for row in group})
 
 
-def _chains(system: System) -> Indices:
-    """A number for each row, shared by the classes that individuals pass through in turn."""
-    numbers: list[int] = []
-    for state, over in system.rows.over.items():
-        shape, chained = system.rows.shape(state), system.equations.chained[state]
-        apart = [1 if name in chained else size for name, size in zip(over, shape, strict=True)]
-        own = np.arange(math.prod(apart)).reshape(apart) + max(numbers, default=-1) + 1
-        numbers += np.broadcast_to(own, shape).ravel().tolist()
-    return np.array(numbers)
+def _holder(groups: Iterable[Rows], row: int) -> Rows:
+    return next((group for group in groups if row in group), [])
 
 
-def _closure(links: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Entry [i, j]: whether any path of links, or none at all, joins the two."""
-    reach = links | np.eye(len(links), dtype=bool)
-    for _ in range(len(links).bit_length()):
-        reach = reach @ reach
-    return reach
+def _merged(groups: list[Rows], rows: Rows) -> list[Rows]:
+    """The groups, with these rows and every group that holds any of them made into one."""
+    touched = [group for group in groups if {*group} & {*rows}]
+    return sorted([_union([rows, *touched]), *(group for group in groups if group not in touched)])
+
+
+def _same_births(
+    a: sympy.Expr, b: sympy.Expr, ours: set[sympy.Expr], theirs: set[sympy.Expr]
+) -> bool:
+    """Whether two products are one term in the states of both groups, but for a sex ratio."""
+    states = ours | theirs
+    varying = [{f for f in product.args if f.free_symbols & states} for product in (a, b)]
+    if varying[0] != varying[1] or not (a.free_symbols & ours and a.free_symbols & theirs):
+        return False
+    if a.could_extract_minus_sign() or b.could_extract_minus_sign():
+        return False
+    # Mutualists too gain by a bare product of two densities, but each at a rate of its own.
+    return not varying[0] <= states or a == b or bool(a.free_symbols & b.free_symbols - states)
+
+
+def declared_species(system: System) -> dict[str, Rows]:
+    """The rows of each species under the model's `species`."""
+    declared: dict[str, Rows] = {}
+    for name, members in system.model.file.species.items():
+        with located(file=system.model.origin, key=f"species.{name}"):
+            rows = _union(map(system.rows.of, members))
+            for other, taken in declared.items():
+                if shared := sorted({*rows} & {*taken}):
+                    both = system.rows.name_of(shared)
+                    raise InputError(f"{both} is already in species {other}; list it only once")
+        declared[name] = rows
+    return declared
+
+
+def species_name(system: System, rows: Sequence[int]) -> str:
+    """The declared name of the one species among these rows, or else their states joined by +."""
+    names = [name for name, held in declared_species(system).items() if {*held} <= {*rows}]
+    return names[0] if len(names) == 1 else system.rows.name_of(rows)
 
 
 def protected_throughout(system: System, share: float) -> System:
@@ -266,13 +259,9 @@ def protected_throughout(system: System, share: float) -> System:
     return system.on(system.seascape.with_protection(np.full(system.shape[1], float(share))))
 
 
-def species_name(system: System, states: Sequence[int]) -> str:
-    return system.rows.name_of(states)
-
-
 def introduced(system: System, start: Array, states: Iterable[int]) -> Array:
     """The densities `start`, with a trace added of each of these states that is absent."""
     seeded = start.copy()
     if absent := [state for state in states if not start[state].any()]:
-        seeded[absent] = _RARE * state_scales(system.dynamics, start)[absent, None]
+        seeded[absent] = RARE * state_scales(system.dynamics, start)[absent, None]
     return seeded

@@ -106,7 +106,7 @@ def _roots(system: System, level: LevelSet | None, starts: int) -> Array:
     typical = np.repeat(state_scales(dynamics, system.initial), system.shape[1])
     if typical.size <= MOST_UNKNOWNS:
         return all_equilibria(dynamics, typical, starts, level=level).reshape(-1, *system.shape)
-    species, starts = Community(system).species(), math.ceil(starts / _COST_WITH_CLASSES)
+    species, starts = Community(system).inferred, math.ceil(starts / _COST_WITH_CLASSES)
     return search_equilibria(dynamics, typical.reshape(system.shape), species, starts, level)
 
 

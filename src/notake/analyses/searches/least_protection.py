@@ -29,8 +29,8 @@ class LeastProtection(SearchUnderChance):
     between: Interval = (0, 1)
     """The lowest and the highest value to try."""
     of: str | Annotated[list[str], Field(min_length=1)] | None = None
-    """A state of each species to keep. By default, every species that is not supplied from
-    outside. For dispersal_per_recruit, matrices of `seascape.species`."""
+    """The name or a state of each species to keep. By default, every species that is not supplied
+    from outside. For dispersal_per_recruit, matrices of `seascape.species`."""
     without_interactions: dict[str, Any] | None = None
     """Values of parameters that switch interactions off. By default, each species is instead taken
     alone, with only the food that it cannot do without, held at its unfished density."""
@@ -81,7 +81,7 @@ class LeastProtection(SearchUnderChance):
             alone = self._least(problem.changed(apart), growths, result.warnings)
         elif estimated:
             # Food cannot be held at its unfished density while it feels chance.
-            if len(adapter.states(problem)) > len(present) or len(species) > 1:
+            if problem.system.shape[0] > len(present) or len(species) > 1:
                 alone = Protection(np.full(len(species), np.nan))
         elif adapter.species_interact:
             growths = {name: adapter.growth_alone(middle, own) for name, own in species.items()}

@@ -26,6 +26,7 @@ from notake.systems.system import System
 
 # Beyond this many densities, Newton's method and the test of stability outweigh the stepping.
 _LARGEST_SOLVED_IN_FULL = 400
+_PLAIN_GROWTH = 1e-6  # slower growth may be the error of a Floquet exponent at a threshold
 
 
 class CommunityEvaluator(PlanEvaluator):
@@ -46,11 +47,12 @@ class CommunityEvaluator(PlanEvaluator):
         self.warnings = _measures.check_system(system)
         community = Community(system)
         with located(key="analysis.species"):
-            named = [system.rows.of(state) for name in species for state in name.split("+")]
-        groups = [sorted({*rows}.union(*map(community.species_of, rows))) for rows in named]
-        groups = groups or community.living() or [*map(system.rows.of, system.rows.states)]
+            groups = [community.named(name.split("+")) for name in species]
+        groups = groups or community.species() or [*map(system.rows.of, system.rows.states)]
         self.groups = [list(group) for group in dict.fromkeys(map(tuple, groups))]
-        self._can_vanish = [community.closed_part(group) == group for group in self.groups]
+        # The rows that are rare with each species, or none if it is supplied from outside.
+        rare = map(community.rare_with, self.groups)
+        self._rare = [rows if community.can_vanish(rows) else [] for rows in rare]
         self.names = [species_name(system, group) for group in self.groups]
         rate = _measures.per_time(system)
         self.persistence_about = "growth when rare (above 0 persists)", rate
@@ -104,10 +106,25 @@ class CommunityEvaluator(PlanEvaluator):
         biomass = densities @ system.seascape.weights["mean"]
         for own, group in zip(found, self.groups, strict=True):
             own[BIOMASS], own[YIELD] = biomass[group].sum(), catch[group].sum()
-        for own, group, can_vanish in zip(found, self.groups, self._can_vanish, strict=True):
-            if can_vanish and (persistence or not own[BIOMASS]):
-                residents = self.attractor(plan, accuracy, group) if persistence else attractor
-                own[PERSISTENCE] = growth_when_rare(system, group, residents, [])
+        for measures, rare, name in zip(found, self._rare, self.names, strict=True):
+            if rare and (persistence or not measures[BIOMASS]):
+                residents = self.attractor(plan, accuracy, rare) if persistence else attractor
+                measures[PERSISTENCE] = growth_when_rare(system, rare, residents, [])
+                if accuracy != "rough" and not measures[BIOMASS]:
+                    self._explain_absence(name, rare, measures[PERSISTENCE])
+
+    def _explain_absence(self, name: str, rows: list[int], growth: float) -> None:
+        """A species that grows when rare can have no biomass only if it was never there."""
+        if not growth > _PLAIN_GROWTH:
+            return
+        if self.system.initial[rows].any():
+            raise UnsolvedError(
+                f"{name} can grow when rare, yet dies out from the initial state; the community "
+                "may have several outcomes (see `basins`), or need its `species` declared"
+            )
+        warning = f"{name} can grow when rare, but has no biomass since it starts at 0"
+        if (warning := f"{warning}; set `initial` above 0 to include it") not in self.warnings:
+            self.warnings.append(warning)
 
     def slopes(self, protected: Array, accuracy: Accuracy, wanted: Sequence[int]) -> Array:
         return self._responses(protected, accuracy, wanted, None)
@@ -129,8 +146,8 @@ class CommunityEvaluator(PlanEvaluator):
         if BIOMASS in wanted or YIELD in wanted:
             y = _at_rest(self.attractor(protected, accuracy))
             found[..., BIOMASS:] = equilibrium_slopes(system, y, self.groups, change).T
-        for species, group in enumerate(self.groups):
-            if not self._can_vanish[species]:
+        for species, group in enumerate(self._rare):
+            if not group:
                 continue
             if PERSISTENCE in wanted:
                 residents = _at_rest(self.attractor(protected, accuracy, group))
