@@ -4,6 +4,7 @@ import os
 import struct
 import zlib
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -291,7 +292,7 @@ def short_patience(monkeypatch):
     monkeypatch.setattr(isolation, "LEAST_SECONDS", 0.5)
 
 
-@pytest.mark.parametrize("fault", [lambda: os.kill(os.getpid(), 9), lambda: sum(range(10**15))])
+@pytest.mark.parametrize("fault", [partial(os._exit, 9), partial(sum, range(10**15))])
 def test_a_library_that_crashes_or_loops_is_stopped(tmp_path, fault):
     with pytest.raises(InputError, match="is damaged"):
         isolation.isolated(fault, tmp_path / write(tmp_path, "a.nc", ""))

@@ -1,19 +1,13 @@
 from notake.workflow.console import Console
-from notake.workflow.plan import Plan, executes
+from notake.workflow.host import Host
+from notake.workflow.plan import Plan
 
-GIVEN = workflow.resource_settings
-FLAGS = workflow.config_settings.config
+HOST = Host(workflow)
 PLAN = Plan(
-    {
-        "--configfile": {
-            key: value for key, value in config.items() if key not in FLAGS
-        },
-        "--config": {key: config[key] for key in FLAGS},
-    },
-    # Only a cluster has a number of jobs apart from its cores.
-    cores=None if GIVEN.nodes else GIVEN.cores or 1,
-    is_main_process=workflow.is_main_process,
-    executes=lambda: executes(workflow),
+    HOST.overrides(config),
+    cores=HOST.cores,
+    is_main_process=HOST.is_main_process,
+    executes=HOST.executes,
 )
 FILES = PLAN.files
 CONSOLE = Console(PLAN)
@@ -39,8 +33,7 @@ for name in PLAN.names:
 
 
 onstart:
-    ASKED = workflow.output_settings
-    CONSOLE.start(logger, verbose=ASKED.verbose or ASKED.printshellcmds)
+    CONSOLE.start(logger, verbose=HOST.verbose)
 
 
 onsuccess:

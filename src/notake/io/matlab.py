@@ -1,7 +1,7 @@
 """The arrays of numbers in a MATLAB file, by dotted name."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,21 +19,23 @@ _MOST_OFFERED = 20  # cells of a cell array that are named one by one
 @remembered
 def matlab_arrays(path: Path) -> dict[str, Any]:
     """NumPy or sparse arrays, with rows and columns as MATLAB shows them."""
-    from scipy.io import loadmat
-
     try:
         with path.open("rb") as file:
             newest = file.read(128)[124:] in (b"\0\2IM", b"\2\0MI")  # version 7.3, which is HDF5
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the path", file=path) from None
-    load = partial(loadmat, simplify_cells=True)
     if newest:
         library("h5py", path, extra="formats")
+        library("pymatreader", path, extra="formats")
+    return isolated(partial(_read, path, newest), path)
+
+
+def _read(path: Path, newest: bool) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    load = partial(loadmat, simplify_cells=True)
+    if newest:
         load = library("pymatreader", path, extra="formats").read_mat
-    return isolated(lambda: _read(load, path), path)
-
-
-def _read(load: Callable[[Path], dict[str, Any]], path: Path) -> dict[str, Any]:
     try:
         with warnings.catch_warnings(action="ignore"):
             content = load(path)

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 # HDF5 reads this when it loads. Cluster file systems often cannot lock.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -33,7 +33,7 @@ def open_result(path: Path) -> "xr.Dataset":
         # HDF5 shares its state between all that open one path, and crashes on variable-length
         # strings once one of them has closed it. Mapped into memory, the file is ours alone.
         with path.open("rb") as file:
-            content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            content = _mapped(file)
         store = xr.backends.NetCDF4DataStore(in_memory(content))
         dataset = xr.open_dataset(store, engine="store", decode_times=False, decode_timedelta=False)
     except (OSError, ValueError) as error:
@@ -49,6 +49,13 @@ def open_result(path: Path) -> "xr.Dataset":
             newer if version else "was not written by notake; check the path", file=path
         )
     return dataset
+
+
+def _mapped(file: BinaryIO) -> bytes | mmap.mmap:
+    """On Windows it is a copy, since no run could replace a file while it was mapped."""
+    if os.name == "nt":
+        return file.read()
+    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
 @contextmanager

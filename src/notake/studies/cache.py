@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from notake.io.atomic import replacing
+from notake.io.atomic import discard, replacing
 from notake.results import Block
 from notake.studies import packs
 from notake.studies.packs import Keyed
@@ -30,7 +30,7 @@ def _verified(path: Path) -> bytes | None:
     except FileNotFoundError:
         return None
     if _pack_name(content) != path.name:
-        path.unlink(missing_ok=True)
+        discard(path)
         return None
     return content
 
@@ -50,7 +50,7 @@ class PackStore:
                 if path.stem.endswith(f"-{status.st_size}"):
                     dated.append((status.st_mtime_ns, path))
                 else:
-                    path.unlink()
+                    discard(path)
             except FileNotFoundError:
                 continue
         for _, path in sorted(dated):
@@ -133,7 +133,7 @@ class Checkpoints:
         ]
         previous, self._saved = self._saved, self.store.store(joined)
         if previous and previous != self._saved:
-            previous.unlink(missing_ok=True)
+            discard(previous)
         self._unsaved = False
         now = time.monotonic()
         self._due = now + max(_CHECKPOINT_SECONDS, 50 * (now - started))

@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from notake.analyses.analysis import Analysis
+from notake.interrupts import awaited
 from notake.results import Block, Result, Variable
 from notake.studies.cache import PackStore
 from notake.studies.fingerprints import digest, method_digest
@@ -143,7 +144,7 @@ def _solved(
     workers, threads = Workers(), ThreadPoolExecutor(cores)
     task = f"{__name__}:_attempt_in_worker", study.resolved(), study.origin, point
     try:
-        yield from threads.map(lambda part: workers.call(*task, part), parts)
+        yield from map(awaited, [threads.submit(workers.call, *task, part) for part in parts])
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         workers.close()

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from numbers import Integral
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from notake.checkpoints import progress_folder, saving_progress_in
 from notake.errors import InputError
+from notake.interrupts import WAIT_SECONDS, in_main_thread
 from notake.results import Indices, Placed, stack_by_layout
 from notake.studies.ensembles import solve_in_parts, split_points, study_in_worker
 from notake.studies.shards import estimated_seconds, shard_points
@@ -46,7 +47,9 @@ def solve_on_cores(
         if result := solve_in_parts(study, point, progress_folder(), cores, progress):
             points = points[points != point]
             yield stack_by_layout([(point, result)])
-    if cores == 1 or len(points) <= 1:
+    # A time limit works only in a main thread, which a worker has to spare.
+    needs_worker = study.file.timeout and len(points) and not in_main_thread()
+    if (cores == 1 or len(points) <= 1) and not needs_worker:
         yield from solve_points(study, points, progress, cores)
         return
     seconds = estimated_seconds(study) * len(points) / study.size
@@ -62,9 +65,12 @@ def solve_on_cores(
 
     bar = tqdm(total=len(points), desc=study.name, unit="point", delay=2, disable=not progress)
     try:
-        for done in as_completed(threads.submit(solve, task) for task in range(tasks)):
-            bar.update(sum(len(numbers) for numbers, _ in done.result()))
-            yield done.result()
+        pending = {threads.submit(solve, task) for task in range(tasks)}
+        while pending:
+            done, pending = wait(pending, WAIT_SECONDS, FIRST_COMPLETED)
+            for batch in map(Future.result, done):
+                bar.update(sum(len(numbers) for numbers, _ in batch))
+                yield batch
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         workers.close()

@@ -1,13 +1,12 @@
 """Solves points of a study, so that none of them can take another down."""
 
-import signal
 import sys
-import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -16,6 +15,8 @@ from tqdm import tqdm
 from notake.analyses.analysis import Analysis
 from notake.core import _core
 from notake.errors import InputError, UnsolvedError
+from notake.input_files import holding_stamps
+from notake.interrupts import TimeUp, interruption_behind, time_limit
 from notake.results import Indices, Placed, Result, Status, stack_by_layout
 from notake.studies.study import Group, Study
 from notake.systems.problem import Problem
@@ -24,10 +25,7 @@ from notake.systems.problem import Problem
 PASSING_FAILURE = "out of resources: "
 _BATCH_SECONDS = 1.0
 _POINTS_AT_ONCE = 20_000
-
-
-class _TimeUp(BaseException):
-    """Not an Exception, so that no solver's handler swallows it."""
+_POINTS_AFTER_TIMEOUT = 64  # enough to fill vector lanes, and few to repeat if one is slow
 
 
 @lru_cache(maxsize=1)
@@ -73,43 +71,62 @@ def solve_points(
 
 
 def _solve_rows(group: Group, rows: Indices, timeout: float | None) -> Iterator[list[Placed]]:
-    numbers = {key: values[rows] for key, values in group.numbers.items()}
-    left = np.ones(len(rows), bool)
-    for places, block in _solve_together(group, numbers, timeout and timeout * len(rows)):
-        left[places] = False
-        yield [(group.points[rows[places]], block)]
-    rows, numbers = rows[left], {key: values[left] for key, values in numbers.items()}
-    results, started = [], time.monotonic()
-    for row, point in enumerate(group.points[rows].tolist()):
-        values = {key: float(column[row]) for key, column in numbers.items()}
-        results.append((point, _solve_one(group, values, timeout)))
-        if time.monotonic() - started > _BATCH_SECONDS or row == len(rows) - 1:
+    """Solve together what can be, and the rest one by one."""
+    left, stamps = np.ones(len(rows), bool), dict[Path, Hashable]()
+    try:
+        for places, block in _solve_together(group, rows, timeout):
+            left[places] = False
+            yield [(group.points[rows[places]], block)]
+    except TimeUp:
+        if len(rows) > _POINTS_AFTER_TIMEOUT:
+            for first in range(0, left.sum(), _POINTS_AFTER_TIMEOUT):
+                fewer = rows[left][first : first + _POINTS_AFTER_TIMEOUT]
+                yield from _solve_rows(group, fewer, timeout)
+            return
+    results, started, rows = [], time.monotonic(), rows[left]
+    for row in rows.tolist():
+        values = {key: float(column[row]) for key, column in group.numbers.items()}
+        with holding_stamps(stamps):
+            results.append((int(group.points[row]), _solve_one(group, values, timeout)))
+        if time.monotonic() - started > _BATCH_SECONDS or row == rows[-1]:
             yield stack_by_layout(results)
             results, started = [], time.monotonic()
 
 
-def _solve_together(
-    group: Group, numbers: dict[str, np.ndarray], timeout: float | None
-) -> Iterator[Placed]:
-    if not numbers or any(key.startswith("analysis.") for key in numbers):
+def _solve_together(group: Group, rows: Indices, timeout: float | None) -> Iterator[Placed]:
+    """Each block gets the time of one point, so that no point can outlast it among the others."""
+    if not group.numbers or any(key.startswith("analysis.") for key in group.numbers):
         return
+    numbers = {key: values[rows] for key, values in group.numbers.items()}
     blocks = group.analysis.solve_many(group.problem, numbers)
     while True:
         try:
-            with _time_limit(timeout), np.errstate(all="ignore"):
+            with _as_limited(timeout):
                 placed = next(blocks)
-        except (Exception, _TimeUp):
+        except Exception:
             return  # at the end or at a fault; one by one, only the points at fault will fail
         yield placed
+
+
+@contextmanager
+def _as_limited(timeout: float | None) -> Iterator[None]:
+    """Solve within a time limit. An interruption is never taken for a fault of the point."""
+    try:
+        with time_limit(timeout), np.errstate(all="ignore"):
+            yield
+    except Exception as error:
+        if interruption := interruption_behind(error):
+            raise interruption from None
+        raise
 
 
 def _solve_one(group: Group, values: dict[str, float], timeout: float | None) -> Result:
     problem, analysis = group.problem, group.analysis
     try:
-        with _time_limit(timeout), np.errstate(all="ignore"):
+        with _as_limited(timeout):
             problem, analysis = group.at(values)
             return analysis.solve(problem)
-    except _TimeUp:
+    except TimeUp:
         reason = f"{PASSING_FAILURE}timed out after {timeout:g} s; raise `timeout`"
     except MemoryError:
         reason = f"{PASSING_FAILURE}not enough memory; use fewer cells or a larger machine"
@@ -132,22 +149,3 @@ def _failed(analysis: Analysis, problem: Problem, reason: str) -> Result:
         for name, v in outline.variables.items()
     }
     return Result(blank, outline.coords, Status.failed, reason)
-
-
-@contextmanager
-def _time_limit(seconds: float | None) -> Iterator[None]:
-    """Signals reach only the main thread; elsewhere there is no limit."""
-    if seconds is None or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def expire(*_: object) -> None:
-        raise _TimeUp
-
-    previous = signal.signal(signal.SIGALRM, expire)
-    pending = signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, *pending)
-        signal.signal(signal.SIGALRM, previous)

@@ -5,18 +5,20 @@ import shutil
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from snakemake_interface_common.exceptions import WorkflowError
-from snakemake_interface_logger_plugins.common import LogEvent
 
 from notake.io.atomic import write_text
 from notake.workflow.files import read_json
 from notake.workflow.plan import Plan
-from notake.workflow.reporting import tally, warn
+from notake.workflow.reporting import plain_errors, say_interrupted, tally, warn
 
-_ABOUT_JOBS = (LogEvent.JOB_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.GROUP_INFO)
+# Events as Snakemake names them to its logger plugins. Any other record is shown.
+_ABOUT_JOBS = ("job_info", "job_started", "job_finished", "group_info")
 _QUIET_SECONDS = 30
+_JOB = "notake.workflow.jobs:logged"
 
 
 class _Progress(logging.Filter):
@@ -28,9 +30,10 @@ class _Progress(logging.Filter):
 
     def filter(self, record: logging.LogRecord) -> bool:
         event = getattr(record, "event", None)
-        if event != LogEvent.PROGRESS:
+        done, total = getattr(record, "done", None), getattr(record, "total", None)
+        if event != "progress" or done is None or total is None:
             return event not in _ABOUT_JOBS and record.msg != "Select jobs to execute..."
-        tenths = 10 * vars(record)["done"] // max(vars(record)["total"], 1)
+        tenths = 10 * done // max(total, 1)
         if tenths == self.tenths and time.monotonic() < self.due:
             return False
         self.tenths, self.due = tenths, time.monotonic() + _QUIET_SECONDS
@@ -43,24 +46,31 @@ class Console:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.files = plan, plan.files
         self._before: dict[Path, int] = {}
+        self._failures: dict[Path, str] = {}  # by log, which a full disk may have left empty
 
     def run(self, job: str, log: Sequence[str], *arguments: object) -> None:
         """Have a worker do a job of `notake.workflow.jobs`, with its output in the rule's log."""
         try:
-            code = self.plan.workers.call("notake.workflow.jobs:logged", job, log[0], *arguments)
+            failure = self.plan.workers.call(_JOB, job, log[0], *arguments)
         except OSError as error:
-            with Path(log[0]).open("a") as file:
-                print(f"error: {log[0]}: {error}", file=file)
-            code = 1
-        if code:
+            failure = f"error: {log[0]}: {error}"
+            with suppress(OSError), Path(log[0]).open("a", encoding="utf-8") as file:
+                print(failure, file=file)
+        if failure:
+            self._failures[Path(log[0])] = failure
             raise WorkflowError(f"the job failed; its log is {log[0]}")
 
     def start(self, logger: logging.Logger, *, verbose: bool) -> None:
         """Snakemake's log file still gets every message."""
         self._before = self._job_files()
-        for handler in () if verbose or self.plan.config.verbose else logger.handlers:
-            if handler.name == "DefaultStreamHandler":
+        if verbose or self.plan.config.verbose:
+            return
+        for handler in getattr(logger, "handlers", ()):
+            is_stream = isinstance(handler, logging.StreamHandler)
+            if is_stream and not isinstance(handler, logging.FileHandler):
                 handler.addFilter(_Progress())
+                # After Ctrl-C, Snakemake would report each job that was stopped as an error.
+                handler.addFilter(lambda _: not self.plan.workers.closed)
 
     def _job_files(self) -> dict[Path, int]:
         receipts = Path(self.files.work("")).glob("*/receipts/*.json")
@@ -72,16 +82,22 @@ class Console:
         return [p for p, time in times if p.suffix == suffix and self._before.get(p) != time]
 
     def _keep(self, logs: Sequence[str]) -> None:
-        for log in logs[:1]:
-            shutil.copyfile(log, self.files.log("snakemake"))
+        for log in [logs] if isinstance(logs, str) else logs[:1]:
+            with suppress(OSError):
+                shutil.copyfile(log, self.files.log("snakemake"))
 
     def show_errors(self, logs: Sequence[str]) -> None:
         """Snakemake only points to the logs of failed jobs."""
-        for path in self._written(".log"):
-            lines = path.read_text(errors="replace").splitlines()
+        failures = {} if self.plan.workers.closed else dict(self._failures)
+        for path in [] if self.plan.workers.closed else self._written(".log"):
+            lines = path.read_text(encoding="utf-8", errors="replace").splitlines()
             starts = [k for k, line in enumerate(lines) if line.startswith(("error:", "Traceback"))]
             if starts:
-                print(*lines[starts[0] :], sep="\n", file=sys.stderr)
+                failures.setdefault(path, "\n".join(lines[starts[0] :]))
+        for failure in dict.fromkeys(failures.values()):
+            print(failure, file=sys.stderr)
+        if self.plan.workers.closed:
+            say_interrupted()
         if Path(self.files.log("run")).parent.is_dir():
             self._keep(logs)
 
@@ -95,12 +111,13 @@ class Console:
                 warn(name, [concern for r in receipts for concern in r.get("concerns", [])])
         lines = [*(lines or ["0 points solved: every result was up to date"]), *self._outcome()]
         print(*lines, sep="\n", file=sys.stderr)
-        write_text(Path(self.files.log("run")), "\n".join(lines) + "\n")
+        with plain_errors():
+            write_text(Path(self.files.log("run")), "\n".join(lines) + "\n")
         self._keep(logs)
 
     def _outcome(self) -> list[str]:
         logs = self._written(".log")
         if Path(self.files.log("report")) in logs:
-            return ["", *Path(self.files.log("report")).read_text().splitlines()]
+            return ["", *Path(self.files.log("report")).read_text(encoding="utf-8").splitlines()]
         drawn = sorted(path.parent.name for path in logs if path.stem == "plot")
         return [f"{name}: results are in {Path(self.files.data(name)).parent}" for name in drawn]

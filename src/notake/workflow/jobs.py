@@ -5,13 +5,14 @@ import os
 import shutil
 import sys
 import traceback
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from notake.errors import InputError, located
 from notake.io.atomic import write_text
 from notake.workflow.files import Files, read_json
-from notake.workflow.reporting import SYSTEM_FAULT, plain_errors, tally, warn
+from notake.workflow.reporting import plain_error, tally, warn
 
 if TYPE_CHECKING:
     from notake.studies.study import Study
@@ -109,27 +110,31 @@ def report(names: list[str], examples: list[str]) -> None:
     print(f"The report is {FILES.report}")
 
 
-def logged(job: str, log: str, *arguments: object) -> int:
-    """Do a job with all its output in the file `log`, and return its exit code."""
+def logged(job: str, log: str, *arguments: object) -> str:
+    """Do a job with all its output in the file `log`. Returns why it failed, or ''."""
     jobs: dict[str, Any] = {"solve": solve, "aggregate": aggregate, "plot": plot, "report": report}
-    own = os.dup(2)
-    with Path(log).open("w") as file:
+    usual = os.dup(2)
+    with Path(log).open("wb") as file:
         _send_output_to(file.fileno())
     try:
-        with plain_errors():
-            jobs[job](*arguments)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    except Exception:
-        traceback.print_exc()
-        return SYSTEM_FAULT
+        jobs[job](*arguments)
+    except Exception as error:
+        failure = plain_error(error) or traceback.format_exc().rstrip()
+        with suppress(OSError):  # the disk may be full
+            print(failure, file=sys.stderr)
+        return failure
     finally:
-        _send_output_to(own)
-        os.close(own)
-    return 0
+        _send_output_to(usual)
+        os.close(usual)
+    return ""
 
 
 def _send_output_to(descriptor: int) -> None:
     for stream in (sys.stdout, sys.stderr):
-        stream.flush()
+        try:
+            stream.flush()
+        except OSError:  # on a full disk; what is left must not reach the console instead
+            with Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), stream.fileno())
+            stream.flush()
         os.dup2(descriptor, stream.fileno())

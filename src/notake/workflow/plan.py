@@ -10,6 +10,7 @@ a temporary folder instead, so that it finds the same jobs out of date and chang
 
 import atexit
 import json
+import logging
 import math
 import shutil
 import tempfile
@@ -21,6 +22,7 @@ from typing import Any
 
 from notake.errors import InputError
 from notake.input_files import content_digest
+from notake.interrupts import before_ctrl_c
 from notake.io.atomic import write_text
 from notake.studies.shards import shard_count, thread_count
 from notake.studies.workers import Workers
@@ -29,19 +31,6 @@ from notake.workflow.files import CONFIG, Files, damaged_results, lacks_figures,
 from notake.workflow.reporting import plain_errors, warn
 
 _MOST_CHECKS_AT_ONCE = 4  # starting more workers costs more than it saves
-
-
-def executes(workflow: Any) -> bool:
-    """Whether Snakemake will run jobs. If so, it is also set up for ours."""
-    if workflow.executor_plugin is None or workflow.dryrun:
-        return False
-    workflow.iocache.deactivate()  # files change while it plans
-    # A job only waits for a worker. Without threads, each would start another Snakemake first.
-    workflow.execution_settings.use_threads = True
-    if workflow.local_exec:
-        # The limit spares a cluster's queue. It has every waiting job examined many times a second.
-        workflow.scheduling_settings.max_jobs_per_timespan = None
-    return True
 
 
 class Plan:
@@ -65,6 +54,9 @@ class Plan:
         self.files, self.workers = Files(), Workers()
         atexit.register(self.workers.close)
         self._is_main, self._executes, self._cores = is_main_process, executes, cores
+        before_ctrl_c(self.workers.close)  # Snakemake would wait for their jobs to end
+        # With the disk full, Snakemake's logging would print a traceback for each of its lines.
+        logging.raiseExceptions = False
         with plain_errors():
             paths = project_studies()
             self.names = list(paths)
