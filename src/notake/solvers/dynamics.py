@@ -3,6 +3,7 @@
 y has a row of cells for each state, and for each class of a state with classes.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -18,9 +19,16 @@ class Schedule(Protocol):
     def period(self) -> float | None:
         """The time after which every change repeats, if there is one."""
 
+    @property
+    def stops_per_year(self) -> float:
+        """How often stepping must stop, in the long run."""
+
     def stops(self, start: float, end: float, y: Array) -> list[tuple[float, bool]]:
         """The rising times in (start, end] that no step may cross, and whether the rates jump at
         each. `y` is the state at `start`, from which any clock is read."""
+
+    def stretches(self, start: float, end: float) -> Iterator[tuple[float, float]]:
+        """Spans from start to end, each short enough to list its stops and regimes at once."""
 
     def regimes(self, start: float, end: float) -> list[tuple[float, float | None]]:
         """Spans from start to end over which dispersal and diffusion hold still: the end of each,

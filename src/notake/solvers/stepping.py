@@ -5,6 +5,7 @@ yearly model is iterated.
 """
 
 from collections.abc import Iterator
+from itertools import chain, starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,7 +98,8 @@ class Integration:
         if self.dynamics.yearly:
             times = self._reached + np.floor(times - self._reached + 1e-9)
         pieces, done = [], 0
-        for end, regime in schedule.regimes(self._reached, float(times[-1])):
+        stretches = schedule.stretches(self._reached, float(times[-1]))
+        for end, regime in chain.from_iterable(starmap(schedule.regimes, stretches)):
             if regime is not None and regime != self._regime:
                 self._regime, self._held_earlier = regime, self._held
                 self._start(schedule.dynamics_in(regime))
@@ -105,7 +107,8 @@ class Integration:
             # What lies beyond the end is not known yet, so no step may pass it.
             stops = [*schedule.stops(self._reached, end, self._state), (end, False)]
             states = self._step(np.append(times[done:count], end), stops)
-            pieces.append(states[:-1])
+            if count > done:
+                pieces.append(states[:-1])
             self._reached, self._state, done = end, states[-1].copy(), count
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 

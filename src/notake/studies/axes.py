@@ -1,14 +1,16 @@
 """The dimensions along which a study's points differ: its table, scenarios, sweeps and sample."""
 
 import json
+import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from notake import limits
 from notake.errors import InputError, located
 from notake.models.model import Model
 from notake.ranges import Range
@@ -45,6 +47,8 @@ class Axis:
 
 def read_axes(file: StudyFile, model: Model) -> list[Axis]:
     """The study's dimensions, in the order that its results have them. No two may set one key."""
+    swept = [v.points if isinstance(v, Range) else len(v) for v in file.sweep.values()]
+    count_points([*swept, len(file.scenarios) or 1])  # before any range is made
     axes = [_scenarios(file.scenarios)] if file.scenarios else []
     for key, values in file.sweep.items():
         with located(key=f"sweep.{key}"):
@@ -71,6 +75,15 @@ def read_axes(file: StudyFile, model: Model) -> list[Axis]:
             if set_at.setdefault(key, origin) != origin:
                 raise InputError(f"is also set by {set_at[key]}; keep one of the two", key=origin)
     return axes
+
+
+def count_points(lengths: Iterable[int]) -> int:
+    """The number of points along axes of these lengths. Raises InputError if it is too many."""
+    count = math.prod(lengths)
+    if count > limits.POINTS:
+        message = f"makes {count:,} points, over {limits.POINTS:,}; use fewer values"
+        raise InputError(message, key="sweep")
+    return count
 
 
 def _tabled(table: RowTable, model: Model, file: StudyFile, others: list[Axis]) -> Axis:

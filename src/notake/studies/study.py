@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -14,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from notake import limits
 from notake.analyses._chance import refuse_unused_chance
 from notake.analyses.analysis import Analysis
 from notake.analyses.catalog import read_analysis
@@ -27,7 +25,7 @@ from notake.models.catalog import load_model
 from notake.results import Array, Indices
 from notake.seascapes.catalog import seascape_spec
 from notake.spec import Spec, validate
-from notake.studies.axes import read_axes
+from notake.studies.axes import count_points, read_axes
 from notake.studies.row_table import Row, naming
 from notake.studies.study_file import StudyFile
 from notake.systems.dotted_keys import SECTIONS, split_key, with_value
@@ -89,10 +87,7 @@ class Study:
                 self.model = load_model(self.file.model, self.folder)
             self.axes = read_axes(self.file, self.model)
             self.shape = tuple(len(axis.labels) for axis in self.axes)
-            self.size = math.prod(self.shape)
-            if self.size > limits.POINTS:
-                message = f"makes {self.size:,} points, over {limits.POINTS:,}; use fewer values"
-                raise InputError(message, key="sweep")
+            self.size = count_points(self.shape)
 
     @property
     def is_pending(self) -> bool:

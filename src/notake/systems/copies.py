@@ -22,6 +22,8 @@ from notake.systems.system import EVENING_RATE_PLACE, System
 if TYPE_CHECKING:
     from notake.models.bytecode import Program
 
+_MOST_STOPS = 1_000_000  # in one call, which holds them all: some 200 MB
+_SPANS_KEPT = 10_000  # whose stops are remembered for the next batch
 # With more cells than this, the cells of one system fill the processor's vectors by themselves.
 _MOST_CELLS = 4
 # Enough lanes to hide the cost of decoding; fewer keep a larger system in the cache.
@@ -179,14 +181,21 @@ class Copies:
         if self.yearly:
             return lanes.iterate(*run)
         stops = self._stops_between(time, float(times[-1]))
+        if stops is None:
+            return np.full((len(start), len(times), *self.shape), np.nan)
         alone = self.equations.self_seeding
         states = lanes.integrate(*run, rtol, longest_step, alone, FED_DEPTH, stops)
         if self._moving:
             states[np.isnan(self.diffusion).any(axis=1)] = np.nan
         return states
 
-    def _stops_between(self, start: float, end: float) -> list[tuple[float, bool]]:
+    def _stops_between(self, start: float, end: float) -> list[tuple[float, bool]] | None:
+        """None if they are too many to list at once."""
         if self.equations.timed and (start, end) not in self._stops:
             timetable = Timetable(self._system)
+            if timetable.stops_per_year * (end - start) > _MOST_STOPS:
+                return None
+            if len(self._stops) == _SPANS_KEPT:
+                self._stops.popitem()
             self._stops[start, end] = timetable.stops(start, end, np.zeros(self.shape))
         return self._stops.get((start, end), [])

@@ -1,6 +1,7 @@
 """When a system changes: the times that stepping must stop at, and the period of its forcing."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -26,6 +27,21 @@ _ROUNDING = 4e-15  # of a time, as in core/integrator.cpp
 # about an eighth of its relative change over a span, times the span in the system's time scales.
 _HELD_MOVEMENT_ERROR = 1e-4
 _REGIMES_KEPT = 16
+# Stops, regimes or events that are listed at once: some 20 MB, and a tenth of a second.
+AT_ONCE = 100_000
+
+
+def stretches(start: float, end: float, per_year: float) -> Iterator[tuple[float, float]]:
+    """Cut a run so that each span has at most about AT_ONCE of what comes `per_year` times a year.
+
+    Spans are whole years where they can be.
+    """
+    length = AT_ONCE / per_year if per_year else math.inf
+    length = math.floor(length) if 1 < length < math.inf else length
+    while start < start + length < end:
+        yield start, start + length
+        start += length
+    yield start, end
 
 
 class Timetable:
@@ -48,6 +64,22 @@ class Timetable:
         frequencies = np.abs(self._system.uniform_values(program))
         periods = [*(1 / frequencies[frequencies > 0]), *(s.period or 0 for s in self._series)]
         return _common_multiple([1.0] * (self._equations.yearly or not periods) + periods)
+
+    @cached_property
+    def stops_per_year(self) -> float:
+        """How often the forcing that repeats makes stepping stop, or a yearly model's movement
+        changes. Other series have no more stops than values."""
+        equations = self._equations
+        if equations.yearly:
+            return float(equations.movement_is_timed)
+        count = sum(len(s.changes(0, s.period)) / s.period for s in self._series if s.period)
+        if equations.switches and self.period and not equations.clocks:
+            count += sum(map(len, self._switches_in_a_period)) / self.period
+        return count
+
+    def stretches(self, start: float, end: float) -> Iterator[tuple[float, float]]:
+        """Spans from start to end, each short enough to list its stops and regimes at once."""
+        return stretches(start, end, self.stops_per_year)
 
     def stops(self, start: float, end: float, y: Array) -> list[tuple[float, bool]]:
         """The times in (start, end] to stop at, each with whether the rates jump there.
@@ -120,6 +152,8 @@ class Timetable:
             edges = sorted({start, end, *(time for time, _ in stops)})
             spans = [span for a, b in pairwise(edges) for span in self._held_spans(a, b)]
         regimes: list[tuple[float, float | None]] = []
+        if len(self._regimes) > AT_ONCE:  # under noise, none ever comes again
+            self._regimes.clear()
         for until, time in spans:
             name = self._regimes.setdefault(self._system.movement_values(time).tobytes(), time)
             regimes[len(regimes) - bool(regimes and regimes[-1][1] == name) :] = [(until, name)]

@@ -16,14 +16,18 @@ from notake.core import _core
 from notake.errors import UnsolvedError
 from notake.models.measures import Measure
 from notake.results import Array
+from notake.solvers.dynamics import Schedule
 from notake.solvers.stepping import FED_DEPTH, most_steps, without_inflow
 from notake.systems.chance.draws import Draws
-from notake.systems.chance.history import RandomIntegration, RandomSystem
+from notake.systems.chance.history import RandomIntegration, RandomSystem, events_per_year
 from notake.systems.chance.keys import Chance
 from notake.systems.chance.legs import TRACE, Channel, Leg
 from notake.systems.chance.rates_in_lanes import BATCH, RatesInLanes, rates_fit_in_lanes
 from notake.systems.chance.years_in_lanes import lanes_for, yearly_ensemble
+from notake.systems.schedule import AT_ONCE, stretches
 from notake.systems.system import System
+
+_DENSITIES_HELD = 10_000_000  # of all the replicates that wait between two stretches of a leg
 
 
 class Ensemble:
@@ -97,7 +101,50 @@ class Ensemble:
                     ends[k] = end
             return failed_at
         self._core = self._core or (self._side_by_side() if self._lanes > 1 else self._one_by_one())
-        schedule = None if self._lanes > 1 else self._random.dynamics.schedule
+        per_year = self._lanes * events_per_year(self._chance)
+        per_year += self._schedule.stops_per_year if self._schedule else 0
+        if self._system.yearly:
+            per_year = min(per_year, AT_ONCE)  # it cannot stop within a year
+        if per_year * (leg.end - leg.start) <= AT_ONCE:
+            return self._in_core(leg, replicates, starts, values, ends)
+        together = self._lanes * max(
+            1, _DENSITIES_HELD // (self._lanes * self._system.initial.size)
+        )
+        for first in range(0, len(replicates), together):
+            some = slice(first, first + together)
+            start = starts[some] if starts.ndim > 2 else starts
+            failed_at[some], last = self._in_stretches(
+                leg, per_year, replicates[some], start, values[..., some]
+            )
+            if ends is not None:
+                ends[some] = last
+        return failed_at
+
+    def _in_stretches(
+        self, leg: Leg, per_year: float, replicates: range, y: Array, values: Array
+    ) -> tuple[Array, Array]:
+        """A leg with too many stops or events to list at once. Returns when each replicate failed,
+        and the last densities."""
+        failed_at, done = np.full(len(replicates), np.nan), 0
+        for start, end in stretches(leg.start, leg.end, per_year):
+            count = int(np.searchsorted(leg.times, end, side="right"))
+            struck = leg.struck_at_start and start == leg.start
+            part = Leg(start, end, leg.times[done:count], struck, leg.rare_rows)
+            records = np.empty(values[done:count].shape)
+            ends = np.empty((len(replicates), *self._system.shape))
+            failed_at = np.fmin(failed_at, self._in_core(part, replicates, y, records, ends))
+            values[done:count], y, done = records, ends, count
+        return failed_at, y
+
+    @cached_property
+    def _schedule(self) -> Schedule | None:
+        return None if self._lanes > 1 else self._random.dynamics.schedule
+
+    def _in_core(
+        self, leg: Leg, replicates: range, starts: Array, values: Array, ends: Array | None
+    ) -> Array:
+        assert self._core is not None
+        failed_at, schedule = np.empty(len(replicates)), self._schedule
         clocks = np.fmax.reduce(starts.reshape(-1, *self._system.shape))
         stops = schedule.stops(leg.start, leg.end, np.nan_to_num(clocks)) if schedule else []
         own = _core.Leg(

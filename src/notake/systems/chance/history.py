@@ -4,6 +4,7 @@ import math
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain, starmap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,11 +18,18 @@ from notake.solvers.stepping import Integration
 from notake.systems.chance.draws import Draws
 from notake.systems.chance.keys import Chance
 from notake.systems.movement import Movement
-from notake.systems.schedule import Timetable
+from notake.systems.schedule import Timetable, stretches
 from notake.systems.system import System
 
 if TYPE_CHECKING:
     from notake.models.bytecode import Program
+
+_YEARS_KEPT = 100  # each holds a copy of the system
+
+
+def events_per_year(chance: Chance) -> float:
+    """The mean number of those that come at random."""
+    return sum(event.rate or 0.0 for event in chance.hazards.values())
 
 
 class RandomSystem(System):
@@ -100,6 +108,14 @@ class _RandomTimetable(Timetable):
         super().__init__(system)
         self._random, self._years = system, dict[int, Timetable]()
 
+    @cached_property
+    def stops_per_year(self) -> float:
+        system = self._random
+        if system.yearly:
+            return float(system.equations.movement_is_timed)
+        drawn = system.draws.chance.noisy or system.seascape.changes_by_year
+        return bool(drawn) + Timetable(system.calm).stops_per_year
+
     def stops(self, start: float, end: float, y: Array) -> list[tuple[float, bool]]:
         system = self._random
         if system.yearly or end <= start:
@@ -110,6 +126,8 @@ class _RandomTimetable(Timetable):
         if system.draws.equations.noise_moves_switches:
             for year in years:
                 if year not in self._years:
+                    if len(self._years) == _YEARS_KEPT:
+                        self._years.clear()
                     self._years[year] = Timetable(system.held_in(year))
                 found += self._years[year].stops(max(start, year), min(end, year + 1), y)
         elif calm:
@@ -143,11 +161,13 @@ class RandomIntegration(Integration):
             return super().advance(times)
         pieces, done = [], 0
         end = math.floor(times[-1] + 1e-9) if system.yearly else float(times[-1])
-        for strike in system.strikes(self._reached, end):
+        spans = stretches(self._reached, end, events_per_year(system.draws.chance))
+        for strike in chain.from_iterable(starmap(system.strikes, spans)):
             when = math.ceil(strike.time) if system.yearly else strike.time
             count = int(np.searchsorted(times, when))
             states = super().advance(np.append(times[done:count], when))
-            pieces.append(states[:-1])
+            if count > done:
+                pieces.append(states[:-1])
             events.apply(strike, states[-1])
             self.restart(states[-1])
             done = count

@@ -5,7 +5,7 @@ Within one year, replicates under noise are just copies of the system with other
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,9 +86,10 @@ class RatesInLanes:
         values: Array,
     ) -> tuple[NDArray[np.intp], Array]:
         """The places and densities of those that reach the end. Lane 0 has the place `first`."""
-        edges = sorted({leg.start, *range(math.ceil(leg.start), math.ceil(leg.end)), leg.end})
+        new_years = range(math.floor(leg.start) + 1, math.ceil(leg.end))
+        edges = chain([leg.start], new_years, [leg.end] * (leg.end > leg.start), [np.inf])
         y = starts[places]
-        for start, end in pairwise([*edges, np.inf]):
+        for start, end in pairwise(edges):
             if not (going := ~np.isnan(y[:, 0, 0])).all():
                 places, y = places[going], y[going]
             if not len(places):
