@@ -212,6 +212,11 @@ def parameter_symbol(name: str) -> Expr:
     return sympy.Symbol(f"parameter {name}")
 
 
+def baseline_symbol(name: str) -> Expr:
+    """The field that holds the first value of a parameter that is read from a series or a file."""
+    return sympy.Symbol(f"baseline {name}")
+
+
 def state_symbol(name: str) -> Expr:
     return sympy.Symbol(f"state {name}")
 
