@@ -1,5 +1,6 @@
 """Small fisheries that the tests of fleets share."""
 
+import numpy as np
 from support import model
 
 R = 0.8
@@ -20,3 +21,13 @@ def boats(**keys):
 
 def moving(fishery, diffusion):
     return fishery | {"states": {"n": fishery["states"]["n"] | {"diffusion": diffusion}}}
+
+
+def settled_catch(F=26.0, lasts=1 / 52, T=1.0, r=1.0):
+    """The mean catch of the logistic equation's periodic solution. 1 / n obeys a linear one."""
+    if F * lasts >= r * T:
+        return 0.0
+    net = r - F
+    fished, closed = np.exp(-net * lasts), np.exp(-r * (T - lasts))
+    at_opening = (1 - closed + closed * (1 - fished) * r / net) / (1 - closed * fished)
+    return F / r * np.log1p(r * np.expm1(net * lasts) / (net * at_opening)) / T

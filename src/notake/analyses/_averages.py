@@ -1,4 +1,4 @@
-"""Averages and extremes over the cycles at the end of a trajectory, from evenly spaced samples."""
+"""The mean density, extremes and period of the cycles at the end of a trajectory."""
 
 import numpy as np
 
@@ -29,26 +29,26 @@ def settled(totals: Array) -> bool:
 
 
 def cycle_variables(
-    means: Array, series: Array, step: float, units: str, time_units: str
+    mean: Array, samples: Array, period: float, units: str, time_units: str
 ) -> dict[str, Variable]:
     """The results `cycle_mean`, `cycle_min`, `cycle_max` and `period`.
 
     Args:
-        means: mean densities, in `units`, shape (time, zone, state).
-        series: the density from which the period is read, shape (time,).
-        step: the time between samples, in `time_units`.
+        mean: the average of the mean densities, in `units`, shape (zone, state).
+        samples: those densities at times that include their extremes, shape (time, zone, state).
+        period: in `time_units`.
     """
     dims = ("zone", "state")
     return {
-        "cycle_mean": Variable(dims, average(means), "mean density over a cycle", units),
-        "cycle_min": Variable(dims, means.min(axis=0), "least mean density in a cycle", units),
-        "cycle_max": Variable(dims, means.max(axis=0), "greatest mean density in a cycle", units),
-        "period": Variable.of((), _period(series) * step, "period", time_units),
+        "cycle_mean": Variable(dims, mean, "mean density over a cycle", units),
+        "cycle_min": Variable(dims, samples.min(axis=0), "least mean density in a cycle", units),
+        "cycle_max": Variable(dims, samples.max(axis=0), "greatest mean density in a cycle", units),
+        "period": Variable.of((), period, "period", time_units),
     }
 
 
-def _period(series: Array) -> float:
-    """In steps. NaN unless the series rises through the middle of its range at a steady pace."""
+def period_in_steps(series: Array) -> float:
+    """NaN unless the series rises through the middle of its range at a steady pace."""
     excess = series - (series.min() + series.max()) / 2
     before = np.flatnonzero((excess[:-1] < 0) & (excess[1:] >= 0))
     gaps = np.diff(before + excess[before] / (excess[before] - excess[before + 1]))

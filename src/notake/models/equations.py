@@ -13,6 +13,7 @@ from notake.models.bytecode import Program, compile_program
 from notake.models.derivatives import Derivatives, differentiate
 from notake.models.forms import Form
 from notake.models.model_file import ModelFile
+from notake.models.shares import shares_left
 from notake.models.signature import Instance
 from notake.models.signs import vanishes
 from notake.models.stable_forms import StableForms
@@ -146,6 +147,12 @@ class Equations(SymbolicEquations):
         """Each fleet's effort, profit and catches, in the order of `Fishery.accounts`."""
         rows = [Instance(self._stable_rate(own)) for own in self.fishery.accounts()]
         return compile_program(self.signature, rows)
+
+    @cached_property
+    def shares_left(self) -> Program | None:
+        """The shares of a stock that a harvest may leave, such as 1 - h * fished; if any."""
+        found = shares_left(self.local.values(), self.symbols.values(), yearly=self.yearly)
+        return self.compile(found) if found else None
 
     @cached_property
     def has_quota(self) -> bool:

@@ -18,6 +18,7 @@ from functools import cached_property
 import sympy
 from sympy import Expr, Symbol
 
+from notake.models.fleets import EFFORT_SCALE
 from notake.models.forms import FleetForm
 from notake.models.stable_functions import shared
 from notake.models.symbolic import less, mean_of, number, state_symbol, where
@@ -53,7 +54,7 @@ class Effort:
     @cached_property
     def local(self) -> Expr:
         """The effort at each place."""
-        form, total = self.form, self.amounts["effort"]
+        form, total = self.form, self.amounts["effort"] * self.amounts.get(EFFORT_SCALE, 1)
         if form.open_access:
             total = mean_of(state_symbol(form.effort_state))
         return total * self._share * (1 if form.keeps_effort else self._open_share)

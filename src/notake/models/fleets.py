@@ -20,6 +20,7 @@ from notake.spec import Fraction, NonNegative, OneOrMore, Positive, Spec, valida
 
 PREFIX = "fleets."
 _BY_STATE = ("catchability", "price")
+EFFORT_SCALE = "effort_scale"  # multiplies an effort that is an expression, for `msy` to vary
 _UNITS = {"travel_cost": "1/km", "exploring": "1", "grounds": "1"}
 _AMOUNT = Parameter(value=0, min=0)
 
@@ -103,6 +104,8 @@ class Fleet(Spec):
     def amounts(self) -> Iterator[tuple[str, Value]]:
         """Each number or expression that the equations need, by its key within the fleet."""
         yield from ((key, getattr(self, key)) for key in ("effort", "cost", "grounds"))
+        if isinstance(self.effort, str):
+            yield EFFORT_SCALE, 1.0
         for state, catchability in self.catchability.items():
             yield f"catchability.{state}", catchability
             yield f"price.{state}", 1.0 if self.price is None else self.price.get(state, 0.0)

@@ -20,8 +20,10 @@ from notake.seascapes.seascape import Seascape
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.jacobian import Structure
 from notake.solvers.operators import Operator
-from notake.systems.inputs import Series, phased_fields, read_input
+from notake.systems.file_inputs import Use
+from notake.systems.inputs import Numbers, Series, phased_fields, read_input
 from notake.systems.movement import Movement
+from notake.systems.scaled import Scaled
 from notake.systems.schedule import Timetable
 
 if TYPE_CHECKING:
@@ -98,11 +100,8 @@ class System:
                 numbers.append(value)
             elif isinstance(value, ByClass):
                 numbers += np.ravel(value.values).tolist()
-            elif isinstance(value, ListedSeries | FromFile | Ports):
-                with located(key=name if name.startswith(PREFIX) else f"parameters.{name}"):
-                    own = read_input(value, self.seascape)
-                    every = own.values if isinstance(own, Series) else np.asarray(own)
-                    self.model.parameters[name].check_all(every)
+            elif isinstance(value, ListedSeries | FromFile | Ports | Scaled):
+                own = self.read(name)
                 if isinstance(own, Series) and self.fixed_time is not None:
                     own = own.at(self.fixed_time)
                 if isinstance(own, Series) and self.trends_at is not None and not own.period:
@@ -118,6 +117,18 @@ class System:
                     by_place.append(name)
         return numbers, by_place, by_time
 
+    def read(self, name: str) -> Numbers:
+        """The numbers of a parameter that is given as a series, a map or a distance from ports."""
+        value, parameter, file = self.values[name], self.model.parameters[name], self.model.file
+        source = value.source if isinstance(value, Scaled) else value
+        assert isinstance(source, ListedSeries | FromFile | Ports)
+        with located(key=name if name.startswith(PREFIX) else f"parameters.{name}"):
+            use = Use(parameter, file.time_units, file.yearly, self.fixed_time)
+            found = read_input(source, self.seascape, use)
+            found = value.of(found) if isinstance(value, Scaled) else found
+            parameter.check_all(found.values if isinstance(found, Series) else np.asarray(found))
+        return found
+
     def on(self, seascape: Seascape) -> "System":
         """The same model and values on another seascape, such as this one without reserves."""
         return self._with(self.values, seascape)
@@ -127,6 +138,18 @@ class System:
         barred = {fleet_key(fleet.name, "allowed"): 0.0 for fleet in self.model.fleets}
         closed = self.seascape.with_protection(np.ones(self.seascape.cells))
         return self._with({**self.values, **barred}, closed)
+
+    def also_protecting(self, shares: Array) -> "System":
+        """The same system with at least these `shares` of the cells protected, in every phase."""
+
+        def added_to(protected: Array) -> Seascape:
+            return self.seascape.with_protection(np.maximum(protected, shares))
+
+        main = added_to(self.seascape.protected)
+        if (phased := self.series.get("protected")) is None:
+            return self.on(main)
+        phases = list(zip(phased.times.tolist(), map(added_to, phased.values), strict=True))
+        return System(self.model, self.values, self.given_initial, main, phases)
 
     def _with(self, values: Mapping[str, Value], seascape: Seascape) -> "System":
         held = self.fixed_time, self.trends_at

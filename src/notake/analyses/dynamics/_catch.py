@@ -19,7 +19,6 @@ from notake.systems.system import System
 
 # Where a catch is a product such as q E n, these names tell the effort from the catchability.
 _USUAL_NAMES = re.compile(r"([EFHh]\d*|[Ee]ffort|harvest|fishing)(_\w+)?")
-_SAMPLES_OF_A_PERIOD = 500
 _TRACE = 1e-3  # of the initial density, for a species that only fishing lets in
 _LOST = 1e-12  # of the unfished density
 
@@ -132,14 +131,14 @@ class CatchCurve:
                 raise
             # A fixed quota that takes more than is there sustains nothing.
             return Catch(0.0, 0.0, unknown_catch(system, []))
-        densities, yields = mean_state_and_catch(system, attractor, _SAMPLES_OF_A_PERIOD)
+        densities, yields = mean_state_and_catch(system, attractor)
         means = densities @ self._weights
         lost = means <= _LOST * self._unfished
         yields = np.where(lost, 0, yields)
         if not np.isfinite(yields).all():
             raise UnsolvedError("the catch is not finite; look for a division by zero")
         self._is_caught |= self._counted & (yields > 0)
-        accounts = mean_accounts(system, attractor, _SAMPLES_OF_A_PERIOD)
+        accounts = mean_accounts(system, attractor)
         details = _details(system, yields, densities, accounts)
         if isinstance(attractor, Cycle) and attractor.period != system.dynamics.period:
             pace = "oscillates irregularly" if np.isnan(attractor.period) else "cycles"

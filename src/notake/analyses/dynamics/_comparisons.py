@@ -1,21 +1,18 @@
 """What a trajectory is judged against: no reserves, no fishing, and where it will end."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from notake.analyses._comparisons import add_recovery_time, add_reference
 from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._history import History
+from notake.analyses.dynamics._last_cycle import LastCycle
 from notake.analyses.dynamics._long_run import mean_state, settle
 from notake.analyses.dynamics._species import introduced, protected_throughout
+from notake.analyses.dynamics._time_integrals import Run
 from notake.errors import UnsolvedError
 from notake.results import Array, Result, Variable
 from notake.solvers.cycles import Cycle
-from notake.solvers.stepping import Integration
 from notake.systems.system import System
-
-Run = Callable[[System, Array, float], Integration]  # of a system, from a state at a time
 
 
 class Comparisons:
@@ -36,17 +33,23 @@ class Comparisons:
         means = variables["mean_density"].data.copy()
         catch = variables["yield"].data.copy() if "yield" in variables else np.empty(len(means))
         accounts = np.stack([_fleets.unknown(control)] * len(means))
+        cycle, at_cycle = LastCycle.of(self.system, self.times), None
         try:
             start = self.states.get(self.first)
             for states in () if start is None else run(control, start, 0).sample(self.times[done:]):
                 span = slice(done, done := done + len(states))
                 means[span] = _measures.zone_means(self.system, states)
                 accounts[span] = _fleets.accounts(control, states, self.times[span])
+                if cycle and span.start <= cycle.record < span.stop:
+                    at_cycle = states[cycle.record - span.start].copy()
                 if harvests:
                     catch[span] = _measures.yields(control, states, self.times[span])
         except UnsolvedError as error:
             self.result.warnings.append(f"no comparison with the fished state: {error}")
             means[self.first :] = catch[self.first :] = accounts[:] = np.nan
+            at_cycle = None
+        if cycle:
+            variables |= cycle.variables(control, at_cycle, run, control=True)
         add_reference(self.result, "fished", means)
         units = _measures.yield_units(control)
         fleets = _fleets.variables(accounts, ("time",), units, "{}_fished", "{} without reserves")
@@ -78,8 +81,7 @@ class Comparisons:
         Forcing that does not repeat is held as it is at the end.
         """
         state = np.full(system.shape, np.nan)
-        if system.equations.timed and system.dynamics.period is None:
-            system = system.fixed_at(float(self.times[-1]))
+        system = system.without_trends(float(self.times[-1]))
         try:
             if self.states:
                 attractor = settle(system, start)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from notake.analyses._trajectory import EstablishmentKeys
+from notake.analyses.dynamics import _fleets
 from notake.analyses.dynamics._long_run import settle
 from notake.analyses.dynamics._species import protected_throughout
 from notake.errors import InputError, UnsolvedError, located
@@ -12,6 +13,7 @@ from notake.solvers.stepping import Integration
 from notake.systems.chance.checks import check_chance
 from notake.systems.chance.history import RandomIntegration, RandomSystem
 from notake.systems.problem import Problem
+from notake.systems.series_checks import outside_the_run
 from notake.systems.system import System
 
 _LEAST_STEPS = 200  # over a run of a model that reads the time, unless `max_step` says otherwise
@@ -39,6 +41,9 @@ class Establishment(EstablishmentKeys):
                 if self.system_before(problem).shape != system.shape:
                     raise InputError("cannot change the classes; leave out what sets them")
         idle = self.unused(problem, "max_step") if system.yearly else []
+        if years := getattr(self, "years", None):  # a fit lasts as long as its surveys instead
+            lead = max(self.years_before, getattr(self, "record_before", 0))
+            idle += outside_the_run(system, -lead, years)
         return check_chance(system, problem.chance) + idle
 
     def system_before(self, problem: Problem) -> System:
@@ -54,14 +59,13 @@ class Establishment(EstablishmentKeys):
         """
         if self.start == "initial":
             return problem.system.initial_at(time)
-        if before.equations.timed and before.dynamics.period is None:
-            before = before.fixed_at(just_before(before, time))
+        before = before.without_trends(just_before(before, time))
         try:
             found = settle(before, before.initial_at(time))
         except UnsolvedError as error:
             raise UnsolvedError(f"no fished equilibrium to start from: {error}") from error
         if not isinstance(found, Cycle):
-            return found
+            return _fleets.able_to_return(before, found, warnings)
         if not before.dynamics.period or found.period != before.dynamics.period:
             warnings.append(
                 "the fished state oscillates, so the run starts from one point of its cycle; "
@@ -69,9 +73,10 @@ class Establishment(EstablishmentKeys):
             )
         # With seasons, the cycle's state is that of time 0.
         phase = time % before.dynamics.period if before.dynamics.period else 0.0
-        if not phase:
-            return found.state
-        return np.asarray(self.run(before, found.state, 0.0, phase).advance([phase])[0])
+        state = found.state
+        if phase:
+            (state,) = self.run(before, state, 0.0, phase).advance([phase])
+        return _fleets.able_to_return(before, state, warnings)
 
     def floors(self, system: System) -> Array:
         """The least density of each row at establishment, shape (row, 1)."""

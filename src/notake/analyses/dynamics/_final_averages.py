@@ -1,61 +1,92 @@
 """A model file's averages over the last `average_years` of a trajectory."""
 
+from functools import partial
+
 import numpy as np
 
 from notake.analyses import _averages
 from notake.analyses.dynamics import _fleets, _measures
-from notake.analyses.dynamics._comparisons import Run
 from notake.analyses.dynamics._history import History
-from notake.results import Result, Variable
+from notake.analyses.dynamics._seasons import season_of, whole_cycles
+from notake.analyses.dynamics._time_integrals import NewRun, Run, catches, integrals
+from notake.models.syntax import ZONES
+from notake.results import Array, Result, Variable
 from notake.systems.system import System
 
 _SAMPLES = 4000  # enough for a hundred cycles, at forty samples each
+_DYING = 1e-6  # of a state's peak; what is dying out never stops changing for its size
 
 
 def add_averages(system: System, history: History, span: float, run: Run, result: Result) -> None:
-    """Add `cycle_mean`, `cycle_min`, `cycle_max`, `period` and `average_yield` to `result`.
+    """Add `cycle_mean`, `cycle_min`, `cycle_max`, `period` and the average catches to `result`.
 
-    The records may be too sparse to resolve a cycle, so the last `span` is run again from the
-    record before it, and sampled densely, or every year.
+    The records may be too sparse for any of them, so the last `span` is run again from the record
+    before it.
     """
-    times, solved = history.times, bool(history.states)
-    marks = np.linspace(times[-1] - span, times[-1], round(span) + 1 if system.yearly else _SAMPLES)
-    record = int(np.searchsorted(times, marks[0], side="right")) - 1
-    pieces = (
-        run(system, history.states[record], float(times[record])).sample(marks)
-        if solved
-        else [np.full((1, *system.shape), np.nan)]
-    )
-    harvests, zones, overall, catches, done = system.equations.harvests, [], [], [], 0
-    accounts = []
-    for piece in pieces:
-        accounts.append(_fleets.accounts(system, piece, marks[done : done + len(piece)]))
-        zones.append(_measures.zone_means(system, piece))
-        overall.append(_measures.overall_means(system, piece))
-        if harvests is not None and solved:
-            catches.append(_measures.yields(system, piece, marks[done : done + len(piece)]))
-        done += len(piece)
-    totals, peaks = np.concatenate(overall), np.concatenate(overall).max(axis=0)
-    # The period is read from the state that swings the most for its size, among those that last.
-    lasting = totals[len(totals) // 2 :].max(axis=0) > peaks / 2
-    swings = np.ptp(totals, axis=0) / np.where(peaks > 0, peaks, 1) * lasting
-    result.variables |= _averages.cycle_variables(
-        np.concatenate(zones),
-        totals[:, np.argmax(swings)],
-        marks[1] - marks[0],
-        _measures.density_units(system),
-        system.model.file.time_units,
-    )
-    if harvests is not None:
-        own = result.variables["yield"]
-        catch = _averages.average(np.concatenate(catches)) if solved else own.data[-1]
-        name = f"average {own.long_name}"
-        result.variables["average_yield"] = Variable(("state",), catch, name, own.units)
-    if system.model.fleets:
-        mean = _averages.average(np.concatenate(accounts)) if solved else _fleets.unknown(system)
-        units = _measures.yield_units(system)
-        result.variables |= _fleets.variables(mean, (), units, "average_{}", "average {}")
-    # A state that is dying out never stops changing for its size, and need not.
-    present = peaks > 1e-6 * np.fmax.reduce(result.variables["mean_density"].data, axis=(0, 1))
-    if solved and not _averages.settled(totals[:, present]):
+    end = float(history.times[-1])
+    units = _measures.density_units(system), system.model.file.time_units
+    if not history.states:
+        unknown = np.full((len(ZONES), len(system.rows.states)), np.nan)
+        result.variables |= _averages.cycle_variables(unknown, unknown[None], np.nan, *units)
+        _add_catches(system, {"yield": unknown[0], "accounts": _fleets.unknown(system)}, result)
+        return
+    record = int(np.searchsorted(history.times, end - span, side="right")) - 1
+    new_run = partial(run, system, history.states[record], float(history.times[record]))
+
+    def integrand(states: Array, times: Array) -> dict[str, Array]:
+        zones, overall = _densities(system, states)
+        return {"zones": zones, "overall": overall, **catches(system, states, times)}
+
+    season = season_of(system, end)
+    cycles = whole_cycles(span, season) if season else 0
+    starts = np.maximum(end - (season or 0) * np.arange(cycles, 0, -1), end - span)
+    edges = np.unique([end - span, *starts, end])
+    totals = integrals(new_run, edges, integrand)
+    _add_catches(system, {name: each.sum(axis=0) / span for name, each in totals.items()}, result)
+    zones, overall, at_turns, period = _sampled(system, new_run, end - span, end)
+    extremes, peaks = np.concatenate([zones, at_turns]), overall.max(axis=0)
+    if season and cycles:  # whole cycles take the place of samples, which could fall in one season
+        zones, overall = (totals[name][-cycles:] / season for name in ("zones", "overall"))
+    mean = _averages.average(zones)
+    result.variables |= _averages.cycle_variables(mean, extremes, period, *units)
+    present = peaks > _DYING * np.fmax.reduce(result.variables["mean_density"].data, axis=(0, 1))
+    if len(overall) > 1 and not _averages.settled(overall[:, present]):
         result.warnings.append(_averages.STILL_CHANGING)
+    if season and system.equations.is_fished and not np.isclose(cycles * season, span):
+        result.warnings.append(
+            f"the seasons repeat every {season:g}, so the average catch counts a part of a cycle; "
+            "make `average_years` a multiple of that"
+        )
+
+
+def _densities(system: System, states: Array) -> tuple[Array, Array]:
+    return _measures.zone_means(system, states), _measures.overall_means(system, states)
+
+
+def _sampled(
+    system: System, new_run: NewRun, start: float, end: float
+) -> tuple[Array, Array, Array, float]:
+    """Mean densities at evenly spaced times, by zone and overall; those by zone where the forcing
+    jumps or turns, as a density often peaks when a season opens; and the period."""
+    marks = np.linspace(start, end, round(end - start) + 1 if system.yearly else _SAMPLES)
+    run, turns = new_run(), []
+    if run.dynamics.schedule and not system.equations.clocks:
+        turns = [time for time, _ in run.dynamics.schedule.stops(start, end, system.initial)]
+    times = np.union1d(marks, turns)
+    pieces = [_densities(system, states) for states in run.sample(times)]
+    zones, overall = map(np.concatenate, zip(*pieces, strict=True))
+    even = np.isin(times, marks)
+    overall, peaks = overall[even], overall.max(axis=0)
+    # The period is read from the state that swings the most for its size, among those that last.
+    lasting = overall[len(overall) // 2 :].max(axis=0) > peaks / 2
+    swings = np.ptp(overall, axis=0) / np.where(peaks > 0, peaks, 1) * lasting
+    period = _averages.period_in_steps(overall[:, np.argmax(swings)]) * (marks[1] - marks[0])
+    return zones[even], overall, zones[~even], period
+
+
+def _add_catches(system: System, means: dict[str, Array], result: Result) -> None:
+    units = _measures.yield_units(system)
+    if system.equations.is_fished:
+        name = f"average {result.variables['yield'].long_name}"
+        result.variables["average_yield"] = Variable(("state",), means["yield"], name, units)
+    result.variables |= _fleets.variables(means["accounts"], (), units, "average_{}", "average {}")

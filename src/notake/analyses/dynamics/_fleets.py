@@ -20,6 +20,8 @@ _NAMES = {
     ),
 }
 _MOST_IN_MIXED_PLACES = 0.25  # of the protected area
+# Of a fleet's `effort`: too little to show in any density, and back within a few dozen doublings.
+_LAST_BOATS = 1e-6
 
 
 def coords(system: System) -> dict[str, Variable]:
@@ -31,6 +33,30 @@ def spread_rows(system: System) -> list[int]:
     """The rows that say where fleets fish, for those that follow profit."""
     fleets = system.model.fleets
     return [system.rows.of(own.spread_state)[0] for own in fleets if own.follows_profit]
+
+
+def idle_rows(system: System, y: Array) -> dict[str, int]:
+    """For each open-access fleet that has all but left at the state `y`, the row of its effort."""
+    fleets = (fleet for fleet in system.model.fleets if fleet.open_access)
+    rows = {fleet.name: system.rows.of(fleet.effort_state)[0] for fleet in fleets}
+    least = _LAST_BOATS * system.initial
+    return {name: row for name, row in rows.items() if (y[row] <= least[row]).all()}
+
+
+def able_to_return(system: System, y: Array, warnings: list[str]) -> Array:
+    """The steady state `y`, with a trace of each open-access fleet that has left.
+
+    From exactly nothing, effort could never grow again, however well fishing came to pay.
+    """
+    idle, y = idle_rows(system, y), y.copy()
+    for name, row in idle.items():
+        y[row] = _LAST_BOATS * system.initial[row]
+        warnings.append(
+            f"the fleet {name} does not pay at the fished equilibrium, so it starts with a "
+            "millionth of its `effort`, which sets how soon it can return; to start it with more, "
+            "use `start: initial`"
+        )
+    return y
 
 
 def accounts(system: System, states: Array, times: Array | None = None) -> Array:

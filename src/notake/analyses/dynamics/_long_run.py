@@ -1,11 +1,13 @@
 """Where a community ends up, as other analyses need it."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
 from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._conserved import with_totals_kept
+from notake.analyses.dynamics._time_integrals import Integrand, Quadrature
 from notake.results import Array
 from notake.solvers.attractor import Equilibrium, find_attractor
 from notake.solvers.cycles import Cycle
@@ -13,6 +15,8 @@ from notake.solvers.dynamics import Dynamics
 from notake.solvers.invariants import find_level_set, may_conserve_totals
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
+
+_RTOL = 1e-9  # of the steps around a cycle, and so of its means
 
 
 def taken_out(system: System, start: Array, without: Iterable[int]) -> Array:
@@ -46,48 +50,69 @@ def _inflow(dynamics: Dynamics, empty: Array) -> bool:
 
 
 def sample(
-    system: System, attractor: Array | Cycle, samples: int = 500, rtol: float = 1e-9
+    system: System, attractor: Array | Cycle, samples: int = 500
 ) -> Iterator[tuple[Array, Array]]:
-    """Times and states, shaped (time, row, cell), whose plain mean is that of the attractor.
+    """Evenly spaced times on the attractor, and its states then, shaped (time, row, cell).
 
     They come in pieces of bounded size. `samples` is for a periodic orbit; an irregular one takes
-    twenty times as many, and a yearly model every year.
+    twenty times as many, and a yearly model every year. For a mean, use `mean_over`.
     """
     if not isinstance(attractor, Cycle):
         yield np.zeros(1), attractor[None]
         return
     times = attractor.times(system.dynamics, samples * (20 if np.isnan(attractor.period) else 1))
-    for states in Integration(system.dynamics, attractor.state, rtol, logging=False).sample(times):
+    for states in Integration(system.dynamics, attractor.state, _RTOL, logging=False).sample(times):
         yield times[: len(states)], states
         times = times[len(states) :]
 
 
-def mean_state(
-    system: System, attractor: Array | Cycle, samples: int = 500, rtol: float = 1e-9
-) -> Array:
+def weighted_states(
+    system: System, attractor: Array | Cycle, rtol: float = _RTOL
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Times on the attractor, the share of all time that each stands for, and the states then."""
+    if not isinstance(attractor, Cycle):
+        yield np.zeros(1), np.ones(1), attractor[None]
+        return
+    new_run = partial(Integration, system.dynamics, attractor.state, rtol, logging=False)
+    rule = Quadrature.along(new_run(), np.array([0, attractor.window]))
+    for times, weights, states in rule.states(new_run()):
+        yield times, weights / attractor.window, states
+
+
+def mean_over(
+    system: System, attractor: Array | Cycle, integrand: Integrand, rtol: float = _RTOL
+) -> dict[str, Array]:
+    """The mean over time, on the attractor, of each array that the integrand gives."""
+    means: dict[str, Array] = {}
+    for times, shares, states in weighted_states(system, attractor, rtol):
+        for name, values in integrand(states, times).items():
+            means[name] = np.asarray(means.get(name, 0) + np.tensordot(shares, values, 1))
+    return means
+
+
+def mean_state(system: System, attractor: Array | Cycle, rtol: float = _RTOL) -> Array:
     """The densities averaged over time, shape (row, cell)."""
-    count, total = 0, np.zeros(system.shape)
-    for times, states in sample(system, attractor, samples, rtol):
-        count, total = count + len(times), total + states.sum(axis=0)
-    return total / count
+    return mean_over(system, attractor, lambda states, _: {"state": states}, rtol)["state"]
 
 
-def mean_state_and_catch(
-    system: System, attractor: Array | Cycle, samples: int = 1000
-) -> tuple[Array, Array]:
+def mean_state_and_catch(system: System, attractor: Array | Cycle) -> tuple[Array, Array]:
     """As `mean_state`, and the mean catch of each row per unit of the whole seascape."""
-    count, total, catch = 0, np.zeros(system.shape), np.zeros(system.shape[0])
-    for times, states in sample(system, attractor, samples):
-        count, total = count + len(times), total + states.sum(axis=0)
-        if harvests := system.equations.harvests:
-            catch += _measures.cell_means(system, harvests, states, times).sum(axis=0)
-    return total / count, catch / count
+
+    def integrand(states: Array, times: Array) -> dict[str, Array]:
+        if (harvests := system.equations.harvests) is None:
+            return {"state": states, "catch": np.zeros(states.shape[:2])}
+        return {"state": states, "catch": _measures.cell_means(system, harvests, states, times)}
+
+    means = mean_over(system, attractor, integrand)
+    return means["state"], means["catch"]
 
 
-def mean_accounts(system: System, attractor: Array | Cycle, samples: int = 1000) -> Array:
+def mean_accounts(system: System, attractor: Array | Cycle) -> Array:
     """The fleets' effort, profit and yields averaged over time, shape (fleet, account)."""
     if not system.model.fleets:
         return _fleets.unknown(system)
-    pieces = sample(system, attractor, samples)
-    found = [_fleets.accounts(system, states, times) for times, states in pieces]
-    return np.asarray(np.concatenate(found).mean(axis=0))
+
+    def integrand(states: Array, times: Array) -> dict[str, Array]:
+        return {"accounts": _fleets.accounts(system, states, times)}
+
+    return mean_over(system, attractor, integrand)["accounts"]

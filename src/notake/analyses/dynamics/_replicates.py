@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +27,7 @@ class Runs:
     values: Array  # (run, time, channel, replicate); NaN from a failure on
     failed_at: Array  # (run, replicate); NaN for one that did not fail
     warnings: list[str]
+    averages: Array = field(default_factory=lambda: np.empty(0))  # see `ReplicateAverages`
 
 
 class Replicates:
@@ -58,13 +59,21 @@ class Replicates:
         self._problem, self._keys, self._times, self._seed = problem, keys, times, seed
         self._system = problem.system
         self._lead, self._runs = max(keys.years_before, -float(times[0])), 1 + control
+        self._want(wanted)
+
+    def _want(self, wanted: Sequence[tuple[Measure, Array]]) -> None:
         names = [None if np.isnan(own).any() else (what, own.tobytes()) for what, own in wanted]
         distinct = list(dict.fromkeys(filter(None, names)))
-        self.channels = [name and distinct.index(name) for name in names]
+        self._places = {name: k for k, name in enumerate(distinct)}
+        self.channels = [name and self._places[name] for name in names]
         self._measures = list(dict.fromkeys(what for what, _ in distinct))
         self._recorded: list[Channel] = [
             (self._measures.index(what), np.frombuffer(weights)) for what, weights in distinct
         ]
+
+    def channel(self, measure: Measure, weights: Array) -> int:
+        """Where one of the wanted pairs lies in `Runs.values`."""
+        return self._places[measure, weights.tobytes()]
 
     @property
     def seconds(self) -> float:
@@ -83,6 +92,21 @@ class Replicates:
         vars(other).pop("_after", None)
         other._system = system
         return other
+
+    def reading(self, times: Array, wanted: Sequence[tuple[Measure, Array]]) -> "Replicates":
+        """The same histories with other records, whose `times` end where these do."""
+        self._start  # noqa: B018  (so that the copy shares it)
+        other = copy(self)
+        for ensemble in ("_before", "_after"):
+            vars(other).pop(ensemble, None)
+        other._times = times
+        other._want(wanted)
+        return other
+
+    @property
+    def first_state(self) -> Array:
+        """The densities at which every history begins, shape (row, cell)."""
+        return self._start[0]
 
     def run(self, replicates: range) -> Runs:
         """Run the replicates with these numbers.

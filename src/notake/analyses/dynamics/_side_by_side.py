@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from notake.analyses.dynamics._history import gone_for_good, measured, missing_species, scarce_rows
+from notake.analyses.dynamics._last_cycle import LastCycle
 from notake.models.fleets import parameter_key
 from notake.results import Array, Block, Indices, Placed, Variable
 from notake.systems.copies import Copies, fits_in_lanes, lane_keys
@@ -81,6 +82,22 @@ class SideBySide:
         self._copies = [Copies(system, {}) for system in self._systems]
         rows, cells = problem.system.shape
         self.most = 64 * max(1, _VALUES_AT_ONCE // (64 * len(self._times) * rows * cells))
+        self._cycle = LastCycle.of(problem.system, self._times)
+        self._rule = self._cycle.shared_rule(problem.system) if self._cycle else None
+
+    def _advance(self, copies: Copies, start: Array) -> tuple[Array, dict[str, Variable]]:
+        """The states at the records from establishment on, and the results of any last cycle."""
+        keys, later = self._keys, self._times[self._times >= 0]
+        accuracy = keys.rtol, keys.longest_step(self._problem.system, keys.years)
+        if not (self._cycle and self._rule):
+            return copies.advance(start, 0.0, later, *accuracy), {}
+        times = np.union1d(later, self._rule.times)
+        states = copies.advance(start, 0.0, times, *accuracy)
+        records, nodes = (
+            states.take(np.searchsorted(times, wanted), axis=1)
+            for wanted in (later, self._rule.times)
+        )
+        return records, self._cycle.of_copies(copies, nodes, self._rule)
 
     def solve(self, varied: Mapping[str, Array]) -> Placed | None:
         """The copies that the lanes could finish, if there are any, and their results."""
@@ -106,7 +123,7 @@ class SideBySide:
                 early = measured(copies, states[:, :-1].copy(), earlier, before)
         floors = keys.floors(system)
         start = np.maximum(start, floors)
-        states = copies.advance(start, 0.0, later, keys.rtol, keys.longest_step(system, keys.years))
+        states, last_cycle = self._advance(copies, start)
         sound = ((initial >= 0) & (initial < np.inf)).all(axis=(1, 2))
         finished = np.flatnonzero(sound & ~np.isnan(states[:, 0, 0, 0]))
         if not len(finished):
@@ -116,7 +133,7 @@ class SideBySide:
             if own.dims[:1] != ("time",):  # it is of the seascape, which all copies share
                 data = np.broadcast_to(own.data, (copies.count, *own.data.shape))
                 variables[name] = replace(own, data=data)
-        block = Block.solved(variables, keys.coords(system, times), copies.count)
+        block = Block.solved(variables | last_cycle, keys.coords(system, times), copies.count)
         shared = system.warnings()
         block.warnings[:] = "\n".join(dict.fromkeys(shared))
         for k in finished[_in_doubt(initial, start, floors, states)[finished]].tolist():

@@ -37,12 +37,6 @@ class Clock:
         found = np.where(short[-1], np.nan, np.where(short.any(axis=0), found, 0.0))
         return np.ceil(found - 1e-9) + 0.0 if self.yearly else found
 
-    def accumulated(self, rates: Array) -> Array:
-        """The total so far at each time. In a yearly model a rate holds until the next record."""
-        steps = rates[:-1] if self.yearly else (rates[:-1] + rates[1:]) / 2
-        totals = np.cumsum((steps.T * np.diff(self.times)).T, axis=0)
-        return np.concatenate([0 * rates[:1], totals])
-
 
 def ratio(values: Array, base: Array) -> Array:
     """values / base, or NaN where `base` is not above 0."""
@@ -50,22 +44,24 @@ def ratio(values: Array, base: Array) -> Array:
 
 
 def dip(
-    name: str, dims: tuple[str, ...], ratios: Array, final: Array, clock: Clock
+    name: str, dims: tuple[str, ...], ratios: Array, gained: Array, final: Array, clock: Clock
 ) -> dict[str, Variable]:
     """How deep and how long the dip in a catch is after reserves close, as results named `name`.
 
     Args:
-        ratios: the catch over that before reserves, shape (time, *dims).
-        final: the same in the long run, shape `dims`.
+        ratios: the catch over that before reserves, at the clock's times, shape (time, *dims).
+        gained: the integral of that ratio less 1, from establishment to each of those times.
+        final: the ratio in the long run, shape `dims`.
     """
-    words, gains = name.replace("_", " "), ratios[clock.counted] - 1
+    words, gains = name.replace("_", " "), ratios - 1
+    gained = np.where(np.abs(gained.T) <= _NO_CHANGE * clock.times, 0.0, gained.T).T
     gains = np.where(np.abs(gains) < _NO_CHANGE, 0.0, gains)
     lowest = np.minimum(gains.min(axis=0), 0)
     when = clock.times[(gains <= lowest + _NO_CHANGE).argmax(axis=0)]
     # A catch that will end below its old level has not come back, however it swings meanwhile.
     ends, repaid = (
         np.where(final < 1 - _NO_CHANGE, np.nan, clock.time_from_which(margins))
-        for margins in (gains, clock.accumulated(gains))
+        for margins in (gains, gained)
     )
     repaid = np.where(np.isnan(ends), np.nan, repaid)
     times = {
@@ -75,7 +71,6 @@ def dip(
     }
     relative = f"{words} relative to before reserves"
     return {
-        f"{name}_ratio": Variable(("time", *dims), ratios, relative, "1"),
         f"final_{name}_ratio": Variable(dims, final, f"final {relative}", "1"),
         f"{name}_dip": Variable(dims, 0.0 - lowest, f"greatest share of {words} lost", "1"),
         **{f"{name}_{n}": Variable(dims, v, text, clock.units) for n, (v, text) in times.items()},

@@ -8,7 +8,7 @@ import numpy as np
 from notake.analyses._adapter import Quantity, Selection, excess, pick, solved
 from notake.analyses._search import IrregularError
 from notake.analyses.dynamics import _fleets, _measures
-from notake.analyses.dynamics._long_run import sample, settle
+from notake.analyses.dynamics._long_run import settle, weighted_states
 from notake.analyses.dynamics.steady_state import SteadyState
 from notake.errors import InputError, UnsolvedError, suggest
 from notake.results import Array, Result, Variable
@@ -16,7 +16,6 @@ from notake.solvers.cycles import Cycle
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
-_TIMES_IN_A_CYCLE = 400
 _MAGNIFIED = 1e4  # so that a pole, which is as sensitive as a zero, does not pass for one
 # The relative errors of densities at an equilibrium, and along a cycle.
 _EQUILIBRIUM_ERROR, _CYCLE_ERROR = 1e-11, 1e-7
@@ -72,30 +71,36 @@ def _averaged(
     name: str, select: Selection, level: float, problem: Problem, warnings: list[str]
 ) -> float:
     system = problem.system
-    times, states, accuracy = _long_run_states(system, warnings)
+    times, shares, states, accuracy = _long_run_states(system, warnings)
     # An output that is zero but for the solver's error must not seem to change sign.
     errors = _MAGNIFIED * accuracy * np.random.default_rng(0).uniform(-1, 1, (4, *system.shape))
-    value, *disturbed = (_mean(system, times, states * (1 + e), name, select) for e in (0, *errors))
+    value, *disturbed = (
+        _mean(system, times, shares, states * (1 + e), name, select) for e in (0, *errors)
+    )
     if not np.isfinite(value):
         raise UnsolvedError(f"{name} is not finite; look for a division by zero or an empty zone")
     noise = max(abs(other - value) for other in disturbed) / _MAGNIFIED
     return 0.0 if abs(value - level) <= noise else value - level
 
 
-def _long_run_states(system: System, warnings: list[str]) -> tuple[Array, Array, float]:
-    """Times, the states of the attractor at them, shape (time, row, cell), and their error."""
+def _long_run_states(system: System, warnings: list[str]) -> tuple[Array, Array, Array, float]:
+    """All that `weighted_states` gives for the attractor, and the error of those states."""
     attractor = settle(system, system.initial) if system.states else system.initial
     if not isinstance(attractor, Cycle):
-        return np.zeros(1), attractor[None], _EQUILIBRIUM_ERROR
+        return np.zeros(1), np.ones(1), attractor[None], _EQUILIBRIUM_ERROR
     if np.isnan(attractor.period):
         raise IrregularError("the system oscillates irregularly; look at a trajectory")
     if attractor.period != system.dynamics.period:
         warnings.append("the system cycles in some of the range; the output there is its mean")
-    times, states = zip(*sample(system, attractor, _TIMES_IN_A_CYCLE), strict=True)
-    return np.concatenate(times), np.concatenate(states), _CYCLE_ERROR
+    times, shares, states = map(
+        np.concatenate, zip(*weighted_states(system, attractor), strict=True)
+    )
+    return times, shares, states, _CYCLE_ERROR
 
 
-def _mean(system: System, times: Array, states: Array, name: str, select: Selection) -> float:
+def _mean(
+    system: System, times: Array, shares: Array, states: Array, name: str, select: Selection
+) -> float:
     series = _measures.measures(system, states, ("time",), times)[name]
-    mean = replace(series, dims=series.dims[1:], data=np.asarray(series.data.mean(axis=0)))
+    mean = replace(series, dims=series.dims[1:], data=np.tensordot(shares, series.data, 1))
     return pick(Result({name: mean}, _measures.coords(system) if mean.dims else {}), name, select)

@@ -162,7 +162,7 @@ def _reach(system: System, start: Array) -> _Attractor:
             floors=class_floors(system.dynamics, found.state.max(axis=1)),
         )
     irregular = math.isnan(found.period)
-    mean = mean_state(system, found, samples=1000, rtol=1e-8)
+    mean = mean_state(system, found, rtol=1e-8)
     floors = class_floors(system.dynamics, mean.max(axis=1))
     return _Attractor(mean, np.nan, found.period, 0.1 if irregular else 2e-3, floors)
 

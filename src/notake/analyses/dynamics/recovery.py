@@ -1,15 +1,18 @@
 """How long until reserves pay off, and what does the fishery lose meanwhile?"""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
-from notake.analyses.dynamics import _measures, _timelines
+from notake.analyses.dynamics import _fleets, _measures, _timelines
 from notake.analyses.dynamics._establishment import just_before
 from notake.analyses.dynamics._history import History
-from notake.analyses.dynamics._long_run import sample, settle
+from notake.analyses.dynamics._long_run import mean_over, settle
+from notake.analyses.dynamics._recovery_catch import RecoveryCatch
+from notake.analyses.dynamics._seasons import season_of
 from notake.analyses.dynamics.trajectory import Trajectory
 from notake.errors import InputError, UnsolvedError, listing
 from notake.models.syntax import ZONES
@@ -21,7 +24,6 @@ from notake.systems.system import System
 
 Measured = dict[str, Variable]  # over time
 
-_CATCHES = ("yield", "fleet_yield")
 _OWN_NAMES = {
     *("measure", "ratio", "final_ratio", "years_to_final", "final_yield_ratio"),
     *(f"yield_{part}" for part in ("ratio", "dip", "dip_time", "dip_ends", "repaid")),
@@ -62,52 +64,36 @@ class Recovery(Trajectory):
         return 2 * super().seconds(problem)
 
     def suited_to(self, system: System) -> Self:
-        every = self.every or system.dynamics.period or (1.0 if system.yearly else None)
+        every = self.every or season_of(system, self.years) or (1.0 if system.yearly else None)
         return self.model_copy(update={"every": every})
 
     def _report(self, problem: Problem, history: History, result: Result) -> Result:
         system, result = problem.system, super()._report(problem, history, result)
-        times, period = history.times, system.dynamics.period
+        times, season = history.times, season_of(system, self.years)
         first = history.states.get(int(np.searchsorted(times, 0)))
         last = history.states.get(len(times) - 1)
-        time = 0.0 if period else just_before(system, 0.0)
-        before = _measured_at(system, first, time, fished_as=self.system_before(problem))
-        final = self._final(system, last, result.warnings)
+        fished = self.system_before(problem)
+        before = fished.without_trends(just_before(system, 0.0))
+        if first is not None:  # a fleet that had left has no catch to compare with
+            first = first.copy()
+            first[list(_fleets.idle_rows(before, first).values())] = 0
+        in_the_end = system.without_trends(self.years)
+        attractor = _attractor(in_the_end, last, result.warnings)
         # Under seasons, only like times of the year can be compared.
-        cycles = times / period if period else 0 * times
+        cycles = times / season if season else 0 * times
         counted = (times >= 0) & (np.abs(cycles - cycles.round()) < 1e-9)
         clock = _timelines.Clock(times, counted, system.yearly, system.model.file.time_units)
-        if period:
-            result.warnings.append("with seasons, each ratio is that at the start of a cycle")
-        self._add_ratios(system, before, final, clock, result)
-        for name in filter(result.variables.__contains__, _CATCHES):
-            catch, base = result.variables[name], before[name].data
-            ratios, (end,) = (_timelines.ratio(own.data, base) for own in (catch, final[name]))
-            result.variables |= _timelines.dip(name, catch.dims[1:], ratios, end, clock)
+        if season:
+            result.warnings.append(
+                "with seasons, densities are compared at the start of each cycle, and catches "
+                "over whole cycles"
+            )
+        final = _final(in_the_end, attractor, result.warnings)
+        self._add_ratios(system, _measured_at(system, first, before), final, clock, result)
+        if system.equations.is_fished or fished.equations.is_fished:
+            catch = RecoveryCatch(system, history, partial(self.run, span=self.years), season)
+            catch.add_dips(result, fished, (before, first), (in_the_end, attractor))
         return result
-
-    def _final(self, system: System, last: Array | None, warnings: list[str]) -> Measured:
-        """As one record: the state that the run is heading for, or the mean of its oscillation."""
-        if last is None:
-            return _measured_at(system, None, 0.0)
-        if system.equations.timed and system.dynamics.period is None:
-            system = system.fixed_at(self.years)
-        try:
-            found = settle(system, last)
-        except UnsolvedError as error:
-            warnings.append(f"no final ratios: {error}")
-            return _measured_at(system, None, 0.0)
-        if not isinstance(found, Cycle):
-            return _measured_at(system, found, 0.0)
-        if found.period == system.dynamics.period:
-            return _measured_at(system, found.state, 0.0)
-        warnings.append("the final state oscillates; the final ratios are those of its mean")
-        means, count = _measured_at(system, found.state, 0.0), 0
-        totals = {name: 0.0 for name, own in means.items() if "time" in own.dims}
-        for times, states in sample(system, found):
-            piece, count = _measures.measures(system, states, ("time",), times), count + len(times)
-            totals = {n: total + piece[n].data.sum(axis=0)[None] for n, total in totals.items()}
-        return {n: replace(means[n], data=np.asarray(own / count)) for n, own in totals.items()}
 
     def _add_ratios(
         self,
@@ -142,12 +128,36 @@ class Recovery(Trajectory):
             )
 
 
-def _measured_at(
-    system: System, y: Array | None, time: float, fished_as: System | None = None
-) -> Measured:
-    """One record. If there is no state, it is NaN."""
+def _attractor(system: System, last: Array | None, warnings: list[str]) -> Array | Cycle | None:
+    """What the run is heading for from its `last` state, if that can be found."""
+    try:
+        return None if last is None else settle(system, last)
+    except UnsolvedError as error:
+        warnings.append(f"no final ratios: {error}")
+        return None
+
+
+def _final(system: System, attractor: Array | Cycle | None, warnings: list[str]) -> Measured:
+    """As one record: the attractor as a cycle of seasons begins, or the mean of its oscillation."""
+    if not isinstance(attractor, Cycle):
+        return _measured_at(system, attractor)
+    at_start = _measured_at(system, attractor.state)
+    if attractor.period == system.dynamics.period:
+        return at_start
+    warnings.append("the final state oscillates; the final ratios are those of its mean")
+
+    def integrand(states: Array, times: Array) -> dict[str, Array]:
+        found = _measures.measures(system, states, ("time",), times)
+        return {name: each.data for name, each in found.items() if "time" in each.dims}
+
+    means = mean_over(system, attractor, integrand)
+    return {name: replace(at_start[name], data=mean[None]) for name, mean in means.items()}
+
+
+def _measured_at(system: System, y: Array | None, fished_as: System | None = None) -> Measured:
+    """One record, at time 0. If there is no state, it is NaN."""
     states = np.full((1, *system.shape), np.nan) if y is None else y[None]
-    flows = _measures.yields_and_outputs(fished_as or system, states, ("time",), np.array([time]))
+    flows = _measures.yields_and_outputs(fished_as or system, states, ("time",), np.zeros(1))
     return _measures.densities(system, states, ("time",)) | flows
 
 

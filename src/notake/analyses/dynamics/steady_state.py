@@ -7,7 +7,8 @@ import numpy as np
 
 from notake.analyses.analysis import Analysis
 from notake.analyses.dynamics import _fleets, _measures
-from notake.analyses.dynamics._long_run import sample
+from notake.analyses.dynamics._long_run import mean_over, sample
+from notake.analyses.dynamics._time_integrals import catches
 from notake.errors import UnsolvedError, listing
 from notake.results import Array, Result, Status, Variable
 from notake.solvers.arnoldi import Approximate
@@ -107,26 +108,24 @@ def _describe(cycle: Cycle) -> str:
 
 
 def _cycle_measures(system: System, cycle: Cycle) -> dict[str, Variable]:
-    means, catches, accounts = [], [], []
-    for times, states in sample(system, cycle, 1500 if np.isnan(cycle.period) else 4000):
-        means.append(_measures.zone_means(system, states))
-        accounts.append(_fleets.accounts(system, states, times))
-        if system.equations.harvests:
-            catches.append(_measures.yields(system, states, times))
-    even = np.concatenate(means)
-    every = np.concatenate([even, _measures.zone_means(system, _at_turns(system, cycle))])
+    def integrand(states: Array, times: Array) -> dict[str, Array]:
+        return {"density": _measures.zone_means(system, states), **catches(system, states, times)}
+
+    means = mean_over(system, cycle, integrand)
+    pieces = sample(system, cycle, 1500 if np.isnan(cycle.period) else 4000)
+    even = [_measures.zone_means(system, states) for _, states in pieces]
+    every = np.concatenate([*even, _measures.zone_means(system, _at_turns(system, cycle))])
     dims, units = ("zone", "state"), _measures.density_units(system)
     variables = {
-        "cycle_mean": Variable(dims, even.mean(axis=0), "mean density over a cycle", units),
+        "cycle_mean": Variable(dims, means["density"], "mean density over a cycle", units),
         "cycle_min": Variable(dims, every.min(axis=0), "least mean density in a cycle", units),
         "cycle_max": Variable(dims, every.max(axis=0), "greatest mean density in a cycle", units),
         "period": Variable.of((), cycle.period, "period", system.model.file.time_units),
     }
-    if catches:
+    mean, units = means["accounts"], _measures.yield_units(system)
+    if "yield" in means:
         name = "mean yield over a cycle, per unit of the whole seascape"
-        catch, per_time = np.concatenate(catches).mean(axis=0), _measures.per_time(system, units)
-        variables["cycle_yield"] = Variable(("state",), catch, name, per_time)
-    mean, units = np.concatenate(accounts).mean(axis=0), _measures.yield_units(system)
+        variables["cycle_yield"] = Variable(("state",), means["yield"], name, units)
     return variables | _fleets.variables(mean, (), units, "cycle_{}", "mean {} over a cycle")
 
 
@@ -143,10 +142,12 @@ def _over_the_seasons(system: System, y: Array) -> dict[str, Variable]:
     period = system.dynamics.period
     if not period or np.isnan(y).any():
         return {}
-    times = Cycle(y, period, period).times(system.dynamics, 1)
-    totals: dict[str, Variable] = {}
-    for time in times:
-        for name, now in _measures.yields_and_outputs(system, y, (), time[None]).items():
-            before = totals[name].data if name in totals else 0
-            totals[name] = replace(now, data=np.asarray(before + now.data / len(times)))
-    return totals
+
+    def integrand(states: Array, times: Array) -> dict[str, Array]:
+        resting = np.broadcast_to(y, states.shape).copy()
+        found = _measures.yields_and_outputs(system, resting, ("time",), times)
+        return {name: variable.data for name, variable in found.items()}
+
+    means = mean_over(system, Cycle(y, period, period), integrand)
+    at_start = _measures.yields_and_outputs(system, y, ())
+    return {name: replace(variable, data=means[name]) for name, variable in at_start.items()}

@@ -19,6 +19,7 @@ from notake.analyses.dynamics._history import (
     measured,
     missing_species,
 )
+from notake.analyses.dynamics._last_cycle import LastCycle
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array, Placed, Result, Status, Variable
 from notake.systems.chance.history import RandomSystem
@@ -80,7 +81,7 @@ class Trajectory(TrajectoryKeys, Establishment):
             found := _side_by_side.SideBySide(keys, problem).solve({})
         ):
             return found[1].result(0)
-        result, history = Result(warnings=system.warnings()), keys._blank_history()
+        result, history = Result(warnings=system.warnings()), keys._blank_history(system)
         try:
             keys._follow(problem, history, result)
         except UnsolvedError as error:
@@ -93,7 +94,7 @@ class Trajectory(TrajectoryKeys, Establishment):
 
     def outline(self, problem: Problem) -> Result:
         keys, system = self.suited_to(problem.system), self._in_history(problem, problem.system)
-        history = keys._blank_history()
+        history = keys._blank_history(system)
         history.leave_unknown(system, partial(measured, system))
         return keys._report(problem, history, Result())
 
@@ -107,10 +108,13 @@ class Trajectory(TrajectoryKeys, Establishment):
         name, units = "time since establishment", system.model.file.time_units
         return _measures.coords(system) | {"time": Variable.of(["time"], times, name, units)}
 
-    def _blank_history(self) -> History:
+    def _blank_history(self, system: System) -> History:
         times = self.times()
         averaged_from = np.searchsorted(times, self.years - (self.average_years or 0), "right") - 1
-        return History(times, {int(np.searchsorted(times, 0)), int(averaged_from), len(times) - 1})
+        kept = {0, int(np.searchsorted(times, 0)), int(averaged_from), len(times) - 1}
+        if cycle := LastCycle.of(system, times):
+            kept.add(cycle.record)
+        return History(times, kept)
 
     def _follow(self, problem: Problem, history: History, result: Result) -> None:
         system, times = self._in_history(problem, problem.system), history.times
@@ -148,6 +152,8 @@ class Trajectory(TrajectoryKeys, Establishment):
         run = partial(self.run, span=self.years)
         if self.average_years:
             add_averages(system, history, self.average_years, run, result)
+        if cycle := LastCycle.of(system, history.times):
+            result.variables |= cycle.variables(system, history.states.get(cycle.record), run)
         if "fished" in self.compare:
             Comparisons(system, history, result).with_fished(run)
         comparisons = Comparisons(problem.system, history, result)  # steady states know no chance

@@ -203,6 +203,9 @@ def _add_averages(
         result.variables[f"average_{name}"] = replace(mean[name], long_name=long_name)
     biomass = last[:, 0] @ seascape.weights["mean"]
     means = _measures.zone_means(seascape, last)
-    result.variables |= _averages.cycle_variables(means, biomass, step, "g/L", "yr")
+    period = _averages.period_in_steps(biomass) * step
+    result.variables |= _averages.cycle_variables(
+        _averages.average(means), means, period, "g/L", "yr"
+    )
     if not _averages.settled(last.sum(axis=-1)):
         result.warnings.append(_averages.STILL_CHANGING)

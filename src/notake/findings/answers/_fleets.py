@@ -21,6 +21,8 @@ def over_time(result: xr.Dataset) -> list[str]:
     """Sentences on the fleets at the end of a trajectory, and on what reserves did to profits."""
     if "fleet_profit" not in result:
         return []
+    if "last_cycle_fleet_profit" in result:
+        return _over_last_cycle(result)
     ends = {name: at_end(result[name]) for name in _TOLD}
     found = _accounts(xr.Dataset(ends), f"Fleets at the end{along(result)}")
     if "fleet_profit_fished" not in result:
@@ -33,6 +35,26 @@ def over_time(result: xr.Dataset) -> list[str]:
         if (own := gains.sel(fleet=name)).notnull().any()
     )
     return [*found, *[sentence(f"change in profit due to reserves: {each}")] * bool(each)]
+
+
+def _over_last_cycle(result: xr.Dataset) -> list[str]:
+    """Under seasons a record is of one instant. Points without seasons have only that."""
+
+    def last(name: str) -> xr.DataArray:
+        return result[f"last_cycle_{name}"].fillna(at_end(result[name]))
+
+    ends = xr.Dataset({name: last(name) for name in _TOLD})
+    found = _accounts(ends, f"Fleets over the last cycle of seasons{along(result)}")
+    if "last_cycle_fleet_profit_fished" not in result:
+        return found
+    gains = ends["fleet_profit"] - last("fleet_profit_fished")
+    gains = gains.where(~(abs(gains) < _ROUNDING * abs(ends["fleet_profit"])), 0)
+    each = clauses(
+        f"{name} {span(gains.sel(fleet=name))}"
+        for name in result["fleet"].values.tolist()
+        if gains.sel(fleet=name).notnull().any()
+    )
+    return [*found, *[sentence(f"change in that profit due to reserves: {each}")] * bool(each)]
 
 
 def _accounts(accounts: xr.Dataset, lead: str) -> list[str]:

@@ -56,6 +56,13 @@ def _duration(result: xr.Dataset) -> str:
 
 def _with_further_results(result: xr.Dataset, lead: str, later: Iterable[str]) -> Iterator[str]:
     asked, others = _densities.further_results(result, "yield", "ratio_to_fished")
+    if "last_cycle_yield" in result:  # under seasons, the yield at the end is that of an instant
+        asked, others = (
+            ["last_cycle_yield" if name == "yield" else name for name in names]
+            for names in (asked, others)
+        )
+    if "average_yield" in result and "average_yield" not in asked:
+        others.insert(0, "average_yield")
     foremost = statements(result, asked)
     if "recovery_time" in result and (recovery := _recovery(result)):
         if not asked_about(result) or "recovery_time" in asked_about(result):

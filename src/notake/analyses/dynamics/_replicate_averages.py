@@ -1,0 +1,139 @@
+"""Each replicate's catch, profit and effort, averaged over time, whatever `risk` records."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from notake.analyses._chance import RiskKeys
+from notake.analyses.dynamics._establishment import Establishment
+from notake.analyses.dynamics._replicates import Replicates, Runs
+from notake.analyses.dynamics._species import protected_throughout
+from notake.analyses.dynamics._time_integrals import Quadrature
+from notake.errors import UnsolvedError
+from notake.models.measures import Measure
+from notake.results import Array
+from notake.systems.chance.history import RandomIntegration, RandomSystem
+from notake.systems.problem import Problem
+from notake.systems.system import System
+
+AVERAGED = ("yield", "fleet_profit", "fleet_effort")  # of the records, those that are averaged
+_STATISTICS = 3  # as `_statistics` gives them
+
+# Of the one run whose steps are the panels for every replicate. A Gauss rule is far more accurate
+# than the steps that it follows: its error stays under a millionth.
+_PILOT_RTOL = 1e-4
+_VALUES_AT_ONCE = 4_000_000
+
+
+class ReplicateAverages:
+    """Integrates the `AVERAGED` among the recorded `topics` over the last `average_years`.
+
+    `recorded` is the study's replicates. Their records serve if they are those of every year of a
+    yearly model. Otherwise the same histories are run again, and read at the nodes of a rule.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        keys: RiskKeys,
+        recorded: Replicates,
+        topics: Mapping[str, Sequence[tuple[Measure, Array]]],
+    ) -> None:
+        assert isinstance(keys, Establishment)
+        self._problem, self._keys, self._recorded = problem, keys, recorded
+        self._wanted = [pair for topic in AVERAGED for pair in topics.get(topic, ())]
+        self._control = "fished" in keys.compare
+        self._start = keys.years - (keys.average_years or keys.years)
+        # Whole years, counted back from the end.
+        count = int(keys.years - self._start + 1e-9)
+        self._years = np.maximum(keys.years - np.arange(count, -1, -1.0), self._start)
+
+    def unknown(self, replicates: int) -> Array:
+        """Averages of NaN, shape (run, statistic, measure, replicate)."""
+        return np.full((1 + self._control, _STATISTICS, len(self._wanted), replicates), np.nan)
+
+    def added_to(self, runs: Runs, replicates: range) -> Runs:
+        """The runs of the replicates with these numbers, with their `averages`."""
+        if not self._wanted:
+            return replace(runs, averages=self.unknown(len(replicates)))
+        first = np.searchsorted(self._keys.times(), self._start - 1e-9)
+        channels = [self._recorded.channel(*pair) for pair in self._wanted]
+        return replace(runs, averages=self._of(replicates, runs.values[:, first:, channels]))
+
+    def _of(self, replicates: range, within: Array) -> Array:
+        """`within` holds the records of the span, shape (run, time, measure, replicate)."""
+        found, system = self.unknown(len(replicates)), self._problem.system
+        if system.yearly and self._keys.interval == 1:
+            years = within[:, :-1]  # the last record is of the year after the end
+            return np.array([_statistics(sum(run) / len(run), run) for run in years])
+        for numbers, rule in self._rules(replicates):
+            part = slice(numbers.start - replicates.start, numbers.stop - replicates.start)
+            for run, values in enumerate(self._values(numbers, rule)):
+                mean, by_year = self._integrated(values, rule)
+                # Where rates change with time, a record stands for no more than its instant.
+                series = by_year if system.equations.timed else within[run, ..., part]
+                found[run, ..., part] = _statistics(mean, series)
+        return found
+
+    def _rules(self, replicates: range) -> list[tuple[range, Quadrature]]:
+        """The replicates in runs that fit in memory, each with its rule."""
+        system = self._problem.system
+        if system.yearly:
+            rule = Quadrature.of_years(self._start, self._keys.years)
+        elif self._in_history(system, 0).draws.equations.noise_moves_switches:
+            return [(range(k, k + 1), self._rule(k)) for k in replicates]
+        else:
+            rule = self._rule(0)
+        count = max(1, _VALUES_AT_ONCE // (len(rule.times) * len(self._wanted)))
+        return [(replicates[k : k + count], rule) for k in range(0, len(replicates), count)]
+
+    def _in_history(self, system: System, replicate: int) -> RandomSystem:
+        return RandomSystem(system, self._problem.chance, self._keys.seed, replicate)
+
+    def _rule(self, replicate: int) -> Quadrature:
+        """Its panels are the steps of one history, cut at every jump and every year."""
+        system, end = self._problem.system, self._keys.years
+        start = np.maximum(self._recorded.first_state, self._keys.floors(system))
+        edges = [self._start, *self._years]
+        for calm in [system, *[protected_throughout(system, 0)] * self._control]:
+            pilot = self._in_history(calm, replicate)
+            assert pilot.dynamics.schedule
+            edges += [time for time, _ in pilot.dynamics.schedule.stops(0, end, start)]
+            with suppress(UnsolvedError):  # the replicates say if they fail too
+                run = RandomIntegration(pilot, start, _PILOT_RTOL, time=0.0, longest_step=np.inf)
+                edges += run.step_ends(end).tolist()
+        return Quadrature.of_panels(np.unique(np.clip(edges, self._start, end)))
+
+    def _values(self, numbers: range, rule: Quadrature) -> Array:
+        """Shape (run, node, wanted, replicate)."""
+        times = np.append(rule.times, self._keys.years)
+        again = self._recorded.reading(times, self._wanted)
+        return np.asarray(
+            again.run(numbers).values[:, :-1, [again.channel(*pair) for pair in self._wanted]]
+        )
+
+    def _integrated(self, values: Array, rule: Quadrature) -> tuple[Array, Array]:
+        """The mean over the whole span, and that of each whole year in it."""
+        # A running total rounds alike for any number of replicates.
+        totals = np.zeros((len(values) + 1, *values.shape[1:]))
+        np.cumsum(values * rule.weights[:, None, None], axis=0, out=totals[1:])
+        by_year = np.diff(totals[np.searchsorted(rule.times, self._years)], axis=0)
+        return totals[-1] / (self._keys.years - self._start), by_year
+
+
+def _statistics(mean: Array, series: Array) -> Array:
+    """The mean; and as shares of it, the standard deviation of `series` along its first axis and
+    its mean change from one entry to the next. A catch of 0 does not vary."""
+    total, squares, changes = np.zeros((3, *mean.shape))
+    # Entry by entry, since whole temporaries would not stay in the cache.
+    for entry in series:
+        total += entry
+    centre = total / max(len(series), 1)
+    for k, entry in enumerate(series):
+        squares += (entry - centre) ** 2
+        changes += np.abs(entry - series[max(k - 1, 0)])
+    scale = np.where(mean == 0, 1.0, mean)
+    steps = len(series) - 1 if len(series) > 1 else np.nan
+    return np.array([mean, np.sqrt(squares / steps) / scale, changes / steps / scale])
