@@ -29,7 +29,8 @@ def run(
     """
     import numpy as np
 
-    from notake.studies.dataset import concerns, to_dataset
+    from notake.studies.concerns import concerns
+    from notake.studies.dataset import to_dataset
     from notake.studies.draws import drawn_in_memory
     from notake.studies.parallel import core_count, solve_on_cores
     from notake.studies.study import Study, load_study
