@@ -154,6 +154,7 @@ class EquationModel(Model):
             time_is_fixed,
             self.fleets,
             trends_at,
+            tuple(n for n, v in values.items() if type(v) not in (float, str, ByClass)),
         )
         if form not in self._compiled:
             # SymPy is slow to import, and jobs that only read results do not need it.

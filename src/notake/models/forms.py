@@ -42,3 +42,4 @@ class Form:
     time_is_fixed: bool = False  # whether `t` is one number
     fleets: tuple[FleetForm, ...] = ()
     trends_at: float | None = None  # the value of `t` wherever it does not make seasons
+    from_data: tuple[str, ...] = ()  # parameters given as series or files, even if held still

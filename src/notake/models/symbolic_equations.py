@@ -23,7 +23,9 @@ from notake.models.symbolic import (
     TIME,
     ClassMap,
     Coupling,
+    baseline_symbol,
     cos,
+    fishing_symbol,
     mean_of,
     mod,
     number,
@@ -72,6 +74,7 @@ class SymbolicEquations:
             for at in self.signature.places(own.axes)
         ]
         self._names = self._declared_names()
+        self.baseline_parameters: set[str] = set()  # those that are inside a baseline()
         self.states_in = cache(self._states_in)
         written = {}
         for key, expression in file.expressions():
@@ -105,6 +108,7 @@ class SymbolicEquations:
         phased = ("fished", "protected") if "reserves.phases" in form.by_time else ()
         fields += [Input(Symbol(name), timed=name in phased) for name in syntax.FIELDS]
         fields += [Input(radius_symbol(name)) for name in self.file.states]
+        fields += [Input(baseline_symbol(name)) for name in form.from_data]
         states = [Input(self.symbols[name], over) for name, over in self.rows.over.items()]
         return Signature(classes, parameters, fields, states)
 
@@ -148,6 +152,18 @@ class SymbolicEquations:
             expression = defined[name] if name in defined else self.file.outputs[name].value
             self._names[name] = self._parsed(expression)
         return self._names[name]
+
+    def baseline(self, expression: Expr) -> Expr:
+        """The expression with each series at its first value, and `t` at 0."""
+        first = {parameter_symbol(name): baseline_symbol(name) for name in self.form.from_data}
+        used = expression.free_symbols
+        self.baseline_parameters |= {n for n in self.file.parameters if parameter_symbol(n) in used}
+        return expression.xreplace({**first, TIME: sympy.S.Zero})
+
+    def mean(self, expression: Expr) -> Expr:
+        """The mean over the seascape. That of a plain number is the number, and costs nothing."""
+        caught = expression.has(*map(fishing_symbol, self.file.states))
+        return mean_of(expression) if caught or self.varies_by_place(expression) else expression
 
     def matrix_product(self, left: Expr, right: Expr) -> Expr:
         return self.signature.matrix_product(left, right)

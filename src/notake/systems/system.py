@@ -102,6 +102,8 @@ class System:
                 numbers += np.ravel(value.values).tolist()
             elif isinstance(value, ListedSeries | FromFile | Ports | Scaled):
                 own = self.read(name)
+                first = own.values[0] if isinstance(own, Series) else own
+                self.maps[f"baseline {name}"] = np.broadcast_to(first, self.seascape.cells)
                 if isinstance(own, Series) and self.fixed_time is not None:
                     own = own.at(self.fixed_time)
                 if isinstance(own, Series) and self.trends_at is not None and not own.period:

@@ -44,7 +44,13 @@ class Establishment(EstablishmentKeys):
         if years := getattr(self, "years", None):  # a fit lasts as long as its surveys instead
             lead = max(self.years_before, getattr(self, "record_before", 0))
             idle += outside_the_run(system, -lead, years)
-        return check_chance(system, problem.chance) + idle
+        moved = [
+            f"analysis.before also changes the baseline of {name}, and with it what the model "
+            "derives from that, such as fecundity; to change only the rate, give it as a series"
+            for name in self.before
+            if name in system.equations.baseline_parameters
+        ]
+        return check_chance(system, problem.chance) + idle + moved
 
     def system_before(self, problem: Problem) -> System:
         """The system before establishment: fished everywhere, and with the values of `before`."""
