@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from notake.errors import InputError, located
@@ -41,6 +42,11 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument("studies", type=Path, nargs="+", metavar="study")
     check.set_defaults(action=_check)
 
+    links = commands.add_parser("connectivity", help="write and map the matrix of particle tracks")
+    links.add_argument("study", type=Path, help="a study file; its seascape is enough")
+    links.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: results/<study>")
+    links.set_defaults(action=_connectivity)
+
     models = commands.add_parser("models", help="list the built-in models, or describe one")
     models.add_argument("name", nargs="?", help="a built-in model or a model file")
     models.set_defaults(action=_models)
@@ -67,7 +73,30 @@ def _init(options: argparse.Namespace) -> None:
     print(f"started a project in {options.folder}; there, run: snakemake --cores 2")
 
 
+def _folder(options: argparse.Namespace) -> Path:
+    return Path(options.output or Path("results", options.study.stem))
+
+
+def _keeping_counts(options: argparse.Namespace) -> AbstractContextManager[None]:
+    """Particle tracks are counted once for `run` and `connectivity`, and for all their workers."""
+    from notake.seascapes.tracks.store import keeping_counts_in
+
+    return keeping_counts_in(_folder(options) / ".cache" / "tracks")
+
+
+def _connectivity(options: argparse.Namespace) -> None:
+    from notake.workflow.connectivity import write_connectivity
+
+    with _keeping_counts(options):
+        write_connectivity(options.study, _folder(options))
+
+
 def _run(options: argparse.Namespace) -> int:
+    with _keeping_counts(options):
+        return _run_study(options)
+
+
+def _run_study(options: argparse.Namespace) -> int:
     from notake.findings.answer import Answer
     from notake.findings.table import write_claims
     from notake.io.netcdf import open_result
@@ -83,7 +112,7 @@ def _run(options: argparse.Namespace) -> int:
     )
     main_study = check_study(options.study)
     name = main_study.study.name
-    folder = options.output or Path("results", name)
+    folder = _folder(options)
     every = {**{n: check_study(path) for n, path in main_study.others.items()}, name: main_study}
     results = {n: (folder if n == name else folder / n) / "data.nc" for n in every}
     for checked in every.values():

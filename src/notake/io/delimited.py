@@ -37,7 +37,7 @@ def split_text(path: Path, encoding: str | None) -> Split:
     hashed = {n: line.strip() for n, line in numbered if starts(line)}
     # They are split one by one, so that a stray quote in a comment does not open a cell.
     plain = ["" if n in hashed else line for n, line in enumerate(lines, 1)] if hashed else lines
-    delimiter = _delimiter(plain if any(plain) else lines)
+    delimiter = delimiter_of(plain if any(plain) else lines)
     if delimiter == " ":
         plain = [line.strip(" ") for line in plain]
     simple = not hashed and '"' not in text  # then each line is one row
@@ -67,7 +67,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def _delimiter(lines: list[str]) -> str:
+def delimiter_of(lines: list[str]) -> str:
     """The first delimiter that splits most lines."""
     lines = [re.sub(r'"[^"]*"', "_", line) for line in islice(filter(str.strip, lines), 60)]
     counts = Counter(mark for line in lines for mark in _DELIMITERS if mark in line)

@@ -34,12 +34,12 @@ def read_text(path: Path, encoding: str | None = None, *, remedy: str = "") -> s
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the path", file=path) from None
-    if b"\0" in raw and not _marked_encoding(raw):
+    if b"\0" in raw and not marked_encoding(raw):
         kinds = (kind for start, kind in _FORMATS.items() if raw.startswith(start))
         kind = next(kinds, "binary or damaged; save it again as text")
         if not (encoding or "").lower().startswith(("utf-16", "utf-32", "utf16", "utf32")):
             raise InputError(f"is not text, but {kind}", file=path)
-    encoding = _marked_encoding(raw) or encoding or "utf-8"
+    encoding = marked_encoding(raw) or encoding or "utf-8"
     try:
         text = raw.decode(encoding)
     except LookupError:
@@ -51,7 +51,7 @@ def read_text(path: Path, encoding: str | None = None, *, remedy: str = "") -> s
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _marked_encoding(raw: bytes) -> str | None:
+def marked_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

@@ -1,44 +1,60 @@
 """Joins connectivity files, a site table and a Marxan project into one set of sites."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, ValidationInfo, model_validator
 
 from notake.errors import InputError, listing
 from notake.io.arrays import Dimension
 from notake.io.connectivity.direction import Rows
+from notake.io.connectivity.links import MatrixSource
 from notake.io.connectivity.reader import Connectivity, read_connectivity, rearranged
-from notake.io.connectivity.years import ConnectivitySource, YearlySource, read_years
+from notake.io.connectivity.years import YearlySource, matrix_or_years, read_years
 from notake.io.labels import as_label, is_integer, positions
 from notake.io.marxan import MarxanSource, read_marxan
 from notake.io.notes import note
 from notake.io.site_tables import SiteTable, SiteTableSource, read_site_table
 from notake.io.sources import ArraySource, remembered
+from notake.io.tracks.source import Larvae, TrackSource
 from notake.results import Array, Indices
 from notake.seascapes.places.matching import Listed, places_in
-from notake.spec import Spec
+from notake.spec import Spec, validate
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 SiteValues = str | ArraySource | None
+Source = MatrixSource | YearlySource | TrackSource
+
+
+def _by_its_keys(data: Any, info: ValidationInfo) -> Any:
+    if isinstance(data, Mapping) and data.keys() & {"tracks", "competent"}:
+        return validate(TrackSource, data, (info.context or {}).get("folder", "."))
+    return matrix_or_years(data, info)
+
+
+def _of_species(data: Any, info: ValidationInfo) -> Any:
+    if isinstance(data, Mapping) and data and data.keys() <= Larvae.model_fields.keys():
+        return validate(Larvae, data)
+    return _by_its_keys(data, info)
 
 
 class NetworkFiles(Spec):
     """The files that describe a network of sites, and how their labels are matched."""
 
-    connectivity: ConnectivitySource | None = None
+    connectivity: Annotated[Source, BeforeValidator(_by_its_keys)] | None = None
     """The share of each site's larvae that settle at each other: a matrix or an edge list,
-    or one for each of several `years`."""
+    or one for each of several `years`; or the particle `tracks` to count it from."""
     rows: Rows | None = None
     """What the rows of a square matrix are. For an edge list whose headings do not say, what its
     first column is: `sources` by default."""
-    species: dict[str, ConnectivitySource] = {}
-    """Connectivity for each species, or each state that releases larvae, that has its own."""
+    species: dict[str, Annotated[Source | Larvae, BeforeValidator(_of_species)]] = {}
+    """Connectivity for each species, or each state that releases larvae, that has its own. With
+    tracks as `connectivity`, its own `competent`, `mortality` or `radius` is enough."""
     table: SiteTableSource | None = None
     """The site table, joined to the connectivity by label."""
     marxan: MarxanSource | None = None
@@ -69,8 +85,48 @@ class NetworkFiles(Spec):
             raise InputError("is required; name a matrix or an edge list", key="connectivity")
         return self
 
-    def read(self, source: ConnectivitySource) -> Connectivity:
-        """Read one connectivity source, with this network's options for rows and bad entries."""
+    @model_validator(mode="after")
+    def _tracks_have_sites(self) -> Self:
+        if any(isinstance(source, TrackSource) for source in self.sources().values()):
+            self.sites_of_tracks()
+        return self
+
+    def sources(self) -> dict[str | None, Source]:
+        """The connectivity of each species that has its own, and under None that of the rest."""
+        found: dict[str | None, Source] = {None: self.connectivity} if self.connectivity else {}
+        for name, source in self.species.items():
+            if not isinstance(source, Larvae):
+                found[name] = source
+            elif isinstance(self.connectivity, TrackSource):
+                found[name] = self.connectivity.of(source)
+            else:
+                message = "is required, unless `connectivity` names tracks for all species"
+                raise InputError(message, key=f"species.{name}.tracks")
+        return found
+
+    def order_of_years(self, species: str | None) -> Literal["cycle", "random", "mean"]:
+        """How a species' yearly matrices are used. A single matrix is its own `mean`."""
+        source = self.sources().get(species)
+        if isinstance(source, YearlySource) or (isinstance(source, TrackSource) and source.by):
+            return source.order
+        return "mean"
+
+    def sites_of_tracks(self) -> SiteTableSource:
+        if self.table is None:
+            message = "is required with tracks; name a file of the sites' polygons or positions"
+            raise InputError(message, key="table")
+        return self.table
+
+    def read(self, species: str | None) -> Connectivity:
+        """Read one of the `sources`, with this network's options for rows and bad entries."""
+        source = self.sources()[species]
+        if isinstance(source, TrackSource):
+            from notake.seascapes.tracks.account import report_account
+            from notake.seascapes.tracks.counted import count_tracks
+
+            counted = count_tracks(source, self.sites_of_tracks())
+            report_account(counted, species)
+            return counted.connectivity()
         options = {
             "zero_missing": self.missing == "zero",
             "zero_negative": self.negative == "zero",
@@ -137,8 +193,8 @@ class Network:
 @remembered
 def read_network(files: NetworkFiles) -> Network:
     """Read the files and match their sites. Raises InputError if their labels disagree."""
-    named = {name: s for name, s in [(None, files.connectivity), *files.species.items()] if s}
-    found = {name: files.read(source) for name, source in named.items()}
+    named = files.sources()
+    found = {name: files.read(name) for name in named}
     table = read_site_table(files.table) if files.table else None
     lists = [Listed(named[n].file, c.labels, c.complete, c.labelled) for n, c in found.items()]
     if files.marxan and (units := files.marxan.units):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from notake.io.connectivity.links import MatrixSource
 from notake.io.connectivity.years import YearlySource
 from notake.io.notes import note
 from notake.seascapes.places.site_values import doubt_unread, site_values
@@ -55,9 +56,9 @@ def count_warnings(
     if sites.spec.connectivity is None and None in species:
         species = list(sites.spec.species)
     for name in dict.fromkeys(name if name in sites.spec.species else None for name in species):
-        source = sites.spec.species[name] if name else sites.spec.connectivity
+        source = sites.spec.sources().get(name)
         source = source.years[0] if isinstance(source, YearlySource) else source
-        if source is None or source.released or source.scale != 1:
+        if not isinstance(source, MatrixSource) or source.released or source.scale != 1:
             continue
         matrix = sites.network.matrices[name]
         sent = matrix.sum(axis=0)

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from notake.errors import InputError, listing, suggest
-from notake.io.connectivity.years import YearlySource
 from notake.io.labels import as_label, is_integer, positions
 from notake.io.maps import Map, MapSource
 from notake.io.marxan import read_marxan
@@ -60,11 +59,10 @@ class SitesSpec(NetworkFiles, SeascapeSpec):
     adults cross. The sites need coordinates."""
 
     def keys_by_year(self) -> list[str]:
-        sources = {f"species.{name}": own for name, own in self.species.items()}
         return [
-            key
-            for key, own in ({"connectivity": self.connectivity} | sources).items()
-            if isinstance(own, YearlySource) and own.order != "mean"
+            f"species.{name}" if name else "connectivity"
+            for name in self.sources()
+            if self.order_of_years(name) != "mean"
         ]
 
     def build(self, reserves: SiteReserves) -> "Sites":
@@ -229,10 +227,10 @@ class Sites(Seascape):
 
     def dispersal_years(self, use: Dispersal) -> DispersalYears | None:
         carrier = self._carrier(use)
-        source = self.spec.species[carrier] if carrier else self.spec.connectivity
-        if not isinstance(source, YearlySource) or source.order == "mean":
+        order = self.spec.order_of_years(carrier)
+        if order == "mean":
             return None
-        return DispersalYears(_operators_by_year(self.spec, carrier), source.order == "random")
+        return DispersalYears(_operators_by_year(self.spec, carrier), order == "random")
 
     def _carrier(self, use: Dispersal) -> str | None:
         return next((state for state in use.states if state in self.spec.species), None)

@@ -1,0 +1,1 @@
+"""The output of particle trackers, read a part at a time."""

@@ -1,0 +1,1 @@
+"""Connectivity from particle tracks: where particles start and settle, counted by pair of sites."""
