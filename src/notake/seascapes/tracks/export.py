@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from notake.errors import listing
 from notake.io.netcdf import writing_result
 from notake.io.spreadsheets import write_csv
 from notake.seascapes.tracks.counted import Counted
@@ -57,7 +58,7 @@ def write_netcdf(counted: Counted, path: Path) -> None:
         {name: (dims, data, {"long_name": text}) for name, (dims, data, text) in described.items()},
         {"year": counts.years, "source": counted.labels, "destination": counted.labels},
         {
-            "source": f"notake {__version__}, from {', '.join(file.name for file in source.tracks)}",
+            "source": f"notake {__version__}, from {listing(file.name for file in source.tracks)}",
             "competent_days": list(source.competent),
             "mortality_per_day": source.mortality,
             "radius_km": source.radius,

@@ -26,13 +26,19 @@ class Eigenvalue(NamedTuple):
 
 def leading_eigenvalue(counts: Counts) -> Eigenvalue:
     """With the percentile interval over resamples of each source's particles, year by year."""
+    from scipy.sparse import coo_array
+
     from notake.solvers.perron import Perron
+    from notake.solvers.similar_matrices import SimilarMatrices
 
     try:
         value = Perron(counts.mean(counts.shares)).radius()
         if not value:  # a resample has no link that the matrix lacks
             return Eigenvalue(0, 0, 0, 0)
-        values = [Perron(counts.mean(shares)).radius() for shares in resampled_shares(counts)]
+        years, places = len(counts.years), (counts.destination, counts.source)
+        entries = coo_array((counts.shares / years, places), shape=(counts.sites, counts.sites))
+        similar = SimilarMatrices(entries, value)
+        values = [similar.radius(shares / years) for shares in resampled_shares(counts)]
     except UnsolvedError:
         return Eigenvalue(np.nan, np.nan, np.nan, np.nan)
     low, high = np.quantile(values, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
@@ -52,11 +58,15 @@ def resampled_shares(counts: Counts) -> Iterator[Array]:
     scale = variance[varied] / mean[varied]
     chances = counts.settled / released
     starts = np.flatnonzero(np.diff(counts.year * counts.sites + counts.source, prepend=-1))
+    # The last fate is to be lost, to which NumPy gives the chance that remains.
+    sources = [
+        (slice(start, end), released[start], np.append(chances[start:end], 0))
+        for start, end in pairwise([*starts.tolist(), len(mean)])
+    ]
     for _ in range(RESAMPLES // _AT_ONCE):
         drawn = np.empty((_AT_ONCE, len(mean)), dtype=np.int32)
-        for start, end in pairwise([*starts.tolist(), len(mean)]):
-            fates = np.append(chances[start:end], 0)  # NumPy gives the last, the lost, the rest
-            drawn[:, start:end] = random.multinomial(released[start], fates, _AT_ONCE)[:, :-1]
+        for links, particles, fates in sources:
+            drawn[:, links] = random.multinomial(particles, fates, _AT_ONCE)[:, :-1]
         for settled in drawn:
             survival = settled * mean
             survival[varied] = random.gamma(survival[varied] / scale, scale)

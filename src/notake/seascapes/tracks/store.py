@@ -21,7 +21,7 @@ FOLDER_VARIABLE = "NOTAKE_TRACK_CACHE"
 _HEARTBEAT_SECONDS = 1.0
 _SILENT_BEATS = 20  # after which the process that was counting is taken to have been killed
 _PACKAGE = Path(__file__).parents[2]
-_CODE = ("io/**/*.py", "seascapes/tracks/*.py", "seascapes/places/globe.py", "solvers/perron.py")
+_CODE = ("io/**/*.py", "seascapes/tracks/*.py", "seascapes/places/globe.py", "solvers/*.py")
 
 Arrays = Mapping[str, Any]
 
