@@ -8,7 +8,7 @@ rule solve:
         FILES.log("{study}/solve_{shard}"),
     threads: lambda wildcards: PLAN.threads(wildcards.study)
     resources:
-        mem_mb=lambda wildcards, attempt: 1500 * 3 ** (attempt - 1),
+        mem_mb=lambda wildcards, attempt: PLAN.megabytes(wildcards.study, attempt),
         runtime=lambda wildcards, attempt: PLAN.minutes(wildcards.study, attempt),
     run:
         CONSOLE.run("solve", log, wildcards.study, wildcards.shard, threads)

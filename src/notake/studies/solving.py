@@ -18,6 +18,7 @@ from notake.errors import InputError, UnsolvedError
 from notake.input_files import holding_stamps
 from notake.interrupts import TimeUp, interruption_behind, time_limit
 from notake.results import Indices, Placed, Result, Status, stack_by_layout
+from notake.studies.sizes import TooLargeError, check_memory, memory_remedy
 from notake.studies.study import Group, Study
 from notake.systems.problem import Problem
 
@@ -125,11 +126,14 @@ def _solve_one(group: Group, values: dict[str, float], timeout: float | None) ->
     try:
         with _as_limited(timeout):
             problem, analysis = group.at(values)
+            check_memory(analysis, problem)  # `check` saw only each key's extremes, on its machine
             return analysis.solve(problem)
     except TimeUp:
         reason = f"{PASSING_FAILURE}timed out after {timeout:g} s; raise `timeout`"
+    except TooLargeError as error:
+        return Result(status=Status.failed, reason=f"{PASSING_FAILURE}{error}")
     except MemoryError:
-        reason = f"{PASSING_FAILURE}not enough memory; use fewer cells or a larger machine"
+        reason = f"{PASSING_FAILURE}not enough memory; {memory_remedy(analysis, problem)}"
     except (UnsolvedError, InputError) as error:
         reason = str(error)
     except Exception as error:

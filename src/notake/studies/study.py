@@ -27,6 +27,7 @@ from notake.seascapes.catalog import seascape_spec
 from notake.spec import Spec, validate
 from notake.studies.axes import count_points, read_axes
 from notake.studies.row_table import Row, naming
+from notake.studies.sizes import check_length, check_memory
 from notake.studies.study_file import StudyFile
 from notake.systems.dotted_keys import SECTIONS, split_key, with_value
 from notake.systems.problem import Problem
@@ -178,7 +179,7 @@ class Study:
                 for values in trials:
                     problem, analysis = group.at(values)
                     with taking_notes() as heard:
-                        for warning in analysis.check(problem):
+                        for warning in _checked(analysis, problem):
                             rows_warned.setdefault(warning, []).extend([row.label] if row else [])
                         if (
                             unread
@@ -272,6 +273,14 @@ class Study:
         if isinstance(value, str) and _FILE_NAME.search(value) and is_input(self.folder / value):
             return str((self.folder / value).resolve())
         return value
+
+
+def _checked(analysis: Analysis, problem: Problem) -> list[str]:
+    """A point's warnings. Its size comes first, since the analysis's check builds its system."""
+    check_memory(analysis, problem)
+    warnings = analysis.check(problem)
+    check_length(analysis, problem)
+    return warnings
 
 
 def _telling_values(numbers: Mapping[str, Array]) -> list[dict[str, float]]:

@@ -31,6 +31,8 @@ from notake.workflow.files import CONFIG, Files, damaged_results, lacks_figures,
 from notake.workflow.reporting import plain_errors, warn
 
 _MOST_CHECKS_AT_ONCE = 4  # starting more workers costs more than it saves
+_LEAST_MEGABYTES, _LIBRARY_MEGABYTES = 1500, 500
+_ROOM_OVER_LEAST = 3  # solvers were measured to take 1.2 to 3 times what a point is sure to need
 
 
 class Plan:
@@ -103,6 +105,11 @@ class Plan:
         grid = self.grid(name)
         return thread_count(grid["cells"], grid["shards"], self._cores)
 
+    def megabytes(self, name: str, attempt: int) -> int:
+        """A solver job's memory: room for its largest point, and more at each retry."""
+        point = _ROOM_OVER_LEAST * self.grid(name).get("bytes", 0) / 1e6
+        return int(max(_LEAST_MEGABYTES, _LIBRARY_MEGABYTES + point) * 3 ** (attempt - 1))
+
     def minutes(self, name: str, attempt: int) -> int:
         """A solver job's time limit: several times the estimate, and more at each retry."""
         grid = self.grid(name)
@@ -112,7 +119,7 @@ class Plan:
         """Each study's slices: the last ones, if nothing that they rest on has changed."""
         from notake.studies.fingerprints import installation_digest
 
-        installed = [installation_digest(), str(Path.cwd())]
+        installed, on_cluster = [installation_digest(), str(Path.cwd())], self._cores is None
 
         def check(name: str) -> dict[str, Any]:
             setting, last = [*installed, str(paths[name])], read_json(self.files.checked(name))
@@ -122,7 +129,7 @@ class Plan:
                 and set(last["presentation"]["others"]) <= set(paths)
             ):
                 return last
-            found = self.workers.call("notake.workflow.slices:sliced", paths[name])
+            found = self.workers.call("notake.workflow.slices:sliced", paths[name], on_cluster)
             return {"setting": setting, **json.loads(_text(found))}
 
         with ThreadPoolExecutor(min(cores, _MOST_CHECKS_AT_ONCE)) as pool:
