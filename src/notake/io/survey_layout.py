@@ -107,12 +107,13 @@ def doubt_split_samples(
 
 
 def doubt_lost_zeros(
-    whole: Table, where: Wanted, stated: Sequence[str], observed: Sequence[str], values: Array
+    whole: Table, where: Wanted, stated: Sequence[str], sample: Sequence[str], values: Array
 ) -> None:
     """Warn if `data.where` seems to drop the samples in which a species was not seen.
 
     Args:
         whole: the table before `where`.
+        stated, sample: the columns of time and place, and those of `data.sample`.
         values: all that were observed in the chosen rows.
     """
     if not where or (values == 0).any():
@@ -123,7 +124,7 @@ def doubt_lost_zeros(
         samples = {key: where[key] for key in where if key != name and not _is_kind(key)}
         table = whole.keeping(matching(whole, samples))
         chosen = matching(table, {name: wanted})
-        groups, telling = _apparent_samples(table, stated)
+        groups, telling = _apparent_samples(table, [*stated, *sample])
         has_units = any(map(_is_unit, table.rows[0]))
         if not (_is_kind(name) or has_units) or not _varies_within(table, heading, groups):
             continue
@@ -133,7 +134,7 @@ def doubt_lost_zeros(
                 whole.path,
                 f"has no zeros, and `data.where` drops the samples without a row for that {name}, "
                 f"so densities come out too high; to count them as zeros, move `where` for {name} "
-                f"under observe.{observed[0]}, and put {_sample_key(telling)} under `data`",
+                f"to the entry of `observe`, with {_sample_key([*sample, *telling])} under `data`",
             )
 
 
@@ -144,10 +145,15 @@ def _fewer_rows(groups: Indices, kinds: list[str], chosen: np.ndarray) -> bool:
     return any(count > ours[group] for (group, _), count in counts.items())
 
 
-def doubt_pooled_transects(table: Table, owners: Indices, stated: Sequence[str]) -> None:
-    """Warn if the rows that are added up as one sample seem to be from several."""
+def doubt_pooled_transects(table: Table, stated: Sequence[str], *, chosen: bool) -> None:
+    """Warn if the rows that are added up as one sample seem to be from several.
+
+    Args:
+        stated: the columns in which the rows of a sample agree.
+        chosen: the study has a `sample`, so only plain signs such as a transect's number count.
+    """
     _, telling = _apparent_samples(table, stated)
-    if pooled := [heading for heading in telling if _varies_within(table, heading, owners)]:
+    if pooled := [heading for heading in telling if _is_unit(heading) or not chosen]:
         doubt(
             table.path,
             f"rows that differ in {pooled[0]} are added up as one sample; if they are several, "

@@ -210,15 +210,15 @@ def _doubt_layout(
     explaining: Sequence[str],
 ) -> None:
     """Warn if the rows seem not to be grouped into samples as the table means them to be."""
-    stated = [source.time, *filter(None, [source.zone or source.site]), *(source.sample or [])]
-    columns = [one.column for one in observed]
+    stated = [source.time, *filter(None, [source.zone or source.site])]
+    sample, values = source.sample or [], np.concatenate(surveys.counted)
     efforts = [one.effort for one in observed if one.effort]
-    doubt_lost_zeros(whole, source.where, stated, columns, np.concatenate(surveys.counted))
+    doubt_lost_zeros(whole, source.where, stated, sample, values)
     if source.sample is None and not any(one.where for one in observed):
-        used = [*columns, *efforts, *explaining]
-        doubt_split_samples(surveys.rows, stated, used, np.concatenate(surveys.counted))
-    elif source.sample is None or efforts:
-        doubt_pooled_transects(surveys.rows, surveys.owners, stated)
+        used = [*(one.column for one in observed), *efforts, *explaining]
+        doubt_split_samples(surveys.rows, stated, used, values)
+    elif source.sample is None or efforts:  # one transect's effort would stand for them all
+        doubt_pooled_transects(surveys.rows, [*stated, *sample], chosen=source.sample is not None)
 
 
 def _places(table: Table, source: SurveySource) -> list[str]:
