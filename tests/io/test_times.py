@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 from reading import read, sites, square, write
 from series import account_of, netcdf, quiet_series, read_series, series_file, study_of
+from support import model
 from surveys import fit_of, write_table
 
 from notake import InputError
 from notake.io.dates import moments_of
 from notake.io.times import calendar_years
+from notake.studies.study import Study
 
 YEARS = (2001, 2002, 2003)
 MARCH_14 = 72 / 365
@@ -208,7 +210,8 @@ def test_a_table_by_site_and_date(tmp_path):
 def retention_by_year(connectivity):
     """Of the first site, in each year, and the warnings."""
     seascape = {"type": "sites", "rows": "sources", "connectivity": connectivity}
-    study = study_of(0, seascape=seascape)
+    dispersing = model(n="disperse(n) - n")
+    study = Study({"model": dispersing, "seascape": seascape, "analysis": {"type": "trajectory"}})
     warnings = study.check()
     (years,) = study.groups[0].problem.seascape.network.years.values()
     return [round(matrix[0, 0], 9) for matrix in years], warnings

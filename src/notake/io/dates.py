@@ -165,10 +165,10 @@ def _date(text: str, day_first: bool) -> datetime:
 
 
 def _remedy(date: str) -> str:
-    if _SHORT_YEAR.fullmatch(date):
-        return "write the year in full, as in 2010-07-01"
     if _SEASON.fullmatch(date):
         return "write every row as a season, such as 2010/11, or else as a date, as in 2010-07-01"
+    if _SHORT_YEAR.fullmatch(date):
+        return "write the year in full, as in 2010-07-01"
     if _YEAR_LAST.fullmatch(date):
         return "check the order of day and month, or write it as in 2010-07-01"
     return "write a year, or a date as in 2010-07-01"

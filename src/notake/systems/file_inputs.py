@@ -25,9 +25,9 @@ class Use:
     """What a file's values are for."""
 
     parameter: Parameter
-    time_units: str = "yr"
-    yearly: bool = False  # whether the model steps from year to year
-    fixed_time: float | None = None
+    time_units: str
+    yearly: bool  # whether the model steps from year to year
+    fixed_time: float | None
 
 
 def read_from_file(source: FromFile, seascape: Seascape, use: Use) -> tuple[Array | None, Array]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from notake.core import _core
 from notake.errors import InputError
-from notake.models.parameters import Parameter
 from notake.models.varying import FromFile, ListedSeries, Ports
 from notake.results import Array
 from notake.seascapes.seascape import Seascape
@@ -60,11 +59,7 @@ def repeated(times: Array, period: float, start: float, end: float) -> Array:
     return np.asarray((np.arange(first - 1, last + 2)[:, None] * period + times).ravel())
 
 
-def read_input(
-    source: ListedSeries | FromFile | Ports,
-    seascape: Seascape,
-    use: Use | None = None,
-) -> Numbers:
+def read_input(source: ListedSeries | FromFile | Ports, seascape: Seascape, use: Use) -> Numbers:
     """The numbers of a parameter that is given as a series, a map or a distance from ports.
 
     A series whose values never change comes back as a constant.
@@ -75,7 +70,7 @@ def read_input(
         times, values = np.array(source.time, float), np.array(source.values, float)
         by_place = False
     else:
-        when, values = read_from_file(source, seascape, use or Use(Parameter(value=0)))
+        when, values = read_from_file(source, seascape, use)
         if when is None:
             return values
         times, by_place = when, values.ndim == 2
