@@ -10,7 +10,11 @@ from notake.studies.understood import understood
 def study_of(source, *, units="", yearly=False, analysis=None, time_units="yr", **keys):
     state = {"next": "n + F"} if yearly else {"rate": "F - n"}
     parameters = {"F": {"value": 0, "units": units}}
-    model = {"parameters": parameters, "states": {"n": state | {"initial": 1}}, "time_units": time_units}
+    model = {
+        "parameters": parameters,
+        "states": {"n": state | {"initial": 1}},
+        "time_units": time_units,
+    }
     analysis = analysis or {"type": "trajectory", "years": 4}
     return Study({"model": model, "parameters": {"F": source}, "analysis": analysis, **keys})
 

@@ -82,6 +82,9 @@ def test_any_order_of_rows_gives_the_sums_of_a_full_table(tmp_path):
         (SHEET, {}, BASS | {"sample": "transect"}, "drops the samples without a row for that sp"),
         (SHEET, BASS, {}, "rows that differ in transect are added up as one sample"),
         (SHEET + "1,in,2,60,Bass ,20,1", BASS, {"sample": "transect"}, "'Bass', which differs"),
+        (SHEET + "1,in,2,60,bass.,20,1", BASS, {"sample": "transect"}, "'bass.', which differs"),
+        (SHEET + "0,in,,60,bass,40,1", BASS, {"sample": "transect"}, "rows with no transect"),
+        (SHEET + "0,in,01,60,bass,40,1", BASS, {"sample": "transect"}, "'1', '01' are read as"),
         (SHEET + "1,in,2,60,bass,20,9999", BASS, {"sample": "transect"}, "`nodata: 9999`"),
     ],
 )

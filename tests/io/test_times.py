@@ -249,6 +249,14 @@ def test_months_are_not_taken_for_years(tmp_path):
         assert study_of(0, seascape=keys).check() == []
 
 
+def test_an_edge_list_by_year_with_totals_or_without_values(tmp_path):
+    edges = "year,from,to,larvae\n2002,A,A,0.6\n2001,A,A,0.1\nTotal,,,0.7\n"
+    assert retention_by_year({"years": write(tmp_path, "e.csv", edges)}) == ([0.1, 0.6], [])
+    for text, message in (("2001,A,A\n", "nor a plain edge list"), ("", "no edges")):
+        with pytest.raises(InputError, match=message):
+            retention_by_year({"years": write(tmp_path, "e.csv", "year,from,to\n" + text)})
+
+
 @pytest.mark.parametrize("corner", ["receiving_site", "Settling reef"])
 def test_a_corner_that_names_the_destinations(tmp_path, corner):
     (warning,) = read(sites(tmp_path, square(corner=corner)))[1]

@@ -2,13 +2,16 @@
 
 import numpy as np
 import pytest
-from reading import geotiff, sites
+from reading import geotiff, sites, write
 from series import netcdf, quiet_series, read_series, series_file, study_of
+from support import model
 
 from notake import InputError
 from notake.io.missing import likely_code
+from notake.studies.study import Study
 
 PLACES = "site,lon,lat,F\nA,0,1,20\nB,1,1,-9999\nC,1,0,22\n"
+TRAJECTORY = {"type": "trajectory"}
 YEARS = ("year", [2001, 2002])
 
 
@@ -68,6 +71,13 @@ def test_codes_in_every_kind_of_map(tmp_path):
         (warning,) = at_sites(tmp_path, source)[1]
         assert "holds -9999 in 1 place" in warning
         assert at_sites(tmp_path, source | {"nodata": -9999, "fill": 5}) == ([20, 5, 22], [])
+
+
+def test_a_code_in_a_table_of_species(tmp_path):
+    table = write(tmp_path, "t.csv", "species,F\ncod,-0.5\nling,-999\n")
+    study = Study({"model": model({"F": 0}, n="F - n"), "table": table, "analysis": TRAJECTORY})
+    (warning,) = study.check()
+    assert "column 'F' holds -999" in warning
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def refuse_depths(stored: Stored, file: Path) -> None:
     """Raise InputError if the array has several depths, which are neither places nor times."""
     for axis, size in zip(stored.axes, stored.values.shape, strict=False):
         described = axis.attributes
-        vertical = described.get("axis") == "Z" or "positive" in described
+        vertical = described.get("axis") == "Z" or described.get("positive") in ("up", "down")
         if vertical or _DEPTH_NAMES.fullmatch(axis.name):
             raise InputError(f"has several depths: {level_remedy(axis, size)}", file=file)
 

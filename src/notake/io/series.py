@@ -32,6 +32,8 @@ def read_series(source: MapSource, bridged: bool = False) -> Map | None:
         return None
     if source.time and source.column:
         series = _from_table(source, file, bridged)
+    elif source.time and not (holds_arrays(file) or file.suffix.lower() in (".tif", ".tiff")):
+        raise InputError("is required with `time`; name the column of values", key="column")
     elif source.column or not holds_arrays(file):
         return None
     else:

@@ -9,7 +9,9 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
+from notake.errors import listing
 from notake.io.connectivity.direction import words_in
+from notake.io.labels import as_label, loosely
 from notake.io.notes import doubt
 from notake.io.tables import Table
 from notake.io.where import Wanted, matching
@@ -143,6 +145,21 @@ def _fewer_rows(groups: Indices, kinds: list[str], chosen: np.ndarray) -> bool:
     ours = np.bincount(groups, chosen)
     counts = Counter(zip(groups.tolist(), kinds, strict=True))
     return any(count > ours[group] for (group, _), count in counts.items())
+
+
+def doubt_sample_names(table: Table, heading: str) -> None:
+    """Warn if a column of `data.sample` may split one sample in two, or join several."""
+    labels = dict.fromkeys(map(as_label, table.cells(table.column(heading))))
+    if "" in labels and len(labels) > 1:
+        doubt(
+            table.path,
+            f"rows with no {heading} are added up as one sample of their time and place; if they "
+            "belong to the row above, as with merged cells, fill them in",
+        )
+    spellings = Counter(map(loosely, labels))
+    if alike := [label for label in labels if spellings[loosely(label)] > 1]:
+        message = f"the {heading} values {listing(map(repr, alike))} are read as different samples"
+        doubt(table.path, f"{message}; if some are the same, spell them alike")
 
 
 def doubt_pooled_transects(table: Table, stated: Sequence[str], *, chosen: bool) -> None:

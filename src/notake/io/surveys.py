@@ -18,6 +18,7 @@ from notake.io.sources import Cell, TableSource, remembered
 from notake.io.survey_layout import (
     doubt_lost_zeros,
     doubt_pooled_transects,
+    doubt_sample_names,
     doubt_split_samples,
     group_numbers,
 )
@@ -214,6 +215,8 @@ def _doubt_layout(
     sample, values = source.sample or [], np.concatenate(surveys.counted)
     efforts = [one.effort for one in observed if one.effort]
     doubt_lost_zeros(whole, source.where, stated, sample, values)
+    for heading in sample:
+        doubt_sample_names(surveys.rows, heading)
     if source.sample is None and not any(one.where for one in observed):
         used = [*(one.column for one in observed), *efforts, *explaining]
         doubt_split_samples(surveys.rows, stated, used, values)

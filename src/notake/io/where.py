@@ -1,6 +1,7 @@
 """The key `where`, which chooses rows of a table, or levels along the axes of an array."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -84,6 +85,12 @@ def _level_number(label: str) -> float | None:
     return number if number % 1 == 0 else float(f"{number:.6g}")
 
 
+def _bare(label: str) -> str:
+    """As `loosely`, and also without wide letters, hyphens within words, or a closing stop."""
+    label = unicodedata.normalize("NFKC", label).rstrip(".")
+    return loosely(re.sub(r"(?<=[^\W\d])-(?=[^\W\d])", "", label))
+
+
 def _chosen(
     labels: Iterable[str],
     wanted: str | list[str],
@@ -107,13 +114,13 @@ def _chosen(
             remedy = f"choose from {listing(present, 30)}" if numbers else suggest(value, present)
             raise InputError(f"has no {what} '{value}'; {remedy}", file=file)
         chosen |= same
-    spellings = set(map(loosely, chosen))
-    if alike := [label for label in present if label not in chosen and loosely(label) in spellings]:
+    spellings = set(map(_bare, chosen))
+    if alike := [label for label in present if label not in chosen and _bare(label) in spellings]:
         both = [label for label in present if label in chosen] + alike
         doubt(
             file,
             f"`where` leaves out each {what} {listing(map(repr, alike))}, which differs from "
-            f"what it asks for only in case, spaces or leading zeros; if they are the same, list "
+            f"what it asks for only in case, spaces or punctuation; if they are the same, list "
             f"every spelling, as in {both}",
         )
     return chosen

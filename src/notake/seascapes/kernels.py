@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import ValidationInfo, model_validator
 
 from notake.errors import InputError
-from notake.io.sources import TableSource
+from notake.io.sources import TableSource, doubt_unused
 from notake.io.tables import read_table
 from notake.results import Array
 from notake.spec import NonNegative, Number, Spec, validate
@@ -42,6 +42,7 @@ class TabulatedKernel(Spec):
         if not isinstance(data, Mapping) or "file" not in data:
             return data
         source = validate(_TableFile, data, (info.context or {}).get("folder", "."))
+        doubt_unused(source, "a kernel", "totals")
         table = read_table(source.file, source)
         header = [cell.casefold() for cell in table.rows[0]]
         named = {"distance", "density"} <= set(header)

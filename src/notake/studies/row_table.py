@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from notake.errors import InputError, listing, located, suggest
 from notake.io.labels import visible
-from notake.io.notes import note
+from notake.io.missing import likely_code
+from notake.io.notes import doubt, note
 from notake.io.sources import TableOptions
 from notake.io.tables import Table, read_table
 from notake.io.totals import without_total_rows
@@ -112,6 +114,14 @@ class RowTable(TableOptions):
                     )
                     raise table.error(number, column, message)
             rows.append(row)
+        for key, column in columns.items():
+            values = [row.values.get(key) for row in rows]
+            numbers = np.array([value for value in values if isinstance(value, float)])
+            if (code := likely_code(numbers)) is not None:
+                message = (
+                    f"column '{table.rows[0][column]}' holds {code:.10g}, which is used as a value"
+                )
+                doubt(self.file, f"{message}; if it marks a missing one, empty that cell")
         note(self.file, f"{len(rows)} of its rows: {listing(row.label for row in rows)}")
         used = {labels, *columns.values()}
         return rows, self._passed_over(table, model, used, {*columns, *set_elsewhere})

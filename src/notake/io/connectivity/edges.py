@@ -56,10 +56,11 @@ def _columns(table: Table, source: MatrixSource, rows: Rows | None) -> tuple[int
             f"it is read so, though `rows` says {rows}; "
             "correct the headings, or keep `rows` only beside the `file` of a square matrix",
         )
-    others = [i for i, heading in enumerate(header) if heading and i not in (ends or ())]
+    taken = [*(ends or ()), *map(table.column, source.where)]
+    others = [i for i, heading in enumerate(header) if heading and i not in taken]
     values = others if len(others) == 1 else [i for i in _having(header, _VALUE) if i in others]
     if ends and len(header) == 3:
-        values = [3 - sum(ends)]
+        values = [i for i in range(3) if i not in taken]
     if ends is None or len(values) != 1:
         raise InputError(
             f"has {len(table.rows)} rows and {len(header)} columns, so it is neither a square "

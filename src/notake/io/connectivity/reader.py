@@ -25,6 +25,7 @@ from notake.io.notes import doubt, note
 from notake.io.row_names import with_headings_aligned
 from notake.io.sources import TEXT_OPTIONS, doubt_unused, remembered
 from notake.io.tables import Table, read_cells
+from notake.io.times import is_time
 from notake.io.totals import without_margins
 from notake.results import Array, Indices
 
@@ -132,10 +133,12 @@ def links_of_array(
         doubt_unused(source, "an array", "format")
     file = source.file
     side = top = None
-    for axis, size in zip(stored.axes, stored.values.shape, strict=False):
-        if len(stored.axes) > 2 and axis.name and not ends_in(axis.name):
-            remedy = f"{level_remedy(axis, size)}, or if they are years, give the file as `years`"
-            raise InputError(f"holds several matrices: {remedy}", file=file)
+    sizes = zip(stored.axes, stored.values.shape, strict=False)
+    further = [(axis, size) for axis, size in sizes if axis.name and not ends_in(axis.name)]
+    if len(stored.axes) > 2 and further:
+        axis, size = min(further, key=lambda pair: is_time(pair[0]))
+        years = ", or give the file as `years`" * is_time(axis)
+        raise InputError(f"holds several matrices: {level_remedy(axis, size)}{years}", file=file)
     if len(stored.axes) == 2:
         rows = rows_by_axes([axis.name for axis in stored.axes], rows, file)
         side, top = (None if a.values is None else [*map(as_label, a.values)] for a in stored.axes)

@@ -25,6 +25,7 @@ from notake.io.dates import looks_like_date
 from notake.io.labels import as_label, positions
 from notake.io.notes import doubt, note
 from notake.io.row_names import with_headings_aligned
+from notake.io.series import dated_rows
 from notake.io.sources import doubt_unused
 from notake.io.tables import Table, read_cells
 from notake.io.times import (
@@ -192,6 +193,9 @@ def _in_file(
         named = [h for h in table.rows[0] if h.lower() in _YEAR_WORDS and h not in single]
         for column in [source.along] if source.along else named[:1]:
             table = with_headings_aligned(table, file.row_names)
+            table, _ = dated_rows(table, table.column(column), file.totals)
+            if len(table.rows) < 2:
+                raise InputError("has headings but no edges; is this the right file?", file=path)
             table = table.keeping(matching(table, file.where, "edge"))
             for label, year in _years_in(table, column):
                 one = file.model_copy(update={"where": file.where | {column: label}})
