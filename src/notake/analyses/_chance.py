@@ -61,7 +61,8 @@ class GrowthKeys(Analysis):
     years: Annotated[Count, Field(ge=10, le=1_000_000)] = 500
     """The years over which growth is averaged."""
     burn_in: Annotated[int, Field(ge=0, le=1_000_000)] = 100
-    """The years before those, in which the residents and the invader's distribution settle."""
+    """The years before those, in which the residents and the invader's distribution settle. If
+    growth is still changing, longer ones are tried."""
     replicates: Annotated[Count, Field(ge=4, le=limits.REPLICATES, multiple_of=2)] | None = None
     """How many histories; an even number, since each has a twin with the opposite noise. By
     default 8 to 512, by the size of the system."""

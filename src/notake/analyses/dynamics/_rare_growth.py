@@ -4,31 +4,37 @@ It is the dominant Lyapunov exponent of the invader's equations (Tuljapurkar 199
 followed among residents that feel the same chance, and is scaled back to a trace every year.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from notake.analyses._chance import GrowthKeys
-from notake.analyses._monte_carlo import mean_of
+from notake.analyses._monte_carlo import MonteCarloEstimate
 from notake.analyses.dynamics._invasion import growth_when_rare
 from notake.analyses.dynamics._long_run import settle
-from notake.analyses.dynamics._species import introduced
+from notake.analyses.dynamics._one_way_links import carriers, without_one_way_links
+from notake.analyses.dynamics._rare_runs import RareRuns
+from notake.analyses.dynamics._species import introduced, species_name
 from notake.errors import InputError, UnsolvedError
-from notake.models.measures import Total
 from notake.results import Array
 from notake.solvers.cycles import Cycle
 from notake.systems.chance.checks import check_chance
-from notake.systems.chance.ensemble import Ensemble, seconds_per_year
-from notake.systems.chance.legs import TRACE, Leg
+from notake.systems.chance.ensemble import seconds_per_year
+from notake.systems.chance.legs import TRACE
 from notake.systems.problem import Problem
+from notake.systems.system import System
 
 _USUAL_SECONDS = 0.2  # for the default number of replicates, going by a guess from the sizes
 _FEWEST, _MOST = 8, 512  # replicates, by default
-_VALUES_AT_ONCE = 1_000_000
-# The mean is tapered over this share of the years at each end. A plain mean would be off by a part
-# of a cycle, where residents or connectivity cycle.
-_TAPER = 0.15
-_DRIFT = 1e-3  # per year: a smaller difference between the halves of a run is not worth a warning
+_DRIFT = 1e-3  # per year: the most by which the halves of a settled run may differ
+_GAIN = 3e-4  # per year: the most by which luck may raise the growth of the total
+_BEYOND_CHANCE = 4  # standard errors
+_LONGER_BURN_INS = 2, 8  # in lengths of the first run
+
+
+class UnsettledError(UnsolvedError):
+    """Growth was still changing at the end of the longest run, so it has no value to report."""
 
 
 def check_long_run(problem: Problem) -> list[str]:
@@ -68,49 +74,66 @@ def stochastic_growth(
 ) -> tuple[float, float]:
     """The invader's stochastic growth rate per year, and its standard error.
 
-    It is minus infinity if one bad year can kill the whole population.
+    It is minus infinity if one bad year can kill the whole population. A rate that has not settled
+    is tried again after a longer burn-in, and in the end raises UnsettledError.
     """
     system = problem.system
     if not problem.is_random:
         return growth_when_rare(system, invader, residents, warnings), 0.0
     start = (residents.state if isinstance(residents, Cycle) else residents).copy()
     start[invader] = TRACE
-    measures, channels = [Total("density", tuple(invader))], [(0, system.seascape.weights["mean"])]
-    ensemble = Ensemble(
-        system, problem.chance, keys.seed, measures, channels, rtol=keys.rtol, mirrored=True
+    moving = carriers(system, invader, start) if system.shape[1] > 1 else set()
+    system = without_one_way_links(system, invader, start, moving)
+    runs = RareRuns(system, problem.chance, keys, invader, start)
+    count, length = replicates_for(problem, keys)[0], keys.burn_in + keys.years
+    for burn_in in (keys.burn_in, *(times * length for times in _LONGER_BURN_INS)):
+        found = total = runs.growth(burn_in, range(count))
+        if np.isneginf(total.rate.value):
+            return -np.inf, 0.0
+        if (part := _part_that_leads(total.gains)) is not None:
+            # New histories, since it was chosen for doing well in the old.
+            found = runs.growth(burn_in, range(count, 2 * count), part)
+        drift = abs(float(found.drift.value)) - _BEYOND_CHANCE * float(found.drift.error)
+        settled = drift <= _DRIFT
+        if settled and any(each.drifts for each in moving) and _is_shifting(total.gains):
+            settled = not _outruns_eigenvalue(runs, burn_in, system, invader, residents)
+        if settled:
+            return float(found.rate.value), math.hypot(found.rate.error, max(drift, 0))
+    raise UnsettledError(
+        f"the stochastic growth of {species_name(system, invader)} had not settled after "
+        f"{burn_in + keys.years:,} years; raise `burn_in`"
     )
-    times = np.arange(keys.burn_in + keys.years + 1.0)
-    leg, count = Leg(0.0, times[-1], times, rare_rows=invader), replicates_for(problem, keys)[0]
-    block = ensemble.batch * max(1, _VALUES_AT_ONCE // (ensemble.batch * len(times)))
-    windows, means = _windows(keys.years), []
-    for first in range(0, count, block):
-        part = range(first, min(first + block, count))
-        ensemble.run(leg, part, start, totals := np.empty((len(times), 1, len(part))))
-        logs = np.log(totals[keys.burn_in + 1 :, 0] / TRACE)
-        means.append(np.where(np.isneginf(logs[-1]), -np.inf, windows @ logs))
-    rates = np.concatenate(means, axis=1)
-    if failed := np.count_nonzero(~(rates[0] < np.inf)):
-        raise UnsolvedError(
-            f"{failed} of {count} replicates failed, growing without bound or meeting a rate that "
-            "is not finite; look at a trajectory"
-        )
-    if np.isneginf(rates[0]).any():
-        return -np.inf, 0.0
-    # Twins are not independent, but pairs of them are.
-    (rate, drift), (error, drift_error) = mean_of(rates.reshape(2, -1, 2).mean(axis=2))
-    if abs(drift) > _DRIFT + 4 * drift_error:
-        warnings.append("stochastic growth was still changing during the run; raise `burn_in`")
-    return float(rate), float(error)
 
 
-def _windows(years: int) -> Array:
-    """Weights for the mean over all years, and for the second half's mean less the first's."""
-    half, windows = years // 2, np.zeros((2, years))
-    windows[0], windows[1, :half], windows[1, -half:] = _tukey(years), -_tukey(half), _tukey(half)
-    return windows
+def _part_that_leads(gains: MonteCarloEstimate) -> int | None:
+    """The part that grows fastest, if the total does not grow as it does.
+
+    Where places or year classes never mix, the total follows the luckiest, and so outgrows every
+    one of them. It lags while the best place is still a small share of it.
+    """
+    if np.isnan(gains.value).all():
+        return None
+    best = int(np.nanargmax(gains.value))
+    gain, error = gains.value[best], gains.error[best]
+    return best if gain < -_GAIN or gain > _DRIFT + _BEYOND_CHANCE * error else None
 
 
-def _tukey(count: int) -> Array:
-    middles = (np.arange(count) + 0.5) / count
-    weights = np.sin(np.pi / 2 * np.minimum(np.minimum(middles, 1 - middles) / _TAPER, 1)) ** 2
-    return np.asarray(weights / weights.sum())
+def _is_shifting(gains: MonteCarloEstimate) -> bool:
+    """Whether the share of any part is still changing, or cannot be followed."""
+    return not (np.abs(gains.value) <= _DRIFT + _BEYOND_CHANCE * gains.error).all()
+
+
+def _outruns_eigenvalue(
+    runs: RareRuns, burn_in: int, system: System, invader: list[int], residents: Array | Cycle
+) -> bool:
+    """Whether such a run overstates growth even in mean conditions, where the truth is known.
+
+    A population that a current is washing away grows steadily until it reaches the far end.
+    """
+    if isinstance(residents, Cycle) and np.isnan(residents.period):
+        return False  # the truth is itself an estimate
+    try:
+        exact = growth_when_rare(system, invader, residents, [])
+        return runs.without_chance(burn_in) > exact + _DRIFT
+    except UnsolvedError:
+        return False

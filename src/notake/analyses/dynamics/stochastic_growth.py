@@ -42,15 +42,21 @@ class StochasticGrowth(GrowthKeys):
         species, warnings = self._species(problem), problem.system.warnings()
         present = [row for own in species.values() for row in own]
         rates = np.full((3, problem.system.shape[0]), np.nan)
+        unsettled = []
         for name, rows in species.items():
             residents = _rare_growth.residents_of(problem, rows, present)
-            found = _rare_growth.stochastic_growth(problem, self, rows, residents, warnings)
-            rates[:2, rows] = np.array(found)[:, None]
+            try:
+                found = _rare_growth.stochastic_growth(problem, self, rows, residents, warnings)
+                rates[:2, rows] = np.array(found)[:, None]
+            except _rare_growth.UnsettledError as error:
+                unsettled.append(str(error))
             try:
                 rates[2, rows] = growth_when_rare(problem.system, rows, residents, warnings)
             except UnsolvedError as error:
                 warnings.append(f"no growth rate of {name} without chance: {error}")
-        return self._result(problem, rates, warnings)
+        if unsettled and len(unsettled) == len(species):
+            raise UnsolvedError(unsettled[0])
+        return self._result(problem, rates, warnings + unsettled)
 
     def outline(self, problem: Problem) -> Result:
         return self._result(problem, np.full((3, problem.system.shape[0]), np.nan), [])
