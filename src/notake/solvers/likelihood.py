@@ -85,7 +85,8 @@ def climb(
     margin = np.minimum(_INSIDE, (surface.high - surface.low) / 4)
     start = np.where(free, np.clip(start, surface.low + margin, surface.high - margin), start)
     first = surface.residuals_about(start[None])[0]
-    if not np.isfinite(cost := float(first @ first / 2)):
+    cost = float(first @ first / 2)
+    if not (np.isfinite(cost) and np.isfinite(start).all()):
         return Peak(start, np.inf)
     if not free.any():
         return Peak(start, cost, True)

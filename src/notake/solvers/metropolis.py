@@ -5,6 +5,9 @@ fitted to the warm-up and then held fixed: independent draws from a mixture of t
 which cross a smooth posterior in one step, and differences of past draws (ter Braak & Vrugt 2008),
 which free a chain from where that mixture is too thin. The chains never see one another, so R-hat
 and effective sample sizes mean what they should; those of an ensemble's walkers would not.
+
+Neither can show that all the chains have left a peak. So the mixture keeps proposing each known
+peak, and importance sampling checks their shares of the draws.
 """
 
 import warnings
@@ -15,16 +18,15 @@ from typing import Any
 import numpy as np
 
 from notake.results import Array
+from notake.solvers.proposals import Mixture, differences, peak_of
 
 GREATEST_R_HAT = 1.01  # as Vehtari et al. (2021) advise
 _WARM_UP_SHARES = (0.1, 0.15, 0.25, 0.5)  # the proposals are fitted anew after each
 _INDEPENDENT_SHARE = 0.8  # of the steps, which draw from the mixture; the rest use differences
-# Of the t distributions, whose tails should be heavier than the posterior's.
-_DEGREES_OF_FREEDOM = 7
-_BROAD_WEIGHT = 0.15  # of the one component that covers all draws
-_MOST_CLUSTERS = 8
-_DRAWS_PER_COEFFICIENT = 15  # of a cluster's covariance
 _MOST_REMEMBERED = 8000  # draws to which the proposals are fitted
+_WEIGHING_TRIALS = 2000  # for the importance sampling of several peaks
+_LEAST_WEIGHT = 0.005  # of the posterior, for a peak to matter
+_NEGLECT = 3.0  # a peak's weight over its share of the draws; well beyond the error of either
 
 
 @dataclass(frozen=True)
@@ -53,63 +55,22 @@ class Diagnostics:
         return (self.r_hat <= GREATEST_R_HAT) & (np.minimum(self.bulk, self.tail) >= least_samples)
 
 
-class _Mixture:
-    """Multivariate t distributions: one over all the points, and one over each cluster of them."""
+@dataclass(frozen=True)
+class Chains:
+    """The outcome of a run.
 
-    def __init__(self, points: Array) -> None:
-        from scipy.cluster.vq import kmeans2
+    Attributes:
+        points: the draws, shape (chain, draw, parameter).
+        steps: those of each chain.
+        shares: for each peak, its share of the draws.
+        neglected: the peaks that hold far more of the posterior than of the draws.
+    """
 
-        size = points.shape[1]
-        overall = np.atleast_2d(np.cov(points.T))
-        overall += np.diag(1e-10 * overall.diagonal() + 1e-24)
-        whitened = np.linalg.solve(np.linalg.cholesky(overall), (points - points.mean(axis=0)).T).T
-        _, distinct = np.unique(points[:, 0], return_index=True)
-        count = int(np.clip(len(distinct) / (_DRAWS_PER_COEFFICIENT * size**2), 1, _MOST_CLUSTERS))
-        with warnings.catch_warnings(action="ignore"):  # about a cluster that came out empty
-            labels = kmeans2(whitened, count, minit="++", rng=0)[1]
-        clusters = [points[labels == label] for label in np.unique(labels)]
-        self.centres = np.array([own.mean(axis=0) for own in (points, *clusters)])
-        # A little of the overall spread keeps a small cluster from collapsing.
-        spreads = [
-            ((own - centre).T @ (own - centre) + size * overall) / (len(own) + size)
-            for own, centre in zip(clusters, self.centres[1:], strict=True)
-        ]
-        self.factors = np.linalg.cholesky(np.array([overall, *spreads]))
-        self.inverses = np.linalg.inv(self.factors)
-        shares = np.array([len(own) for own in clusters]) / len(points)
-        weights = np.append(_BROAD_WEIGHT, (1 - _BROAD_WEIGHT) * shares)
-        self.edges = np.cumsum(weights)[:-1]
-        self.heights = np.log(weights) - np.linalg.slogdet(self.factors)[1]
-
-    def log_density(self, points: Array) -> Array:
-        """Up to a constant."""
-        offsets = (points - self.centres[:, None]) @ self.inverses.mT
-        power = (_DEGREES_OF_FREEDOM + points.shape[1]) / 2
-        each = self.heights[:, None] - power * np.log1p(
-            np.vecdot(offsets, offsets) / _DEGREES_OF_FREEDOM
-        )
-        return np.asarray(np.logaddexp.reduce(each, axis=0))
-
-    def propose(self, current: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        count = len(current)
-        which = np.searchsorted(self.edges, random.rand(count))
-        steps = (self.factors[which] @ random.randn(*current.shape, 1))[..., 0]
-        steps *= np.sqrt(_DEGREES_OF_FREEDOM / random.chisquare(_DEGREES_OF_FREEDOM, (count, 1)))
-        proposed = self.centres[which] + steps
-        densities = self.log_density(np.concatenate([current, proposed]))
-        return proposed, densities[:count] - densities[count:]
-
-
-def _differences(points: Array) -> Callable[[Array, np.random.RandomState], tuple[Array, Array]]:
-    best = 2.38 / np.sqrt(2 * points.shape[1])  # for a normal distribution (ter Braak 2006)
-
-    def propose(current: Array, random: np.random.RandomState) -> tuple[Array, Array]:
-        first, second = points[random.randint(len(points), size=(2, len(current)))]
-        # Mostly near the best length, but at times far shorter, for narrow and curved ridges.
-        lengths = 1.2 * best * np.exp(-random.exponential(0.6, (len(current), 1)))
-        return current + lengths * (first - second), np.zeros(len(current))
-
-    return propose
+    points: Array
+    diagnostics: Diagnostics
+    steps: int
+    shares: Array
+    neglected: list[int]
 
 
 @dataclass
@@ -118,6 +79,7 @@ class Progress:
 
     positions: Array  # (chain, parameter)
     log_densities: Array
+    guesses: Array  # (peak, point, parameter), as `Sampler.start` took them
     remembered: Array  # (point, parameter): what the proposals are fitted to
     draws: Array  # (draw, chain, parameter), of the present stage
     generator: Array  # the state of the random numbers, as `_flattened` writes it
@@ -151,16 +113,16 @@ class Sampler:
     def start(self, positions: Array, guesses: Array, seed: int) -> Progress:
         """Begin a run with chains at `positions`, shape (chain, parameter).
 
-        `guesses`, shape (point, parameter), should be spread roughly as the posterior is.
+        `guesses`, shape (peak, point, parameter), should be spread roughly as each peak is.
         """
         empty = np.empty((0, *positions.shape))
         generator = _flattened(np.random.RandomState(seed).get_state())
-        return Progress(positions, self.log_density(positions), guesses, empty, generator)
+        remembered = np.concatenate(guesses[:, : guesses.shape[1] // len(guesses)])
+        heights = self.log_density(positions)
+        return Progress(positions, heights, guesses, remembered, empty, generator)
 
-    def run(
-        self, progress: Progress, after_step: Callable[[], None]
-    ) -> tuple[Array, Diagnostics, int]:
-        """The draws (chain, draw, parameter), their diagnostics, and the steps of each chain.
+    def run(self, progress: Progress, after_step: Callable[[], None]) -> Chains:
+        """Go on until the chains have converged, or have taken their most steps.
 
         `progress` is whole whenever `after_step` is called, and a copy of it ends the same way.
         """
@@ -171,11 +133,11 @@ class Sampler:
             length, apart = stages[progress.stage]
             self._finish_stage(progress, length, apart, after_step)
             if progress.stage >= len(_WARM_UP_SHARES):
-                draws = progress.draws.swapaxes(0, 1)
-                found, steps = Diagnostics.of(draws), sum(n * k for n, k in stages)
-                enough = found.converged(self.least_samples).all()
-                if enough or steps + 2 * length * apart > self.most_steps:
-                    return draws, found, steps
+                found = self._judged(progress, sum(n * k for n, k in stages))
+                mixed = found.diagnostics.converged(self.least_samples).all()
+                out_of_steps = found.steps + 2 * length * apart > self.most_steps
+                if out_of_steps or (mixed and not found.neglected):
+                    return found
             recent = progress.draws[length // 4 :].reshape(-1, progress.positions.shape[1])
             recent = recent[
                 np.unique(np.linspace(0, len(recent) - 1, _MOST_REMEMBERED).astype(int))
@@ -184,6 +146,23 @@ class Sampler:
                 recent = np.concatenate([recent, progress.remembered])
             progress.remembered, progress.stage, progress.done = recent, progress.stage + 1, 0
 
+    def _judged(self, progress: Progress, steps: int) -> Chains:
+        points, count = progress.draws.swapaxes(0, 1), len(progress.guesses)
+        labels = peak_of(np.concatenate(points), progress.guesses)
+        shares = np.bincount(labels, minlength=count) / len(labels)
+        weights = self._weights(progress) if count > 1 else shares
+        neglected = np.flatnonzero((weights > _LEAST_WEIGHT) & (weights > _NEGLECT * shares))
+        return Chains(points, Diagnostics.of(points), steps, shares, neglected.tolist())
+
+    def _weights(self, progress: Progress) -> Array:
+        """Each peak's share of the posterior, by importance sampling."""
+        mixture = Mixture.fitted(progress.remembered, progress.guesses)
+        trials = mixture.draw(_WEIGHING_TRIALS, np.random.RandomState(progress.stage))
+        logs = self.log_density(trials) - mixture.log_density(trials)
+        labels = peak_of(trials, progress.guesses)
+        weights = np.bincount(labels, np.exp(logs - logs.max()), len(progress.guesses))
+        return np.asarray(weights / weights.sum())
+
     def _finish_stage(
         self, progress: Progress, length: int, apart: int, after_step: Callable[[], None]
     ) -> None:
@@ -191,9 +170,10 @@ class Sampler:
 
         if not progress.done:
             progress.draws = np.zeros((length, *progress.positions.shape))
+        mixture = Mixture.fitted(progress.remembered, progress.guesses)
         moves = [
-            (emcee.moves.MHMove(_Mixture(progress.remembered).propose), _INDEPENDENT_SHARE),
-            (emcee.moves.MHMove(_differences(progress.remembered)), 1 - _INDEPENDENT_SHARE),
+            (emcee.moves.MHMove(mixture.propose), _INDEPENDENT_SHARE),
+            (emcee.moves.MHMove(differences(progress.remembered)), 1 - _INDEPENDENT_SHARE),
         ]
         sampler = emcee.EnsembleSampler(
             *progress.positions.shape, self.log_density, moves=moves, vectorize=True

@@ -118,7 +118,8 @@ class Observation(Spec):
     """What the model predicts for a sample, and how samples scatter about that."""
 
     predicts: str
-    """An expression in the model's names, averaged over the sample's place. Classes are added."""
+    """An expression in the model's names, averaged over the sample's place. Classes are added. In a
+    fit, this and `sd` or `size` may name numeric columns of the data."""
     error: ErrorName
     """A lognormal error has the prediction as its median; the others have it as their mean."""
     sd: str | None = None

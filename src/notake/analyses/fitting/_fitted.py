@@ -7,6 +7,7 @@ import numpy as np
 from notake.results import Array, Variable
 
 ESTIMATED, NOT_IDENTIFIED, SET_BY_PRIOR = "estimated", "not identified", "set by its prior"
+SEVERAL_PEAKS = "on one of several peaks"
 AT_BOUND = {-1: "at its lower bound", 1: "at its upper bound"}
 REACHES_BOUND = {-1: "limited below only by its bound", 1: "limited above only by its bound"}
 UNLIMITED = {-1: "without a lower limit", 1: "without an upper limit"}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from notake.analyses.fitting._covariates import Occasions
 from notake.analyses.fitting._fitted import Fitted
 from notake.analyses.fitting._likelihood import Likelihood
 from notake.analyses.fitting._predictions import Predictor
@@ -60,7 +61,7 @@ def add_goodness(result: Result, likelihood: Likelihood, found: Fitted, level: f
                     by_time.append(_by_time(residuals[at], column.time[at]))
                     lagged[k] = _autocorrelation(by_time[-1:])
             result.warnings += _misfits(column, by_time)
-        _fill_curves(curves, series, predictor.at(times), found, level)
+        _fill_curves(curves, series, likelihood, times, found, level)
     units, band = predictor.problem.system.model.file.time_units, f"the {100 * level:g}% band"
     result.coords["series"] = Variable.of(["series"], [own.label for own in series], "series")
     result.coords["time"] = Variable.of(["time"], times, "time since establishment", units)
@@ -87,15 +88,40 @@ def _curve_times(predictor: Predictor) -> Array:
     return np.unique(np.linspace(first, last, _CURVE_POINTS).round(12))
 
 
+def _covariates_along(series: SampleSeries, likelihood: Likelihood, times: Array) -> Array:
+    """Shape (time, covariate): their means at each survey of the series, joined by lines."""
+    taken = likelihood.occasions[series.number][series.samples]
+    surveys, which = np.unique(series.column.time[series.samples], return_inverse=True)
+    along = [
+        np.interp(
+            times,
+            likelihood.samples.times[surveys],
+            np.bincount(which, values) / np.bincount(which),
+        )
+        for values in likelihood.predictor.occasions.values[taken].T
+    ]
+    return np.reshape(along, (-1, len(times))).T
+
+
 def _fill_curves(
-    curves: Array, series: list[SampleSeries], predictor: Predictor, found: Fitted, level: float
+    curves: Array,
+    series: list[SampleSeries],
+    likelihood: Likelihood,
+    times: Array,
+    found: Fitted,
+    level: float,
 ) -> None:
     """Each series' fitted values, their band and that of samples, for one unit of effort."""
     rng, ends = np.random.default_rng(0), [(1 - level) / 2, (1 + level) / 2]
     trials = found.best + _NUDGE * found.spread if found.linear else found.spread
-    predicted = predictor(np.vstack([found.best, trials]))
+    occasions, taken = Occasions.among(
+        likelihood.predictor.occasions.names,
+        [np.arange(len(times))] * len(series),
+        [_covariates_along(each, likelihood, times) for each in series],
+    )
+    predicted = likelihood.predictor.at(times, occasions)(np.vstack([found.best, trials]))
     for k, own in enumerate(series):
-        means, spreads = (predicted[:, :, 2 * own.number + j, own.place] for j in (0, 1))
+        means, spreads = (predicted[:, taken[k], 2 * own.number + j, own.place] for j in (0, 1))
         if found.linear:
             curves[0, k], means, spreads = means[0], _linearized(means, rng), spreads[:1]
         else:

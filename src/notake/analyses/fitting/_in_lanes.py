@@ -1,8 +1,11 @@
 """Predictions for a whole batch of trials in one call to the core, for small systems."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from notake.analyses.dynamics._establishment import just_before
+from notake.analyses.fitting._covariates import Occasions
 from notake.analyses.fitting._predictions import MOST_STEPS, Predictor
 from notake.results import Array
 from notake.systems.copies import Copies, fits_in_lanes, lane_keys
@@ -26,9 +29,10 @@ class _Stage:
         self.suits = fits_in_lanes(system, _MOST_CELLS) and lane_keys(system).issuperset(columns)
         self._copies = Copies(system, {}) if self.suits else None
 
-    def at(self, trials: Array) -> Copies:
+    def at(self, trials: Array, /, **covariates: Array) -> Copies:
         assert self._copies is not None
         varied = {key: trials[:, column] for key, column in self._columns.items()}
+        varied |= {f"parameters.{name}": values for name, values in covariates.items()}
         return self._copies.with_values(varied, len(trials))
 
 
@@ -60,15 +64,18 @@ class LanePredictor(Predictor):
         self._stages = stages
         if all(stage.suits for stage in stages):
             return self
-        return Predictor(self.problem, self.protocol, self.names, self.means, self.times)
+        return Predictor(
+            self.problem, self.protocol, self.names, self.means, self.times, self.occasions
+        )
 
-    def at(self, times: Array) -> Predictor:
-        other = LanePredictor(self.problem, self.protocol, self.names, self.means, times)
+    def at(self, times: Array, occasions: Occasions) -> Predictor:
+        other = LanePredictor(self.problem, self.protocol, self.names, self.means, times, occasions)
         return other.prepared(self._guess)
 
     def __call__(self, trials: Array) -> Array:
         rows, cells = self.problem.system.shape
-        if len(trials) > (most := max(1, _VALUES_AT_ONCE // (len(self.times) * rows * cells))):
+        most = max(1, _VALUES_AT_ONCE // (len(self.occasions.time) * rows * cells))
+        if len(trials) > most:
             return np.concatenate([self(trials[k : k + most]) for k in range(0, len(trials), most)])
         found, finished = self._together(trials)
         if not finished.all():
@@ -83,8 +90,14 @@ class LanePredictor(Predictor):
         def follow(stage: _Stage, copies: Copies, start: Array, time: float, marks: Array) -> Array:
             longest = self.protocol.longest_step(stage.system, max(marks[-1] - time, 1e-9))
             states = copies.advance(start, time, marks, self.protocol.rtol, longest, MOST_STEPS)
-            values = copies.evaluate(self.means.program(stage.system), states, marks)
-            found.append(self.means.reduced(values))
+            wanted = slice(
+                split if time < 0 else None
+            )  # a run before 0 ends with a mark of its own
+            if self.occasions.names:
+                found.extend(self._with_covariates(stage, trials, states[:, wanted], marks[wanted]))
+            else:
+                values = copies.evaluate(self.means.program(stage.system), states, marks)
+                found.append(self.means.reduced(values)[:, wanted])
             return states[:, -1]
 
         if self.protocol.start == "initial":
@@ -95,13 +108,24 @@ class LanePredictor(Predictor):
         if lead:
             marks = np.append(times[:split], 0.0)
             state = follow(self._stages[1], self._stages[1].at(trials), state, -lead, marks)
-            found[0] = found[0][:, :-1]
         if split < len(times):
             state = follow(
                 self._stages[0], after, np.maximum(state, self._floors), 0.0, times[split:]
             )
         predicted = found[0] if len(found) == 1 else np.concatenate(found, axis=1)
         return predicted, sound & ~np.isnan(state[:, 0, 0])
+
+    def _with_covariates(
+        self, stage: _Stage, trials: Array, states: Array, times: Array
+    ) -> Iterator[Array]:
+        """For each time, (trial, occasion, expression, place), from a copy for each such pair."""
+        for k, number in enumerate(np.searchsorted(self.times, times).tolist()):
+            values = self.occasions.values_at(number)
+            covariates = zip(self.occasions.names, np.tile(values.T, len(trials)), strict=True)
+            copies = stage.at(trials.repeat(len(values), axis=0), **dict(covariates))
+            repeated = states[:, k].repeat(len(values), axis=0)
+            found = copies.evaluate(self.means.program(stage.system), repeated, times[k : k + 1])
+            yield self.means.reduced(found).reshape(len(trials), len(values), *self.means.shape)
 
     def _settled(self, stage: _Stage, trials: Array) -> Array:
         """The state at which each copy comes to rest, or NaN if it does not soon."""

@@ -8,7 +8,7 @@ from notake.analyses.fitting._predictions import Predictor
 from notake.analyses.fitting._priors import Unknowns
 from notake.analyses.fitting._samples import Column, Samples
 from notake.errors import UnsolvedError
-from notake.results import Array
+from notake.results import Array, Indices
 from notake.solvers.likelihood import Peak, ResidualSurface, climb, costs
 
 # Added to the normalizers, for each sample and unknown, so that their sum has a square root. It is
@@ -22,19 +22,22 @@ SAME_PEAK = 0.01  # in log likelihood
 class Likelihood:
     """Arrays of trial values have the shape (trial, unknown).
 
+    Args:
+        occasions: for each column, which of the predictor's occasions each sample is taken on.
+
     Attributes:
         trials, rejected: how many have been tried, and at how many the model failed or the samples
             were impossible.
     """
 
-    def __init__(self, samples: Samples, predictor: Predictor) -> None:
-        self.samples, self.predictor = samples, predictor
+    def __init__(self, samples: Samples, predictor: Predictor, occasions: list[Indices]) -> None:
+        self.samples, self.predictor, self.occasions = samples, predictor, occasions
         self.trials = self.rejected = 0
 
     def by_column(self, predicted: Array) -> Iterator[tuple[Column, tuple[Array, Array, Array]]]:
         """Each column with the arguments of its error, from what the predictor returns."""
         for k, column in enumerate(self.samples.columns):
-            own = (predicted[:, column.time, j, column.place] for j in (2 * k, 2 * k + 1))
+            own = (predicted[:, self.occasions[k], j, column.place] for j in (2 * k, 2 * k + 1))
             yield column, column.arguments(*own)
 
     def terms(self, trials: Array) -> tuple[Array, Array, Array]:

@@ -15,6 +15,8 @@ from notake.analyses.fitting._likelihood import (
     reaching_top,
 )
 from notake.analyses.fitting._priors import Unknowns
+from notake.analyses.fitting._rivals import find_rivals
+from notake.analyses.fitting._scale import at_scale_of_data
 from notake.errors import listing
 from notake.results import Array, Variable
 from notake.solvers.likelihood import Peak, Profile, climb, curvature, profile
@@ -27,10 +29,16 @@ def maximize(
     likelihood: Likelihood, unknowns: Unknowns, *, starts: int, seed: int, critical: float
 ) -> Fitted:
     """An interval holds the values at which the log likelihood has fallen under critical^2 / 2."""
+    unknowns = at_scale_of_data(likelihood, unknowns)
     surface = LikelihoodSurface(likelihood, unknowns)
     peaks = find_peaks(surface, unknowns.to_working, starts, seed)
+    ends = unknowns.from_working(np.array([end.point for end in peaks]))
     surface, peak = _polished(surface, peaks[0])
     unknowns, count = surface.unknowns, len(unknowns.names)
+    # Polishing may have changed the scale.
+    peaks = [
+        replace(end, point=at) for end, at in zip(peaks, unknowns.to_working(ends), strict=True)
+    ]
     for _ in range(_MOST_RESTARTS):
         shape = curvature(surface, peak.point)
         profiles = [
@@ -49,6 +57,17 @@ def maximize(
         for k in range(count)
     ]
     vague = np.array([own == _fitted.NOT_IDENTIFIED for own in verdicts])
+    rivals = find_rivals(surface, peak, peaks, critical, vague)
+    warnings = []
+    for rival in rivals:
+        values = unknowns.from_working(rival.peak.point)
+        for k in np.flatnonzero(rival.differs).tolist():
+            if not shape.side[k]:
+                verdicts[k] = _fitted.SEVERAL_PEAKS
+        lower, upper = unknowns.from_working(rival.interval)
+        interval = np.array([np.minimum(interval[0], lower), np.maximum(interval[1], upper)])
+        warnings.append(_about_rival(rival.peak.cost - peak.cost, unknowns.in_words(values)))
+    starts_at_peak = reaching_top(peaks) - sum(rival.starts_at_top for rival in rivals)
     known = np.where(vague | (shape.side != 0), np.nan, slopes)
     height = float(likelihood.log(best[None])[0])
     found = Fitted(
@@ -61,8 +80,9 @@ def maximize(
         shape.factor.T * slopes,
         linear=True,
         further=variables(
-            *_curves(unknowns, peak, profiles), 2 * count - 2 * height, reaching_top(peaks)
+            *_curves(unknowns, peak, profiles), 2 * count - 2 * height, starts_at_peak
         ),
+        warnings=warnings,
     )
     if not (peak.converged and at_top):
         found.failure = "the likelihood was still rising; narrow the bounds, or fix some parameters"
@@ -76,6 +96,14 @@ def maximize(
     return found
 
 
+def _about_rival(fall: float, place: str) -> str:
+    height = "just as high" if fall < SAME_PEAK else f"only {fall:.2g} lower in log likelihood"
+    return (
+        f"another peak, at {place}, is {height}; the intervals span both, so set bounds if one can "
+        "be ruled out"
+    )
+
+
 def _polished(surface: LikelihoodSurface, peak: Peak) -> tuple[LikelihoodSurface, Peak]:
     """Climbs to the very top, on a finer scale for any value that is far below its first guess."""
     for _ in range(_MOST_RESTARTS):
@@ -85,10 +113,7 @@ def _polished(surface: LikelihoodSurface, peak: Peak) -> tuple[LikelihoodSurface
         small = unknowns.too_small_to_resolve(values) & (heights[1:] < heights[0] - SAME_PEAK)
         if not small.any():
             break
-        each = zip(unknowns.each, values.tolist(), small, strict=True)
-        unknowns = Unknowns(
-            [replace(own, guess=v) if is_small else own for own, v, is_small in each]
-        )
+        unknowns = unknowns.with_guesses(values, small)
         surface = LikelihoodSurface(surface.likelihood, unknowns)
         peak = replace(peak, point=unknowns.to_working(values))
     return surface, peak

@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from notake.analyses.fitting import _fitted
 from notake.analyses.fitting._fitted import Fitted
 from notake.analyses.fitting._likelihood import (
-    SAME_PEAK,
     Likelihood,
     LikelihoodSurface,
     PosteriorSurface,
@@ -17,10 +17,14 @@ from notake.analyses.fitting._priors import Unknown, Unknowns
 from notake.checkpoints import Checkpoint
 from notake.errors import listing
 from notake.results import Array, Variable
-from notake.solvers.likelihood import curvature, flat_parameters
+from notake.solvers.likelihood import Peak, costs, curvature, flat_parameters
 from notake.solvers.metropolis import GREATEST_R_HAT, Diagnostics, Progress, Sampler
+from notake.solvers.peaks import are_parted, by_summit
 
-_NEGLIGIBLE = 12.0  # chains start at no peak that is this much lower in log density
+_NEGLIGIBLE = 12.0  # a peak is left out if it is this much lower, in log density and in log mass
+_HOPELESS = 50.0  # in log density: no breadth makes up for this
+_VALLEY = 1.0  # in log density: chains cross a shallower one as they would a slope
+_WORTH_NAMING = 0.01  # of the draws
 _GUESSES = 2000
 _OVERDISPERSED = 2.0  # of the chains' starts, in sds, so that R-hat can tell if they fail to mix
 _DRAWS_FOR_BANDS = 400
@@ -49,22 +53,25 @@ def sample(
     surface = PosteriorSurface(likelihood, unknowns)
     sampler = Sampler(surface.log_density, **lengths)
     if saved := checkpoint.load():
-        progress, mode = Progress.read(saved), saved["mode"]
+        progress, summits = Progress.read(saved), saved["summits"]
         likelihood.trials, likelihood.rejected = saved["counts"].tolist()
         likelihood.predictor.failure = str(saved["failure"])
     else:
-        mode, positions, guesses = _starts(surface, starts, chains, seed)
+        summits, positions, guesses = _starts(surface, starts, chains, seed)
         progress = sampler.start(positions, guesses, seed)
 
     def save_if_due() -> None:
         if checkpoint.due:
             counts = likelihood.trials, likelihood.rejected
-            further = {"mode": mode, "counts": counts, "failure": likelihood.predictor.failure}
+            failure = likelihood.predictor.failure
+            further = {"summits": summits, "counts": counts, "failure": failure}
             checkpoint.save(progress.arrays() | further)
 
-    points, diagnostics, steps = sampler.run(progress, save_if_due)
+    run = sampler.run(progress, save_if_due)
     checkpoint.discard()
-    draws, best = unknowns.from_unbounded(points)[0], unknowns.from_unbounded(mode)[0]
+    diagnostics, steps = run.diagnostics, run.steps
+    draws, peaks = unknowns.from_unbounded(run.points)[0], unknowns.from_unbounded(summits)[0]
+    best = peaks[0]
     pooled = draws.reshape(-1, len(best))
     flat = flat_parameters(LikelihoodSurface(likelihood, unknowns), unknowns.to_working(best))
     found = Fitted(
@@ -86,36 +93,62 @@ def sample(
             f"{GREATEST_R_HAT} is needed), with as few as {fewest:.0f} effective samples (at least "
             f"{sampler.least_samples:g}); raise `max_steps` or `draws`, or narrow the priors"
         )
+    elif run.neglected:
+        found.failure = (
+            f"the chains have not converged after {steps:,} steps: too few draws come from the "
+            f"peak at {unknowns.in_words(peaks[run.neglected[0]])}; raise `max_steps`, or narrow "
+            "the priors to one peak"
+        )
+    for k in _other_peaks(surface, summits, run.shares, flat):
+        widths = progress.guesses[[0, k]].std(axis=1).max(axis=0)
+        for unknown in np.flatnonzero((abs(summits[k] - summits[0]) > widths) & ~flat).tolist():
+            found.verdicts[unknown] = _fitted.SEVERAL_PEAKS
+        found.warnings.append(
+            f"{run.shares[k]:.0%} of the posterior lies at another peak, at "
+            f"{unknowns.in_words(peaks[k])}, and the highest is at {unknowns.in_words(best)}; the "
+            "means and intervals span both, so narrow the priors if one can be ruled out"
+        )
     return found
 
 
 def _starts(
     surface: PosteriorSurface, starts: int, chains: int, seed: int
 ) -> tuple[Array, Array, Array]:
-    """The highest peak, a start for each chain, and points spread roughly as the posterior is."""
-    peaks = find_peaks(surface, surface.unknowns.to_unbounded, starts, seed)
-    kept = peaks[:1]
-    for peak in peaks:
-        # Peaks of one height may be mirror images, so their places count too.
-        others = (
-            abs(peak.cost - own.cost) > SAME_PEAK or np.abs(peak.point - own.point).max() > 0.5
-            for own in kept
-        )
-        if peak.cost < peaks[0].cost + _NEGLIGIBLE and all(others):
-            kept.append(peak)
-    rng, size = np.random.default_rng(seed), len(peaks[0].point)
-    centres = np.array([peak.point for peak in kept])[np.arange(_GUESSES) % len(kept)]
-    steps = 1e-6 * rng.standard_normal((_GUESSES, size))
-    for k, peak in enumerate(kept):
-        factor, own = curvature(surface, peak.point).factor, steps[k :: len(kept)]
-        own += rng.standard_normal((len(own), factor.shape[1])) @ factor.T
-    offsets = _OVERDISPERSED * steps[:chains]
+    """The peaks that may matter, highest first; a start for each chain; and points that are spread
+    roughly as each peak is, shape (peak, point, unknown)."""
+    ends = find_peaks(surface, surface.unknowns.to_unbounded, starts, seed)
+    ends = [end for end in ends if end.cost < ends[0].cost + _HOPELESS]
+    peaks = [group[0] for group in by_summit(surface, ends, _VALLEY)]
+    factors = [curvature(surface, peak.point).factor for peak in peaks]
+    heights = np.array([ends[0].cost - peak.cost for peak in peaks])
+    # By Laplace's approximation, since a low peak may be broad.
+    masses = heights + [np.linalg.slogdet(factor.T @ factor)[1] / 2 for factor in factors]
+    kept = np.flatnonzero(np.maximum(heights, masses - masses[0]) > -_NEGLIGIBLE)
+    summits = np.array([peaks[k].point for k in kept])
+    rng, size = np.random.default_rng(seed), summits.shape[1]
+    steps = 1e-6 * rng.standard_normal((len(kept), _GUESSES, size))
+    for scattered, k in zip(steps, kept, strict=True):
+        scattered += rng.standard_normal((_GUESSES, factors[k].shape[1])) @ factors[k].T
+    homes = np.arange(chains) % len(kept)
+    offsets = _OVERDISPERSED * steps[homes, np.arange(chains)]
+    lowest = surface.log_density(summits)[homes] - _NEGLIGIBLE - 10 * size
     for _ in range(50):  # towards the peaks, until every start is possible and not absurd
-        heights = surface.log_density(centres[:chains] + offsets)
-        if not (far := heights < surface.offset - peaks[0].cost - _NEGLIGIBLE - 10 * size).any():
+        if not (far := surface.log_density(summits[homes] + offsets) < lowest).any():
             break
         offsets[far] /= 2
-    return peaks[0].point, centres[:chains] + offsets, centres + steps
+    return summits, summits[homes] + offsets, summits[:, None] + steps
+
+
+def _other_peaks(
+    surface: PosteriorSurface, summits: Array, shares: Array, flat: NDArray[np.bool_]
+) -> list[int]:
+    """The peaks that hold enough draws to be named, and are not on a higher one's ridge."""
+    peaks = list(map(Peak, summits, costs(surface, summits).tolist()))
+    named = [0]
+    for k in (1 + np.flatnonzero(shares[1:] >= _WORTH_NAMING)).tolist():
+        if all(are_parted(surface, peaks[j], peaks[k], _VALLEY, flat) for j in named):
+            named.append(k)
+    return named[1:]
 
 
 def _verdict(unknown: Unknown, draws: Array, flat: bool) -> str:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from notake.analyses.dynamics._establishment import Establishment
+from notake.analyses.fitting._covariates import Occasions
 from notake.errors import InputError, UnsolvedError
 from notake.results import Array
 from notake.systems.problem import Problem
@@ -49,6 +51,18 @@ class Means:
         evaluate = system.evaluator(self.program(system)).evaluate
         return self.reduced(np.array(list(map(evaluate, states, times.tolist()))))
 
+    def with_covariates(
+        self, system: System, state: Array, time: float, names: Sequence[str], values: Array
+    ) -> Array:
+        """From one state, and `values` (occasion, name), to (occasion, expression, place)."""
+        varied, found = copy(system), []
+        varied.parameters = system.parameters.copy()
+        places = [system.equations.parameters.index(name) for name in names]
+        for row in values:
+            varied.parameters[places] = row
+            found.append(varied.evaluator_at(self.program(system), time).evaluate(state, time))
+        return self.reduced(np.array(found))
+
 
 class Predictor:
     """Follows the model from its start, through establishment, to each of `times`.
@@ -56,6 +70,7 @@ class Predictor:
     Args:
         protocol: how reserves are established, and how accurately to step.
         names: what a trial sets: parameters, `initial.STATE` and `before.PARAMETER`.
+        occasions: on which predictions are wanted; without covariates, they are the `times`.
 
     Attributes:
         failure: why the model last failed.
@@ -68,17 +83,19 @@ class Predictor:
         names: Sequence[str],
         means: Means,
         times: Array,
+        occasions: Occasions,
     ) -> None:
         self.problem, self.protocol, self.names = problem, protocol, names
-        self.means, self.times, self.failure = means, times, ""
+        self.means, self.times, self.occasions = means, times, occasions
+        self.failure = ""
         self.lead = max(protocol.years_before, -float(times[0]))
         self.lead = math.ceil(self.lead) if problem.system.yearly else self.lead
 
-    def at(self, times: Array) -> "Predictor":
-        return Predictor(self.problem, self.protocol, self.names, self.means, times)
+    def at(self, times: Array, occasions: Occasions) -> "Predictor":
+        return Predictor(self.problem, self.protocol, self.names, self.means, times, occasions)
 
     def __call__(self, trials: Array) -> Array:
-        """From (trial, name) to (trial, time, expression, place); NaN where the model fails."""
+        """From (trial, name) to (trial, occasion, expression, place); NaN where it fails."""
         return np.array([self.one(values) for values in trials])
 
     def one(self, values: Array) -> Array:
@@ -86,7 +103,7 @@ class Predictor:
             return self._follow(*self.changed(values))
         except (InputError, UnsolvedError) as error:
             self.failure = str(error)
-            return np.full((len(self.times), *self.means.shape), np.nan)
+            return np.full((len(self.occasions.time), *self.means.shape), np.nan)
 
     def changed(self, values: Array) -> tuple[Problem, Establishment]:
         """The problem and the protocol with the values of one trial."""
@@ -98,6 +115,16 @@ class Predictor:
             protocol = protocol.model_copy(update={"before": protocol.before | before})
         return self.problem.changed(named), protocol
 
+    def _measured(self, system: System, states: Array, times: Array) -> Array:
+        names = self.occasions.names
+        if not names:
+            return self.means.of(system, states, times)
+        found = []
+        for state, time in zip(states, times.tolist(), strict=True):
+            values = self.occasions.values_at(int(np.searchsorted(self.times, time)))
+            found.append(self.means.with_covariates(system, state, time, names, values))
+        return np.concatenate(found)
+
     def _follow(self, problem: Problem, protocol: Establishment) -> Array:
         system, times, lead, found = problem.system, self.times, self.lead, []
 
@@ -106,7 +133,7 @@ class Predictor:
             run.max_steps, done = min(run.max_steps, MOST_STEPS), 0
             for states in run.sample(records):
                 span = slice(done, done := done + len(states))
-                found.append(self.means.of(own, states, records[span]))
+                found.append(self._measured(own, states, records[span]))
             return np.asarray(run.advance([end])[0] if time < 0 else start)
 
         if lead or protocol.start != "initial":

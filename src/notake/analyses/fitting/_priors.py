@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -171,6 +171,14 @@ class Unknowns:
         self._linear_below = np.where(self.low == 0, _NEAR_ZERO, 1) * typical
         self._unit = np.minimum(self._sds, typical)
         self._has_low, self._has_high = np.isfinite(self.low), np.isfinite(self.high)
+
+    def in_words(self, values: Array) -> str:
+        return ", ".join(f"{n} = {v:.3g}" for n, v in zip(self.names, values, strict=True))
+
+    def with_guesses(self, values: Array, changed: NDArray[np.bool_]) -> "Unknowns":
+        """The same, but those that are `changed` start from these values, and take their scale."""
+        each = zip(self.each, values.tolist(), changed, strict=True)
+        return Unknowns([replace(old, guess=value) if new else old for old, value, new in each])
 
     def too_small_to_resolve(self, values: Array) -> NDArray[np.bool_]:
         """Whether each value lies far down the linear part of the working scale."""

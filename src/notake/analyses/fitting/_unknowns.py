@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from notake.analyses.fitting._names import ObservedNames, spread_of
 from notake.analyses.fitting._priors import Estimate, Unknown, Unknowns
 from notake.analyses.fitting._samples import Column
-from notake.errors import InputError, located, suggest
-from notake.models import syntax
+from notake.errors import InputError, located
 from notake.models.checks import Checker
 from notake.models.classes import ClassRange
 from notake.models.equation_model import EquationModel
@@ -24,18 +24,10 @@ _LEAST_POSITIVE = 1e-12  # the lower bound of a quantity that must be above zero
 _AS_POISSON = 1e6  # a negative binomial of this size cannot be told from a Poisson
 
 
-def spread_of(column: Column) -> str:
-    """The expression for a column's sd or size. A Poisson error has none, and takes 1."""
-    if (key := column.spec.spread_key) is None:
-        return "1"
-    own_name = "".join(c if c.isascii() and c.isalnum() else "_" for c in column.name)
-    return str(getattr(column.spec, key) or f"{key}_{own_name}")
-
-
 def read_unknowns(
     problem: Problem,
     estimate: Mapping[str, Estimate],
-    columns: list[Column],
+    names: ObservedNames,
     before: Mapping[str, Any] | None,
     *,
     posterior: bool,
@@ -45,12 +37,11 @@ def read_unknowns(
     `before` is None if the run has no time before establishment.
     """
     model = problem.system.model
-    added = _names_of_observations(model, columns, estimate)
-    model = _with_parameters(model.plain or model, tuple(added))
-    for column in columns:
-        for key, text in _expressions(column).items():
-            with located(key=key):
-                Checker(model.file).check_expression(text)
+    added = names.estimated
+    model = _with_parameters(model.plain or model, (*added, *names.covariates))
+    for key, text in names.expressions.items():
+        with located(key=key):
+            Checker(model.file).check_expression(text)
     each = []
     for name, spec in {**estimate, **{n: Estimate() for n in added if n not in estimate}}.items():
         with located(key=f"analysis.estimate.{name}"):
@@ -70,41 +61,12 @@ def read_unknowns(
     if not each:
         raise InputError("is required; name a parameter to estimate", key="analysis.estimate")
     guesses = {own.name: own.guess for own in each if own.name in added}
-    if added:
+    if added or names.covariates:
         sections = problem.sections()
         sections["seascape"], sections["reserves"] = map(dict, problem.written)
         sections["parameters"] |= guesses
         problem = Problem.read(model, sections, problem.folder)
     return problem, Unknowns(each)
-
-
-def _expressions(column: Column) -> dict[str, str]:
-    key = f"analysis.observe.{column.name}"
-    spread = {f"{key}.{column.spec.spread_key}": spread_of(column)}
-    return {f"{key}.predicts": column.spec.predicts} | spread
-
-
-def _names_of_observations(
-    model: EquationModel, columns: list[Column], estimate: Mapping[str, Estimate]
-) -> dict[str, Column]:
-    """Each name that the model lacks, with the first column that uses it."""
-    file, added = model.file, dict[str, Column]()
-    own = {*file.own_names, *file.outputs}
-    # A new name of the user's, such as `y`, takes the place of a built-in one.
-    known = own | {*syntax.FIELDS, *syntax.CONSTANTS, "t"} - set(estimate)
-    for column in columns:
-        for key, text in _expressions(column).items():
-            with located(key=key):
-                names = syntax.names_in(file.parse(text))
-                new = [name for name in names if name not in known]
-                unlisted = [name for name in new if name not in estimate]
-                if key.endswith("predicts") and unlisted and not own.intersection(names):
-                    remedy = suggest(unlisted[-1], [*file.states, *file.define, *file.outputs])
-                    raise InputError(f"undefined name '{unlisted[-1]}'; {remedy}")
-                for name in new:
-                    syntax.check_name(name)
-                    added.setdefault(name, column)
-    return added
 
 
 @lru_cache(maxsize=16)

@@ -10,16 +10,18 @@ from pydantic import Field, model_validator
 from notake import limits
 from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.fitting import _fitted, _maximum, _posterior
+from notake.analyses.fitting._covariates import Occasions, covariate_values
 from notake.analyses.fitting._fitted import Fitted
 from notake.analyses.fitting._goodness import add_goodness
 from notake.analyses.fitting._in_lanes import LanePredictor
 from notake.analyses.fitting._likelihood import Likelihood
+from notake.analyses.fitting._names import ObservedNames, spread_of
 from notake.analyses.fitting._predictions import Means
 from notake.analyses.fitting._priors import Estimate, Unknowns
 from notake.analyses.fitting._samples import Observed, Samples
-from notake.analyses.fitting._unknowns import read_unknowns, spread_of
+from notake.analyses.fitting._unknowns import read_unknowns
 from notake.checkpoints import Checkpoint
-from notake.errors import InputError, listing
+from notake.errors import InputError, listing, located
 from notake.input_files import content_digest
 from notake.io.surveys import SurveySource
 from notake.results import Result, Status, Variable
@@ -69,7 +71,7 @@ class Fit(Establishment):
             raise InputError(f"should be at least warm_up + draws, {least:,}", key="max_steps")
         return self
 
-    def _prepared(self, problem: Problem) -> tuple[Likelihood, Unknowns]:
+    def _prepared(self, problem: Problem) -> tuple[Likelihood, Unknowns, ObservedNames]:
         self.check_establishment(problem)
         samples = Samples(self.data, self.observe, problem.seascape)
         if samples.times[0] < -self.years_before and self.start == "initial":
@@ -80,18 +82,26 @@ class Fit(Establishment):
             )
         before = self.before if self.years_before or self.start != "initial" else None
         posterior = self.method == "posterior"
+        names = ObservedNames(problem.system.model.file, samples, self.estimate)
         problem, unknowns = read_unknowns(
-            problem, self.estimate, samples.columns, before, posterior=posterior
+            problem, self.estimate, names, before, posterior=posterior
         )
-        texts = [text for own in samples.columns for text in (own.spec.predicts, spread_of(own))]
-        means = Means(problem.system, texts, samples.weights)
-        predictor = LanePredictor(problem, self, unknowns.names, means, samples.times)
-        return Likelihood(samples, predictor.prepared(unknowns.guess)), unknowns
+        means = Means(problem.system, list(names.expressions.values()), samples.weights)
+        with located(key="analysis.data"):
+            values = [
+                covariate_values(samples, column, names.covariates, names.used[column.name])
+                for column in samples.columns
+            ]
+        times = [column.time for column in samples.columns]
+        occasions, taken = Occasions.among(names.covariates, times, values)
+        predictor = LanePredictor(problem, self, unknowns.names, means, samples.times, occasions)
+        return Likelihood(samples, predictor.prepared(unknowns.guess), taken), unknowns, names
 
     def check(self, problem: Problem) -> list[str]:
-        likelihood, unknowns = self._prepared(problem)
+        likelihood, unknowns, names = self._prepared(problem)
         problem, protocol = likelihood.predictor.changed(unknowns.guess)
-        warnings = protocol.check_establishment(problem) + problem.system.check()
+        warnings = protocol.check_establishment(problem) + problem.system.check() + names.warnings
+        warnings += likelihood.samples.check_times(problem.system, self.years_before)
         problem.system.evaluator(likelihood.predictor.means.program(problem.system))
         count = len(unknowns.names)
         if self.method == "posterior":
@@ -118,7 +128,7 @@ class Fit(Establishment):
         return 1 + trials * 1e-5 * problem.system.shape[0] * problem.seascape.cells
 
     def solve(self, problem: Problem) -> Result:
-        likelihood, unknowns = self._prepared(problem)
+        likelihood, unknowns, names = self._prepared(problem)
         if self.method == "posterior":
             described = [problem.sections(), self.model_dump()]
             found = _posterior.sample(
@@ -132,6 +142,7 @@ class Fit(Establishment):
         else:
             columns = likelihood.samples.columns
             spreads = set(unknowns.names) & {spread_of(own).strip() for own in columns}
+            spreads |= names.estimated.keys() - names.in_predictions  # as c in `sd: c * se`
             critical = _maximum.critical_root(
                 self.level,
                 likelihood.samples.count,
@@ -152,7 +163,7 @@ class Fit(Establishment):
         return result
 
     def outline(self, problem: Problem) -> Result:
-        likelihood, unknowns = self._prepared(problem)
+        likelihood, unknowns, _ = self._prepared(problem)
         found = Fitted.unknown(count := len(unknowns.names))
         if self.method == "posterior":
             draws = np.full((self.chains, self.draws, count), np.nan)
