@@ -19,17 +19,18 @@ class RiskKeys(TrajectoryKeys):
     years: Positive = 100
     """How long to follow each history after establishment."""
     every: Positive | None = None
-    """The time between records; a low between two records goes unseen. By default, one year in a
-    yearly model, and otherwise a hundredth of `years`."""
+    """The time between records; by default, one year in a yearly model, and otherwise a
+    hundredth of `years`."""
     replicates: Annotated[Count, Field(le=limits.REPLICATES)] = 1000
     """How many histories. Four times as many halve the standard errors."""
     below: dict[str, Number] = {}
     """Levels of the mean over the seascape: for states, for classes such as `n[cod]`, or for the
-    model's outputs. A history has collapsed once it is under one at a record."""
+    model's outputs. A history has collapsed once it is under one."""
     below_unfished: dict[str, Positive] = {}
     """Levels as shares of the steady state without fishing or chance, such as `{n: 0.2}`."""
     risk_from: Number | None = None
-    """Count only the records from this time on, to give a depleted stock time to recover."""
+    """Count a collapse only from this time on, instead of from establishment, to give a depleted
+    stock time to recover."""
     outputs: Annotated[list[str], OneOrMore] = []
     """Outputs of the model, or classes, to report beside those that have a level."""
     compare: list[Literal["fished", "unfished", "equilibrium"]] = []

@@ -14,6 +14,7 @@ from notake.results import Status
 
 _MOST_LISTED = 6
 _ROUNDING = 1e-13
+_TAIL = 0.05  # of a sample, beyond each end of the range that is told
 SOLVED = "notake_solved"  # a coordinate that tells `how_often` which points to count
 _ZONE_WORDS = {"reserve": "in reserves", "fished": "outside"}
 
@@ -172,7 +173,10 @@ def extremes(values: xr.DataArray) -> str:
     if not known.size or " to " not in span(values):
         return f"is {span(values)}"
     if "sample" in values.dims:
-        low, middle, high = np.quantile(known, [0.05, 0.5, 0.95], method="nearest")
+        if known.size <= (1 - _TAIL) * values.size:  # the rest might lie anywhere
+            some = f"{known.size:,} of {values.size:,} samples"
+            return f"ranges from {span(values)} in the {some} that have one"
+        low, middle, high = np.quantile(known, [_TAIL, 0.5, 1 - _TAIL], method="nearest")
         return (
             f"has a median of {amount(values, middle)}, with 90% of its {known.size:,} values "
             f"between {amount(values, low)} and {amount(values, high)}"

@@ -1,7 +1,8 @@
 """The median and an interval of each result, over draws from a fit.
 
 Leaving out the draws that have no value would make an interval too narrow. So each end is taken
-as if they all lay beyond it, unless the analysis or `sample.censor` says where they lie.
+as if they all lay beyond it, unless the analysis or `sample.censor` says where they lie. A median
+is unknown if they are enough to leave an end so, and where they lie would change it.
 """
 
 import warnings
@@ -14,6 +15,9 @@ from notake.studies.sensitivity import stand_ins
 from notake.studies.study import Study
 
 _DIAGNOSTICS = ("residual", "protected")
+# Beside `threshold`, the results of least_protection that lack a value if no reserve is enough.
+_PROTECTIONS = ("threshold_alone", "species_threshold", "species_threshold_alone")
+WAITS = ("recovery_time", "years_to_detect", "years_to_detect_by_samples")  # none: not yet
 
 
 def add_intervals(dataset: xr.Dataset, study: Study, most_values: float) -> xr.Dataset:
@@ -31,23 +35,32 @@ def add_intervals(dataset: xr.Dataset, study: Study, most_values: float) -> xr.D
     ]
     replaced, tail = stand_ins(study, sample, names), (1 - sample.level) / 2
     censorable = dataset["status"].isin([Status[name] for name in sample.censor_statuses])
-    if "threshold" in names and "threshold" not in replaced and _searches_up_from_zero(study):
-        replaced["threshold"] = np.inf
+    beyond = dict.fromkeys(WAITS, np.inf)
+    if _searches_up_from_zero(study):
+        beyond |= dict.fromkeys(_PROTECTIONS, replaced.setdefault("threshold", np.inf))
+    answered = dataset["status"].isin([Status.solved, Status.no_threshold_in_range])
     found, interval = {}, f"end of the {100 * sample.level:g}% interval"
     for name in names:
         values = dataset[name]
         if name in replaced:
             values = values.where(values.notnull() | ~censorable, replaced[name])
+        elif name in beyond:
+            applies = answered & values.notnull().any("sample")
+            values = values.where(values.notnull() | ~applies, beyond[name])
         ordered = values.variable.transpose(..., "sample")
         data, missing = ordered.values, np.isnan(ordered.values)
-        lower = np.quantile(np.where(missing, -np.inf, data), tail, axis=-1, method="lower")
-        upper = np.quantile(np.where(missing, np.inf, data), 1 - tail, axis=-1, method="higher")
+        least, most = np.where(missing, -np.inf, data), np.where(missing, np.inf, data)
+        lower = np.quantile(least, tail, axis=-1, method="lower")
+        upper = np.quantile(most, 1 - tail, axis=-1, method="higher")
         with warnings.catch_warnings(action="ignore"):  # about results that have no value at all
             median = np.nanquantile(data, 0.5, axis=-1, method="nearest")
         unknown = missing.mean(axis=-1) >= tail
+        if unknown.any():
+            low, high = np.quantile([least, most], 0.5, axis=-1, method="nearest")
+            median = np.where(unknown, np.where(low == high, low, np.nan), median)
         ends = {
             "mean": ("mean", data.mean(axis=-1)),
-            "median": ("median", np.where(missing.mean(axis=-1) < 0.5, median, np.nan)),
+            "median": ("median", median),
             "lower": (f"lower {interval}", np.where(unknown & np.isinf(lower), np.nan, lower)),
             "upper": (f"upper {interval}", np.where(unknown & np.isinf(upper), np.nan, upper)),
         }

@@ -91,9 +91,8 @@ class Levels:
         return np.asarray(evaluator.weighted_sums(states, weights, times).sum(axis=1))
 
     def counted(self, times: Array) -> int:
-        """The number of the first record that counts, given `risk_from`."""
-        start = self._keys.risk_from
-        return 0 if start is None else int(np.searchsorted(times, start - 1e-9))
+        """The number of the first record that counts: that of `risk_from`, or establishment."""
+        return int(np.searchsorted(times, (self._keys.risk_from or 0) - 1e-9))
 
 
 class _WithoutChance(Trajectory):

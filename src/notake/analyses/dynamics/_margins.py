@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
 from notake.analyses._chance import RiskKeys
 from notake.analyses.dynamics._levels import Levels
-from notake.analyses.dynamics._replicates import Replicates
+from notake.analyses.dynamics._watching import (
+    WatchedReplicates,
+    already_under,
+    missing_at_establishment,
+)
 from notake.analyses.dynamics.risk import Risk
 from notake.errors import InputError
 from notake.results import Array
@@ -25,8 +30,10 @@ class Margins:
         self._risk = risk = Risk.model_construct(**dict(keys)).suited_to(system)
         with _within_risk("analysis."):
             self.levels = Levels(system, risk)
-        wanted = [(own, system.seascape.weights["mean"]) for own in self.levels.measures.values()]
-        self._replicates = Replicates(problem, risk, risk.times(), risk.seed, wanted)
+        watched = list(self.levels.measures.values())
+        wanted = [(measure, system.seascape.weights["mean"]) for measure in watched]
+        self._replicates = WatchedReplicates(problem, risk, wanted, watched)
+        self._lows = [*map(self._replicates.low_channel, watched)]
 
     def check(self) -> list[str]:
         if not self.levels.measures:
@@ -45,6 +52,10 @@ class Margins:
     def seconds(self) -> float:
         return 0.005 + self._risk.replicates * self._replicates.seconds
 
+    @cached_property
+    def _missing(self) -> list[str]:
+        return missing_at_establishment(self._problem, self._risk, self._risk.seed)
+
     def lowest(self, warnings: list[str], system: System | None = None) -> Array:
         """The least excess over each level, as a share of it, shape (level, replicate).
 
@@ -54,10 +65,17 @@ class Margins:
         risk, levels = self._risk, self.levels.values
         replicates = self._replicates.under(system) if system else self._replicates
         runs = replicates.run(range(risk.replicates))
-        lows = runs.values[0, self.levels.counted(risk.times()) :].min(axis=0)[replicates.channels]
+        counted = runs.values[0, self.levels.counted(risk.times()) :]
+        lows = counted.min(axis=0)[self._lows]
         heights = np.array([[levels[name]] for name in self.levels.measures])
         margins = (lows - heights) / np.where(heights == 0, 1, np.abs(heights))
-        warnings += [line for line in runs.warnings if line not in warnings]
+        found = list(runs.warnings)
+        for name, channel in zip(self.levels.measures, self._lows, strict=True):
+            if not risk.risk_from:
+                found += already_under(name, counted[:, channel] < levels[name])
+        if (margins < 0).all(axis=1).any():
+            found += self._missing
+        warnings += [line for line in found if line not in warnings]
         failed = np.count_nonzero(np.isnan(margins).any(axis=0))
         if failed and not any("count as collapsed" in line for line in warnings):
             warnings.append(

@@ -11,6 +11,7 @@ from notake.analyses._chance import RiskKeys
 from notake.analyses._monte_carlo import MonteCarloEstimate, mean_of, quantiles_of, share_of
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._levels import Levels, measure_named
+from notake.analyses.dynamics._watching import already_under
 from notake.errors import located
 from notake.models.measures import Account, Measure, Total
 from notake.models.syntax import ZONES
@@ -166,14 +167,16 @@ class RiskReport:
                     name + suffix, ["state"], each, about, "1" if k else self._topics["yield"][2]
                 )
 
-    def add_risks(self, levels: Levels, values: dict[str, float]) -> None:
-        """Add the risks of falling under the levels `values`.
+    def add_risks(
+        self, levels: Levels, values: dict[str, float], lows: dict[str, int | None]
+    ) -> None:
+        """Add the risks of falling under the levels `values`, given the channels of the `lows`.
 
         What has no level has a risk of NaN.
         """
-        first, states = levels.counted(self._times), self._labels["state"]
-        channels = dict(zip(states, self._channels["overall_density"], strict=True))
-        channels |= zip(self._labels["output"], self._channels.get("output", ()), strict=True)
+        first = levels.counted(self._times)
+        for name, level in values.items() if not self._keys.risk_from else ():
+            self._result.warnings += already_under(name, self.series(lows[name])[first:] < level)
         unknown = MonteCarloEstimate(*np.full((2, len(self._times)), np.nan))
 
         @cache
@@ -181,7 +184,7 @@ class RiskReport:
             """With the name "", under any level. A replicate that has failed counts as fallen."""
             if not name:
                 return np.asarray(np.any([fallen(own, run) for own in values], axis=0))
-            under = ~(self.series(channels[name], run) >= values[name])
+            under = ~(self.series(lows[name], run) >= values[name])
             under[:first] = False
             for earlier, later in pairwise(under):
                 later |= earlier

@@ -13,8 +13,13 @@ from notake.analyses._trajectory import DURATIONS
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.dynamics._levels import Levels, steady_references
-from notake.analyses.dynamics._replicates import Replicates, Runs
+from notake.analyses.dynamics._replicates import Runs
 from notake.analyses.dynamics._risk_report import Channels, RiskReport, recorded
+from notake.analyses.dynamics._watching import (
+    WatchedReplicates,
+    has_too_many_lows,
+    missing_at_establishment,
+)
 from notake.errors import InputError, located
 from notake.results import Result, Status, Variable
 from notake.systems.problem import Problem
@@ -47,6 +52,11 @@ class Risk(RiskKeys, Establishment):
                 f"would record over {limits.VALUES_PER_POINT:,} numbers; use fewer, or record less "
                 "often with `every`",
                 key="analysis.replicates",
+            )
+        if (self.below or self.below_unfished) and has_too_many_lows(problem, self.years):
+            warnings.append(
+                "a history has too many years, seasons or events to look at each, so a low between "
+                "two records goes unseen; shorten `years`"
             )
         if not problem.chance_keys:
             warnings.append("every replicate is the same; add `noise` or `events`")
@@ -88,15 +98,17 @@ class Risk(RiskKeys, Establishment):
         runs = Runs(values, values[:, 0, 0], [])
         return self._summary(problem, runs, channels, Levels(problem.system, self), solving=False)
 
-    def _replicates(self, problem: Problem) -> tuple[Replicates, dict[str, Channels]]:
-        topics, times = recorded(problem.system, self), self.suited_to(problem.system).times()
-        wanted, control = (
-            [pair for own in topics.values() for pair in own],
-            "fished" in self.compare,
-        )
-        replicates = Replicates(problem, self, times, self.seed, wanted, control=control)
+    def _replicates(self, problem: Problem) -> tuple[WatchedReplicates, dict[str, Channels]]:
+        """The replicates, and their channels by topic. Those of `low` follow the levels."""
+        topics, keys = recorded(problem.system, self), self.suited_to(problem.system)
+        wanted = [pair for pairs in topics.values() for pair in pairs]
+        watched = list(Levels(problem.system, self).measures.values())
+        replicates = WatchedReplicates(problem, keys, wanted, watched)
         places = iter(replicates.channels)
-        return replicates, {topic: [*islice(places, len(own))] for topic, own in topics.items()}
+        channels: dict[str, Channels] = {
+            topic: [*islice(places, len(pairs))] for topic, pairs in topics.items()
+        }
+        return replicates, channels | {"low": [*map(replicates.low_channel, watched)]}
 
     def _summary(
         self,
@@ -109,8 +121,12 @@ class Risk(RiskKeys, Establishment):
     ) -> Result:
         system, keys = problem.system, self.suited_to(problem.system)
         result = Result(warnings=system.warnings() + sorted(set(runs.warnings)))
-        report = RiskReport(system, keys, runs.values, channels, result)
-        report.add_risks(levels, dict(levels.values) if solving else {})
+        if solving:
+            result.warnings += missing_at_establishment(problem, self, self.seed)
+        topics = dict(channels)
+        lows = dict(zip(levels.measures, topics.pop("low"), strict=True))
+        report = RiskReport(system, keys, runs.values, topics, result)
+        report.add_risks(levels, dict(levels.values) if solving else {}, lows)
         report.add_bands()
         report.add_catch()
         if steady := [name for name in self.compare if name != "fished"]:

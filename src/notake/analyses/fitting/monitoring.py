@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from notake import limits
 from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.dynamics._replicates import Replicates
+from notake.analyses.dynamics._watching import missing_at_establishment
 from notake.analyses.fitting._errors import Observation
 from notake.analyses.fitting._power import TESTS, power, statistics
 from notake.errors import InputError, UnsolvedError, located
@@ -100,6 +101,7 @@ class Monitoring(Establishment):
     def solve(self, problem: Problem) -> Result:
         result = self.outline(problem)
         result.warnings = problem.system.warnings() + _about_zones(problem)
+        result.warnings += missing_at_establishment(problem, self, self.seed)
         predicted = self._predicted(problem, result.warnings)
         result.variables["expected"].data[:] = predicted[0, :, 0].mean(axis=-1)
         result.variables["expected_without_reserves"].data[:] = predicted[1, :, 0].mean(axis=-1)

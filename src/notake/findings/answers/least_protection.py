@@ -4,12 +4,11 @@ from collections import Counter
 
 import xarray as xr
 
-from notake.findings.answers import _chance
+from notake.findings.answers import _chance, _draws
 from notake.findings.phrases import (
     amount,
     by_state,
     clauses,
-    extremes,
     has_status,
     how_often,
     joined,
@@ -41,7 +40,7 @@ def summarize(result: xr.Dataset) -> list[str]:
     threshold, none = result["threshold"], has_status(result, Status.no_threshold_in_range)
     if threshold.isnull().all():
         return [f"No least protection was found at any point.{_first_reason(result)}"]
-    lead = f"The {name_of(threshold)} {_aim(result)} {extremes(threshold)}."
+    lead = f"The {name_of(threshold)} {_aim(result)} {_draws.spread(result, 'threshold')}."
     if none.any():
         lead += f" None was found in the range searched {how_often(none)}.{_first_reason(result)}"
     names = result["limiting_species"]
@@ -50,7 +49,7 @@ def summarize(result: xr.Dataset) -> list[str]:
     found = [lead, f"It is set by {each}."] if each else [lead]
     if result["threshold_alone"].isnull().all() and "threshold_se" in result:
         return found
-    return [*found, f"With interactions ignored it {extremes(result['threshold_alone'])}."]
+    return [*found, f"With interactions ignored it {_draws.spread(result, 'threshold_alone')}."]
 
 
 def _aim(result: xr.Dataset) -> str:

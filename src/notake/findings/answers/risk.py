@@ -1,30 +1,37 @@
 """How likely a collapse is, how widely density ranges, and how steady the catch is."""
 
 import json
+import math
 from collections.abc import Iterator
 
+import numpy as np
 import xarray as xr
 
+from notake.findings.answers import _draws
 from notake.findings.phrases import (
     along,
     amount,
     at_end,
     by_state,
+    case_words,
     clauses,
     course,
     number,
     of_state,
     percent,
+    point_dims,
     sentence,
     span,
 )
+
+_MOST_CASES = 6  # that one sentence lists
 
 
 def describe(point: xr.Dataset) -> list[str]:
     end, found = _at_end(point), []
     for words, name, own in _judged(end):
         risk = f"{percent(own[name])} (standard error {percent(own[f'{name}_se'])})"
-        level = amount(own[f"{name}_level"])
+        level = _level(own, name)
         lead = f"The risk that {words} falls below {level} within {_duration(point)} is {risk}"
         without = own.get(f"{name}_fished")
         found.append(
@@ -50,7 +57,9 @@ def describe(point: xr.Dataset) -> list[str]:
 def summarize(result: xr.Dataset) -> list[str]:
     end, within = _at_end(result), f"{_duration(result)}{along(result)}"
     found = []
-    if risks := clauses(
+    if _is_over_draws(result):
+        found += [_over_draws(result, *judged) for judged in _judged(end)]
+    elif risks := clauses(
         f"{words} {course(_as_share(own[name]))}" for words, name, own in _judged(end)
     ):
         errors = [float(own[f"{name}_se"].max()) for _, name, own in _judged(end)]
@@ -76,15 +85,52 @@ def caveats(result: xr.Dataset) -> list[str]:
     risks = at_end(result["joint_risk"])
     if risks.isnull().all():
         return ["For a risk, give a level under `below` or `below_unfished`."]
-    found = [
-        "A history has collapsed once its mean over the seascape is under the level at a record."
-    ]
+    found = ["A history has collapsed once its mean over the seascape has been under the level."]
+    if _is_over_draws(result):
+        risks = risks.max("sample")
     if (risks == 0).any():
         # The rule of three (Hanley & Lippman-Hand 1983).
         count = json.loads(result.attrs["study"])["analysis"].get("replicates", 1000)
         bound = percent(min(3 / count, 1))
         found.append(f"A risk of 0 in {count:,} replicates is under {bound}, with 95% confidence.")
     return found
+
+
+def _is_over_draws(result: xr.Dataset) -> bool:
+    return "sample" in result.dims and "risk_lower" in result
+
+
+def _over_draws(result: xr.Dataset, words: str, name: str, judged: xr.Dataset) -> str:
+    """The chance of collapse is the mean over the draws. A draw that failed could be 0 or 1."""
+    cases = [dim for dim in point_dims(judged) if dim != "sample"]
+    least, most = (_as_share(judged[name].fillna(end).mean("sample")) for end in (0, 1))
+    lead = (
+        f"Over {result.sizes['sample']:,} draws, the risk that {words} falls below "
+        f"{_level(judged, name)} within {_duration(result)}"
+    )
+    shape = [judged.sizes[dim] for dim in cases]
+    if math.prod(shape) > _MOST_CASES:
+        return f"{lead}{along(judged.isel(sample=0))}: {course(most)}."
+    each = []
+    for place in np.ndindex(*shape):
+        at = dict(zip(cases, place, strict=True))
+        case = judged.isel(at)
+        risk = " to ".join(dict.fromkeys(percent(end.isel(at)) for end in (least, most)))
+        ends = [case[f"{name}_{end}"].fillna(k) for k, end in enumerate(("lower", "upper"))]
+        interval = f"{_draws.level(result)} interval {' to '.join(map(percent, ends))}"
+        each.append(f"{case_words(case, cases)} {risk} ({interval})".strip())
+    return f"{lead}{':' if cases else ' is'} {clauses(each)}."
+
+
+def _level(judged: xr.Dataset, name: str) -> str:
+    """As the study gave it, if all its points have the same share of the unfished."""
+    study, values = json.loads(judged.attrs["study"]), span(judged[f"{name}_level"])
+    label = judged["state" if name == "risk" else "output"].item()
+    share = study["analysis"].get("below_unfished", {}).get(label)
+    changes = json.dumps([study.get(key) for key in ("scenarios", "sweep", "table", "sample")])
+    if share is None or "below" in changes:
+        return values
+    return f"{percent(share)} of its unfished value ({values})"
 
 
 def _at_end(result: xr.Dataset) -> xr.Dataset:

@@ -4,21 +4,26 @@ import json
 
 import xarray as xr
 
+from notake.plots.defaults import risk
 from notake.plots.defaults._layout import Keys, cases, point_dims
 from notake.plots.style import axis_label
 
 _MOST_RESULTS = 4
 _MOST_PANELS = 6
 _NOT_SHOWN = ("leading_eigenvalue", "sign_above", "density")
+_RISKS = ("risk", "output_risk", "joint_risk")
 
 
 def figures(dataset: xr.Dataset) -> Keys:
     sample = json.loads(dataset.attrs["study"])["sample"]
     band = f"{100 * sample['level']:g}% interval"
-    found: Keys = {}
+    found = risk.over_draws(dataset, band) if dataset.attrs["analysis"] == "risk" else {}
+    left_out = (*_NOT_SHOWN, *(_RISKS if found else ()))
     shown: list[xr.DataArray] = []
     for name in dataset.attrs["interval_results"].split():
-        if name in _NOT_SHOWN or name not in dataset or len(found) == _MOST_RESULTS:
+        if len(found) == _MOST_RESULTS:
+            break
+        if name in left_out or name.endswith("_se") or name not in dataset:
             continue
         values = dataset[name]
         # With one species, several results repeat the first.

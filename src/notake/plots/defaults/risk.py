@@ -48,6 +48,20 @@ def figures(dataset: xr.Dataset) -> Keys:
     return {name: {"title": _TITLES[name], **keys} for name, keys in found.items()}
 
 
+def over_draws(dataset: xr.Dataset, band: str) -> Keys:
+    """The chance of collapse over all the draws, with a curve for each case in one panel."""
+    if "risk_mean" not in dataset or not (judged := _judged(dataset)):
+        return {}
+    curves: dict[str, list[Keys]] = {}
+    for title, name, at in judged:
+        ends = {end: f"{name}_{end}({at})" for end in ("lower", "upper")}
+        curves[title] = [{"y": f"{name}_mean({at})", "bands": [ends]}]
+    scale = _risk_scale(dataset, judged) | {"ylabel": "risk over all draws"}
+    panels = [panel | scale for panel in _over_time(dataset.isel(sample=0), curves)]
+    note = f"Bands are the {band} of the risk from draw to draw."
+    return {"risk": {"title": _TITLES["risk"], "note": note, "panels": panels}}
+
+
 def _risk_scale(dataset: xr.Dataset, judged: list[Subject]) -> Keys:
     """One scale for all panels, which starts at 0 even where there is no risk at all."""
     names = {own for _, name, _ in judged for own in (name, f"{name}_fished") if own in dataset}

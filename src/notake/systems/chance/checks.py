@@ -7,6 +7,7 @@ import numpy as np
 
 from notake.errors import InputError, located
 from notake.models.classes import ClassRange
+from notake.models.fleets import fleet_key
 from notake.models.varying import ByClass
 from notake.systems.chance.draws import Draws, survival_by_row
 from notake.systems.chance.keys import Chance, Event, Noise
@@ -63,6 +64,12 @@ def _check_noise(system: System, name: str, noise: Noise) -> list[str]:
     used = (part for key, part in equations.parts.items() if not key.endswith(".initial"))
     if not values.any():
         return [f"noise.{name} has no effect, since it multiplies a parameter that is 0"]
+    for fleet in system.model.fleets:
+        if fleet.open_access and name == fleet_key(fleet.name, "effort"):
+            return [
+                f"noise.{name} has no effect, since under open access that is only the effort at "
+                "the start; put the noise on the fleet's catchability, price or cost"
+            ]
     if not name.startswith("fleets.") and not any(p.has(parameter_symbol(name)) for p in used):
         return [f"noise.{name} has no effect, since no equation uses {name}"]
     return _beyond_bounds(name, values, system.model.parameters[name].bounds, noise.sd)

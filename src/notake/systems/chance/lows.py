@@ -1,0 +1,104 @@
+"""The lowest values between records, looked for at the times when a low is to be expected.
+
+Those are each new year, each jump or turn in the forcing, the moment after each event, and even
+steps through any season.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from notake.results import Array
+from notake.systems.chance.ensemble import Ensemble
+from notake.systems.chance.history import RandomSystem
+from notake.systems.chance.keys import Chance
+from notake.systems.chance.legs import Leg
+from notake.systems.system import System
+
+_STEPS_PER_SEASON = 16  # they find the trough of a sine to within 1% of its range
+MOST_LOOKS = 100_000  # of one history, beside its records
+_VALUES_AT_ONCE = 10_000_000
+_SAME_TIME = 9  # decimal places
+
+
+def looks_per_year(system: System, chance: Chance) -> float:
+    """About how often a low is looked for."""
+    if system.yearly:
+        return 1.0
+    period, events = system.dynamics.period, sum(e.rate or 0 for e in chance.hazards.values())
+    return 1 + events + (_STEPS_PER_SEASON / period if period else 0)
+
+
+def times_of_lows(system: RandomSystem, start: float, end: float, state: Array) -> Array:
+    """Those in [start, end] that do not come of events. `state` is the one at `start`."""
+    if system.yearly:
+        return np.arange(math.ceil(start), math.floor(end) + 1.0)
+    schedule, period = system.dynamics.schedule, system.calm.dynamics.period
+    assert schedule is not None
+    times = [time for time, _ in schedule.stops(start, end, state)]
+    if period:
+        step = period / _STEPS_PER_SEASON
+        times += (step * np.arange(math.ceil(start / step), math.floor(end / step) + 1)).tolist()
+    return np.clip(np.round(times, _SAME_TIME), start, end)
+
+
+class EnsembleWithLows(Ensemble):
+    """After its ordinary channels it records, for each of those that are `watched`, the lowest
+    value since the record before. Times before `since` do not count.
+
+    The other arguments are those of `Ensemble`.
+    """
+
+    def __init__(self, watched: Sequence[int], since: float, *arguments: Any, **keys: Any) -> None:
+        super().__init__(*arguments, **keys)
+        self._watched, self._since = list(watched), since
+
+    def run(
+        self, leg: Leg, replicates: range, starts: Array, values: Array, ends: Array | None = None
+    ) -> Array:
+        history = self._random
+        events = None if history.yearly else history.draws.events
+        times_differ = history.draws.equations.noise_moves_switches and not history.yearly
+        clocks = np.nan_to_num(np.fmax.reduce(starts.reshape(-1, *history.shape)))
+        shared = self._times(leg, history, clocks)
+        count = max(1, _VALUES_AT_ONCE // max(len(shared) * len(self._channels), 1))
+        if events or times_differ:
+            count = 1
+        failed_at = np.empty(len(replicates))
+        for first in range(0, len(replicates), count):
+            part, number, times = slice(first, first + count), replicates[first], shared
+            if times_differ:
+                history = RandomSystem(self._system, self._chance, self._seed, number)
+                times = self._times(leg, history, clocks)
+            if events and (strikes := events.between(number, leg.start, leg.end)):
+                times = np.union1d(times, [strike.time for strike in strikes])
+            looks = np.empty((len(times), len(self._channels), len(replicates[part])))
+            failed_at[part] = super().run(
+                replace(leg, times=times),
+                replicates[part],
+                starts[part] if starts.ndim > 2 else starts,
+                looks,
+                None if ends is None else ends[part],
+            )
+            self._keep(leg.times, times, looks, values[..., part])
+        return failed_at
+
+    def _times(self, leg: Leg, history: RandomSystem, state: Array) -> Array:
+        """The leg's records, and every time that counts at which its history may be low."""
+        if self._since >= leg.end:
+            return leg.times
+        times = np.append(times_of_lows(history, leg.start, leg.end, state), self._since)
+        return np.union1d(leg.times, times[times >= max(self._since, leg.start)])
+
+    def _keep(self, records: Array, times: Array, looks: Array, values: Array) -> None:
+        """Fill `values` at the `records` from the `looks` at `times`, which include them."""
+        if not len(records):
+            return
+        places, ordinary = np.searchsorted(times, records), len(self._channels)
+        values[:, :ordinary] = looks[places]
+        lows = looks[: places[-1] + 1, self._watched]
+        lows[: np.searchsorted(times, self._since)] = np.inf
+        values[:, ordinary:] = np.minimum.reduceat(lows, np.append(0, places[:-1] + 1))
