@@ -33,7 +33,7 @@ def test_a_column_of_standard_errors_gives_weighted_least_squares(tmp_path, sd):
 
 
 def test_a_gap_in_a_column_names_its_row(tmp_path):
-    with pytest.raises(notake.InputError, match="row 5.*se.*needs a number"):
+    with pytest.raises(notake.InputError, match=r"row 5.*se.*needs a number"):
         weighted_line(tmp_path, "se", se=[*ERRORS[:3], "", *ERRORS[4:]])
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from notake.analyses._chance import RiskKeys
-from notake.analyses.dynamics._long_run import sample, settle
+from notake.analyses.dynamics._long_run import mean_over, settle
 from notake.analyses.dynamics._species import introduced
 from notake.analyses.dynamics.trajectory import Trajectory
 from notake.errors import InputError, UnsolvedError, located, suggest
@@ -67,18 +67,19 @@ class Levels:
 
     def _unfished(self, measures: list[Measure]) -> list[float]:
         """Means over any cycle. Forcing that does not repeat is held as it is at the end."""
-        system = self._system.unfished()
-        if system.equations.timed and system.dynamics.period is None:
-            system = system.fixed_at(self._keys.years)
+        system = self._system.unfished().without_trends(self._keys.years)
         own_rows = range(system.shape[0] - system.rows.of_fleets)
         try:
             attractor = settle(system, introduced(system, system.initial, own_rows))
         except UnsolvedError as error:
             raise UnsolvedError(f"no unfished state for `below_unfished`: {error}") from None
-        weights, found = system.seascape.weights["mean"], []
-        for times, states in sample(system, attractor):
-            found.append([self._mean(system, own, times, states, weights) for own in measures])
-        return [*np.concatenate(found, axis=1).mean(axis=1).tolist()]
+        weights = system.seascape.weights["mean"]
+
+        def integrand(states: Array, times: Array) -> dict[str, Array]:
+            each = [self._mean(system, measure, times, states, weights) for measure in measures]
+            return {"levels": np.column_stack(each)}
+
+        return [*mean_over(system, attractor, integrand)["levels"].tolist()]
 
     @staticmethod
     def _mean(

@@ -11,6 +11,7 @@ from notake.analyses._chance import RiskKeys
 from notake.analyses._monte_carlo import MonteCarloEstimate, mean_of, quantiles_of, share_of
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._levels import Levels, measure_named
+from notake.analyses.dynamics._replicate_averages import AVERAGED
 from notake.analyses.dynamics._watching import already_under
 from notake.errors import located
 from notake.models.measures import Account, Measure, Total
@@ -151,21 +152,21 @@ class RiskReport:
                 self._add_each(f"expected_{topic}_fished", topic, ["time"], control, about)
                 self._add_each(f"{topic}_gain", topic, ["time"], gain, "expected gain in {}")
 
-    def add_catch(self) -> None:
-        """Add each replicate's average catch and its variability, as means over the replicates."""
-        if "yield" not in self._channels:
-            return
-        keys = self._keys
-        first = np.searchsorted(self._times, keys.years - (keys.average_years or keys.years) - 1e-9)
-        words = "average {}", "coefficient of variation of {}", "relative change in {} per record"
-        for run, suffix in enumerate(("", "_fished")[: len(self._values)]):
-            found = {c: _over_time(self.series(c, run)[first:]) for c in self._channels["yield"]}
-            for k, name in enumerate(("average_yield", "yield_cv", "yield_change")):
-                each = [mean_of(found[channel][k]) for channel in self._channels["yield"]]
-                about = words[k].format("yield") + " without reserves" * run
-                self._add(
-                    name + suffix, ["state"], each, about, "1" if k else self._topics["yield"][2]
-                )
+    def add_averages(self, averages: Array) -> None:
+        """Add the means over replicates of `Runs.averages`: catch, profit and effort over time."""
+        first = 0
+        for topic in filter(self._channels.__contains__, AVERAGED):
+            dims, words, units = self._topics[topic]
+            flows = slice(first, first + len(self._channels[topic]))
+            first = flows.stop
+            named = [(f"average_{topic}", f"average {words}", units)]
+            if topic == "yield":
+                named.append(("yield_cv", "coefficient of variation of yield", "1"))
+                named.append(("yield_change", "mean relative change in yield", "1"))
+            for run, suffix in zip(averages, ("", "_fished"), strict=False):
+                for statistic, (name, about, unit) in zip(run[:, flows], named, strict=False):
+                    about += " without reserves" * bool(suffix)
+                    self._add(name + suffix, dims, [*map(mean_of, statistic)], about, unit)
 
     def add_risks(
         self, levels: Levels, values: dict[str, float], lows: dict[str, int | None]
@@ -240,19 +241,3 @@ class RiskReport:
             share = share_of(np.logical_or.accumulate(reached))
             each.append(MonteCarloEstimate(*(np.array(share) + 0 * target)))
         self._add("chance_recovered", ["time", "state"], each, "chance of having recovered", "1")
-
-
-def _over_time(catches: Array) -> tuple[Array, Array, Array]:
-    """For each replicate: the mean catch, its coefficient of variation, and its mean change from
-    one record to the next as a share of the mean. A catch of 0 does not vary."""
-    mean, squares, changes = (
-        catches.mean(axis=0),
-        np.zeros(catches.shape[1]),
-        np.zeros(catches.shape[1]),
-    )
-    # Record by record, since whole temporaries would not stay in the cache.
-    for k, catch in enumerate(catches):
-        squares += (catch - mean) ** 2
-        changes += np.abs(catch - catches[max(k - 1, 0)])
-    scale, steps = np.where(mean == 0, 1.0, mean), len(catches) - 1 or np.nan
-    return mean, np.sqrt(squares / steps) / scale, changes / steps / scale

@@ -13,7 +13,8 @@ from notake.analyses._trajectory import DURATIONS
 from notake.analyses.dynamics import _measures
 from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.dynamics._levels import Levels, steady_references
-from notake.analyses.dynamics._replicates import Runs
+from notake.analyses.dynamics._replicate_averages import ReplicateAverages
+from notake.analyses.dynamics._replicates import Replicates, Runs
 from notake.analyses.dynamics._risk_report import Channels, RiskReport, recorded
 from notake.analyses.dynamics._watching import (
     WatchedReplicates,
@@ -72,22 +73,33 @@ class Risk(RiskKeys, Establishment):
         replicates, channels = self._replicates(problem)
         levels = Levels(problem.system, self)
         levels.values  # noqa: B018  (fails, if it will, before the replicates are run)
-        return self._summary(problem, replicates.run(range(self.replicates)), channels, levels)
+        return self._summary(
+            problem, self._run(problem, replicates, range(self.replicates)), channels, levels
+        )
+
+    def _averages(self, problem: Problem, replicates: Replicates) -> ReplicateAverages:
+        keys = self.suited_to(problem.system)
+        return ReplicateAverages(problem, keys, replicates, recorded(problem.system, self))
+
+    def _run(self, problem: Problem, replicates: Replicates, numbers: range) -> Runs:
+        return self._averages(problem, replicates).added_to(replicates.run(numbers), numbers)
 
     def solve_part(self, problem: Problem, replicates: range) -> Result:
-        runs, dims = self._replicates(problem)[0].run(replicates), ("run", "time", "channel")
+        runs = self._run(problem, self._replicates(problem)[0], replicates)
+        dims = "run", "time", "channel"
         variables = {
             "values": Variable((*dims, "replicate"), runs.values, "records"),
             "failed_at": Variable(("run", "replicate"), runs.failed_at, "time of failure"),
+            "averages": Variable(("run", "statistic", "flow", "replicate"), runs.averages, "means"),
         }
         return Result(variables, warnings=runs.warnings)
 
     def join_parts(self, problem: Problem, parts: Sequence[Result]) -> Result:
-        values, failed_at = (
+        values, failed_at, averages = (
             np.concatenate([part.variables[name].data for part in parts], axis=-1)
-            for name in ("values", "failed_at")
+            for name in ("values", "failed_at", "averages")
         )
-        runs = Runs(values, failed_at, [line for part in parts for line in part.warnings])
+        runs = Runs(values, failed_at, [line for part in parts for line in part.warnings], averages)
         return self._summary(
             problem, runs, self._replicates(problem)[1], Levels(problem.system, self)
         )
@@ -95,7 +107,7 @@ class Risk(RiskKeys, Establishment):
     def outline(self, problem: Problem) -> Result:
         replicates, channels = self._replicates(problem)
         values = np.full(replicates.shape(2), np.nan)
-        runs = Runs(values, values[:, 0, 0], [])
+        runs = Runs(values, values[:, 0, 0], [], self._averages(problem, replicates).unknown(2))
         return self._summary(problem, runs, channels, Levels(problem.system, self), solving=False)
 
     def _replicates(self, problem: Problem) -> tuple[WatchedReplicates, dict[str, Channels]]:
@@ -128,7 +140,7 @@ class Risk(RiskKeys, Establishment):
         report = RiskReport(system, keys, runs.values, topics, result)
         report.add_risks(levels, dict(levels.values) if solving else {}, lows)
         report.add_bands()
-        report.add_catch()
+        report.add_averages(runs.averages)
         if steady := [name for name in self.compare if name != "fished"]:
             found = steady_references(problem, self, steady, solving=solving)
             result.warnings += found.warnings

@@ -60,7 +60,7 @@ class LanePredictor(Predictor):
             stages.append(_Stage(before := protocol.system_before(problem), earlier))
             if protocol.start != "initial" and before.equations.timed:
                 stages.append(_Stage(before.fixed_at(just_before(before, -self.lead)), earlier))
-                stages[-1].suits &= before.dynamics.period is None
+                stages[-1].suits &= not before.has_cycles
         self._stages = stages
         if all(stage.suits for stage in stages):
             return self

@@ -13,7 +13,7 @@ import numpy as np
 
 from notake.results import Array
 from notake.systems.chance.ensemble import Ensemble
-from notake.systems.chance.history import RandomSystem
+from notake.systems.chance.history import RandomSystem, events_per_year
 from notake.systems.chance.keys import Chance
 from notake.systems.chance.legs import Leg
 from notake.systems.system import System
@@ -28,8 +28,9 @@ def looks_per_year(system: System, chance: Chance) -> float:
     """About how often a low is looked for."""
     if system.yearly:
         return 1.0
-    period, events = system.dynamics.period, sum(e.rate or 0 for e in chance.hazards.values())
-    return 1 + events + (_STEPS_PER_SEASON / period if period else 0)
+    period, schedule = system.dynamics.period, system.dynamics.schedule
+    stops = schedule.stops_per_year if schedule else 0
+    return 1 + stops + events_per_year(chance) + (_STEPS_PER_SEASON / period if period else 0)
 
 
 def times_of_lows(system: RandomSystem, start: float, end: float, state: Array) -> Array:
