@@ -10,6 +10,7 @@ import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.results import Array
+from notake.solvers.borderline import borderline_equilibrium, dwindling
 from notake.solvers.cycles import Cycle, find_cycle, require_unclipped
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.eigenvalues import leading_eigenvalue
@@ -33,6 +34,7 @@ _DEPTH, _FULL_DEPTH = 1e-30, 1e-270
 _MOST_REVIVALS = 4  # of a state that has underflowed and could grow
 _PLAINLY = 1e-5  # of the fastest rate: well beyond the error of any eigenvalue
 _ATTEMPTS_WITHOUT_TOTALS = 3  # at an equilibrium, before conserved totals are looked for
+_SPANS_IF_SLOW = 30  # first spans, after which a population may be suspected to be at a threshold
 _SHARES_OF_PEAK = np.array([[1.0], [1e-6]])
 # The distance from an equilibrium, relative to each state's peak, at which it is tested.
 _NEAR = 0.02
@@ -121,7 +123,10 @@ class _Search:
             # To be near after moving far, it must be slowing sharply. Newton's method is dear.
             slowing = moved < 0.6 * moved_before or self.longest_step < np.inf
             if moved < (0.2 if slowing else 2.5 * _NEAR):
-                if found := self._equilibrium():
+                found = self._equilibrium()
+                if not found and self.time > _SPANS_IF_SLOW * span:
+                    found = self._borderline(before, speed)
+                if found:
                     return found
                 if distance(self.y, before, self.fine_scale) < 1e-9:
                     require_unclipped(self.run, "so there is no steady state from here")
@@ -200,6 +205,8 @@ class _Search:
         ):
             neutral = 0.0
         if eigenvalue.real > neutral:
+            if self._rests_above_zero(root.state):
+                return self._equilibrium()
             self._leave(root.state, eigenvalue, gap)
             return None
         if eigenvalue.real >= -neutral:
@@ -219,6 +226,26 @@ class _Search:
         if could_invade and self.level and self.level.pinned:
             eigenvalue = np.nan  # what is present cannot change at all
         return Equilibrium(root.state, eigenvalue, float(residual.max()), could_invade)
+
+    def _borderline(self, before: Array, speed: float) -> Equilibrium | None:
+        if (falling := dwindling(self.y, before, self.peaks)) is None:
+            return None
+        dynamics, absent = self.dynamics, self.never_present
+        return borderline_equilibrium(dynamics, self.y, falling, absent, self.level, speed)
+
+    def _rests_above_zero(self, unstable: Array) -> bool:
+        """Whether states that passed for extinct have settled far below their peak, as a heavily
+        fished Fox stock does. They are then sized by what they are now."""
+        sizes = self.y.max(axis=1)
+        low = ~unstable.any(axis=1) & (sizes > 0) & (sizes < self.fine_scale)
+        if not low.any():
+            return False
+        scale = np.where(low, sizes, self.fine_scale)
+        root = newton(self.dynamics, self.y, scale, np.full(len(scale), _NEAR), self.level)
+        if root is None or not root.state[low].any():
+            return False
+        self.scale, self.fine_scale = np.where(low, sizes, self.scale), scale
+        return True
 
     def _is_turning(self, state: Array, jacobian: Jacobian) -> bool:
         """Whether stability at `state` hangs on the proportions of the states that are dying out,

@@ -9,6 +9,7 @@ from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.level_set import LevelSet
 from notake.solvers.linear import shifted_solver
+from notake.solvers.stability import without_cells
 
 # The share of a step that an iterative solve may get wrong. Each step then gains up to four digits,
 # which costs fewer products in all than exact steps do (Dembo, Eisenstat & Steihaug 1982).
@@ -36,6 +37,7 @@ def newton(
     scale: Array,
     reach: Array | None = None,
     level: LevelSet | None = None,
+    held: np.ndarray | None = None,
 ) -> Root | None:
     """A non-negative equilibrium, with extinct states exactly zero, or None.
 
@@ -44,6 +46,7 @@ def newton(
         scale: each state's typical size.
         reach: the search ends once it is plain that the root is more than this many scales away.
         level: the conserved totals that the equilibrium must have.
+        held: densities that stay at zero, though their equations may be singular there.
     """
     rates = dynamics.rates(start)
     if not rates.any():
@@ -57,6 +60,8 @@ def newton(
         try:
             if solve is None:
                 jacobian = dynamics.jacobian(y)
+                if held is not None:
+                    jacobian = without_cells(jacobian, held)
                 if level:
                     jacobian = level.deflated(jacobian, y, for_newton=True)
                 solve = shifted_solver(jacobian.restricted(moving), 0.0, _FORCING, own_scale)
