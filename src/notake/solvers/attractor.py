@@ -19,6 +19,7 @@ from notake.solvers.forced import find_forced_attractor
 from notake.solvers.invariants import find_level_set
 from notake.solvers.jacobian import Jacobian
 from notake.solvers.level_set import LevelSet
+from notake.solvers.linear_decline import further_down
 from notake.solvers.near_zero import dying_out, is_linear_when_rare, limit_jacobian
 from notake.solvers.newton import NEARLY_LINEAR, Root, distance, newton
 from notake.solvers.return_map import LEAST_PERIODS, ReturnMap
@@ -128,6 +129,10 @@ class _Search:
                     found = self._borderline(before, speed)
                 if found:
                     return found
+                if (later := further_down(self.dynamics, self.y, before)) is not None:
+                    self.y = later
+                    self._restart(self.longest_step)
+                    continue
                 if distance(self.y, before, self.fine_scale) < 1e-9:
                     require_unclipped(self.run, "so there is no steady state from here")
             if self.years:

@@ -44,6 +44,7 @@ class Problem:
     # `model` has these put in, and `parameters` their numbers. None is a fleet that is left out.
     fleets: dict[str, Fleet | None] = field(default_factory=dict)
     chance: Chance = field(default_factory=Chance)  # `system` is without it
+    trends_at: float | None = None  # see `judged_until`
 
     @classmethod
     def read(
@@ -110,6 +111,17 @@ class Problem:
             {n: v for n, v in vars(changed).items() if n in ("seascape", "_layouts")}
         )
         return other
+
+    def with_checked(self, parameters: Mapping[str, Any]) -> "Problem":
+        """A copy with values of parameters that need no checking, such as scaled series."""
+        other = replace(self, parameters=self.parameters | dict(parameters))
+        vars(other).update(seascape=self.seascape, _layouts=self._layouts)
+        return other
+
+    def judged_until(self, horizon: float) -> "Problem":
+        """A copy whose `system` has a long run, with trends held as they are at `horizon`, or from
+        the last phase of the reserves if that is later. `changing_system` follows them."""
+        return replace(self, trends_at=max([horizon, *(time for time, _ in self.phases)]))
 
     def _changed_chance(self, changes: Mapping[str, Mapping[str, Any]]) -> Chance:
         if not (changes["noise"] or changes["events"]):
@@ -247,6 +259,13 @@ class Problem:
     @cached_property
     def system(self) -> System:
         """The model's equations on this seascape, ready to solve. Only a model file has one."""
+        if self.trends_at is None:
+            return self.changing_system
+        return self.changing_system.without_trends(self.trends_at)
+
+    @cached_property
+    def changing_system(self) -> System:
+        """As `system`, but with its phases and trends even after `judged_until`."""
         assert isinstance(self.model, EquationModel)
         phases = self._layouts if len(self._layouts) > 1 else None
         values = self.parameters | access_values(self.fleets, self._layouts)

@@ -41,7 +41,7 @@ class CommunityEvaluator(PlanEvaluator):
     def __init__(self, problem: Problem, species: Sequence[str]) -> None:
         super().__init__(problem, species)
         self.system = system = problem.system
-        self._species = species
+        self._species, self.seascape = species, system.seascape  # with phases, that of the last
         if not system.states:
             raise InputError("has no states, so there is nothing to protect; add one", key="model")
         self.warnings = _measures.check_system(system)
