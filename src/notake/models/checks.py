@@ -214,7 +214,10 @@ class Checker:
         if isinstance(node, ast.Call) and function in syntax.STATE_FUNCTIONS:
             self._check_takes_state(function, ast.unparse(node.args[0]))
         inner = sum(parts, Uses())
-        place = inner.place or function in ("disperse", "mean", *syntax.STATE_FUNCTIONS)
+        if function == "baseline" and (inner.states or inner.fishing):
+            raise InputError("baseline() cannot depend on a state; build it from parameters")
+        of_place = ("disperse", "mean", "baseline", *syntax.STATE_FUNCTIONS)
+        place = inner.place or function in of_place
         fishing = inner.fishing or function == "fishing"
         return Uses(inner.states, place, inner.terms + 1, inner.depth + 1, fishing)
 

@@ -127,12 +127,15 @@ class Graph:
 
     def of(self, expression: Expr, at: At) -> Node:
         """The node for an expression in the classes `at`."""
-        key = (expression, *[at[axis] for axis in self.signature.axes(expression)])
+        key = self._key(expression, at)
         if (node := self._known.get(key)) is None:
             node = self._known[key] = self._build(expression, at)
             if node.varies != Varies.WITH_STATE:
                 self._lasting_known[key] = node
         return node
+
+    def _key(self, expression: Expr, at: At) -> tuple[object, ...]:
+        return (expression, *[at[axis] for axis in self.signature.axes(expression)])
 
     def _build(self, expression: Expr, at: At) -> Node:
         if expression.is_Number:
@@ -168,6 +171,10 @@ class Graph:
 
     def _over_classes(self, expression: ClassMap, at: At) -> Node:
         total, term, is_sum = self.zero, expression.args[0], expression.kind == "sum"
+        if expression.kind == "cumsum":
+            earlier = {**at, expression.axis: at[expression.axis] - 1}
+            if (so_far := self._known.get(self._key(expression, earlier))) is not None:
+                return self.apply("add", so_far, self.of(term, at))
         # A map that multiplies every class alike multiplies their sum once.
         common = [
             factor

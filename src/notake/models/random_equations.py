@@ -55,6 +55,12 @@ class RandomEquations(Equations):
             factors=factors,
         )
 
+    def baseline(self, expression: Expr) -> Expr:
+        """As without chance. Noise multiplies every use of a parameter, so it is divided out."""
+        factors = {symbol: self.signature.factors[symbol] for symbol in self._noisy}
+        undivided = expression.xreplace(dict.fromkeys(factors.values(), sympy.S.One))  # if nested
+        return super().baseline(undivided).xreplace({s: s / noise for s, noise in factors.items()})
+
     def varies_by_place(self, expression: Expr) -> bool:
         return expression in self._by_place or super().varies_by_place(expression)
 

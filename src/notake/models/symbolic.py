@@ -145,9 +145,13 @@ class ClassMap(Function):  # type: ignore[misc]
 
 
 class Namespace(Protocol):
-    """Looks up the names and the matrix products in an expression, which only its model knows."""
+    """Works out the parts of an expression that only its model knows."""
 
     def name(self, name: str) -> Expr: ...
+
+    def baseline(self, expression: Expr) -> Expr: ...
+
+    def mean(self, expression: Expr) -> Expr: ...
 
     def matrix_product(self, left: Expr, right: Expr) -> Expr: ...
 
@@ -191,8 +195,12 @@ def translate(node: ast.expr, scope: Namespace) -> Expr:
             return sympy.Mul(*(_test(value, scope) for value in node.values))
         case ast.BoolOp():
             return 1 - sympy.Mul(*(1 - _test(value, scope) for value in node.values))
-        case ast.Call(func=ast.Name(id="mean"), args=[source, *zone]):
-            return mean_of(translate(source, scope), ast.unparse(zone[0]) if zone else "mean")
+        case ast.Call(func=ast.Name(id="mean"), args=[source]):
+            return scope.mean(translate(source, scope))
+        case ast.Call(func=ast.Name(id="mean"), args=[source, zone]):
+            return mean_of(translate(source, scope), ast.unparse(zone))
+        case ast.Call(func=ast.Name(id="baseline"), args=[source]):
+            return scope.baseline(translate(source, scope))
         case ast.Call(func=ast.Name(id="disperse"), args=[source, *distance]):
             mean_distance = translate(distance[0], scope) if distance else NO_DISTANCE
             return Coupling(translate(source, scope), sympy.Symbol("disperse"), mean_distance)

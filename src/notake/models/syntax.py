@@ -23,7 +23,7 @@ _RESERVED_FUNCTIONS = {
 # A model may use these names for something of its own too, since a call is told by its brackets.
 FUNCTIONS = {
     **_RESERVED_FUNCTIONS,
-    **dict.fromkeys(["expm1", "log1p", "log10", "tanh", "logistic"], (1, 1)),
+    **dict.fromkeys(["expm1", "log1p", "log10", "tanh", "logistic", "baseline"], (1, 1)),
     **dict.fromkeys(["mod", "sum", "cumsum", "previous"], (2, 2)),
     "where": (3, 3),
     **dict.fromkeys(["connectivity_radius", "fishing"], (1, 1)),

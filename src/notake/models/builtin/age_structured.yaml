@@ -5,6 +5,7 @@ source: after White et al. (2013) and Kaplan et al. (2019)
 
 parameters:
   M: {value: 0.2, units: 1/yr, range: [0.1, 0.3], illustrative: true, about: natural mortality rate}
+  relative_M: {value: 1, min: 0, about: "factor on M, so that M can vary by age as well as by time or place"}
   F: {value: 0.1, units: 1/yr, range: [0.05, 0.3], illustrative: true, about: fishing mortality rate outside reserves}
   kappa: {value: 0.2, units: 1/yr, range: [0.1, 0.3], illustrative: true, about: von Bertalanffy growth rate}
   t0: {value: 0, units: yr, about: age at zero length}
@@ -54,10 +55,12 @@ define:
   selected: where(selectivity_width > 0, logistic(log(19) * past_capture / selectivity_width), past_capture >= 0)
   mature: where(maturity_width > 0, logistic(log(19) * past_maturity / maturity_width), past_maturity >= 0)
   eggs: mature * growth ** beta
-  survivorship: exp(-M * (age - 1))              # without fishing
-  lifetime_eggs: sum(eggs * survivorship, age)
+  natural_rate: M * relative_M
+  # Without fishing. A bad year kills fish, and leaves the fecundity of the rest as it was.
+  survivorship: baseline(exp(-previous(cumsum(natural_rate, age), age)))
+  lifetime_eggs: mean(sum(baseline(eggs) * survivorship, age))
   fishing_rate: F * fished * selected + fishing(n)
-  Z: M + fishing_rate
+  Z: natural_rate + fishing_rate
   settlers: disperse(sum(eggs * n, age) / lifetime_eggs, dispersal_distance) / (critical_lep * connectivity_radius(n))
   recruits:
     by: recruitment
