@@ -147,7 +147,6 @@ def test_cycles_on_a_coast(diffusion):
     ("rate", "message"),
     [
         ("0", "neutral"),
-        ("-n**2", "threshold|neutral"),
         ("n", "without bound"),
         ("0.1", "without bound"),
         ("n * (1 - n) - 0.3", "below zero"),

@@ -71,7 +71,9 @@ def test_fish_are_equally_fertile_where_mortality_is_high(tmp_path):
     (tmp_path / "sites.csv").write_text("site,M\na,0.2\nb,0.3\n")
     (tmp_path / "larvae.csv").write_text("site,a,b\na,1,0\nb,0,1\n")
     files = {"table": tmp_path / "sites.csv", "connectivity": tmp_path / "larvae.csv"}
-    result = solve(parameters={"M": {"column": "M"}}, seascape={"type": "sites", "rows": "sources", **files})
+    result = solve(
+        parameters={"M": {"column": "M"}}, seascape={"type": "sites", "rows": "sources", **files}
+    )
     local = np.array([lifetime_eggs(0.2), lifetime_eggs(0.3)])
     totals = np.array([survivorship(0.2).sum(), survivorship(0.3).sum()])
     expected = (1 - 0.35 * local.mean() / local) * totals

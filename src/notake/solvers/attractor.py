@@ -17,10 +17,15 @@ from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.equilibrium import Equilibrium, still_changing, stuck
 from notake.solvers.forced import find_forced_attractor
 from notake.solvers.invariants import find_level_set
-from notake.solvers.jacobian import Jacobian
+from notake.solvers.jacobian import TRACE, Jacobian
 from notake.solvers.level_set import LevelSet
 from notake.solvers.linear_decline import further_down
-from notake.solvers.near_zero import dying_out, is_linear_when_rare, limit_jacobian
+from notake.solvers.near_zero import (
+    dying_out,
+    is_linear_when_rare,
+    limit_jacobian,
+    unbounded_growth,
+)
 from notake.solvers.newton import NEARLY_LINEAR, Root, distance, newton
 from notake.solvers.return_map import LEAST_PERIODS, ReturnMap
 from notake.solvers.scales import class_floors
@@ -67,6 +72,7 @@ class _Search:
         self.depth = _DEPTH
         self.never_present = start == 0
         self.peaks = start.max(axis=1)
+        self.unsinkable = np.zeros(len(start), bool)  # see `_cannot_die_out`
         self.time = 0.0
         self.steps = 0
         self.years = ReturnMap(dynamics) if dynamics.yearly else None
@@ -177,7 +183,7 @@ class _Search:
 
     def _measure(self) -> None:
         """Size each state by its peak, and for `fine_scale` by what it is now, down to a trace."""
-        scales = np.maximum(self.y.max(axis=1), _SHARES_OF_PEAK * self.peaks)
+        scales = np.maximum(self.y.max(axis=1), _SHARES_OF_PEAK * self.peaks * ~self.unsinkable)
         if self.dynamics.owners[-1] + 1 < len(self.y):
             scales = np.maximum(scales, [class_floors(self.dynamics, own) for own in scales])
         self.scale, self.fine_scale = np.where(scales > 0, scales, 1.0)
@@ -196,7 +202,7 @@ class _Search:
             self.lingering_since = None
             return None
         jacobian = limit_jacobian(self.dynamics, root.state, self.y)
-        if self._is_turning(root.state, jacobian):
+        if self._cannot_die_out(root.state, jacobian) or self._is_turning(root.state, jacobian):
             return None
         if (
             not (self.level_sought or self._plainly_stable(root.state, jacobian))
@@ -210,8 +216,6 @@ class _Search:
         ):
             neutral = 0.0
         if eigenvalue.real > neutral:
-            if self._rests_above_zero(root.state):
-                return self._equilibrium()
             self._leave(root.state, eigenvalue, gap)
             return None
         if eigenvalue.real >= -neutral:
@@ -238,18 +242,23 @@ class _Search:
         dynamics, absent = self.dynamics, self.never_present
         return borderline_equilibrium(dynamics, self.y, falling, absent, self.level, speed)
 
-    def _rests_above_zero(self, unstable: Array) -> bool:
-        """Whether states that passed for extinct have settled far below their peak, as a heavily
-        fished Fox stock does. They are then sized by what they are now."""
-        sizes = self.y.max(axis=1)
-        low = ~unstable.any(axis=1) & (sizes > 0) & (sizes < self.fine_scale)
-        if not low.any():
+    def _cannot_die_out(self, state: Array, jacobian: Jacobian) -> bool:
+        """Whether a state that seems to be dying out grows ever faster as it gets rarer, as a Fox
+        stock does. It will come to rest however low, so from now on it is sized by itself."""
+        dying = ~state.any(axis=1) & self.y.any(axis=1) & ~self.unsinkable
+        if not dying.any():
             return False
-        scale = np.where(low, sizes, self.fine_scale)
-        root = newton(self.dynamics, self.y, scale, np.full(len(scale), _NEAR), self.level)
-        if root is None or not root.state[low].any():
+        change = np.abs(self.dynamics.jacobian(state).values - jacobian.values)
+        if change.max(initial=0.0) <= TRACE:
             return False
-        self.scale, self.fine_scale = np.where(low, sizes, self.scale), scale
+        rows = np.flatnonzero(dying).tolist()
+        for group in jacobian.restricted(rows).feedback_groups():
+            members = [rows[place] for place in group]
+            self.unsinkable[members] = unbounded_growth(self.dynamics, state, members) > 0
+        if not self.unsinkable[rows].any():
+            return False
+        self.depth = _FULL_DEPTH
+        self._restart(self.longest_step)
         return True
 
     def _is_turning(self, state: Array, jacobian: Jacobian) -> bool:
