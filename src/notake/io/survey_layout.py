@@ -30,6 +30,7 @@ _KIND = re.compile(
 # With these, a heading is a measure of the whole sample, as `mean_length` and `tow_area` are.
 _MEASURE = re.compile(r"mean|avg|average|median|sd|area|width|duration|count|richnes|n|mesh")
 _EXTENT = re.compile(r"length|size|m")
+_LEAST_TELLING_VALUES = 4  # fewer could repeat within their samples by chance
 
 
 def group_numbers(*columns: Iterable[Hashable]) -> Indices:
@@ -162,17 +163,46 @@ def doubt_sample_names(table: Table, heading: str) -> None:
         doubt(table.path, f"{message}; if some are the same, spell them alike")
 
 
-def doubt_pooled_transects(table: Table, stated: Sequence[str], *, chosen: bool) -> None:
-    """Warn if the rows that are added up as one sample seem to be from several.
+def doubt_unnamed_samples(
+    table: Table, stated: Sequence[str], owners: Indices, counted: Sequence[Array]
+) -> None:
+    """Without `data.sample`, warn if one time and place seems to have several samples.
 
     Args:
-        stated: the columns in which the rows of a sample agree.
-        chosen: the study has a `sample`, so only plain signs such as a transect's number count.
+        owners: the time and place of each row, numbered.
+        counted: for each observed column, its value in each row; NaN where that does not count.
     """
     _, telling = _apparent_samples(table, stated)
-    if pooled := [heading for heading in telling if _is_unit(heading) or not chosen]:
+    if telling or any(np.bincount(owners, ~np.isnan(values)).max() > 1 for values in counted):
         doubt(
             table.path,
-            f"rows that differ in {pooled[0]} are added up as one sample; if they are several, "
-            f"list {', '.join(pooled)} under `data.sample`",
+            "all rows of one time and place are added up as one sample; under `data`, name the "
+            f"columns that tell samples apart, as in {_sample_key(telling or ['transect'])}, or "
+            "put `sample: []` if there are none",
+        )
+
+
+def doubt_pooled_transects(table: Table, stated: Sequence[str]) -> None:
+    """Warn if rows that agree in the `stated` columns, and are added up, are of several samples."""
+    _, telling = _apparent_samples(table, stated)
+    for heading in filter(_is_unit, telling):
+        doubt(
+            table.path,
+            f"rows that differ in {heading} are added up as one sample, with the effort of one "
+            f"row; if they are several samples, list {heading} under `data.sample`",
+        )
+
+
+def doubt_repeated_totals(table: Table, heading: str, owners: Indices, values: Array) -> None:
+    """Warn if a column seems to repeat a value of the whole sample in each of its rows."""
+    owners, values = owners[~np.isnan(values)], values[~np.isnan(values)]
+    several = np.bincount(owners)[owners] > 1
+    owners, values = owners[several], values[several]
+    if len(np.unique(values)) < _LEAST_TELLING_VALUES:
+        return
+    if group_numbers(owners.tolist(), values.tolist()).max() + 1 == len(np.unique(owners)):
+        doubt(
+            table.path,
+            f"every row of a sample has the same {heading}, and they are added up; if that is the "
+            "value of the whole sample, give it in one row and leave the others empty",
         )

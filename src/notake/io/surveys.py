@@ -18,8 +18,10 @@ from notake.io.sources import Cell, TableSource, remembered
 from notake.io.survey_layout import (
     doubt_lost_zeros,
     doubt_pooled_transects,
+    doubt_repeated_totals,
     doubt_sample_names,
     doubt_split_samples,
+    doubt_unnamed_samples,
     group_numbers,
 )
 from notake.io.tables import Table, read_all_rows
@@ -122,17 +124,47 @@ def read_surveys(
         explaining: names that predictions use. Rows that differ in such a column are meant to.
     """
     whole = read_all_rows(source.file, source)
-    when = whole.column(source.time)
-    whole, _ = dated_rows(whole, when, source.totals)
-    table = chosen_rows(whole, source.where)
+    whole, _ = dated_rows(whole, whole.column(source.time), source.totals)
     summed = source.sample is not None or any(one.where for one in observed)
-    counts = np.array([matching(table, one.where) for one in observed])
-    values = np.array(
-        [
-            _numbers(table, one.column, rows, source)
-            for one, rows in zip(observed, counts, strict=True)
-        ]
+    table, times, counts, values = _observations(whole, source, observed, summed)
+    places = _places(table, source)
+    owners = np.arange(len(places))
+    if summed:
+        named = [map(as_label, table.cells(table.column(name))) for name in source.sample or []]
+        owners = group_numbers(times.values.tolist(), places, *named)
+    first_rows = np.unique(owners, return_index=True)[1]
+    surveys = Surveys(
+        rows=table,
+        owners=owners,
+        table=table.part([0, *(first_rows + 1).tolist()]),
+        times=times.since(source.start)[first_rows],
+        places=[places[row] for row in first_rows],
+        as_read=times,
+        counted=list(values),
+        totals=[_totals(owners, *pair) for pair in zip(counts, values, strict=True)],
+        nodata=source.nodata,
     )
+    added = f", added up from {len(owners):,} rows" * summed
+    note(source.file, f"{len(first_rows):,} samples at {times.describe()}{added}")
+    for one, rows in zip(observed, counts, strict=True):
+        if one.where:
+            zeros = len(first_rows) - len(np.unique(owners[rows]))
+            note(source.file, f"{one.column}: {zeros:,} samples have no row that counts, so are 0")
+    _doubt_layout(surveys, whole, source, observed, explaining)
+    return surveys
+
+
+def _observations(
+    whole: Table, source: SurveySource, observed: Sequence[Counted], summed: bool
+) -> tuple[Table, Times, NDArray[np.bool_], Array]:
+    """The rows that are used, their times, whether each counts, and their values.
+
+    The last two have the shape (observed, row).
+    """
+    table, when = chosen_rows(whole, source.where), whole.column(source.time)
+    counts = np.array([matching(table, one.where) for one in observed])
+    pairs = zip(observed, counts, strict=True)
+    values = np.array([_numbers(table, one.column, rows, source) for one, rows in pairs])
     kept = ~np.isnan(values).all(axis=0)
     if summed:  # a row with a time and no count may stand for a sample in which nothing was seen
         kept |= np.array([cell.lower() not in MISSING for cell in table.cells(when)], dtype=bool)
@@ -144,34 +176,9 @@ def read_surveys(
             chosen = source.where or source.years or one.where
             remedy = "check `where` and `years`" if chosen else "fill it in"
             raise InputError(f"has no value in column '{one.column}'; {remedy}", file=source.file)
-    table, counts, values = table.keeping(kept), counts[:, kept], values[:, kept]
-    times, places = times.part(np.flatnonzero(within)), _places(table, source)
+    table, times = table.keeping(kept), times.part(np.flatnonzero(within))
     _check_times(times, table, when, source)
-    owners = np.arange(len(places))
-    if summed:
-        named = [map(as_label, table.cells(table.column(name))) for name in source.sample or []]
-        owners = group_numbers(times.values.tolist(), places, *named)
-    totals = [_totals(owners, *pair) for pair in zip(counts, values, strict=True)]
-    first_rows = np.unique(owners, return_index=True)[1]
-    surveys = Surveys(
-        table,
-        owners,
-        table.part([0, *(first_rows + 1).tolist()]),
-        times.since(source.start)[first_rows],
-        [places[row] for row in first_rows],
-        times,
-        list(values),
-        totals,
-        source.nodata,
-    )
-    added = f", added up from {len(owners):,} rows" * summed
-    note(source.file, f"{len(first_rows):,} samples at {times.describe()}{added}")
-    for one, rows in zip(observed, counts, strict=True):
-        if one.where:
-            zeros = len(first_rows) - len(np.unique(owners[rows]))
-            note(source.file, f"{one.column}: {zeros:,} samples have no row that counts, so are 0")
-    _doubt_layout(surveys, whole, source, observed, explaining)
-    return surveys
+    return table, times, counts[:, kept], values[:, kept]
 
 
 def _numbers(table: Table, name: str, counts: NDArray[np.bool_], source: SurveySource) -> Array:
@@ -220,8 +227,13 @@ def _doubt_layout(
     if source.sample is None and not any(one.where for one in observed):
         used = [*(one.column for one in observed), *efforts, *explaining]
         doubt_split_samples(surveys.rows, stated, used, values)
-    elif source.sample is None or efforts:  # one transect's effort would stand for them all
-        doubt_pooled_transects(surveys.rows, [*stated, *sample], chosen=source.sample is not None)
+        return
+    if source.sample is None:
+        doubt_unnamed_samples(surveys.rows, stated, surveys.owners, surveys.counted)
+    elif efforts:  # one transect's effort would stand for them all
+        doubt_pooled_transects(surveys.rows, [*stated, *sample])
+    for one, its_values in zip(observed, surveys.counted, strict=True):
+        doubt_repeated_totals(surveys.rows, one.column, surveys.owners, its_values)
 
 
 def _places(table: Table, source: SurveySource) -> list[str]:
