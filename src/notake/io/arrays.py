@@ -250,7 +250,7 @@ def _axis(dimension: Any) -> Dimension:
             return Dimension(name)
         (variable,) = dates
     edges = variables.get(_bounds_name(variable))
-    bounds = None
+    bounds: Any = None
     if edges is not None and edges.shape == (len(dimension), 2):
         bounds = np.ma.filled(np.ma.asarray(edges[...], dtype=float), np.nan)
     return Dimension(name, _coordinate(variable), _attributes(variable), bounds=bounds)

@@ -173,7 +173,7 @@ def _from_table(source: MapSource, file: Path, network: Network) -> Map:
             "species or depth with `where: {column: value}`"
         )
         check_labels(named, "its labels", file, remedy)
-        return values[np.append(rows, -1)[positions(network.labels, named)]]
+        return np.asarray(values[np.append(rows, -1)[positions(network.labels, named)]])
 
     if source.time and labels:
         times = column_times(table, table.column(source.time), source.day_first)
