@@ -24,6 +24,7 @@ def anneal(
     rng: np.random.Generator,
     start: Subsets | None = None,
     warmth: float = 1.0,
+    ceiling: float = np.inf,
 ) -> Subsets | None:
     """A subset with low x . costs + weight * boundary(x), or None if none met the constraints.
 
@@ -32,12 +33,15 @@ def anneal(
         sweeps: how many times each item is offered a flip.
         start: if it meets the constraints, the answer is at least as good.
         warmth: scales the temperatures. Below 1, the answer stays nearer to `start`.
+        ceiling: items whose cost and edges come to more than this do not set the temperatures.
     """
     boundary, (amounts, needed) = constraints.boundary, constraints.rows
     start = np.zeros(len(costs), dtype=bool) if start is None else start
     if not len(costs):
         return start if constraints.fits(start) else None
     sizes = np.abs(costs) + weight * boundary.edges.sum(axis=1)
+    if (sizes <= ceiling).any():
+        sizes = sizes[sizes <= ceiling]
     typical = float(sizes.mean()) or 1.0
     # Where costs span orders of magnitude, the cheap items freeze long after the dear ones.
     small = float(np.quantile(sizes[sizes > 0], 0.25)) if sizes.any() else 1.0
@@ -46,9 +50,9 @@ def anneal(
         _parts(amounts),
         needed,
         _parts(boundary.edges),
-        boundary.outer,
+        boundary.outer - boundary.inner,
         weight,
-        constraints.max_boundary - boundary.constant,
+        constraints.max_boundary - boundary.when_empty,
         start.astype(float),
         _HOT * warmth * typical,
         _COLD * warmth * min(small, typical),

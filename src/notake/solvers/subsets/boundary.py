@@ -15,16 +15,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Boundary:
-    """The edges between items. An edge counts when exactly one of its two items is chosen."""
+    """The edges between items. An edge counts when exactly one of its two items is chosen.
+
+    No part of the length is negative, so a very long edge cannot round the others away.
+    """
 
     pairs: Indices  # (edges, 2), each pair of different items once
     lengths: Array  # (edges,)
-    outer: Array  # (items,): what choosing an item adds whatever its neighbours do
-    constant: float = 0.0  # the length when no item is chosen
+    outer: Array  # (items,): what an item adds if it is chosen, whatever the others do
+    inner: Array  # (items,): what it adds if it is not, by its edges with places locked in
+    fixed: float = 0.0  # the length that no choice changes
+
+    @classmethod
+    def of(cls, pairs: Indices, lengths: Array, outer: Array) -> "Boundary":
+        """The boundary where no place is locked in."""
+        return cls(pairs, lengths, outer, np.zeros(len(outer)))
 
     @classmethod
     def none(cls, items: int) -> "Boundary":
-        return cls(np.zeros((0, 2), np.intp), np.zeros(0), np.zeros(items))
+        return cls.of(np.zeros((0, 2), np.intp), np.zeros(0), np.zeros(items))
 
     @cached_property
     def edges(self) -> "csr_array":
@@ -34,15 +43,24 @@ class Boundary:
         once = csr_array((self.lengths, tuple(self.pairs.T)), (len(self.outer),) * 2)
         return csr_array(once + once.T)
 
+    @property
+    def when_empty(self) -> float:
+        """The length when no item is chosen."""
+        return self.fixed + float(self.inner.sum())
+
     @cached_property
     def perimeters(self) -> Array:
         """What each item adds if none of its neighbours is chosen."""
-        return np.asarray(self.outer + self.edges.sum(axis=1))
+        return np.asarray(self.outer - self.inner + self.edges.sum(axis=1))
+
+    def cut(self, subsets: Subsets) -> Subsets:
+        """Which edges lie on the boundary, shape (..., edges)."""
+        return np.asarray(subsets[..., self.pairs[:, 0]] != subsets[..., self.pairs[:, 1]])
 
     def length(self, subsets: Subsets) -> Array:
         """The length of the boundary around one subset, or around each row of subsets."""
-        cut = subsets[..., self.pairs[:, 0]] != subsets[..., self.pairs[:, 1]]
-        return np.asarray(self.constant + subsets @ self.outer + cut @ self.lengths)
+        alone = subsets @ self.outer + ~subsets @ self.inner
+        return np.asarray(self.fixed + alone + self.cut(subsets) @ self.lengths)
 
     def flip_effects(self, subset: Subsets) -> Array:
         """For each item, the change in length if it alone were added or dropped."""
@@ -57,9 +75,11 @@ class Boundary:
         from scipy.sparse import csr_array, triu
 
         free = np.flatnonzero(groups >= 0)
-        fixed = chosen & (groups < 0)
+        inside, outside = 1.0 * (chosen & (groups < 0)), 1.0 * (~chosen & (groups < 0))
         members = csr_array((np.ones(len(free)), (groups[free], free)), (count, len(groups)))
-        outer = members @ (self.flip_effects(fixed) - self.edges @ (1.0 * (groups >= 0)))
+        outer = self.outer + self.edges @ outside
+        inner = self.inner + self.edges @ inside
+        fixed = self.fixed + inside @ outer + outside @ self.inner
         shared = triu(members @ self.edges @ members.T, 1, "coo")
         pairs = np.column_stack([shared.row, shared.col]).astype(np.intp)
-        return Boundary(pairs, shared.data, outer, float(self.length(fixed)))
+        return Boundary(pairs, shared.data, members @ outer, members @ inner, float(fixed))

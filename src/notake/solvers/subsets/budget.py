@@ -9,6 +9,14 @@ from notake.results import Array, Indices
 
 Subsets = NDArray[np.bool_]
 
+_PROHIBITIVE = 1e4  # times the median: far beyond the spread of real costs
+
+
+def prohibitive(costs: Array) -> float:
+    """The cost above which an item was only meant to be avoided, and should set no scale."""
+    sizes = np.abs(costs[costs != 0])
+    return _PROHIBITIVE * float(np.median(sizes)) if len(sizes) else np.inf
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -23,7 +31,8 @@ class Budget:
 
     def per_cost(self, gains: Array) -> Array:
         """Each item's gain per unit of cost. Free items come out far ahead, or far behind."""
-        return gains / (self.costs + 1e-12 * (self.costs.max() or 1))
+        least = self.costs.min(where=self.costs > 0, initial=1.0)
+        return np.asarray(gains / (self.costs + 1e-12 * least))
 
     def filled(self, order: Indices, start: Subsets | None = None) -> Subsets:
         """The subset `start`, with items added in this order, skipping those that no longer fit."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from notake.results import Array
 from notake.solvers.subsets.annealing import anneal
-from notake.solvers.subsets.budget import Budget, Subsets
+from notake.solvers.subsets.budget import Budget, Subsets, prohibitive
 from notake.solvers.subsets.constraints import Constraints
 from notake.solvers.subsets.ledger import Ledger, Score
 from notake.solvers.subsets.moves import Forecast
@@ -119,10 +119,12 @@ class ConstrainedSearch(Search):
         for toll, warmth in _STEPS:
             gradient = np.mean(gradients, axis=0)
             costs = -slopes[:, :-1] @ gradient[:-1]
-            typical = np.abs(costs).mean()
+            ceiling = prohibitive(costs)
+            typical = np.abs(costs).mean(where=np.abs(costs) <= ceiling)
             costs = costs + away * typical * np.where(unknown, 10, toll)
+            weight = max(-gradient[-1], 0)
             found = anneal(
-                constraints, costs, max(-gradient[-1], 0), self._sweeps, self.rng, subset, warmth
+                constraints, costs, weight, self._sweeps, self.rng, subset, warmth, ceiling
             )
             if found is not None:
                 predicted = measures + (1.0 * found - subset) @ slopes

@@ -1,33 +1,28 @@
-"""The cheapest subset that meets constraints, by integer programming with HiGHS.
+"""The cheapest subset that meets constraints, by integer programming.
 
-The boundary is made linear as in Beyer et al. (2016): each edge has a variable that is at most
-either of its items, and an edge inside the subset is taken off both items' perimeters.
+HiGHS's tolerances are absolute, and costs may span many orders of magnitude. So the program is
+scaled by the best subset known, and charges above that subset's total are ruled out beforehand.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from time import monotonic
 
 import numpy as np
 
-from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.subsets.budget import Subsets
 from notake.solvers.subsets.constraints import Constraints
+from notake.solvers.subsets.program import IMPOSSIBLE, Program, Solution
 
-# HiGHS takes a row as met within this tolerance, and rows are scaled to about 1.
-_TOLERANCE = 1e-9
-
-
-@dataclass(frozen=True)
-class Solution:
-    """The best subset that the integer program found, and how good any subset could be."""
-
-    subset: Subsets | None  # None if none was found
-    bound: float  # no subset has a lower objective; infinite if none meets the constraints
-    timed_out: bool = False
-
-
-_IMPOSSIBLE = Solution(None, np.inf)
+# The best known total in HiGHS's units, far above its tolerance of 1e-7 on each cost.
+_SCALED_TOTAL = 2.0**20
+_RESCALE_AFTER = 1e-3  # a total that falls to this share of itself is solved again at its scale
+# A bound is trusted to this share of the total that set the scale: 1e-7 on a million columns.
+_BOUND_ERROR = 1e-7
+# Charges under this share of the total get a pass of their own, if they are at least the share
+# `_SLIGHT_COUNT` of those that are paid.
+_SLIGHT, _SLIGHT_COUNT = 1e-6, 0.1
+_NODES_FOR_SLIGHT = 1000  # such a pass has nothing to prove
 
 
 def cheapest(
@@ -44,25 +39,23 @@ def cheapest(
     """Minimizes constant + x . costs + weight * boundary(x).
 
     Args:
+        costs: shape (items,), none negative.
         start: a subset that meets the constraints, to improve on.
         gap: stop once the objective is within this share of the bound.
         seconds: a limit on wall time. An answer that it cuts short depends on the machine.
         nodes: a limit on branch-and-bound nodes, which does not.
     """
+    constant += weight * constraints.boundary.fixed
     if not len(costs):
         empty = np.zeros(0, dtype=bool)
-        value = constant + weight * constraints.boundary.constant
-        return Solution(empty, value) if constraints.fits(empty) else _IMPOSSIBLE
-    program = _Program(constraints, costs, weight, constant)
-    options = {"mip_rel_gap": gap, "time_limit": max(seconds, 0.0)}
-    options |= {} if nodes is None else {"mip_max_nodes": nodes}
-    found = program.solve(options, start)
-    if found.subset is None or not constraints.fits(found.subset):
-        if start is None and found.subset is not None:
-            # It leant on the tolerance. With a margin it cannot, and the first bound still holds.
-            start = program.solve(options, None, 1000 * _TOLERANCE).subset
-        return Solution(start, found.bound, found.timed_out)
-    return found
+        return Solution(empty, constant) if constraints.fits(empty) else IMPOSSIBLE
+    program = Program(constraints, with_edges=weight > 0)
+    charges = program.charges(costs, weight)
+    effort = _Effort(gap, monotonic() + seconds, nodes)
+    found = _at_its_scale(program, charges, constant, start, effort)
+    if found.subset is not None:
+        found = _with_slight_charges(program, charges, found, effort)
+    return replace(found, bound=constant + found.bound)
 
 
 def nearest_miss(constraints: Constraints, seconds: float) -> Subsets | None:
@@ -72,91 +65,66 @@ def nearest_miss(constraints: Constraints, seconds: float) -> Subsets | None:
     """
     if not len(constraints.costs):
         return None
-    program = _Program(constraints, np.zeros(len(constraints.costs)), 0, 0)
-    program.allow_shortfall(len(constraints.needed))
-    return program.solve({"mip_rel_gap": 0.01, "time_limit": seconds}, None).subset
+    program = Program(constraints, with_edges=False)
+    return program.nearest_miss({"mip_rel_gap": 0.01, "time_limit": seconds})
 
 
-class _Program:
-    """The columns are the items and then the edges. Every row is a lower limit."""
+@dataclass(frozen=True)
+class _Effort:
+    gap: float
+    deadline: float
+    nodes: int | None
 
-    def __init__(
-        self, constraints: Constraints, costs: Array, weight: float, constant: float
-    ) -> None:
-        from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
+    def options(self, total: float, constant: float) -> dict[str, float]:
+        """HiGHS does not see the constant, which counts towards the gap."""
+        options = {
+            "mip_rel_gap": self.gap * (1 + constant / total),
+            "time_limit": max(self.deadline - monotonic(), 0.0),
+        }
+        return options if self.nodes is None else options | {"mip_max_nodes": self.nodes}
 
-        boundary, (amounts, needed) = constraints.boundary, constraints.rows
-        limited = constraints.max_boundary < np.inf
-        edges = len(boundary.lengths) if weight or limited else 0
-        self.items, self.pairs = len(costs), boundary.pairs[:edges]
-        length = np.append(boundary.perimeters, -2 * boundary.lengths[:edges])
-        objective = np.append(costs, np.zeros(edges)) + weight * length
+
+def _at_its_scale(
+    program: Program, charges: Array, constant: float, start: Subsets | None, effort: _Effort
+) -> Solution:
+    """The subset that pays least, solved again until the scale suits it."""
+    bound = 0.0
+    while True:
+        total = float(charges.sum() or 1.0 if start is None else charges @ program.paid(start))
+        if total == 0:
+            return Solution(start, 0.0)
+        too_dear = charges > total
+        program.forbid(too_dear)
         # A power of 2 keeps whole costs whole multiples of one unit, which HiGHS makes use of.
-        self.unit = 2.0 ** np.round(np.log2(np.abs(objective).mean() or 1.0))
-        self.objective = objective / self.unit
-        self.offset = (constant + weight * boundary.constant) / self.unit
-
-        rows = hstack([amounts.T, csr_array((len(needed), edges))], format="csr")
-        if limited:
-            rows = vstack([rows, csr_array(-length[None])], format="csr")
-            needed = np.append(needed, boundary.constant - constraints.max_boundary)
-        sizes = np.maximum(np.abs(needed), 1e-3 * abs(rows).max(axis=1).toarray().ravel())
-        sizes[sizes == 0] = 1
-        self.requirements = len(needed)
-        self.lower = np.append(needed / sizes, np.zeros(2 * edges))
-        items = eye_array(self.items, format="csr")
-        ends = [hstack([items[end], -eye_array(edges)]) for end in self.pairs.T if edges]
-        self.matrix = vstack([diags_array(1 / sizes) @ rows, *ends], format="csr")
-
-    def allow_shortfall(self, rows: int) -> None:
-        """Adds a column for what each of the first rows lacks, at a cost of 1 for all of it."""
-        from scipy.sparse import eye_array, hstack
-
-        self.matrix = hstack([self.matrix, eye_array(len(self.lower), rows)], format="csr")
-        self.objective = np.append(self.objective, np.ones(rows))
-
-    def solve(
-        self, options: dict[str, float], start: Subsets | None, margin: float = 0.0
-    ) -> Solution:
-        import highspy
-
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        fixed = {"output_flag": False, "threads": 1, "mip_abs_gap": 0.0}
-        for name, value in (fixed | {"mip_feasibility_tolerance": _TOLERANCE} | options).items():
-            highs.setOptionValue(name, value)
-        count, matrix = len(self.objective), self.matrix
-        highs.addVars(count, np.zeros(count), np.ones(count))
-        highs.changeColsCost(count, np.arange(count, dtype=np.int32), self.objective)
-        highs.changeObjectiveOffset(self.offset)
-        whole = np.full(self.items, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
-        highs.changeColsIntegrality(self.items, np.arange(self.items, dtype=np.int32), whole)
-        lower = self.lower + margin * (np.arange(len(self.lower)) < self.requirements)
-        upper = np.full(len(lower), np.inf)
-        highs.addRows(
-            len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
-        if start is not None:
-            values = np.append(start, start[self.pairs].all(axis=1)).astype(float)
-            highs.setSolution(count, np.arange(count, dtype=np.int32), values)
-        _run(highs)
-        status, info = highs.getModelStatus().name, highs.getInfo()
-        if status == "kInfeasible":
-            return _IMPOSSIBLE
-        if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):
-            raise UnsolvedError(f"HiGHS stopped with the status {status[1:]}")
-        subset = None
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value:
-            subset = np.array(highs.getSolution().col_value[: self.items]) > 0.5
-        return Solution(subset, info.mip_dual_bound * self.unit, status == "kTimeLimit")
+        unit = 2.0 ** np.round(np.log2(total / _SCALED_TOTAL))
+        scaled = np.where(too_dear, 0.0, charges / unit)
+        found = program.minimize(scaled, effort.options(total, constant), start)
+        if found.subset is None:
+            return replace(found, bound=found.bound * unit)
+        reached = float(charges @ program.paid(found.subset))
+        if reached >= _RESCALE_AFTER * total:
+            best = found.subset if start is None or reached <= total else start
+            return Solution(best, max(bound, found.bound * unit), found.timed_out)
+        bound = max(bound, found.bound * unit - _BOUND_ERROR * total)
+        start = found.subset
 
 
-def _run(highs: Any) -> None:
-    """In a thread of its own, so that Ctrl-C and a study's `timeout` can stop it."""
-    from concurrent.futures import ThreadPoolExecutor
+def _with_slight_charges(
+    program: Program, charges: Array, found: Solution, effort: _Effort
+) -> Solution:
+    """Beside a very dear item that must be chosen, HiGHS cannot see waste among the cheap ones.
 
-    highs.HandleUserInterrupt = True
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            pool.submit(highs.run).result()
-        finally:
-            highs.cancelSolve()
+    So the large charges are held as they are, but for exchanges among equal ones, and the slight
+    charges are minimized alone.
+    """
+    assert found.subset is not None
+    paid = charges[program.paid(found.subset) & (charges > 0)]
+    slight = charges < _SLIGHT * paid.sum()
+    if not len(paid) or np.mean(paid < _SLIGHT * paid.sum()) < _SLIGHT_COUNT:
+        return found
+    program.pay_no_more_of(np.where(slight, 0.0, charges), found.subset)
+    rest = np.where(slight, charges, 0.0)
+    effort = replace(effort, nodes=effort.nodes or _NODES_FOR_SLIGHT)
+    better = _at_its_scale(program, rest, 0.0, found.subset, effort)
+    better = Solution(better.subset, found.bound, found.timed_out or better.timed_out)
+    return _with_slight_charges(program, rest, better, effort)

@@ -15,10 +15,11 @@ from notake.analyses.reserve_design.planning.trade_off import rounded
 from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.subsets.annealing import anneal
-from notake.solvers.subsets.budget import Subsets
+from notake.solvers.subsets.budget import Subsets, prohibitive
 from notake.solvers.subsets.constraints import Constraints
-from notake.solvers.subsets.integer import Solution, cheapest, nearest_miss
+from notake.solvers.subsets.integer import cheapest, nearest_miss
 from notake.solvers.subsets.ledger import undominated
+from notake.solvers.subsets.program import Solution
 
 _FLIPS_OFFERED = 5_000_000  # in one annealing run, which then takes about 0.15 s
 _RUNS_FOR_A_START = 4
@@ -101,19 +102,25 @@ class CheapestPlans:
     def most_compact(self) -> Subsets:
         """A subset with the shortest boundary that was found, and of those a cheap one."""
         costs, lengths = self.choice.costs, self.constraints.boundary.perimeters
-        slight = 1e-3 * np.abs(lengths).sum() / (costs.sum() or 1)
+        slight = 1e-3 * np.abs(lengths).sum() / (costs[costs <= prohibitive(costs)].sum() or 1)
         return self._required(self.start(slight * costs, 1))
 
     def _annealed(
         self, costs: Array, weight: float, runs: int, deadline: float = np.inf
     ) -> list[Subsets]:
-        found = []
+        found, ceiling = [], np.inf
+        boundary = self.constraints.boundary
         for run, rng in enumerate(self.rng.spawn(runs)):
             if run and time.monotonic() > deadline:
                 self.timed_out = True
                 break
-            found.append(anneal(self.constraints, costs, weight, self._sweeps, rng))
-        return [subset for subset in found if subset is not None]
+            subset = anneal(self.constraints, costs, weight, self._sweeps, rng, ceiling=ceiling)
+            if subset is not None:
+                found.append(subset)
+                # An item that costs more than a whole plan is of no use to later runs.
+                total = subset @ costs + weight * (boundary.length(subset) - boundary.fixed)
+                ceiling = min(ceiling, float(total))
+        return found
 
     def _solved(
         self,
@@ -154,10 +161,10 @@ class CheapestPlans:
             fault = f"no plan that meets the targets {within} was found in time"
             remedy = f"raise {' or '.join(['`time_limit`', *keys])}"
         nearest = nearest_miss(constraints, self.seconds)
-        if nearest is None and constraints.boundary.constant > constraints.max_boundary:
+        if nearest is None and constraints.boundary.when_empty > constraints.max_boundary:
             return (
                 "no plan has a boundary within `max_boundary`, and that of the study's reserves "
-                f"and the sites locked in is {constraints.boundary.constant:.6g}; raise it"
+                f"and the sites locked in is {constraints.boundary.when_empty:.6g}; raise it"
             )
         closed = self.choice.closed(constraints.costs < 0 if nearest is None else nearest)
         missed = self.choice.region.features.missed(self.choice.protected(closed))

@@ -15,6 +15,7 @@ from notake.solvers.perron import Perron
 from notake.solvers.subsets.budget import Subsets
 from notake.solvers.subsets.constraints import Constraints
 
+_BUDGET_TOLERANCE = 1e-12  # a share of the budget, so that rounding cannot decide
 _CLUSTERS = 24  # starts that are built around random centres
 _SPREADING_STEPS = 6  # generations of larval exchange over which such a cluster grows
 
@@ -45,7 +46,7 @@ class Choice:
 
         self.region, self.cases, self.locks, self.prices = region, cases, locks, prices
         self.existing, self.locked_in = region.seascape.protected, locks > 0
-        committed, rounding = self.spent(self.locked_in), 1e-12 * prices.sum()
+        committed, rounding = self.spent(self.locked_in), _BUDGET_TOLERANCE * limit
         if committed > limit + rounding:
             raise InputError(
                 f"allows {limit:.6g}, but the study's reserves and the sites locked in already "

@@ -9,7 +9,7 @@ from notake.analyses.reserve_design.planning.aims import BOUNDARY, Aims, tied_wi
 from notake.analyses.reserve_design.planning.cheapest import CheapestPlans
 from notake.analyses.reserve_design.planning.evaluator import Accuracy
 from notake.results import Array
-from notake.solvers.subsets.budget import Budget, Subsets
+from notake.solvers.subsets.budget import Budget, Subsets, prohibitive
 from notake.solvers.subsets.constrained import ConstrainedSearch
 from notake.solvers.subsets.ledger import Ledger, Score, scored, undominated
 from notake.solvers.subsets.search import Search
@@ -93,7 +93,8 @@ class Explorer:
     def _least_budget(self, first: Subsets, rankings: list[Array]) -> Budget:
         """About the least that keeps the levels, by bisection along the best of the rankings."""
         costs, aim = self.constraints.costs, self.aims.aim(self.aims.objective)
-        low, high = float(first @ costs), min(self.constraints.limit, costs.sum() * (1 + 1e-9))
+        everything = costs[first | (costs <= prohibitive(costs))].sum() * (1 + 1e-9)
+        low, high = float(first @ costs), min(self.constraints.limit, everything)
         for _ in range(8):
             budget = Budget(costs, (low + high) / 2)
             orders = (np.argsort(-merits, kind="stable") for merits in rankings)

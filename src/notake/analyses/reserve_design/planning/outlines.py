@@ -33,7 +33,7 @@ def cell_boundary(seascape: Seascape, *, from_polygons: bool) -> tuple[Boundary,
     spec, network = seascape.spec, seascape.network
     if spec.marxan and spec.marxan.boundaries:
         project, rows, units = read_marxan(spec.marxan), network.marxan_rows, ""
-        whole = Boundary(project.pairs, project.lengths, project.outer)
+        whole = Boundary.of(project.pairs, project.lengths, project.outer)
     elif from_polygons and spec.table and network.table and network.table.patch_areas is not None:
         whole, rows = _of_polygons(spec.table), network.table_rows
         units = "km" if network.table.crs else ""
@@ -86,4 +86,4 @@ def _km(lines: Any, crs: str | None, file: Path) -> Array:
 
 def _with_perimeters(pairs: Any, lengths: Array, perimeters: Array) -> Boundary:
     shared = np.bincount(pairs.ravel(), np.repeat(lengths, 2), len(perimeters))
-    return Boundary(pairs, lengths, np.maximum(perimeters - shared, 0))
+    return Boundary.of(pairs, lengths, np.maximum(perimeters - shared, 0))

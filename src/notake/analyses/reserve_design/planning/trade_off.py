@@ -30,5 +30,6 @@ def spread_along(first: Array, second: Array, count: int) -> Indices:
 
 
 def rounded(values: Array) -> Array:
-    """The values as rounded shares of the largest, so that those which differ by rounding tie."""
-    return np.asarray(np.round(values / (np.abs(values).max() or 1), 11), float)
+    """The values to 11 significant digits, so that those which differ by rounding tie."""
+    digits, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.round(digits, 11), exponents), float)
