@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from marxan_projects import write_project
@@ -12,6 +14,10 @@ COST = {"objective": "cost", "runs": 2}
 
 def ranked(seascape, **plans):
     return run(None, {"type": "plans", "objective": "cost", "plans": plans}, seascape=seascape)
+
+
+def doubts_of(project):
+    return Study({"seascape": project.seascape, "analysis": {"type": "design", **COST}}).check()
 
 
 def edit(path, old, new):
@@ -37,6 +43,68 @@ def test_a_project_as_other_programs_save_it(tmp_path):
     assert result["objective"] == pytest.approx(plan @ project.cost + 0.6 * project.boundary(plan))
     np.testing.assert_allclose(result["held"], plan @ project.amounts)
     np.testing.assert_allclose(result["target"], project.targets)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "warning"),
+    [
+        ("input.dat", "BLM 0.6", "BLM 9\nBLM 0.6", r"BLM is set more than once \(9, 0.6\)"),
+        ("input.dat", "BLM 0.6", "BLM 0.6\nBLM 0.6", ""),
+        ("input.dat", "BLM 0.6", "CM 0.6", ""),
+        ("input.dat", "BLM 0.6", "BLM 0.6\nCM 9", "CM is not used beside BLM"),
+        ("input.dat", "PUNAME", "PUNAME old.dat\nPUNAME", "PUNAME is set more than once"),
+        ("input.dat", "BOUNDNAME", "CONNECTIONNAME", ""),
+        ("input.dat", "bound.dat", "bound.dat\nCONNECTIONNAME x.dat", "CONNECTIONNAME is not"),
+        ("input/bound.dat", "id1,id2,boundary", "unit,neighbour,km", ""),
+        ("input/bound.dat", "id1,id2,boundary\n", "", ""),
+        ("input/bound.dat", "id1,id2,boundary\n1,2,", "id1\tid2\tboundary\n1 2;", ""),
+        ("input/puvspr.dat", "species,pu,amount", "feature,unit,hectares", ""),
+        ("input/puvspr.dat", "species,pu,amount\n", "", ""),
+        ("input/puvspr.dat", "amount\n", "amount\n1,1,99\n", "feature 1 in unit 1.*last counts"),
+    ],
+)
+def test_lines_and_rows_mean_what_they_do_to_marxan(tmp_path, file, old, new, warning):
+    project = write_project(tmp_path, 3)
+    edit(tmp_path / file, old, new)
+    plan = np.arange(14) % 3 == 0
+    plans = {"a": (np.flatnonzero(plan) + 1).tolist()}
+    result = ranked(project.seascape, **plans).sel(plan="a")
+    assert result["objective"] == pytest.approx(plan @ project.cost + 0.6 * project.boundary(plan))
+    np.testing.assert_allclose(result["held"], plan @ project.amounts)
+    doubts = "\n".join(line for line in doubts_of(project) if "lock" not in line)
+    assert re.search(warning, doubts) if warning else not doubts
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "warning"),
+    [
+        ("pu.dat", "cost", "cost_usd", "every unit costs 1.*rename cost_usd"),
+        ("pu.dat", "cost", "price", "every unit costs 1.*rename price"),
+        ("pu.dat", "status", "locked", "no unit is locked.*'locked'"),
+        ("spec.dat", "name\n1,0.25,a", "name,spf\n1,0.25,a,0", "targets of a, whose spf is 0"),
+    ],
+)
+def test_columns_that_would_mislead(tmp_path, file, old, new, warning):
+    project = write_project(tmp_path, 0)
+    edit(tmp_path / "input" / file, old, new)
+    assert re.search(warning, "\n".join(doubts_of(project)))
+
+
+@pytest.mark.parametrize("weight", [0, 0.6])
+@pytest.mark.parametrize("budget", [None, 12])
+@pytest.mark.parametrize("dear", [1e9, 1e15])
+def test_a_prohibitive_cost_only_keeps_its_unit_out(tmp_path, weight, budget, dear):
+    project = write_project(tmp_path, 2, weight=weight)
+    unit = np.flatnonzero(project.status < 2)[0]
+    edit(tmp_path / "input/pu.dat", f"\n{unit + 1},{project.cost[unit]}", f"\n{unit + 1},{dear}")
+    plans = project.allowed()
+    plans = plans[~plans[:, unit] & (plans @ project.cost <= (budget or np.inf))]
+    least = (plans @ project.cost + weight * project.boundary(plans)).min()
+    design = {"type": "design", **COST, "budget": budget, "budget_in": "cost"}
+    result = run(None, design, seascape=project.seascape)
+    assert result["objective"] == pytest.approx(least, rel=1e-12)
+    assert result["bound"] == pytest.approx(least, rel=1e-9)
+    assert result["proven_optimal"] == 1
 
 
 def test_targets_as_amounts_and_occurrences(tmp_path):
@@ -109,6 +177,8 @@ def test_the_forms_of_a_solution(tmp_path, text, keys):
         ("input.dat", "pu.dat", "units.dat", "PUNAME: there is no file input/units.dat"),
         ("input.dat", "BLM 0.6", "BLM lots", "BLM: should be a number"),
         ("input.dat", "BLM", "ASYMMETRICCONNECTIVITY 1\nBLM", "differ by direction"),
+        ("input.dat", "BLM", "ZONESNAME zones.dat\nBLM", "ZONESNAME: belongs to Marxan with Zones"),
+        ("input/puvspr.dat", "species,pu,amount", "pu,1,2,3", "a column for each feature"),
         ("input/pu.dat", "\n2,", "\n1,", "the ids repeat 1"),
         ("input/pu.dat", "\n2,", "\n2,-", "row 3, column 'cost'.*0 or more"),
         ("input/pu.dat", ",3\n", ",4\n", "column 'status': '4' should be 0, 1, 2"),

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationInfo, model_validator
 
-from notake.errors import InputError
+from notake.errors import InputError, listing
 from notake.io.labels import as_label, check_labels, is_integer, positions
+from notake.io.marxan_settings import FILES, read_settings
 from notake.io.notes import doubt, note
 from notake.io.sources import Source, remembered
 from notake.io.tables import Table, read_table
@@ -22,18 +23,10 @@ from notake.spec import InputFile
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# For each key of a study, the setting of input.dat that names its file, and Marxan's default.
-_FILES = {
-    "units": ("PUNAME", "pu.dat"),
-    "features": ("SPECNAME", "spec.dat"),
-    "amounts": ("PUVSPRNAME", "puvspr2.dat"),
-    "boundaries": ("BOUNDNAME", ""),
-}
-_UNSUPPORTED_SETTINGS = {
-    "ASYMMETRICCONNECTIVITY": "boundaries that differ by direction are not supported",
-    "CONNECTIVITYIN": "boundaries are counted between chosen and unchosen units only",
-}
 _UNSUPPORTED_COLUMNS = {"target2": "least clump sizes", "sepnum": "separated occurrences"}
+_UNIT_COLUMNS = {"id", "cost", "status", "xloc", "yloc", "prob"}
+_CELL = re.compile(r"""[^\s,;|"']+""")
+_NUMBERS = re.compile(r"\d+[\s,;|][-+.eE\d\s,;|]+")
 
 
 class MarxanSource(Source):
@@ -60,8 +53,8 @@ class MarxanSource(Source):
         path = Path((info.context or {}).get("folder", "."), Path(data["file"]).expanduser())
         if not path.is_file():
             return data
-        settings = _settings(path.resolve())
-        return {**data} | {k: _named_file(path, settings, k) for k in _FILES if not data.get(k)}
+        settings = read_settings(path.resolve())
+        return {**data} | {key: settings.file(key) for key in FILES if not data.get(key)}
 
 
 @dataclass(frozen=True)
@@ -80,69 +73,25 @@ class MarxanProject:
 
 
 @remembered
-def _settings(path: Path) -> dict[str, str]:
-    """A setting is a line of a capitalized name and a value. All other lines are comments."""
-    try:
-        text = read_text(path)
-    except InputError:
-        text = read_text(path, "latin-1")  # accents are in comments, or lead to a missing file
-    lines = re.findall(r"(?m)^[ \t]*([A-Z][A-Z0-9_]+)[ \t]+(\S.*?)[ \t]*$", text)
-    settings = {name: value.strip("\"'") for name, value in reversed(lines)}
-    if "CONNECTIONNAME" in settings:
-        settings["BOUNDNAME"] = settings["CONNECTIONNAME"]
-    if not settings.keys() & {"INPUTDIR", *(name for name, _ in _FILES.values())}:
-        message = "has no line such as `PUNAME pu.dat`; name the project's input.dat"
-        raise InputError(message, file=path)
-    return settings
-
-
-def _named_file(path: Path, settings: dict[str, str], key: str) -> Path | None:
-    """Projects move between machines, so folders may be stale and names in another case."""
-    setting, default = _FILES[key]
-    if not (given := settings.get(setting, default)):
-        return None
-    folder, name = (PureWindowsPath(part) for part in (settings.get("INPUTDIR", "."), given))
-    for written in (folder / name, PureWindowsPath(folder.name, name.name)):
-        found = path.resolve().parent
-        for part in Path(written.as_posix()).parts:
-            inside = (
-                sorted(found.iterdir()) if found.is_dir() and not (found / part).exists() else []
-            )
-            found = next((p for p in inside if p.name.lower() == part.lower()), found / part)
-        if found.is_file():
-            return found
-    raise InputError(
-        f"there is no file {(folder / name).as_posix()}; correct INPUTDIR or {setting}, or give "
-        f"`{key}` beside `file`",
-        file=path,
-        key=setting,
-    )
-
-
-@remembered
 def read_marxan(source: MarxanSource) -> MarxanProject:
     """Read a project's planning units, features, targets and boundaries.
 
     Raises InputError for settings that notake cannot honour.
     """
-    from scipy.sparse import csr_array, hstack
+    from scipy.sparse import hstack
 
     assert source.units
     assert source.features
     assert source.amounts
-    for name, reason in _UNSUPPORTED_SETTINGS.items():
-        if _setting(source, name):
-            raise InputError(f"{reason}; set it to 0", file=source.file, key=name)
-    if threshold := _setting(source, "COSTTHRESH"):
-        remedy = f"set `budget: {threshold:g}` and `budget_in: cost`"
-        doubt(source.file, f"COSTTHRESH is not used; for a limit on cost, {remedy}")
-    units, spec, held = (
-        read_table(file, encoding=source.encoding)
-        for file in (source.units, source.features, source.amounts)
-    )
+    settings = read_settings(source.file)
+    settings.check()
+    units = read_table(source.units, encoding=source.encoding)
+    spec = read_table(source.features, encoding=source.encoding)
+    held = _by_position(source.amounts, source.encoding, ("species", "pu", "amount"))
+    _doubt_unread_columns(units)
     if any(_has(table, name) for table in (units, held) for name in ("prob", "prob1d", "prob2d")):
         doubt(source.file, "the project's probabilities are not used; amounts count as certain")
-    if "BLOCKDEFNAME" in _settings(source.file) and _has(spec, "type"):
+    if settings.text("BLOCKDEFNAME") and _has(spec, "type"):
         message = f"targets by type are not supported; give each its own in {spec.path.name}"
         raise InputError(f"{message}, and remove this line", file=source.file, key="BLOCKDEFNAME")
     labels, ids = _ids(units), _ids(spec)
@@ -150,18 +99,17 @@ def read_marxan(source: MarxanSource) -> MarxanProject:
     _refuse(units, "status", ~np.isin(status, range(4)), "should be 0, 1, 2 (in) or 3 (out)")
     shares, targets, occurrences = _targets(spec)
 
-    # A feature that spec.dat leaves out is not planned for.
-    feature, unit = positions(_labels(held, "species"), ids), _units(held, "pu", labels)
-    known = feature >= 0
-    if not known.any():
-        raise InputError(f"has none of the features of {spec.path.name}", file=held.path)
-    values = _numbers(held, "amount")[known]
-    amounts = csr_array((values, (unit[known], feature[known])), (len(labels), len(ids)))
+    amounts = _amounts(held, labels, ids, spec.path)
     names, counted = _names(spec, ids), np.flatnonzero(occurrences)
+    weight = settings.number("BLM")
+    if (unpursued := (_optional(spec, "spf") == 0) & (shares + targets + occurrences > 0)).any():
+        which = listing(np.array(names)[unpursued].tolist())
+        told = f"Marxan ignores the targets of {which}, whose spf is 0, but here they must be met"
+        doubt(spec.path, f"{told}; to leave them out, set those targets to 0")
     note(
         source.file,
         f"Marxan project of {len(labels):,} planning units ({(status == 2).sum():,} locked in, "
-        f"{(status == 3).sum():,} out) and {len(ids):,} features, BLM {_setting(source, 'BLM'):g}",
+        f"{(status == 3).sum():,} out) and {len(ids):,} features, BLM {weight:g}",
     )
     return MarxanProject(
         labels,
@@ -172,8 +120,78 @@ def read_marxan(source: MarxanSource) -> MarxanProject:
         np.append(np.where(shares > 0, shares, np.nan), np.full(len(counted), np.nan)),
         np.append(targets, occurrences[counted]),
         *_edges(source, labels),
-        _setting(source, "BLM"),
+        weight,
     )
+
+
+def _by_position(path: Path, encoding: str | None, names: tuple[str, ...]) -> Table:
+    """Marxan takes the first columns of amounts and of edges, whatever their headings or
+    delimiters. Here they get its usual headings, unless they have them in another order."""
+    table = read_table(path, encoding=encoding)
+    short = any(row[len(names) - 1 : len(names)] in ([], [""]) for row in table.rows)
+    if table.delimiter and (short or any(map(_NUMBERS.fullmatch, table.remarks))):
+        table = _with_any_delimiter(path, encoding)
+    rows = table.rows
+    if len(rows[0]) < len(names):
+        raise InputError(f"needs the columns {', '.join(names)}; add them", file=path)
+    lines, headings = table.lines, [heading.lower() for heading in rows[0]]
+    if all(table.parse(cell) is not None for cell in rows[0][: len(names)]):
+        blank = [""] * (len(headings) - len(names))
+        return replace(table, rows=[[*names, *blank], *rows], lines=[0, *lines])
+    if set(names) <= set(headings):
+        if set(headings[:2]) != set(names[:2]) or headings[0] == "pu":
+            told = "its columns are read by their headings, but Marxan would read them as"
+            doubt(path, f"{told} {', '.join(names)}; put them in that order")
+        return table
+    if names[0] == "species" and len(headings) > len(names) and "prob" not in headings:
+        raise InputError(
+            "looks like a table with a column for each feature; give a row for each feature and "
+            "unit, with the columns species, pu and amount",
+            file=path,
+        )
+    note(path, f"columns {listing(rows[0][: len(names)])} taken as {listing(names)}, by position")
+    return replace(table, rows=[[*names, *rows[0][len(names) :]], *rows[1:]])
+
+
+def _with_any_delimiter(path: Path, encoding: str | None) -> Table:
+    lines = enumerate(read_text(path, encoding).splitlines(), 1)
+    cells = {number: _CELL.findall(line.partition("#")[0]) for number, line in lines}
+    rows = {number: row for number, row in cells.items() if row}
+    width = max(map(len, rows.values()), default=0)
+    return Table(path, [row + [""] * (width - len(row)) for row in rows.values()], list(rows))
+
+
+def _doubt_unread_columns(units: Table) -> None:
+    unread = [name for name in units.rows[0] if name and name.lower() not in _UNIT_COLUMNS]
+    for name in unread:
+        locks = re.search("status|lock", name.lower())
+        if locks and not _has(units, "status"):
+            told = f"no unit is locked, since column '{name}' is not read; rename it `status`"
+            doubt(units.path, told, unless_used=name)
+    costs = [name for name in unread if "cost" in name.lower()] or unread
+    if costs and not _has(units, "cost"):
+        told = f"every unit costs 1, since no column is `cost`; rename {listing(costs)} if it is"
+        doubt(units.path, f"{told} the cost", unless_used=costs[0])
+
+
+def _amounts(held: Table, labels: list[str], ids: list[str], spec: Path) -> "csr_array":
+    """Shape (units, features). A feature that spec.dat leaves out is not planned for."""
+    from scipy.sparse import csr_array
+
+    feature, unit = positions(_labels(held, "species"), ids), _units(held, "pu", labels)
+    rows = np.flatnonzero(feature >= 0)[::-1]
+    if not len(rows):
+        raise InputError(f"has none of the features of {spec.name}", file=held.path)
+    last = rows[np.unique(unit[rows] * len(ids) + feature[rows], return_index=True)[1]]
+    if len(repeated := np.setdiff1d(rows, last)):
+        example = f"feature {ids[feature[repeated[0]]]} in unit {labels[unit[repeated[0]]]}"
+        doubt(
+            held.path,
+            f"{len(repeated):,} amounts, such as that of {example}, are listed again; the last "
+            "counts, as in Marxan. If they are parts of one amount, add them up",
+        )
+    values = _numbers(held, "amount")[last]
+    return csr_array((values, (unit[last], feature[last])), (len(labels), len(ids)))
 
 
 def _targets(spec: Table) -> Array:
@@ -194,33 +212,22 @@ def _edges(source: MarxanSource, labels: list[str]) -> tuple[Indices, Array, Arr
     """An edge listed twice counts once. A unit's edges with itself are its outer boundary."""
     if source.boundaries is None:
         return np.zeros((0, 2), np.intp), np.zeros(0), np.zeros(len(labels))
-    table = read_table(source.boundaries, encoding=source.encoding)
+    table = _by_position(source.boundaries, source.encoding, ("id1", "id2", "boundary"))
     if len(table.rows) < 2:
         doubt(table.path, "lists no edges, so every plan's boundary is 0")
     ends = np.sort([_units(table, column, labels) for column in ("id1", "id2")], axis=0).T
-    # Marxan takes the third column, whatever its heading.
-    heading = "boundary" if _has(table, "boundary") else [*table.rows[0], "boundary"][2]
-    lengths, own = _numbers(table, heading), ends[:, 0] == ends[:, 1]
-    outer = np.bincount(ends[own, 0], lengths[own], len(labels)).astype(float)
-    pairs, first, same = np.unique(ends[~own], axis=0, return_index=True, return_inverse=True)
-    shared = lengths[~own][first]
-    if len(differing := np.flatnonzero(~np.isclose(shared[same], lengths[~own], 1e-6, 0))):
-        a, b = (labels[i] for i in ends[~own][differing[0]])
+    lengths, alone = _numbers(table, "boundary"), ends[:, 0] == ends[:, 1]
+    outer = np.bincount(ends[alone, 0], lengths[alone], len(labels)).astype(float)
+    pairs, first, same = np.unique(ends[~alone], axis=0, return_index=True, return_inverse=True)
+    shared = lengths[~alone][first]
+    if len(differing := np.flatnonzero(~np.isclose(shared[same], lengths[~alone], 1e-6, 0))):
+        a, b = (labels[i] for i in ends[~alone][differing[0]])
         doubt(
             table.path,
             f"{len(differing)} edges, such as that of units {a} and {b}, are listed again with "
             "another length; the first counts",
         )
     return pairs, shared, outer
-
-
-def _setting(source: MarxanSource, name: str) -> float:
-    written = _settings(source.file).get(name, "0").split()[0]
-    value = Table(source.file, [[written]], [1]).parse(written)
-    if value is None or not 0 <= value < np.inf:
-        message = f"should be a number, 0 or more, with a decimal point; got '{written}'"
-        raise InputError(message, file=source.file, key=name)
-    return value
 
 
 def _has(table: Table, name: str) -> bool:
@@ -245,8 +252,8 @@ def _names(spec: Table, ids: list[str]) -> list[str]:
     """A feature goes by its name, with its id if the name is missing or not its alone."""
     names = _labels(spec, "name") if _has(spec, "name") else [""] * len(ids)
     return [
-        own if not name else name if names.count(name) == 1 else f"{name} ({own})"
-        for name, own in zip(names, ids, strict=True)
+        number if not name else name if names.count(name) == 1 else f"{name} ({number})"
+        for name, number in zip(names, ids, strict=True)
     ]
 
 

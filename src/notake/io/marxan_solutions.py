@@ -38,7 +38,7 @@ def read_solution(source: SolutionSource, labels: Sequence[str]) -> Array:
 @remembered
 def _read(source: SolutionSource) -> tuple[list[str], Array, bool]:
     """Ids, whether each is chosen, and whether unchosen units are listed too."""
-    table = read_table(source.file, sheet=source.sheet, encoding=source.encoding)
+    table = read_table(source.file, source)
     header = [cell.lower() for cell in table.rows[0]]
     if header[0] == "solutionsmatrix":
         row = _run(table, source.run)
