@@ -1,13 +1,18 @@
 """A model's fleets as parts of its equations: the mortality that they cause, and their results."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import sympy
-from sympy import Add, Expr
+from sympy import Add, Expr, Symbol
 
 from notake.errors import InputError, located
-from notake.models import fleet_catch
+from notake.models.catch import per_unit as catch
+from notake.models.catch.grouping import Grouping
+from notake.models.catch.per_unit import Removal, UnreadableError
+from notake.models.catch.yearly import YearlyCatch
 from notake.models.fleet_effort import Earnings, Effort
 from notake.models.fleets import fleet_key
 from notake.models.forms import FleetForm
@@ -17,7 +22,7 @@ from notake.models.symbolic import ClassMap, exp, fishing_symbol, parameter_symb
 if TYPE_CHECKING:
     from notake.models.symbolic_equations import SymbolicEquations
 
-_ZERO = sympy.S.Zero
+_FISHED, _ZERO = Symbol("fished"), sympy.S.Zero
 
 
 class Fishery:
@@ -26,15 +31,17 @@ class Fishery:
     Attributes:
         parts: those expressions, with each fishing(n) still a symbol.
         caught: the states that any fleet catches.
-        unwritten: the caught states whose equations do not mention fishing(n). The loss to fishing
-            is added to them here.
+        unwritten: the caught states whose equations do not remove the fleets' catch. That loss is
+            added to them here.
         in_harvest: the states whose `harvest` already counts what fleets catch.
+        removals: in a yearly model, what fleets take from each other state, as its step has it.
+        unreadable: the states for which `through_fished` could not tell the catch, each with why.
     """
 
     def __init__(self, equations: "SymbolicEquations", written: Mapping[str, Expr]) -> None:
         self._equations, self.parts = equations, dict(written)
         self._states, self._yearly = list(equations.file.states), equations.yearly
-        self._symbols_as_written = {s: written[self._key(s)].free_symbols for s in self._states}
+        self._written = written
         self._fleets = [self._effort(form) for form in equations.form.fleets]
         self._mortality = {
             fishing_symbol(state): shared(
@@ -43,14 +50,15 @@ class Fishery:
             for state in self._states
         }
         self.caught = [s for s in self._states if any(s in own.form.caught for own in self._fleets)]
+        self.in_harvest: set[str] = set()
+        self.removals: dict[str, list[Removal]] = {}
+        self.unreadable: dict[str, str] = {}
+        self.through_fished = cache(self._through_fished)
+        self._in_years: dict[str, YearlyCatch] = {}
         self.unwritten = [state for state in self.caught if not self._is_written(state)]
         self._add_fishing()
-        self._per_unit: dict[str, Expr] = {}  # the catch per unit of mortality
-        self.in_harvest: set[str] = set()
-        self._beside: dict[str, Expr] = {}  # mortality from `fished` that shares that catch
-        for state in self._states:
-            if state in self.caught or self._is_written(state):
-                self._read_catch(state)
+        # The catch per unit of mortality.
+        self._per_unit = {s: shared(self.put_in(self._read_catch(s))) for s in self.caught}
 
     def _effort(self, form: FleetForm) -> Effort:
         equations, amounts = self._equations, {}
@@ -76,47 +84,120 @@ class Fishery:
                 "fishes with `grounds`"
             )
 
-    def _key(self, state: str) -> str:
+    def key(self, state: str) -> str:
         return f"states.{state}.{'next' if self._yearly else 'rate'}"
 
+    @cached_property
+    def _steps(self) -> dict[str, Expr]:
+        """Each state's next value, with its brackets kept."""
+        symbols = [*map(state_symbol, self._states), *map(fishing_symbol, self._states), _FISHED]
+        grouping, states = Grouping(self._equations, {*symbols}), self._equations.file.states
+        return {name: grouping.of(state.next or "0") for name, state in states.items()}
+
+    def _in_year(self, state: str) -> YearlyCatch:
+        if state not in self._in_years:
+            driver, signature = fishing_symbol(state), self._equations.signature
+            self._in_years[state] = YearlyCatch(state, driver, self._steps, signature)
+        return self._in_years[state]
+
+    def in_rate(self, state: str) -> Expr:
+        rate = self._written[self.key(state)]
+        return catch.in_rate(rate, state_symbol(state), fishing_symbol(state), self._over(state))
+
+    def _in_harvest(self, state: str) -> Expr:
+        """The catch per unit of mortality that the state's `harvest` gives, or else 0."""
+        harvest = self._written.get(f"states.{state}.harvest", _ZERO)
+        return catch.in_harvest(harvest, fishing_symbol(state), self._over(state))
+
+    @contextmanager
+    def _asking_for_harvest(self, state: str) -> Iterator[None]:
+        try:
+            yield
+        except UnreadableError as error:
+            raise InputError(
+                f"does not show what the fleets catch of {state}, as {error}; give that catch as "
+                f"the state's `harvest`, written with fishing({state})",
+                key=self.key(state),
+            ) from None
+
     def _is_written(self, state: str) -> bool:
-        """In a yearly model a state's survivors may all pass to another, as juveniles do."""
-        places = self._states if self._yearly else [state]
-        return any(fishing_symbol(state) in self._symbols_as_written[own] for own in places)
+        with self._asking_for_harvest(state):
+            try:
+                if self._yearly:
+                    return self._in_year(state).is_written()
+                return bool(self.in_rate(state) != 0)
+            except UnreadableError:
+                if self._in_harvest(state) == 0:
+                    raise
+                return True
 
     def _add_fishing(self) -> None:
         """A rate loses fishing(n) * n. In a yearly model the fleets fish before the year's step."""
-        symbols = {state: (state_symbol(state), fishing_symbol(state)) for state in self.unwritten}
         if not self._yearly:
-            for state, (n, fishing) in symbols.items():
-                self.parts[self._key(state)] -= fishing * n
+            for state in self.unwritten:
+                self.parts[self.key(state)] -= fishing_symbol(state) * state_symbol(state)
             return
-        escaping = {n: n * exp(-fishing) for n, fishing in symbols.values()}
-        for key in self.parts:
-            if key.startswith("states.") and key.endswith((".next", ".harvest")):
-                self.parts[key] = self.parts[key].xreplace(escaping)
+        for state in self._states:
+            for key in filter(
+                self.parts.__contains__, (self.key(state), f"states.{state}.harvest")
+            ):
+                self.parts[key] = self.parts[key].xreplace(self._escaping(state, key))
 
-    def _read_catch(self, state: str) -> None:
-        n, fishing, over = state_symbol(state), fishing_symbol(state), self._over(state)
-        harvest, own = self.parts.get(f"states.{state}.harvest"), self.parts[self._key(state)]
-        if state in self.unwritten:
-            per_unit = n * fleet_catch.mean_survival(fishing) if self._yearly else n
-        elif (
-            harvest is not None
-            and (per_unit := fleet_catch.in_harvest(harvest, fishing, over)) != 0
-        ):
+    def _escaping(self, state: str, key: str) -> dict[Expr, Expr]:
+        """The fish that escape the fleets, for one of a state's expressions, unless it works
+        that out for itself."""
+
+        def fishes(caught: str) -> bool:
+            if key.endswith(".harvest"):
+                return bool(self._written[key].has(fishing_symbol(caught)))
+            return self._in_year(caught).reads_unfished(state)
+
+        return {
+            state_symbol(caught): state_symbol(caught) * exp(-fishing_symbol(caught))
+            for caught in self.unwritten
+            if not fishes(caught)
+        }
+
+    def _read_catch(self, state: str) -> Expr:
+        n, fishing = state_symbol(state), fishing_symbol(state)
+        if (per_unit := self._in_harvest(state)) != 0:
             self.in_harvest.add(state)
             # As in `flows.catches`, a total over classes counts once.
-            for axis in set(over).difference(self._equations.signature.axes(per_unit)):
+            for axis in set(self._over(state)) - {*self._equations.signature.axes(per_unit)}:
                 per_unit *= 1 - ClassMap.of(sympy.S.One, "previous", axis)
-        elif self._yearly:
-            others = [self.parts[self._key(other)] for other in self._states if other != state]
-            per_unit, beside = fleet_catch.in_year(own, others, n, fishing)
-            if harvest is None and beside != 0:
-                self._beside[state] = beside
-        else:
-            per_unit = fleet_catch.in_rate(own, n, fishing)
-        self._per_unit[state] = shared(self.put_in(per_unit))
+            return per_unit
+        if not self._yearly:
+            return n if state in self.unwritten else self.in_rate(state)
+        removals = [Removal(n, exp(-fishing))]
+        if state not in self.unwritten:
+            with self._asking_for_harvest(state):
+                removals = self._in_year(state).removals() or []
+                if not removals:
+                    raise UnreadableError("its step has no survival or catch that acts on it")
+        self.removals[state] = removals
+        return self._after_others(state, Add(*(each.per_unit(fishing) for each in removals)))
+
+    def _after_others(self, state: str, taken: Expr) -> Expr:
+        """A catch within a step is of the fish that have escaped any fleets that fish before it."""
+        if state in self.unwritten:
+            return taken
+        return taken.xreplace(self._escaping(state, self.key(state)))
+
+    def _through_fished(self, state: str) -> list[Removal] | None:
+        """What a yearly step loses through `fished`, or None if no survival or take shows it."""
+        if not (self._yearly and self._written[self.key(state)].has(_FISHED)):
+            return None
+        try:
+            found = YearlyCatch(state, _FISHED, self._steps, self._equations.signature).removals()
+        except UnreadableError as error:
+            self.unreadable[state] = str(error)
+            return None
+        escaping = self._escaping(state, self.key(state))
+        if found and state not in self.caught:
+            found = [each.after_any_growth(_FISHED, state_symbol(state)) for each in found]
+        return found and [
+            Removal(each.pool.xreplace(escaping), each.effect.xreplace(escaping)) for each in found
+        ]
 
     def _over(self, state: str) -> tuple[str, ...]:
         return self._equations.rows.over[state]
@@ -138,10 +219,7 @@ class Fishery:
         """A state's total catch: that of the fleets, and that which `harvest` or `fished` gives."""
         if state not in self._per_unit or state in self.in_harvest:
             return without_fleets
-        per_unit, fishing = self._per_unit[state], self._mortality[fishing_symbol(state)]
-        if state in self._beside:
-            return per_unit * (fishing + self.put_in(self._beside[state]))
-        return without_fleets + per_unit * fishing
+        return without_fleets + self._per_unit[state] * self._mortality[fishing_symbol(state)]
 
     def _per_effort(self, fleet: Effort, state: str, factor: Expr = sympy.S.One) -> Expr:
         """The catch of a unit of effort times `factor`, added over the state's classes."""

@@ -38,9 +38,21 @@ def catches(equations: "SymbolicEquations") -> list[Expr]:
 def _taken_by_fishing(equations: "SymbolicEquations", name: str, effects: dict[Expr, Expr]) -> Expr:
     """Never negative, and nothing for a state that is fishing effort."""
     symbol, (local, show) = equations.symbols[name], _local(equations, name)
-    if equations.file.states[name].scope == "seascape" or is_effort(symbol, effects):
+    if equations.file.states[name].scope == "seascape":
         return _ZERO
-    slope = local.diff(_FISHED)
+    fishery, slope = equations.fishery, local.diff(_FISHED)
+    removals = fishery.through_fished(name)
+    # A stock less a share of its lag also seems to gain from the catch of another state.
+    only_dies = removals and all(each.sign(_FISHED) > 0 for each in removals)
+    if not only_dies and is_effort(symbol, effects):
+        fishery.unreadable.pop(name, None)
+        return _ZERO
+    if name in fishery.unreadable:
+        return _unknown() * symbol
+    if removals is not None:
+        taken = fishery.put_in(sympy.Add(*(each.total(_FISHED) for each in removals)))
+        signs = {each.sign(_FISHED) for each in removals}
+        return taken if signs <= {1} else _ZERO if signs == {-1} else maximum(taken, 0)
     if slope.has(_FISHED):
         taken = _finite((local.xreplace({_FISHED: _ZERO}) - local).xreplace(show))
     else:

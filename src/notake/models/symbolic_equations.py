@@ -4,6 +4,7 @@ A system has a row for each class of each state. Expressions here are kept gener
 `equations` writes them out for each class as it compiles them.
 """
 
+import ast
 from collections.abc import Iterable
 from functools import cache, cached_property
 
@@ -141,9 +142,13 @@ class SymbolicEquations:
         return found if time is None else with_trends_held(found, time)
 
     def _parsed(self, expression: Expression) -> Expr:
+        return translate(self.tree(expression), self)
+
+    def tree(self, expression: Expression) -> ast.expr:
+        """The syntax tree of an expression, or of the case of it that the study has chosen."""
         while isinstance(expression, Cases):
             expression = expression.cases[self._choices[expression.by]]
-        return translate(self.file.parse(expression), self)
+        return self.file.parse(expression)
 
     def name(self, name: str) -> Expr:
         """What a name in an expression stands for. A defined name is written out in full."""

@@ -9,6 +9,7 @@ import numpy as np
 from notake.analyses._adapter import Catch
 from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._long_run import mean_accounts, mean_state_and_catch, settle
+from notake.analyses.dynamics._seasons import moments
 from notake.analyses.dynamics._species import protected_throughout
 from notake.errors import InputError, UnsolvedError, listing
 from notake.models.fleets import fleet_key
@@ -24,32 +25,32 @@ _LOST = 1e-12  # of the unfished density
 
 
 def fishing_rates(problem: Problem) -> list[str]:
-    """For each state that is caught, the parameter without which it is not; or fleets' efforts."""
+    """For each catch in each season, the parameter without which there is none; or efforts."""
     if efforts := [fleet_key(name, "effort") for name, fleet in problem.fleets.items() if fleet]:
-        if others := [key for key in efforts if not isinstance(problem.parameters.get(key), float)]:
-            message = "should be one number for `msy` to vary; give one, or set `analysis.vary`"
-            raise InputError(message, key=others[0])
         return efforts
-    numbers = {name: v for name, v in problem.parameters.items() if isinstance(v, float)}
-    off = [name for name, value in numbers.items() if value == 0]
-    stopping: dict[int, list[str]] = {}
-    caught = np.flatnonzero(_probe(problem.system)).tolist()
+    values = {n: v for n, v in problem.parameters.items() if not isinstance(v, str | None)}
+    numbers = [name for name, value in values.items() if isinstance(value, float)]
+    times = moments(problem.system)
     # With no catch at the study's values, the rates are among the parameters that are zero.
-    if not caught:
-        for name in off:
+    if not _probe(problem.system, times).any():
+        for name in (name for name in numbers if values[name] == 0):
             with suppress(InputError):
                 problem = problem.changed({name: min(0.5, problem.model.parameter(name).bounds[1])})
-        caught = np.flatnonzero(_probe(problem.system)).tolist()
-    for name in numbers if caught else ():
+        times = moments(problem.system)
+    caught = np.flatnonzero(_probe(problem.system, times)).tolist()
+    stopping: dict[int, list[str]] = {catch: [] for catch in caught}
+    for name in values if caught else ():
         with suppress(InputError):
-            left = _probe(problem.changed({name: 0.0}).system)
-            for state in caught:
-                stopping.setdefault(state, []).extend([name] if left[state] == 0 else [])
+            left = _probe(problem.changed({name: 0.0}).system, times)
+            for catch in caught:
+                stopping[catch] += [name] if left[catch] == 0 else []
     choices = [
-        [name for name in names if _USUAL_NAMES.fullmatch(name)] or names
+        [name for name in names if _USUAL_NAMES.fullmatch(name)]
+        or [name for name in names if name in numbers]
+        or names
         for names in stopping.values()
     ]
-    shared = [name for name in numbers if all(name in names for names in choices)]
+    shared = [name for name in values if all(name in names for names in choices)]
     if choices and len(shared) == 1:
         return shared
     if choices and all(len(names) == 1 for names in choices):
@@ -62,13 +63,14 @@ def fishing_rates(problem: Problem) -> list[str]:
     )
 
 
-def _probe(system: System) -> Array:
-    """Each state's catch without reserves, at small densities that are all above zero."""
+def _probe(system: System, times: Array) -> Array:
+    """Each row's catch at each time, without reserves, at small densities that are all above 0."""
     harvests, peaks = system.equations.harvests, system.initial.max(axis=1, keepdims=True)
     if harvests is None:
-        return np.zeros(len(peaks))
-    densities = np.broadcast_to(0.37 * np.where(peaks > 0, peaks, 1), system.shape).copy()
-    return _measures.cell_means(protected_throughout(system, 0), harvests, densities[None]).ravel()
+        return np.zeros(len(times) * len(peaks))
+    small = 0.37 * np.where(peaks > 0, peaks, 1)
+    states = np.broadcast_to(small, (len(times), *system.shape)).copy()
+    return _measures.cell_means(protected_throughout(system, 0), harvests, states, times).ravel()
 
 
 def unknown_catch(system: System, caught: Sequence[str]) -> Result:
@@ -80,6 +82,8 @@ def unknown_catch(system: System, caught: Sequence[str]) -> Result:
             "nothing is caught with these choices; multiply a loss by `fished`, or give a state "
             "a `harvest`"
         )
+    for line in _fleets.unreadable_catches(system):
+        raise InputError(line)
     count = len(system.states)
     return _details(
         system, np.full(count, np.nan), np.full(system.shape, np.nan), _fleets.unknown(system)

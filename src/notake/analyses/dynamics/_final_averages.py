@@ -14,6 +14,7 @@ from notake.results import Array, Result, Variable
 from notake.systems.system import System
 
 _SAMPLES = 4000  # enough for a hundred cycles, at forty samples each
+_OWN_PACE = 1.5  # times the seasons' period; a longer one is that of the populations themselves
 _DYING = 1e-6  # of a state's peak; what is dying out never stops changing for its size
 
 
@@ -45,9 +46,12 @@ def add_averages(system: System, history: History, span: float, run: Run, result
     _add_catches(system, {name: each.sum(axis=0) / span for name, each in totals.items()}, result)
     zones, overall, at_turns, period = _sampled(system, new_run, end - span, end)
     extremes, peaks = np.concatenate([zones, at_turns]), overall.max(axis=0)
+    mean = totals["zones"].sum(axis=0) / span
     if season and cycles:  # whole cycles take the place of samples, which could fall in one season
         zones, overall = (totals[name][-cycles:] / season for name in ("zones", "overall"))
-    mean = _averages.average(zones)
+        mean = zones.mean(axis=0)
+    if period > _OWN_PACE * (season or 0):  # the span may end part of the way through such a cycle
+        mean = _averages.average(zones)
     result.variables |= _averages.cycle_variables(mean, extremes, period, *units)
     present = peaks > _DYING * np.fmax.reduce(result.variables["mean_density"].data, axis=(0, 1))
     if len(overall) > 1 and not _averages.settled(overall[:, present]):

@@ -121,13 +121,25 @@ def check(system: System) -> list[str]:
     """Raise InputError if the fleets cannot fish or be reported here; return warnings."""
     model = system.model
     if not model.fleets:
-        return []
+        return unreadable_catches(system)
     for section in ("outputs", "classes"):
         for name in _NAMES.intersection(getattr(model.file, section)):
             message = f"the results of fleets already use the name '{name}'; rename it"
             raise InputError(message, key=f"{section}.{name}", file=model.origin)
     _check_expressions(system)
-    return _own_fishing(system) + _catch_units(system) + _mixed_places(system)
+    warnings = _own_fishing(system) + _catch_units(system) + _mixed_places(system)
+    return unreadable_catches(system) + warnings
+
+
+def unreadable_catches(system: System) -> list[str]:
+    """A line for each state whose yearly step does not show what `fished` removes."""
+    equations = system.equations
+    return [
+        f"the yield of {state} is unknown, as {why}; give its catch as the state's `harvest`"
+        for state, why in (
+            equations.fishery.unreadable if equations.yearly and equations.is_fished else {}
+        ).items()
+    ]
 
 
 def _check_expressions(system: System) -> None:

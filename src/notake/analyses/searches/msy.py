@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from notake.analyses._adapter import Catch
 from notake.analyses.analysis import Analysis
 from notake.analyses.searches._adapters import adapter_for
+from notake.analyses.searches._fishing_rates import FishingRates
 from notake.analyses.searches._yield_curve import YieldCurve, YieldPeak
 from notake.errors import InputError, UnsolvedError, located
 from notake.models.fleets import fleet_key
@@ -34,29 +35,18 @@ class MaximumSustainableYield(Analysis):
     F_limit: Positive | None = None
     """The greatest fishing rate (or harvested share) that the fleet can reach."""
     vary: Annotated[list[str], OneOrMore] = []
-    """The parameter that is the fishing rate or effort. Several keep the ratios that they have in
-    the study, and results give the greatest. By default, those without which nothing is caught,
-    or the `effort` of every fleet. A fleet whose effort is varied has its entry fixed."""
+    """The parameter that is the fishing rate or effort. Several keep their ratios, as do values
+    by class, season or place, and results give the greatest. By default, those without which
+    nothing is caught, or the `effort` of every fleet, whose entry is then fixed."""
     of: Annotated[list[str], OneOrMore] = []
     """The states whose yields are added up, by default all. For dispersal_per_recruit, a matrix
     of `seascape.species`."""
     joint: bool = True
     """Whether also to find the best `reserves.fraction`, which takes some 20 times as long."""
 
-    def _ratios(self, problem: Problem) -> dict[str, float]:
-        """Each varied parameter, as a share of the greatest."""
+    def _rates(self, problem: Problem) -> FishingRates:
         names = [name.removeprefix("parameters.") for name in self.vary]
-        for name in names:
-            with located(key="analysis.vary"):
-                problem.model.parameter(name)
-                if not isinstance(problem.parameters[name], float):
-                    raise InputError(f"{name} should be one number; give it one under `parameters`")
-        values = {
-            name: problem.number(name)
-            for name in names or adapter_for(problem.model).fishing_rates(problem)
-        }
-        most = max(values.values())
-        return {name: v / most if most > 0 else 1.0 for name, v in values.items() if v or not most}
+        return FishingRates(problem, names or adapter_for(problem.model).fishing_rates(problem))
 
     def _controlled(self, problem: Problem) -> Problem:
         """With no open access for the fleets whose effort is varied."""
@@ -65,7 +55,7 @@ class MaximumSustainableYield(Analysis):
             for name, fleet in problem.fleets.items()
             if fleet
             and fleet.entry == "open"
-            and fleet_key(name, "effort") in self._ratios(problem)
+            and fleet_key(name, "effort") in self._rates(problem).ratios
         }
         return problem.changed(fixed) if fixed else problem
 
@@ -75,9 +65,9 @@ class MaximumSustainableYield(Analysis):
         warnings = adapter.check(problem)
         with located(key="analysis.of"):
             adapter.unknown_catch(problem, self.of)
-        ratios = self._ratios(problem)
-        adapter.check(problem.changed(dict.fromkeys(ratios, self._typical(problem, ratios))))
-        if self.F_limit and self.F_limit <= (least := _bounds(problem, ratios)[0]):
+        rates = self._rates(problem)
+        adapter.check(rates.at(problem, rates.typical))
+        if self.F_limit and self.F_limit <= (least := rates.bounds[0]):
             raise InputError(f"should be above the least rate, {least:g}", key="analysis.F_limit")
         return warnings
 
@@ -85,17 +75,15 @@ class MaximumSustainableYield(Analysis):
         peaks = 2 + (len(_FRACTIONS) + 6) * self.joint
         return peaks * _SOLVES_PER_PEAK * adapter_for(problem.model).seconds(problem)
 
-    def _typical(self, problem: Problem, ratios: dict[str, float]) -> float:
-        return max(map(problem.number, ratios)) or min(1.0, _bounds(problem, ratios)[1])
-
-    def _curve(self, problem: Problem, ratios: dict[str, float]) -> YieldCurve:
-        bounds = _bounds(problem, ratios)
-        catch = adapter_for(problem.model).catch_curve(_fished(problem, ratios, bounds[0]), self.of)
-        name, typical = max(ratios, key=lambda n: ratios[n]), self._typical(problem, ratios)
-        return YieldCurve(lambda rate: catch(_fished(problem, ratios, rate)), name, typical, bounds)
+    def _curve(self, problem: Problem, rates: FishingRates) -> YieldCurve:
+        bounds = rates.bounds[0], rates.greatest(problem)
+        catch = adapter_for(problem.model).catch_curve(rates.at(problem, bounds[0]), self.of)
+        return YieldCurve(
+            lambda rate: catch(rates.at(problem, rate)), rates.name, rates.typical, bounds
+        )
 
     def _growth(
-        self, problem: Problem, ratios: dict[str, float], best: YieldPeak
+        self, problem: Problem, rates: FishingRates, best: YieldPeak
     ) -> Callable[[float], float] | None:
         """By rate, the growth when rare of all that is caught. None if that is never rare."""
         adapter, details, names = adapter_for(problem.model), best.catch.details, self.of
@@ -105,15 +93,15 @@ class MaximumSustainableYield(Analysis):
             growth = adapter.growth(adapter.invader(problem, names)[1])
         except InputError:
             return None
-        return lambda rate: growth(_fished(problem, ratios, rate), [])
+        return lambda rate: growth(rates.at(problem, rate), [])
 
     def solve(self, problem: Problem) -> Result:
         # The rate is that outside reserves, wherever displaced effort goes. A fleet's effort stays
         # the mean that its key gives.
         problem = self._controlled(problem).changed({"reserves.displaced_effort": "vanishes"})
-        ratios = self._ratios(problem)
+        rates = self._rates(problem)
         try:
-            curve = self._curve(problem, ratios)
+            curve = self._curve(problem, rates)
             best = curve.peak(self.F_limit or inf)
         except UnsolvedError as error:
             return replace(self.outline(problem), status=Status.failed, reason=str(error))
@@ -121,12 +109,12 @@ class MaximumSustainableYield(Analysis):
         fraction, joint = nan, self._unknown(problem)
         if self.joint and _is_sized_by_fraction(problem):
             try:
-                fraction, joint = self._joint(problem, ratios)
+                fraction, joint = self._joint(problem, rates)
                 if fraction != getattr(problem.reserves, "fraction", None):
                     warnings += _warnings(joint, "at the joint optimum")
             except UnsolvedError as error:
                 warnings.append(f"no joint optimum: {error}")
-        collapse = curve.collapse(self._growth(problem, ratios, best))
+        collapse = curve.collapse(self._growth(problem, rates, best))
         result = self._report(problem, best, collapse, fraction, joint)
         if best.rate == inf:
             warnings.append(
@@ -137,13 +125,13 @@ class MaximumSustainableYield(Analysis):
             warnings.append("nothing is caught at any rate; the stock is lost or wholly protected")
         return replace(result, warnings=warnings)
 
-    def _joint(self, problem: Problem, ratios: dict[str, float]) -> tuple[float, YieldPeak]:
+    def _joint(self, problem: Problem, rates: FishingRates) -> tuple[float, YieldPeak]:
         """The share in reserves with the greatest MSY. A tie goes to the smaller share."""
         from scipy.optimize import minimize_scalar
 
         @cache
         def peak(fraction: float) -> YieldPeak:
-            curve = self._curve(problem.changed({_FRACTION: fraction}), ratios)
+            curve = self._curve(problem.changed({_FRACTION: fraction}), rates)
             try:
                 return curve.peak(self.F_limit or inf)
             except UnsolvedError as error:
@@ -170,7 +158,7 @@ class MaximumSustainableYield(Analysis):
     def _report(
         self, problem: Problem, best: YieldPeak, collapse: float, fraction: float, joint: YieldPeak
     ) -> Result:
-        details, ratios = best.catch.details, self._ratios(problem)
+        details, ratios = best.catch.details, self._rates(problem).ratios
         units, rate = details.variables["yield"].units, problem.describe(next(iter(ratios)))[1]
         variables = {
             "msy": Variable.of((), best.catch.total, "maximum sustainable yield", units),
@@ -188,21 +176,6 @@ class MaximumSustainableYield(Analysis):
                 "optimal_fraction": Variable.of((), fraction, "best share in reserves", "1"),
             }
         return Result(variables, details.coords)
-
-
-def _fished(problem: Problem, ratios: dict[str, float], rate: float) -> Problem:
-    """The problem with the greatest varied parameter at `rate`."""
-    values = {}
-    for name, ratio in ratios.items():
-        low, high = problem.model.parameter(name).bounds
-        values[name] = min(max(rate * ratio, low), high)  # rounding could pass a bound
-    return problem.changed(values)
-
-
-def _bounds(problem: Problem, ratios: dict[str, float]) -> tuple[float, float]:
-    """Of the greatest varied parameter, such that all of them stay within their own."""
-    own = [(problem.model.parameter(name).bounds, ratio) for name, ratio in ratios.items()]
-    return max(0, *(low / r for (low, _), r in own)), min(high / r for (_, high), r in own)
 
 
 def _is_sized_by_fraction(problem: Problem) -> bool:

@@ -97,6 +97,8 @@ class Goal(Analysis):
                     if key.startswith("reserves.") and key != "reserves.displaced_effort":
                         raise InputError("all cases share one plan; remove it", key=key)
                 refuse_unused_chance(self, case := problem.changed({**overrides, **changes}))
+                if "discounted_profit" in self.named_measures():
+                    case = case.judged_until(self.horizon)
                 found[name] = kind(case, species)
         return found
 

@@ -40,7 +40,10 @@ MEASURES = {
     "persistence": PlanMeasure("persistence", lambda evaluator: evaluator.persistence_about),
     "biomass": PlanMeasure("biomass", lambda _: ("biomass, share of unfished", "1")),
     "yield": PlanMeasure(
-        "relative_yield", lambda _: ("yield, relative to even closure", "1"), economic=True
+        "relative_yield",
+        lambda _: ("yield, relative to even closure", "1"),
+        economic=True,
+        check=profits.check_yield,
     ),
     "profit": PlanMeasure(
         "profit",

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from notake.analyses.dynamics import _fleets, _measures
-from notake.analyses.dynamics._long_run import mean_accounts
+from notake.analyses.dynamics._establishment import just_before
+from notake.analyses.dynamics._long_run import mean_accounts, settle
+from notake.analyses.dynamics._time_integrals import integrals
 from notake.analyses.reserve_design.planning.communities import CommunityEvaluator
 from notake.analyses.reserve_design.planning.evaluator import Accuracy, PlanEvaluator
 from notake.errors import InputError, UnsolvedError, listing, suggest
@@ -20,11 +24,8 @@ from notake.systems.system import System
 if TYPE_CHECKING:
     from notake.analyses.reserve_design.planning.goal import Goal
 
-# For each accuracy: the stepper's tolerance, and the panels of the integral over time.
-_TOLERANCE_AND_PANELS = {"rough": (1e-5, 10), "close": (1e-7, 40), "exact": (1e-9, 100)}
-_NODES = 5  # Gauss-Legendre, in each panel
-_HALVINGS = 6  # of the first panel, in which fleets and fish adjust fastest
-_PANELS_PER_SEASON = 4
+_RTOL = {"rough": 1e-5, "close": 1e-7, "exact": 1e-9}  # of time steps, for each accuracy
+_starts: "WeakKeyDictionary[PlanEvaluator, Array]" = WeakKeyDictionary()
 
 
 def _counted(
@@ -44,6 +45,13 @@ def _counted(
                 f"unknown fleet '{name}'; {suggest(name, names)}", key="analysis.fleets"
             )
     return evaluator, {k: f for k, f in enumerate(fleets) if f.name in (goal.fleets or [f.name])}
+
+
+def check_yield(goal: "Goal", evaluator: PlanEvaluator) -> list[str]:
+    if "yield" in goal.named_measures() and isinstance(evaluator, CommunityEvaluator):
+        for line in _fleets.unreadable_catches(evaluator.system):
+            raise InputError(line)
+    return []
 
 
 def check_long_run(goal: "Goal", evaluator: PlanEvaluator) -> list[str]:
@@ -82,43 +90,48 @@ def discounted(
 ) -> float:
     """The present value of the profit over the goal's horizon, per unit of the whole seascape."""
     community, fleets = _counted(goal, evaluator)
-    start, (rtol, panels) = _at_establishment(goal, community), _TOLERANCE_AND_PANELS[accuracy]
-    system = community.system_under(protected)
-    times, weights = _quadrature(system, start, goal.horizon, panels)
-    profits: list[float] = []
-    for states in Integration(system.dynamics, start, rtol, logging=False).sample(times):
-        accounts = _fleets.accounts(system, states, times[len(profits) :][: len(states)])
-        profits += accounts[:, list(fleets), _fleets.PROFIT].sum(axis=1).tolist()
-    return float((weights * (1 + goal.discount_rate) ** -times) @ profits)
+    if community not in _starts:
+        _starts[community] = _at_establishment(goal, community)
+    system = _followed(community, protected)
+
+    def present_value(states: Array, times: Array) -> dict[str, Array]:
+        profits = _fleets.accounts(system, states, times)[:, list(fleets), _fleets.PROFIT]
+        return {"profit": profits.sum(axis=1) * (1 + goal.discount_rate) ** -times}
+
+    start, rtol = _starts[community], _RTOL[accuracy]
+    new_run = partial(Integration, system.dynamics, start, rtol, logging=False)
+    # Discounting bends the integrand even where profit is steady.
+    panels = 1 + int(goal.horizon * np.log1p(goal.discount_rate))
+    edges = np.linspace(0, goal.horizon, 2 if system.yearly else panels + 1)
+    return float(integrals(new_run, edges, present_value)["profit"].sum())
+
+
+def _followed(community: CommunityEvaluator, protected: Array) -> System:
+    """The system with its trends and phases. What a design adds is closed from the start."""
+    system, planned = community.problem.changing_system, community.seascape.protected
+    if np.array_equal(protected, planned):
+        return system
+    return system.also_protecting(np.where(protected > planned, protected, 0))
 
 
 def _at_establishment(goal: "Goal", community: CommunityEvaluator) -> Array:
-    system = community.system
+    system = community.problem.changing_system
     if goal.start == "initial":
         return system.initial
-    attractor = community.attractor(system.seascape.protected * goal.adds_to_reserves, "exact")
+    before = system.without_trends(just_before(system, 0.0))
+    existing = before.seascape.protected * goal.adds_to_reserves
+    before = before.on(before.seascape.with_protection(existing))
+    attractor = settle(before, before.initial)
     state = attractor.state if isinstance(attractor, Cycle) else attractor
     if not any(state[system.rows.of(name)].any() for name in system.equations.fishery.caught):
         raise UnsolvedError(
             "fishing leaves no stock for a plan to rebuild; set `analysis.start: initial`, and "
             "give today's densities under `initial`"
         )
+    warnings: list[str] = []
+    state = _fleets.able_to_return(before, state, warnings)
+    community.warnings += warnings if system.equations.timed else []
     return state
-
-
-def _quadrature(system: System, start: Array, horizon: float, panels: int) -> tuple[Array, Array]:
-    """Times and weights for an integral from 0 to the horizon; for a yearly model, a sum."""
-    if system.yearly:
-        return np.arange(horizon), np.ones(round(horizon))
-    dynamics, stops = system.dynamics, []
-    if dynamics.schedule and dynamics.period:
-        panels = max(panels, round(_PANELS_PER_SEASON * horizon / dynamics.period))
-        stops = [time for time, _ in dynamics.schedule.stops(0, horizon, start)]
-    early = horizon / panels / 2.0 ** np.arange(1, _HALVINGS + 1)
-    edges = np.unique(np.concatenate([np.linspace(0, horizon, panels + 1), early, stops]).round(12))
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    half = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + half * (nodes + 1)).ravel(), (half * weights).ravel()
 
 
 def add_fleet_results(
