@@ -8,12 +8,12 @@ from pathlib import Path
 
 from notake.errors import InputError, located
 from notake.version import __version__
-from notake.workflow.reporting import SYSTEM_FAULT, plain_errors, tally, warn
+from notake.workflow.reporting import SYSTEM_FAULT, as_a_command, tally, warn
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
-    with plain_errors():
+    with as_a_command():
         return int(options.action(options) or 0)
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _PARTICLE_DIMENSIONS = ("trajectory", "traj", "particle", "particles", "drifter")
 _RECORD_DIMENSIONS = ("time", "obs")
+_TILE_RECORDS = 1_000_000  # read at one time, unless the file's chunks are larger
 _LEAST_COHORT = 4096  # fewer would make many short reads of a file that is stored time by time
 _NOT_RELEASED = -99  # in Ichthyop
 _CMS_ENDINGS = {-1: "left the model", -2: "on land", -3: "dead", -4: "stopped", -5: "no data"}
@@ -111,11 +112,11 @@ class _Arrays:
         particles, records = (x.sizes[name] for name in self.dims)
         chunks = x.encoding.get("preferred_chunks") or {}
         chunk_height, chunk_width = (chunks.get(name, 1) for name in self.dims)
-        height = _whole_chunks(max(BATCH_RECORDS // max(records, 1), _LEAST_COHORT), chunk_height)
+        height = _whole_chunks(max(_TILE_RECORDS // max(records, 1), _LEAST_COHORT), chunk_height)
         for start in range(0, particles, height):
             rows = slice(start, min(start + height, particles))
             size = rows.stop - rows.start
-            width = _whole_chunks(BATCH_RECORDS // size, chunk_width)
+            width = _whole_chunks(_TILE_RECORDS // size, chunk_width)
             tiles = [slice(first, first + width) for first in range(0, records, width)]
             endings = None
             if self.is_cms and "exitcode" in self.variables:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from notake.errors import InputError
-from notake.io.dates import years_of_dates
+from notake.io.dates import moments_of
 from notake.io.times import calendar_years, seconds_in
 from notake.results import Array, Indices
 
@@ -46,11 +47,8 @@ CLOCK_OF_DATES = Clock(1, "1970-01-01", "proleptic_gregorian")
 
 def days_of_dates(texts: Sequence[str], day_first: bool | None) -> Array:
     """Dates as people write them, on the CLOCK_OF_DATES. Raises DateError."""
-    found = years_of_dates(texts, day_first)
-    years, shares = np.divmod([found[text] for text in texts], 1)
-    new_year = (years - 1970).astype(np.int64).astype("datetime64[Y]")
-    start, end = (day.astype("datetime64[D]").astype(float) for day in (new_year, new_year + 1))
-    return np.asarray(start + shares * (end - start))
+    moments = moments_of(texts, day_first)
+    return np.array([(moments[text] - datetime(1970, 1, 1)) / timedelta(1) for text in texts])
 
 
 def per_day(unit: str) -> float | None:

@@ -8,7 +8,7 @@ from notake.io.tracks.clocks import Clock
 from notake.io.tracks.variables import Plane
 from notake.results import Array, Indices
 
-BATCH_RECORDS = 400_000  # enough to hide Python's overhead, at about 50 MB of working arrays
+BATCH_RECORDS = 250_000  # enough to hide Python's overhead, and few enough to stay in the cache
 FILL_VALUE = 1e19  # larger numbers mark missing ones, as CMS's 2^100 and NetCDF's 9.97e36 do
 
 

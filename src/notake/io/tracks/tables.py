@@ -1,7 +1,6 @@
 """Tracks with a row for each particle and time: Parcels 4's Parquet, and plain tables."""
 
 import gzip
-import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -25,7 +24,7 @@ from notake.io.tracks.variables import Variables
 from notake.results import Array, Indices
 
 LARGEST_HELD_BYTES = 8_000_000  # the reader of every dialect needs about 30 times a file's size
-_PART_ROWS = 1_000_000
+_PART_ROWS = 500_000
 _BYTES_PER_ROW = {".gz": 8, "": 30}  # about the least in a text file, to guess its number of rows
 _ALIVE = {"0", "active", "alive", *MISSING}
 
@@ -191,14 +190,15 @@ class _Rows:
 
 
 def _numbers(column: Any) -> Array:
-    values = column.to_numpy(dtype=float, na_value=math.nan)
+    """NaN where missing. Single precision is kept, since it halves the work of sorting."""
+    values = column.to_numpy(np.float32 if column.dtype == np.float32 else float)
     return np.where(np.abs(values) < FILL_VALUE, values, np.nan)
 
 
 def _days(column: Any, clock: Clock) -> Array:
     if column.dtype.kind == "m":
         return np.asarray(column.to_numpy() / np.timedelta64(1, "D"))
-    return _numbers(column) / clock.per_day
+    return np.asarray(np.divide(_numbers(column), clock.per_day, dtype=float))
 
 
 def _distinct(column: Any) -> tuple[Indices, list[str]]:

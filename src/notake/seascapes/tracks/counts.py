@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 _STEP_DIGITS = 4  # significant ones, so that uneven times between records make a short list
 
 
+def run_starts(values: Any) -> Indices:
+    """Where each run of equal values starts."""
+    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    return np.concatenate([[0], changes]) if len(values) else changes
+
+
 @dataclass
 class Account:
     """What else was seen while counting."""
@@ -32,8 +38,8 @@ class Account:
     def add_steps(self, days: Array, greatest_age: float) -> None:
         """`days` are the times between records; NaN and 0 are left out."""
         self.greatest_age = max(self.greatest_age, greatest_age)
-        seconds = np.round(days[days > 0] * SECONDS_PER_DAY)
-        starts = np.flatnonzero(np.diff(seconds, prepend=-1))  # most runs of equal steps are long
+        seconds = np.rint(days[days > 0] * SECONDS_PER_DAY)
+        starts = run_starts(seconds)  # most runs of equal steps are long
         distinct, places = np.unique(seconds[starts], return_inverse=True)
         counts = np.bincount(places, np.diff(starts, append=len(seconds)))
         for step, count in zip(distinct.tolist(), counts.tolist(), strict=True):

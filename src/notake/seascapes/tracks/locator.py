@@ -11,6 +11,7 @@ import numpy as np
 from notake.io.gis import library
 from notake.results import Array, Indices
 from notake.seascapes.places.globe import EARTH_KM
+from notake.seascapes.tracks.counts import run_starts
 from notake.seascapes.tracks.outlines import Outlines
 
 NOWHERE = -1
@@ -64,7 +65,7 @@ class Locator:
         rivals = hits[_repeated(position[hits])]
         to_centre = np.hypot(*self._offsets(part[rivals], east[rivals], north[rivals]))
         rivals = rivals[np.lexsort((part[rivals], to_centre, gaps[rivals], position[rivals]))]
-        best = rivals[np.diff(position[rivals], prepend=-1) > 0]
+        best = rivals[run_starts(position[rivals])]
         sites[position[best]] = self.outlines.owners[part[best]]
         return sites
 
@@ -153,7 +154,7 @@ class _Grid:
         boxes = boxes - np.tile(self.corner, 2)
         self.size = np.median((boxes[:, 2:] - boxes[:, :2]).max(axis=1)) / _CELLS_ACROSS_PART
         while True:
-            first, last = np.hsplit(np.floor(boxes / self.size) + 1, 2)
+            first, last = np.hsplit(np.floor(boxes / self.size + 1), 2)
             spans, shape = last - first + 1, last.max(axis=0) + 2
             if max(shape.prod(), spans.prod(axis=1).sum() - 4 * len(boxes)) <= _MOST_CELLS:
                 break
@@ -170,10 +171,18 @@ class _Grid:
     def cells(self, x: Array, y: Array) -> Indices:
         east = x - self.corner[0]
         if self.on_globe:
-            east -= 360 * np.floor(east / 360)
-        column = np.clip(np.floor(east / self.size) + 1, 0, self.columns - 1)
-        row = np.clip(np.floor((y - self.corner[1]) / self.size) + 1, 0, self.rows - 1)
-        return np.asarray(row * self.columns + column, dtype=np.intp)
+            turned = np.flatnonzero((east < 0) | (east >= 360))
+            east[turned] %= 360
+        cells = self._along(y - self.corner[1], self.rows)
+        cells *= self.columns
+        cells += self._along(east, self.columns)
+        return cells
+
+    def _along(self, offsets: Array, count: int) -> Indices:
+        """The row or column at each offset from the corner. For speed, it works in place."""
+        offsets /= self.size
+        offsets += 1
+        return offsets.clip(0, count - 1, out=offsets).astype(np.intp)
 
     def pairs(self, x: Array, y: Array) -> tuple[Indices, Indices]:
         """Each position, in order, with each box that touches its cell."""

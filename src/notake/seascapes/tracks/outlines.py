@@ -106,8 +106,9 @@ def converter(plane: Plane | None, source: TrackSource, sites: Outlines, file: P
 
     def convert(x: Any, y: Any) -> tuple[Array, Array]:
         x, y = np.multiply(x, scale, dtype=float), np.multiply(y, scale, dtype=float)
-        if is_angular and ((np.abs(x) > _MOST_LONGITUDE).any() or (np.abs(y) > 90).any()):
-            extent = f"reach {np.abs(x).max():.7g} and {np.abs(y).max():.7g}"
+        most_x, most_y = (max(values.max(), -values.min()) for values in (x, y))
+        if is_angular and (most_x > _MOST_LONGITUDE or most_y > 90):
+            extent = f"reach {most_x:.7g} and {most_y:.7g}"
             raise _unplaced(file, f"{extent}, which is no longitude and latitude", sites)
         if transformer:
             x, y = transformer.transform(x, y)

@@ -8,7 +8,7 @@ import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.results import Array
-from notake.seascapes.tracks.counts import Counts
+from notake.seascapes.tracks.counts import Counts, run_starts
 
 RESAMPLES = 200  # the ends of the interval are then good to about a twentieth of its width
 LEVEL = 0.95
@@ -57,7 +57,7 @@ def resampled_shares(counts: Counts) -> Iterator[Array]:
     varied = np.flatnonzero(variance > 1e-12 * mean**2)  # less is rounding
     scale = variance[varied] / mean[varied]
     chances = counts.settled / released
-    starts = np.flatnonzero(np.diff(counts.year * counts.sites + counts.source, prepend=-1))
+    starts = run_starts(counts.year * counts.sites + counts.source)
     # The last fate is to be lost, to which NumPy gives the chance that remains.
     sources = [
         (slice(start, end), released[start], np.append(chances[start:end], 0))

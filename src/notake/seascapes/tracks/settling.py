@@ -12,7 +12,7 @@ from notake.io.tracks.reader import open_tracks
 from notake.io.tracks.records import Cohort, Records, Tracks
 from notake.io.tracks.source import TrackSource
 from notake.results import Array, Indices
-from notake.seascapes.tracks.counts import Counts, Tally
+from notake.seascapes.tracks.counts import Counts, Tally, run_starts
 from notake.seascapes.tracks.locator import KM_PER_DEGREE, NOWHERE, Locator
 from notake.seascapes.tracks.outlines import Outlines, converter
 
@@ -86,14 +86,15 @@ class _FileCounter:
         return self.tally.counts()
 
     def _follow(self, records: Records, particles: _Particles) -> None:
-        firsts = _firsts(records.particle)
+        firsts = run_starts(records.particle)
         lasts = np.append(firsts[1:], len(records.particle)) - 1
         present = records.particle[firsts]
         self._release(records.take(firsts[np.isnan(particles.first_time[present])]), particles)
         age = records.days - particles.first_time[records.particle]
         if records.age is not None:
             age = np.where(np.isnan(records.age), age, records.age)
-        steps = np.diff(records.days, prepend=np.nan)
+        steps = np.empty(len(age))
+        np.subtract(records.days[1:], records.days[:-1], out=steps[1:])
         steps[firsts] = records.days[firsts] - particles.last_time[present]
         if (steps < 0).any() or age.min() < -_AGE_ROUNDING:
             raise InputError(
@@ -107,8 +108,8 @@ class _FileCounter:
         self.tally.account.add_steps(steps, float(age.max()))
         unsettled = particles.destination[present] == NOWHERE
         particles.age[present[unsettled]] = age[lasts[unsettled]]
-        competent = np.flatnonzero((self.youngest <= age) & (age <= self.oldest))
-        if len(competent):
+        competent = (self.youngest <= age) & (age <= self.oldest)
+        if competent.any():
             particle = records.particle[competent]
             x, y = self.convert(records.x[competent], records.y[competent])
             self._measure_moves(particle, x, y, particles)
@@ -126,28 +127,28 @@ class _FileCounter:
     def _settle(
         self, particle: Indices, x: Array, y: Array, age: Array, particles: _Particles
     ) -> None:
-        """Each particle's first few records near a site are tried, then twice as many, and so on.
-        Those after it settles are so mostly never measured."""
+        """Each particle's first few records near a site are tried, then more and more, so that most
+        of those after it settles are never measured."""
         waiting = np.flatnonzero(self.locator.might_be_in_site(x, y))
         waiting = waiting[particles.source[particle[waiting]] != NOWHERE]
-        firsts = _firsts(particle[waiting])
+        firsts = run_starts(particle[waiting])
         turn = np.arange(len(waiting)) - np.repeat(firsts, np.diff(firsts, append=len(waiting)))
-        turns = 1
+        turns = 2
         while len(waiting):
             unsettled = particles.destination[particle[waiting]] == NOWHERE
             tried = waiting[unsettled & (turn < turns)]
             sites = self.locator.locate(x[tried], y[tried])
             hits, sites = tried[sites != NOWHERE], sites[sites != NOWHERE]
-            earliest = _firsts(particle[hits])
+            earliest = run_starts(particle[hits])
             settlers = particle[hits[earliest]]
             particles.destination[settlers] = sites[earliest]
             particles.age[settlers] = age[hits[earliest]]
             later = unsettled & (turn >= turns)
-            waiting, turn, turns = waiting[later], turn[later], 2 * turns + 1
+            waiting, turn, turns = waiting[later], turn[later], 4 * turns
 
     def _measure_moves(self, particle: Indices, x: Array, y: Array, particles: _Particles) -> None:
         """How far competent particles go between records. Single precision is enough, and quick."""
-        position, firsts = np.array([x, y], dtype=np.float32), _firsts(particle)
+        position, firsts = np.array([x, y], dtype=np.float32), run_starts(particle)
         before = np.roll(position, 1, axis=1)
         before[:, firsts] = particles.last_position[:, particle[firsts]]
         particles.last_position[:, particle[firsts - 1]] = position[:, firsts - 1]
@@ -194,7 +195,7 @@ def _until_end(records: Records, particles: _Particles) -> Records:
     kept = placed & (particles.ending[particle] == 0)
     ends = np.flatnonzero(records.ending)
     if len(ends):
-        firsts = _firsts(particle)
+        firsts = run_starts(particle)
         lengths = np.diff(firsts, append=len(particle))
         # Before its first position, a particle's status means nothing.
         started = _earlier_in_run(placed, firsts, lengths) | placed
@@ -210,12 +211,6 @@ def _earlier_in_run(flags: Any, firsts: Indices, lengths: Indices) -> Any:
     """For each record, whether an earlier record of its particle in this batch is flagged."""
     before = np.cumsum(flags, dtype=np.int32) - flags
     return before > np.repeat(before[firsts], lengths)
-
-
-def _firsts(particle: Indices) -> Indices:
-    """Where each particle's records start."""
-    changes = np.flatnonzero(particle[1:] != particle[:-1]) + 1
-    return np.concatenate([[0], changes]) if len(particle) else changes
 
 
 def _minutes(days: Any) -> Any:
