@@ -16,6 +16,7 @@ import netCDF4
 import numpy as np
 
 from benchmarks.harness import Row, duration, faster, one_core
+from notake.io import isolation
 from notake.seascapes.places.network import NetworkFiles, read_network
 from notake.spec import validate
 
@@ -112,6 +113,7 @@ def _spent(count: Callable[..., np.ndarray], *files: Path) -> tuple[float, float
     """Processor seconds and peak gigabytes, with those of child processes; and the matrix."""
     with one_core():
         matrix = count(*files)
+    isolation._stop_idle()  # the process that reads NetCDF counts only once it has ended
     used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     peak = sum(use.ru_maxrss for use in used) * (1 if sys.platform == "darwin" else 1024)
     return sum(use.ru_utime + use.ru_stime for use in used), peak / 1e9, matrix

@@ -1,5 +1,6 @@
 """Opens a file of tracks, whichever tracker wrote it."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,8 @@ from notake.io.tracks.arrays import open_arrays
 from notake.io.tracks.records import Tracks
 from notake.io.tracks.source import TrackSource
 from notake.io.tracks.tables import open_parquet, open_text
+
+_DAMAGE = OSError, RuntimeError, ValueError, KeyError, EOFError, zlib.error  # as libraries raise it
 
 
 def is_netcdf(file: Path) -> bool:
@@ -29,7 +32,7 @@ def open_tracks(file: Path, source: TrackSource) -> Iterator[Tracks]:
             yield open_text(file, source)
     except InputError:
         raise
-    except (OSError, RuntimeError, ValueError, KeyError) as error:  # as the libraries raise them
+    except _DAMAGE as error:
         if isinstance(error, OSError) and (error.errno or 0) > 0:
             raise  # a fault of the system, such as a full disk
         reason = getattr(error, "strerror", None) or str(error).partition("\n")[0]

@@ -1,0 +1,156 @@
+"""The account of the particles, the warnings, and bad input."""
+
+import numpy as np
+import particles
+import pytest
+import xarray as xr
+from particles import network
+
+from notake.errors import InputError
+
+HEADINGS = "particle,days,lon,lat\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads tracks among three reefs on the equator, 11 km apart."""
+    table = particles.write_points(tmp_path, np.array([[0, 0], [0.1, 0], [0.2, 0]]))
+
+    def reader(tracks, **keys):
+        if isinstance(tracks, xr.Dataset):
+            tracks.to_netcdf(path := tmp_path / "run.nc")
+        else:
+            (path := tmp_path / "run.csv").write_text(tracks)
+        return network(table, {"tracks": path, "radius": 3, "competent": [1, 4], **keys})[1:]
+
+    return reader
+
+
+def drifting(*tracks):
+    """Each track is its first day, its first longitude, its daily move, and its number of days."""
+    return HEADINGS + "".join(
+        f"{number},{start + day},{lon + move * day},0\n"
+        for number, (start, lon, move, days) in enumerate(tracks)
+        for day in range(days + 1)
+    )
+
+
+def arrays(time=(0, 1), units="days", x="lon", y="lat", scale=1, **attributes):
+    dims = ("trajectory", "time")
+    return xr.Dataset(
+        {x: (dims, scale * np.array([[0, 0.1]])), y: (dims, [[0.0, 0]])},
+        {"time": ("time", list(time), {"units": units} if units else {})},
+        attributes,
+    )
+
+
+def test_the_account_of_sound_tracks_has_no_warning(read):
+    # The last leaves the model early, which is a loss like any other.
+    tracks = (0, 0, 0.04, 4), (0, 0.1, 0, 4), (0, 0, -0.04, 4), (0, 5, 0, 4), (0, 0, -0.04, 3)
+    facts, warnings = read(drifting(*tracks))
+    assert warnings == []
+    assert "5 particles: 4 released in sites, and 1 released outside every site" in facts
+    assert "2 settled at ages of 1 to 4 days, and 2 lost\n" in facts
+    assert "1 site(s) released none: S2" in facts and "time between records: 1 day\n" in facts
+    assert "leading eigenvalue: 1 (95% interval 1 to 1," in facts
+
+
+@pytest.mark.parametrize(
+    ("tracks", "words"),
+    [
+        ([(0, 0, 0.1, 4)], "move 11.1 km on average, so they can jump over 3 narrower site(s)"),
+        ([(0, 0, 0, 3), (0, 0, -0.04, 2)], "1 unsettled particle(s) end before the window does"),
+        ([(0, 0, 0, 4), (2, 0, -0.04, 2)], "1 unsettled particle(s) end before the window does"),
+        ([(0, 0, 0, 4), (0, 5, 0, 4), (0, 6, 0, 4)], "only 1 of 3 particles start in a site"),
+        ([(0, 0, -0.04, 4)], "no particle settles"),
+    ],
+)
+def test_warnings(read, tracks, words):
+    (warning,) = read(drifting(*tracks))[1]
+    assert warning.startswith("run.csv: ") and words in warning
+
+
+def test_a_site_that_releases_in_only_some_years_is_named(read):
+    tracks = drifting((0, 0, 0, 4), (0, 0.1, 0, 4), (366, 0, 0, 4))
+    (warning,) = read(tracks, by="year", time_units="days since 2020-01-01")[1]
+    assert "in only some years (S1)" in warning
+
+
+def test_an_age_without_units_is_used_only_when_they_are_given(read):
+    tracks = "id,hours,age,lon,lat\n1,0,0.5,0,0\n1,12,1,0,0\n1,96,4.5,0.1,0\n"
+    facts, warnings = read(tracks)
+    assert "'age' has no units" in warnings[0] and "eigenvalue: 0 " in facts
+    facts, warnings = read(tracks, age_units="days")
+    assert not warnings and "eigenvalue: 1 " in facts
+
+
+@pytest.mark.parametrize(
+    ("tracks", "keys", "words"),
+    [
+        (arrays(x="temperature", y="salinity"), {}, "has no positions among temperature"),
+        (arrays(scale=np.nan), {}, "has no positions: all are missing"),
+        (arrays().isel(trajectory=[]), {}, "has no positions: all are missing"),
+        ("particle,days,depth\n1,0,5\n", {}, "has no positions among particle, days, depth"),
+        (HEADINGS, {}, "has no positions: all are missing"),
+        (arrays(units=""), {}, "have no units; beside `tracks` put `time_units: seconds`"),
+        (arrays(units="months"), {}, "'months', which is no fixed span of time"),
+        ("particle,time,lon,lat\n1,0,0,0\n", {}, "its times ('time') have no units"),
+        (arrays(time=(1, 0)), {}, "runs backward in time"),
+        (HEADINGS + "1,9,0,0\n2,9,0,0\n1,8,0,0\n2,8,0,0\n", {}, "runs backward in time"),
+        ("id,days,age_days,lon,lat\n1,0,-1,0,0\n1,1,0,0,0\n", {}, "runs backward in time"),
+        (arrays(x="x", y="y", scale=1e5), {}, "have no coordinate system; beside `tracks` name it"),
+        (arrays(parcels_mesh="flat"), {}, "have no coordinate system"),
+        (arrays(scale=1e5), {}, "reach 10000 and 0, which is no longitude and latitude"),
+        (arrays(x="x", y="y"), {"units": "m"}, "have no coordinate system"),
+        (arrays(), {"by": "year"}, "has no dates, which `by: year` needs"),
+        (arrays().isel(trajectory=0), {}, "its positions run over (time)"),
+        (arrays(), {"columns": {"x": "lons", "y": "lat"}}, "did you mean 'lon'?"),
+        (drifting((0, 9, 0, 4)), {}, "none of its 1 particles starts in a site of sites.csv"),
+        (HEADINGS + "1,0,0,0\n1,0,0.1,0\n", {}, "has a particle in two places at one time"),
+        (HEADINGS + "1,,0,0\n", {}, "has positions with no 'days'"),
+        ("id,date,lon,lat\n1,01/02/2020,0,0\n", {}, "beside `tracks` put `day_first: true`"),
+        ("days,lon,lat\n0,0,0\n", {}, "name it with `columns: {particle: NAME}`"),
+    ],
+)
+def test_bad_tracks_get_one_message_that_names_the_file(read, tracks, keys, words):
+    with pytest.raises(InputError) as raised:
+        read(tracks, **keys)
+    assert words in raised.value.message and "run." in raised.value.file
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"radius": 0}, "sites.csv: sites S0, S1, S2 have no area"),
+        ({"competent": [4, 1]}, "connectivity.competent: should be the least age and then"),
+        ({"order": "random"}, "connectivity.order: needs a matrix for each year"),
+        ({"mortalty": 1}, "did you mean 'mortality'?"),
+    ],
+)
+def test_bad_keys(read, keys, words):
+    with pytest.raises(InputError) as raised:
+        read(drifting((0, 0, 0, 4)), **keys)
+    assert words in str(raised.value)
+
+
+def test_a_file_listed_twice_and_tracks_without_sites_are_refused(tmp_path):
+    (path := tmp_path / "run.csv").write_text(drifting((0, 0, 0, 4)))
+    with pytest.raises(InputError, match="would count its particles again"):
+        network(None, {"tracks": [path, path], "competent": [1, 2]})
+    with pytest.raises(InputError, match="table: is required with tracks"):
+        network(None, {"tracks": path, "competent": [1, 2]})
+
+
+@pytest.mark.parametrize(
+    "write",
+    [particles.opendrift, particles.parcels_parquet, particles.parcels_zarr, particles.packed_csv],
+)
+def test_a_file_that_is_cut_off(write, tmp_path):
+    sites = np.array([[0.0, 0]])
+    tracks = write(particles.random_run(np.random.default_rng(0), sites), tmp_path)
+    part = tracks / "lon" / "0.0" if tracks.is_dir() else tracks
+    part.write_bytes(part.read_bytes()[: part.stat().st_size // 2])
+    with pytest.raises(InputError, match="cannot be read"):
+        particles.matrix(
+            particles.write_points(tmp_path, sites), tracks, radius=5, competent=[1, 2]
+        )
