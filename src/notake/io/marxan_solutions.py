@@ -9,7 +9,7 @@ import numpy as np
 from notake.errors import InputError, listing, suggest
 from notake.io.atomic import write_text
 from notake.io.labels import as_label, check_labels, positions
-from notake.io.sources import TableSource, remembered
+from notake.io.sources import TableSource, doubt_unused, remembered
 from notake.io.tables import Table, read_table
 from notake.results import Array
 
@@ -38,6 +38,7 @@ def read_solution(source: SolutionSource, labels: Sequence[str]) -> Array:
 @remembered
 def _read(source: SolutionSource) -> tuple[list[str], Array, bool]:
     """Ids, whether each is chosen, and whether unchosen units are listed too."""
+    doubt_unused(source, "a Marxan solution", "totals")
     table = read_table(source.file, source)
     header = [cell.lower() for cell in table.rows[0]]
     if header[0] == "solutionsmatrix":
