@@ -13,6 +13,7 @@ import numpy as np
 
 from notake.errors import UnsolvedError
 from notake.results import Array
+from notake.solvers.arnoldi import krylov
 from notake.solvers.cycles import Cycle
 from notake.solvers.drifting_cycles import drifting_exponent
 from notake.solvers.dynamics import Dynamics
@@ -26,6 +27,8 @@ _LARGEST_DENSE = 12  # unknowns up to which the monodromy matrix is built, one r
 _SPANS_IF_HELD = 200  # times in a period at which the residents are reset, if they are held
 _BATCHES = 20  # of a long run, whose scatter gives the standard error of its mean growth
 _MOST_PERIODS = 1000
+_RESIDUAL = 1e-7  # of a multiplier, as a share of it
+_QUICK_PRODUCTS = 30  # of Arnoldi's method without restarts
 
 
 def floquet_exponent(
@@ -128,8 +131,20 @@ def _largest_multiplier(apply: Callable[[Array], Array], states: int, cells: int
         return float(np.abs(np.linalg.eigvals([linear(unit) for unit in np.eye(size)])).max())
     if not from_even.any():
         return 0.0
+    # Each product costs a run over the period, and ARPACK makes 20 before it first checks.
+    _, projection = krylov(linear, from_even, min(_QUICK_PRODUCTS, size - 1), _has_converged)
+    if _has_converged(projection):
+        return float(np.abs(np.linalg.eigvals(projection[:-1])).max())
     try:
         operator = LinearOperator((size, size), linear, dtype=float)
-        return float(abs(eigs(operator, 1, v0=from_even, tol=1e-7, maxiter=100)[0][0]))
+        return float(abs(eigs(operator, 1, v0=from_even, tol=_RESIDUAL, maxiter=100)[0][0]))
     except ArpackError as error:
         raise UnsolvedError("the growth rate over a cycle did not converge") from error
+
+
+def _has_converged(projection: Array) -> bool:
+    """Whether the largest eigenvalue of Arnoldi's projection is one of the map's."""
+    values, vectors = np.linalg.eig(projection[:-1])
+    largest = np.abs(values).argmax()
+    residual = abs(projection[-1, -1] * vectors[-1, largest])
+    return bool(residual <= _RESIDUAL * abs(values[largest]))
