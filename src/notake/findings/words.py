@@ -45,6 +45,7 @@ def units_of_state(units: str, states: xr.DataArray, state: str) -> str:
     by_state = json.loads(states.attrs.get("state_units", "{}"))
     if len(by_state) < 2:
         return units
+    state = state.partition("[")[0]  # a class has the units of its state
     listed = "; ".join(f"{name}: {own or 'not stated'}" for name, own in by_state.items())
     if listed in units and not by_state[state]:
         return ""
