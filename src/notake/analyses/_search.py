@@ -45,6 +45,20 @@ def check_range(problem: Problem, vary: str, between: tuple[float, float]) -> li
         raise InputError(f"{vary}: {error.message}", key=key) from None
 
 
+def later_phases(problem: Problem, vary: str) -> list[str]:
+    """A warning if `vary` is a key of the reserves that holds only until a phase replaces it."""
+    section, name = split_key(vary)
+    if section != "reserves" or problem.timing.fixed is not None:
+        return []
+    phases = zip(problem.phases, problem.reserves.phases, strict=True)
+    return [
+        f"{vary} holds only until time {time:g}, when a phase of the reserves replaces it; remove "
+        "`reserves.phases` to vary the reserve for good"
+        for (time, _), keys in phases
+        if time > 0 and name in keys
+    ][:1]
+
+
 def inside(problem: Problem, vary: str, between: tuple[float, float]) -> Problem:
     """The problem at the middle of the range."""
     middle = sum(between) / 2

@@ -18,7 +18,7 @@ from notake.systems.chance.keys import Chance, describe_chance
 from notake.systems.dotted_keys import SECTIONS, split_key, with_value
 from notake.systems.fleets import access_values, check_allowed, model_with_fleets
 from notake.systems.system import System
-from notake.systems.timing import Phases, Timing, read_phases
+from notake.systems.timing import Phases, Timing, read_phases, with_keys_in_force
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,12 @@ class Problem:
         """Raises InputError unless the model's parameters may take these values."""
         return _checked(self.model, values, self.folder)
 
-    def changed(self, values: Mapping[str, object]) -> "Problem":
-        """A copy with new, checked values under keys such as `H1` or `reserves.fraction`."""
+    def changed(self, values: Mapping[str, object], *, keep_phases: bool = False) -> "Problem":
+        """A copy with new, checked values under keys such as `H1` or `reserves.fraction`.
+
+        A key of `reserves` changes the layout in force at the fixed time, even if a phase set it.
+        With `keep_phases`, or if the fixed time changes too, it changes only the first layout.
+        """
         changes: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
         for key, value in values.items():
             section, name = split_key(key.removeprefix("parameters.") if PREFIX in key else key)
@@ -100,6 +104,12 @@ class Problem:
                     f"unknown section '{section}'; {suggest(section, SECTIONS)}", key=key
                 )
             changes[section][name] = value
+        if changes["reserves"] and self.phases and not (keep_phases or changes["time"]):
+            seascape, reserves = self.written
+            keys = with_keys_in_force(self.reserves, reserves, changes["reserves"], self.timing)
+            if keys is not None:
+                in_force = replace(self, written=(seascape, keys))
+                return in_force.changed(values, keep_phases=True)
         if not changes["fleets"]:
             return self._changed(changes)
         fleets = self._written_fleets()

@@ -39,3 +39,19 @@ def read_phases(reserves: Reserves, folder: Path) -> Phases:
             keys = spec.merge(keys, changes)
             phases.append((time, validate(spec, keys, folder)))
     return tuple(phases)
+
+
+def with_keys_in_force(
+    reserves: Reserves, written: Mapping[str, Any], keys: Mapping[str, Any], timing: Timing
+) -> dict[str, Any] | None:
+    """The `written` reserves with `keys` applied to the layout that holds at the fixed time, or
+    else at time 0. None if no phase by then would replace any of them."""
+    spec, now = type(reserves), max(timing.fixed or 0.0, 0.0)
+    later = [phase for phase in reserves.phases if float(phase["time"]) > now]
+    layout, left = dict(written), dict.fromkeys(keys, ...)
+    for phase in reserves.phases[: len(reserves.phases) - len(later)]:
+        changes = {key: value for key, value in phase.items() if key != "time"}
+        layout, left = spec.merge(layout, changes), spec.merge(left, changes)
+    if "phases" in keys or all(left.get(key) is ... for key in keys):
+        return None
+    return spec.merge(layout, keys) | {"phases": later}

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from notake.analyses._search import later_phases
 from notake.analyses.reserve_design.planning.goal import Overrides, blaming
 from notake.analyses.reserve_design.planning.marginal import Plan, add_marginal_values
 from notake.analyses.reserve_design.planning.profits import add_fleet_results
@@ -19,6 +20,7 @@ from notake.seascapes.seascape import Seascape
 from notake.seascapes.types.grid import Grid
 from notake.seascapes.types.sites import Sites
 from notake.systems.problem import Problem
+from notake.systems.timing import with_keys_in_force
 
 _TIE = 1e-9  # plans whose objectives differ by less than this share have the same rank
 _RANK = "rank (1 is best)", "1"
@@ -47,7 +49,8 @@ class Plans(RegionKeys):
         warnings = scorer.check() if scorer else []
         for _, cases in self._each_plan(problem, scorer):
             warnings += [line for own, _ in cases for line in own.check(persistence=False)]
-        return warnings
+        varied = {key: None for keys in self.plans.values() if "phases" not in keys for key in keys}
+        return warnings + [w for key in varied for w in later_phases(problem, f"reserves.{key}")]
 
     def seconds(self, problem: Problem) -> float:
         scorer = self.scorer(problem)
@@ -73,7 +76,8 @@ class Plans(RegionKeys):
         """The seascape under each plan, and its cases if there is a model."""
         seascape, written = problem.written
         for name, keys in self.plans.items():
-            reserves = problem.reserves.merge(written, keys)
+            in_force = with_keys_in_force(problem.reserves, written, keys, problem.timing)
+            reserves = in_force or problem.reserves.merge(written, keys)
             sections = problem.sections() | {"seascape": dict(seascape), "reserves": reserves}
             with blaming(f"analysis.plans.{name}"):
                 under_plan = Problem.read(problem.model, sections, problem.folder)

@@ -45,6 +45,7 @@ class LeastProtection(SearchUnderChance):
             message = "does not apply with `risk`, whose levels name the species; remove it"
             raise InputError(message, key="analysis.of")
         warnings = self.check_ends(problem, self.vary, self.between)
+        warnings += _search.later_phases(problem, self.vary)
         with located(key="analysis.without_interactions"):
             problem.model.checked(self.without_interactions or {})
         with located(key="analysis.of"):

@@ -77,6 +77,7 @@ class Threshold(SearchUnderChance):
 
             return _diagram.check(problem, self.vary, self.between)
         warnings = self.check_ends(problem, self.vary, self.between)
+        warnings += _search.later_phases(problem, self.vary)
         with located(key="analysis.of"):
             self._quantity(problem)
         return warnings
