@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from notake.errors import InputError, listing, suggest
 from notake.io.arrays import Dimension, Stored, read_array
@@ -82,9 +82,6 @@ def matrix_or_years(data: Any, info: ValidationInfo) -> Any:
     yearly = isinstance(data, Mapping) and data.keys() & YearlySource.model_fields.keys()
     folder = (info.context or {}).get("folder", ".")
     return validate(YearlySource if yearly else MatrixSource, data, folder)
-
-
-ConnectivitySource = Annotated[MatrixSource | YearlySource, BeforeValidator(matrix_or_years)]
 
 
 class _Layer(NamedTuple):
