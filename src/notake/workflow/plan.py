@@ -12,6 +12,7 @@ import atexit
 import json
 import logging
 import math
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping
@@ -24,10 +25,18 @@ from notake.errors import InputError
 from notake.input_files import content_digest
 from notake.interrupts import before_ctrl_c
 from notake.io.atomic import write_text
+from notake.seascapes.tracks.store import FOLDER_VARIABLE
 from notake.studies.shards import shard_count, thread_count
 from notake.studies.workers import Workers
 from notake.workflow.config import project_studies, read_config
-from notake.workflow.files import CONFIG, Files, damaged_results, lacks_figures, read_json
+from notake.workflow.files import (
+    CONFIG,
+    TRACK_COUNTS,
+    Files,
+    damaged_results,
+    lacks_figures,
+    read_json,
+)
 from notake.workflow.reporting import plain_errors, warn
 
 _MOST_CHECKS_AT_ONCE = 4  # starting more workers costs more than it saves
@@ -53,6 +62,7 @@ class Plan:
         is_main_process: bool,
         executes: Callable[[], bool],
     ) -> None:
+        os.environ.setdefault(FOLDER_VARIABLE, str(TRACK_COUNTS.resolve()))  # for the workers
         self.files, self.workers = Files(), Workers()
         atexit.register(self.workers.close)
         self._is_main, self._executes, self._cores = is_main_process, executes, cores
