@@ -15,6 +15,7 @@ from notake.errors import InputError, located
 from notake.models.model import Model
 from notake.ranges import Range
 from notake.results import Array
+from notake.studies.in_memory import without_folder
 from notake.studies.row_table import Row, RowTable
 from notake.studies.study_file import StudyFile
 from notake.systems.dotted_keys import SECTIONS, flattened, full_key, split_key
@@ -119,7 +120,9 @@ def _swept(name: str, values: list[Any], model: Model) -> Axis:
         values = [parameter.checked(value) for value in values]
     numeric = all(isinstance(v, float | Real) and not isinstance(v, bool) for v in values)
     text = (v if isinstance(v, str) else json.dumps(v, default=str) for v in values)
-    labels = np.array(values, dtype=float) if numeric else np.array(list(text))
+    labels = (
+        np.array(values, dtype=float) if numeric else np.array([without_folder(t) for t in text])
+    )
     ((commonest, count),) = Counter(labels.tolist()).most_common(1)
     if count > 1:
         raise InputError(f"lists {commonest} more than once; keep one")

@@ -26,6 +26,7 @@ from notake.results import Array, Indices
 from notake.seascapes.catalog import seascape_spec
 from notake.spec import Spec, validate
 from notake.studies.axes import count_points, read_axes
+from notake.studies.in_memory import plain
 from notake.studies.row_table import Row, naming
 from notake.studies.sizes import check_length, check_memory
 from notake.studies.study_file import StudyFile
@@ -83,7 +84,8 @@ class Study:
         self.warnings: list[str] = []  # from `check`; the result records them for its answer
         self._data, self.given_fit = _without_result(data)
         with located(file=self.origin), taking_notes() as self._notes:
-            self.file = validate(StudyFile, _plain(self._data), self.folder)
+            self._data = plain(self._data)
+            self.file = validate(StudyFile, self._data, self.folder)
             with located(key="model"):
                 self.model = load_model(self.file.model, self.folder)
             self.axes = read_axes(self.file, self.model)
@@ -304,17 +306,6 @@ def _without_result(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], Any]:
     if fit is None or "study" not in getattr(fit, "attrs", ()):
         return data, None
     return with_value(data, "sample.from", json.loads(fit.attrs["study"])), fit
-
-
-def _plain(value: Any) -> Any:
-    """Python callers pass arrays, tuples and paths where YAML has lists and text."""
-    if isinstance(value, Mapping):
-        return {str(key): _plain(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [_plain(inner) for inner in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
