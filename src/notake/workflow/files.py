@@ -9,8 +9,6 @@ from notake.errors import InputError
 
 CONFIG = Path("config/config.yaml")
 STUDIES = Path("config/studies")
-# Tracks are counted while studies are checked, which a dry run does too, so not in the results.
-TRACK_COUNTS = Path(".snakemake/tracks")
 FINDINGS = "findings.json"
 
 
