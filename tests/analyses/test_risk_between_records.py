@@ -67,6 +67,15 @@ def test_the_low_of_a_season_counts(growth, lowest):
     assert found["joint_risk"].sel(time=2).values.tolist() == [0, 1]
 
 
+def test_the_end_of_a_season_counts_when_noise_moves_it():
+    """The stock falls for the season's length, and is back at 1 long before the next year."""
+    stock = model({"length": 0.2}, initial=1, n="where(mod(t, 1) < length, -n, 100 * (1 - n))")
+    analysis = risk(math.exp(-0.2), years=1, every=1, replicates=200)
+    found = run(stock, analysis, noise={"length": 0.1})
+    longer_than_its_mean = (1 - math.erf(0.05 / math.sqrt(2))) / 2
+    assert found["risk"][-1].item() == pytest.approx(longer_than_its_mean, abs=0.1)
+
+
 def test_a_stock_that_starts_under_its_level_is_said_to():
     analysis = {"type": "risk", "years": 5, "replicates": 8, "below_unfished": {"n": 0.2}}
     keys = {"noise": {"r": 0.1}, "initial": {"n": 0.1}}

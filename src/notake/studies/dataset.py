@@ -14,7 +14,6 @@ import xarray as xr
 from notake.errors import InputError
 from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
 from notake.results import Block, Indices, Placed, Status, Variable
-from notake.studies.concerns import concerns as concerns
 from notake.studies.concerns import study_warnings_attribute
 from notake.studies.conventions import conventions, mapping_attribute, standard_units, standardized
 from notake.studies.intervals import add_intervals

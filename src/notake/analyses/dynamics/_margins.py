@@ -72,7 +72,7 @@ class Margins:
         found = list(runs.warnings)
         for name, channel in zip(self.levels.measures, self._lows, strict=True):
             if not risk.risk_from:
-                found += already_under(name, counted[:, channel] < levels[name])
+                found += already_under(name, counted[:, channel], levels[name])
         if (margins < 0).all(axis=1).any():
             found += self._missing
         warnings += [line for line in found if line not in warnings]

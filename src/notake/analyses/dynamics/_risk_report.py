@@ -177,7 +177,7 @@ class RiskReport:
         """
         first = levels.counted(self._times)
         for name, level in values.items() if not self._keys.risk_from else ():
-            self._result.warnings += already_under(name, self.series(lows[name])[first:] < level)
+            self._result.warnings += already_under(name, self.series(lows[name])[first:], level)
         unknown = MonteCarloEstimate(*np.full((2, len(self._times)), np.nan))
 
         @cache

@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from notake.analyses._chance import RiskKeys
 from notake.analyses.dynamics._establishment import Establishment
@@ -16,7 +15,13 @@ from notake.models.measures import Measure
 from notake.results import Array
 from notake.systems.chance.ensemble import Ensemble
 from notake.systems.chance.history import RandomSystem
-from notake.systems.chance.lows import MOST_LOOKS, EnsembleWithLows, looks_per_year, times_of_lows
+from notake.systems.chance.lows import (
+    MOST_LOOKS,
+    EnsembleWithLows,
+    looks_per_year,
+    noise_moves_lows,
+    times_of_lows,
+)
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
@@ -68,10 +73,9 @@ class WatchedReplicates(Replicates):
         system, chance, end = self._problem.system, self._problem.chance, float(self._times[-1])
         if has_too_many_lows(self._problem, end):
             return False
-        if chance.hazards and not system.yearly:
+        if (chance.hazards and not system.yearly) or noise_moves_lows(system, chance):
             return True
-        history = RandomSystem(system, chance, self._seed, 0)
-        times = times_of_lows(history, min(self._since, 0), end, system.initial)
+        times = times_of_lows(system, chance, min(self._since, 0), end, system.initial)
         return not np.isin(np.append(times, self._since), self._times).all()
 
     def _ensemble(self, system: System, span: float) -> Ensemble:
@@ -95,15 +99,15 @@ def has_too_many_lows(problem: Problem, years: float) -> bool:
     return years * looks_per_year(problem.system, problem.chance) > MOST_LOOKS
 
 
-def already_under(name: str, under: NDArray[np.bool_]) -> list[str]:
+def already_under(name: str, lows: Array, level: float) -> list[str]:
     """A warning, if most of the histories that collapse had done so before reserves could help.
 
-    `under` says whether each is under the level, shape (record since establishment, replicate).
+    `lows` has the shape (record since establishment, replicate).
     """
-    at_start = int(under[0].sum())
-    if not at_start or 2 * at_start < under.any(axis=0).sum():
+    at_start, count = np.count_nonzero(lows[0] < level), lows.shape[1]
+    if not at_start or 2 * at_start < np.count_nonzero(lows.min(axis=0) < level):
         return []
-    which = "every history" if under[0].all() else f"{at_start:,} of {under.shape[1]:,} histories"
+    which = "every history" if at_start == count else f"{at_start:,} of {count:,} histories"
     return [
         f"{name} is already under its level at establishment in {which}, which no reserve can "
         "change; set `risk_from` to give it time to recover"

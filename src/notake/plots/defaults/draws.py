@@ -23,7 +23,7 @@ def figures(dataset: xr.Dataset) -> Keys:
     for name in dataset.attrs["interval_results"].split():
         if len(found) == _MOST_RESULTS:
             break
-        if name in left_out or name.endswith("_se") or name not in dataset:
+        if name in left_out or name.endswith(("_se", "_quantile")) or name not in dataset:
             continue
         values = dataset[name]
         # With one species, several results repeat the first.

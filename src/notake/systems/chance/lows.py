@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from notake.results import Array
+from notake.systems.chance.draws import Draws
 from notake.systems.chance.ensemble import Ensemble
 from notake.systems.chance.history import RandomSystem, events_per_year
 from notake.systems.chance.keys import Chance
@@ -33,17 +34,27 @@ def looks_per_year(system: System, chance: Chance) -> float:
     return 1 + stops + events_per_year(chance) + (_STEPS_PER_SEASON / period if period else 0)
 
 
-def times_of_lows(system: RandomSystem, start: float, end: float, state: Array) -> Array:
+def times_of_lows(system: System, chance: Chance, start: float, end: float, state: Array) -> Array:
     """Those in [start, end] that do not come of events. `state` is the one at `start`."""
+    new_years = np.arange(math.ceil(start), math.floor(end) + 1.0)
     if system.yearly:
-        return np.arange(math.ceil(start), math.floor(end) + 1.0)
-    schedule, period = system.dynamics.schedule, system.calm.dynamics.period
-    assert schedule is not None
-    times = [time for time, _ in schedule.stops(start, end, state)]
+        return new_years
+    calm = system.calm if isinstance(system, RandomSystem) else system
+    schedule, period = system.dynamics.schedule, calm.dynamics.period
+    times = [time for time, _ in schedule.stops(start, end, state)] if schedule else []
+    if chance.noisy or system.seascape.changes_by_year:
+        times += new_years.tolist()
     if period:
         step = period / _STEPS_PER_SEASON
         times += (step * np.arange(math.ceil(start / step), math.floor(end / step) + 1)).tolist()
     return np.clip(np.round(times, _SAME_TIME), start, end)
+
+
+def noise_moves_lows(system: System, chance: Chance) -> bool:
+    """Whether noise changes when the rates jump, as it does on the length of a season."""
+    if system.yearly or not (system.equations.switches and chance.noisy):
+        return False
+    return Draws(system, chance, 0).equations.noise_moves_switches
 
 
 class EnsembleWithLows(Ensemble):
@@ -60,11 +71,11 @@ class EnsembleWithLows(Ensemble):
     def run(
         self, leg: Leg, replicates: range, starts: Array, values: Array, ends: Array | None = None
     ) -> Array:
-        history = self._random
-        events = None if history.yearly else history.draws.events
-        times_differ = history.draws.equations.noise_moves_switches and not history.yearly
-        clocks = np.nan_to_num(np.fmax.reduce(starts.reshape(-1, *history.shape)))
-        shared = self._times(leg, history, clocks)
+        system, chance = self._system, self._chance
+        events = None if system.yearly else Draws(system, chance, self._seed).events
+        times_differ = noise_moves_lows(system, chance)
+        clocks = np.nan_to_num(np.fmax.reduce(starts.reshape(-1, *system.shape)))
+        shared = self._times(leg, system, clocks)
         count = max(1, _VALUES_AT_ONCE // max(len(shared) * len(self._channels), 1))
         if events or times_differ:
             count = 1
@@ -72,7 +83,7 @@ class EnsembleWithLows(Ensemble):
         for first in range(0, len(replicates), count):
             part, number, times = slice(first, first + count), replicates[first], shared
             if times_differ:
-                history = RandomSystem(self._system, self._chance, self._seed, number)
+                history = RandomSystem(system, chance, self._seed, number)
                 times = self._times(leg, history, clocks)
             if events and (strikes := events.between(number, leg.start, leg.end)):
                 times = np.union1d(times, [strike.time for strike in strikes])
@@ -87,11 +98,12 @@ class EnsembleWithLows(Ensemble):
             self._keep(leg.times, times, looks, values[..., part])
         return failed_at
 
-    def _times(self, leg: Leg, history: RandomSystem, state: Array) -> Array:
-        """The leg's records, and every time that counts at which its history may be low."""
+    def _times(self, leg: Leg, system: System, state: Array) -> Array:
+        """The leg's records, and every time that counts at which the system may be low."""
         if self._since >= leg.end:
             return leg.times
-        times = np.append(times_of_lows(history, leg.start, leg.end, state), self._since)
+        times = times_of_lows(system, self._chance, leg.start, leg.end, state)
+        times = np.append(times, self._since)
         return np.union1d(leg.times, times[times >= max(self._since, leg.start)])
 
     def _keep(self, records: Array, times: Array, looks: Array, values: Array) -> None:
