@@ -32,6 +32,13 @@ def test_a_column_of_standard_errors_gives_weighted_least_squares(tmp_path, sd):
     assert band[-1] > 5 * band[0]
 
 
+def test_the_observed_column_can_set_its_own_error(tmp_path):
+    line = np.polyfit(TIMES, NOISY_LINE, 1, w=1 / NOISY_LINE)
+    np.testing.assert_allclose(
+        weighted_line(tmp_path, "0.05 * y")["estimate"], line[::-1], rtol=1e-5
+    )
+
+
 def test_a_gap_in_a_column_names_its_row(tmp_path):
     with pytest.raises(notake.InputError, match=r"row 5.*se.*needs a number"):
         weighted_line(tmp_path, "se", se=[*ERRORS[:3], "", *ERRORS[4:]])
@@ -107,3 +114,12 @@ def test_the_units_of_the_data_do_not_matter(tmp_path, unit, error, predicts):
     )
     assert found["estimate"].sel(parameter="r") == pytest.approx(best.x[0], rel=1e-4)
     assert (found["verdict"] == "estimated").all()
+
+
+def test_a_capacity_is_found_though_its_guess_is_too_high_to_matter(tmp_path):
+    values = 1e-9 / (1 + 19 * np.exp(-0.4 * TIMES))
+    file = write_table(tmp_path / "rise.csv", year=TIMES, y=values)
+    observe = {"y": {"predicts": "n", "error": "normal", "sd": 1e-11}}
+    logistic = model({"r": 0.3, "K": 1}, initial=5e-11, n="r * n * (1 - n / K)")
+    found = run(logistic, fit_of(file, observe, {"r": {}, "K": {}}, starts=2))
+    np.testing.assert_allclose(found["estimate"], [0.4, 1e-9], rtol=1e-5)

@@ -33,7 +33,10 @@ def maximize(
     surface = LikelihoodSurface(likelihood, unknowns)
     peaks = find_peaks(surface, unknowns.to_working, starts, seed)
     ends = unknowns.from_working(np.array([end.point for end in peaks]))
-    surface, peak = _polished(surface, peaks[0])
+    # Of equal peaks, the estimate is the one nearest to the study's own values.
+    guess = unknowns.to_working(unknowns.guess)
+    first = min(peaks[: reaching_top(peaks)], key=lambda end: np.abs(end.point - guess).sum())
+    surface, peak = _polished(surface, first)
     unknowns, count = surface.unknowns, len(unknowns.names)
     # Polishing may have changed the scale.
     peaks = [

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from notake.analyses.fitting._samples import Column, Samples
 from notake.errors import InputError, located, suggest
 from notake.models import syntax
-from notake.models.model_file import ModelFile
+from notake.systems.system import System
 
 
 def spread_of(column: Column) -> str:
@@ -17,8 +17,8 @@ def spread_of(column: Column) -> str:
 
 
 class ObservedNames:
-    """A name is first the model's, then one that is `listed` under `estimate`, then a built-in one,
-    and then a column of the data. Any other is estimated.
+    """A name is first the model's, then one that is `listed` under `estimate`, then a built-in one
+    that the seascape has, and then a column of the data. Any other is estimated.
 
     Attributes:
         expressions: by their keys in the study.
@@ -29,12 +29,18 @@ class ObservedNames:
         warnings: about names that could also mean a column.
     """
 
-    def __init__(self, file: ModelFile, samples: Samples, listed: Collection[str]) -> None:
+    def __init__(self, system: System, samples: Samples, listed: Collection[str]) -> None:
+        file = system.model.file
         self._file, self._listed = file, listed
         self._headings = set(samples.surveys.table.rows[0])
         self._observed = {column.name for column in samples.columns}
         self._of_model = {*file.own_names, *file.outputs}
         self._built_in = {*syntax.FIELDS, *syntax.CONSTANTS, "t"} - set(listed)
+        for name in self._headings.intersection(syntax.FIELDS):
+            try:
+                system.field(name)
+            except InputError:
+                self._built_in.discard(name)
         self.expressions: dict[str, str] = {}
         self.estimated: dict[str, Column] = {}
         self.covariates: list[str] = []

@@ -82,7 +82,7 @@ class Fit(Establishment):
             )
         before = self.before if self.years_before or self.start != "initial" else None
         posterior = self.method == "posterior"
-        names = ObservedNames(problem.system.model.file, samples, self.estimate)
+        names = ObservedNames(problem.system, samples, self.estimate)
         problem, unknowns = read_unknowns(
             problem, self.estimate, names, before, posterior=posterior
         )
