@@ -16,6 +16,7 @@ from notake.io.netcdf import FORMAT_KEY, FORMAT_VERSION, writing_result
 from notake.results import Block, Indices, Placed, Status, Variable
 from notake.studies.concerns import study_warnings_attribute
 from notake.studies.conventions import conventions, mapping_attribute, standard_units, standardized
+from notake.studies.in_memory import embedded
 from notake.studies.intervals import add_intervals
 from notake.studies.labels import add_labels
 from notake.studies.layout import Layout
@@ -186,7 +187,7 @@ def _provenance(study: Study) -> dict[str, Any]:
         "references": study.model.source,
         "notake_version": __version__,
         FORMAT_KEY: FORMAT_VERSION,
-        "study": study.resolved(),
+        "study": embedded(study.resolved()),
         "model": study.model.name,
         "family": study.model.family,
         "analysis": analysis.type,
