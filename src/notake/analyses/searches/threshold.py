@@ -31,9 +31,9 @@ class Threshold(SearchUnderChance):
     of the steady state passes `level`. `fold`: two equilibria of a model file meet and vanish.
     `risk`: the chance of falling below any level under `risk` passes `max_risk`."""
     of: str | Annotated[list[str], Field(min_length=1)] | None = None
-    """For `invasion`, a state or a list of them; the other stages of its species are added. A
-    model of one species needs none. For `zero`, an output or another result of `steady_state`; for
-    a per-recruit model, also one of `yield_criterion` or `msy`."""
+    """For `invasion`, a species, a state or a class, or a list of them; the rest of its species is
+    added. A model of one species needs none. For `zero`, an output or another result of
+    `steady_state`; for a per-recruit model, also one of `yield_criterion` or `msy`."""
     select: dict[str, str] = {}
     """For `zero`, a label along each dimension of the result, as in `{zone: reserve, state: n}`."""
     level: Number = 0

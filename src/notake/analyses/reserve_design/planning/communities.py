@@ -110,20 +110,24 @@ class CommunityEvaluator(PlanEvaluator):
             if rare and (persistence or not measures[BIOMASS]):
                 residents = self.attractor(plan, accuracy, rare) if persistence else attractor
                 measures[PERSISTENCE] = growth_when_rare(system, rare, residents, [])
-                if accuracy != "rough" and not measures[BIOMASS]:
-                    self._explain_absence(name, rare, measures[PERSISTENCE])
+                grows = measures[PERSISTENCE] > _PLAIN_GROWTH
+                if grows and not measures[BIOMASS] and accuracy != "rough":
+                    self._explain_absence(name, rare, found)
 
-    def _explain_absence(self, name: str, rows: list[int], growth: float) -> None:
-        """A species that grows when rare can have no biomass only if it was never there."""
-        if not growth > _PLAIN_GROWTH:
-            return
+    def _explain_absence(self, name: str, rows: list[int], found: Array) -> None:
+        """A species that grows when rare can lack biomass only if it was never there. Otherwise
+        the measures `found` contradict each other, and are withdrawn."""
         if self.system.initial[rows].any():
+            found[:] = np.nan
             raise UnsolvedError(
                 f"{name} can grow when rare, yet dies out from the initial state; the community "
                 "may have several outcomes (see `basins`), or need its `species` declared"
             )
-        warning = f"{name} can grow when rare, but has no biomass since it starts at 0"
-        if (warning := f"{warning}; set `initial` above 0 to include it") not in self.warnings:
+        warning = (
+            f"{name} can grow when rare, but has no biomass since it starts at 0; set `initial` "
+            "above 0 to include it"
+        )
+        if warning not in self.warnings:
             self.warnings.append(warning)
 
     def slopes(self, protected: Array, accuracy: Accuracy, wanted: Sequence[int]) -> Array:
