@@ -17,10 +17,11 @@ import threading
 import time
 import traceback
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
-from notake.interrupts import GRACE_SECONDS
+from notake.interrupts import GRACE_SECONDS, awaited
 
 # A process that has grown past this is replaced, since Python seldom hands memory back.
 _MOST_BYTES = 600_000_000
@@ -84,6 +85,19 @@ class Worker:
         assert self.process.stdout
         self.process.stdout.close()
         return code
+
+
+def call_apart(function: str, *arguments: object) -> Any:
+    """As `Worker.call`, in a process that is killed at once by a time limit or Ctrl-C."""
+    worker = Worker()
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            return awaited(thread.submit(worker.call, function, *arguments))
+        except WorkerDiedError:
+            raise MemoryError from None  # the likely cause, and one that is worth another try
+        finally:
+            worker.process.kill()
+            worker.stop()
 
 
 @contextmanager
