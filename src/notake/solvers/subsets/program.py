@@ -9,7 +9,7 @@ item, for its outer edge, for its inner edge (paid if it is not chosen), and for
 
 from dataclasses import dataclass
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.subsets.budget import Subsets
 from notake.solvers.subsets.constraints import Constraints
+from notake.solvers.subsets.highs import Task, run_highs
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -184,7 +185,6 @@ class Program:
         margin: float,
     ) -> Solution:
         """Columns beyond the edges are the shortfalls of the first rows."""
-        import highspy
         from scipy.sparse import eye_array, hstack, vstack
 
         count, lower = len(objective), np.concatenate(self._lower)
@@ -193,42 +193,16 @@ class Program:
         matrix = hstack([vstack(self._rows), shortfalls], format="csr")
         matrix.eliminate_zeros()
 
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        fixed = {"output_flag": False, "threads": 1, "mip_abs_gap": 0.0}
-        for name, value in (fixed | {"mip_feasibility_tolerance": _TOLERANCE} | options).items():
-            highs.setOptionValue(name, value)
-        highs.addVars(count, np.zeros(count), np.ones(count))
-        highs.changeColsCost(count, np.arange(count, dtype=np.int32), objective)
-        highs.changeObjectiveOffset(offset)
-        whole = np.full(self.items, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
-        highs.changeColsIntegrality(self.items, np.arange(self.items, dtype=np.int32), whole)
-        upper = np.full(len(lower), np.inf)
-        highs.addRows(
-            len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
+        values = None
         if start is not None:
             values = np.append(start, start[self.pairs].all(axis=1)).astype(float)
-            highs.setSolution(count, np.arange(count, dtype=np.int32), values)
-        _run(highs)
-
-        status, info = highs.getModelStatus().name, highs.getInfo()
+        rows = matrix.indptr, matrix.indices, matrix.data
+        settings = {"mip_abs_gap": 0.0, "mip_feasibility_tolerance": _TOLERANCE} | options
+        task = Task(objective, offset, self.items, rows, lower, values, settings)
+        status, best, bound = run_highs(task)
         if status == "kInfeasible":
             return IMPOSSIBLE
         if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):
             raise UnsolvedError(f"HiGHS stopped with the status {status[1:]}")
-        subset = None
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value:
-            subset = np.array(highs.getSolution().col_value[: self.items]) > 0.5
-        return Solution(subset, info.mip_dual_bound, status == "kTimeLimit")
-
-
-def _run(highs: Any) -> None:
-    """In a thread of its own, so that Ctrl-C and a study's `timeout` can stop it."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    highs.HandleUserInterrupt = True
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            pool.submit(highs.run).result()
-        finally:
-            highs.cancelSolve()
+        subset = None if best is None else best[: self.items] > 0.5
+        return Solution(subset, bound, status == "kTimeLimit")
