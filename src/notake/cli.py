@@ -3,7 +3,7 @@
 import argparse
 import json
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from notake.errors import InputError, located
@@ -156,6 +156,14 @@ def _run_study(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> None:
+    from notake.seascapes.tracks.store import keeping_counts_in
+    from notake.workflow.files import TRACK_COUNTS
+
+    with keeping_counts_in(TRACK_COUNTS) if TRACK_COUNTS.parent.is_dir() else nullcontext():
+        _check_studies(options)
+
+
+def _check_studies(options: argparse.Namespace) -> None:
     from notake.studies.understood import understood
     from notake.workflow.checked import check_study
 

@@ -59,6 +59,7 @@ def test_the_account_of_sound_tracks_has_no_warning(read):
     ("tracks", "words"),
     [
         ([(0, 0, 0.1, 4)], "move 11.1 km on average, so they can jump over 3 narrower site(s)"),
+        ([(0, 0, 0, 4), (0, 0, 0.2, 1)], "move 22.2 km on average"),
         ([(0, 0, 0, 3), (0, 0, -0.04, 2)], "1 unsettled particle(s) end before the window does"),
         ([(0, 0, 0, 4), (2, 0, -0.04, 2)], "1 unsettled particle(s) end before the window does"),
         ([(0, 0, 0, 4), (0, 5, 0, 4), (0, 6, 0, 4)], "only 1 of 3 particles start in a site"),
@@ -68,6 +69,11 @@ def test_the_account_of_sound_tracks_has_no_warning(read):
 def test_warnings(read, tracks, words):
     (warning,) = read(drifting(*tracks))[1]
     assert warning.startswith("run.csv: ") and words in warning
+
+
+def test_a_mistyped_particle_shows_as_one_with_a_single_record(read):
+    facts, _ = read(drifting((0, 0, 0, 4)).replace("0,2,", "O,2,"))
+    assert "1 of those released in sites have only one record" in facts
 
 
 def test_a_site_that_releases_in_only_some_years_is_named(read):
@@ -107,6 +113,7 @@ def test_an_age_without_units_is_used_only_when_they_are_given(read):
         (arrays(), {"columns": {"x": "lons", "y": "lat"}}, "did you mean 'lon'?"),
         (drifting((0, 9, 0, 4)), {}, "none of its 1 particles starts in a site of sites.csv"),
         (HEADINGS + "1,0,0,0\n1,0,0.1,0\n", {}, "has a particle in two places at one time"),
+        (HEADINGS + "1,about 0,0,0\n1,1,0,0\n", {}, "'about 0' is not a plain number"),
         (HEADINGS + "1,,0,0\n", {}, "has positions with no 'days'"),
         ("id,date,lon,lat\n1,01/02/2020,0,0\n", {}, "beside `tracks` put `day_first: true`"),
         ("days,lon,lat\n0,0,0\n", {}, "name it with `columns: {particle: NAME}`"),

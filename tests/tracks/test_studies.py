@@ -161,6 +161,14 @@ def test_the_command_writes_each_species_and_year(seascape, tmp_path):
             np.testing.assert_allclose(matrix.toarray(), plain(mortality=0, year=year))
 
 
+def test_a_lone_site_without_settlers_is_drawn(seascape, tmp_path):
+    table = str(particles.write_points(tmp_path, SITES[:1]))
+    keys = changed(seascape, competent=[50, 60]) | {"table": table}
+    study = write_yaml(tmp_path / "links.yaml", {"seascape": keys})
+    assert main(["connectivity", str(study), "-o", str(tmp_path)]) == 0
+    assert (tmp_path / "connectivity_edges.csv").read_text().split() == ["id1,id2,value", "S0,S0,0"]
+
+
 def test_of_many_that_ask_at_once_one_counts(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "_HEARTBEAT_SECONDS", 0.05)
     counted, together = [], threading.Barrier(4)

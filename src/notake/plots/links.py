@@ -59,8 +59,9 @@ def draw_links(
 
     size = float(np.clip(2500 / len(points), 4, 60))
     dots: Any = {"s": size, "edgecolors": "0.2", "linewidths": 0.4, "zorder": 3}
-    axes.scatter(*points[kept == 0].T, facecolors="white", **dots)
-    drawn = axes.scatter(*points[kept > 0].T, c=kept[kept > 0], **colours, **dots)
+    x, y = points.T
+    axes.scatter(x[kept == 0], y[kept == 0], facecolors="white", **dots)
+    drawn = axes.scatter(x[kept > 0], y[kept > 0], c=kept[kept > 0], **colours, **dots)
     figure.colorbar(drawn, label="share of the source's larvae", shrink=0.7)
     for label, point in zip(labels, points, strict=True) if len(labels) <= _MOST_LABELS else []:
         axes.annotate(plain(label), point, (5, 5), textcoords="offset points", fontsize=7)

@@ -52,7 +52,7 @@ def write_connectivity(study: Path, folder: Path) -> None:
 def _seascape(study: Path) -> Any:
     """A file that holds only a seascape is enough. Sweeps and scenarios are left out."""
     keys = {} if study.suffix == ".nc" else read_yaml(study)
-    if "seascape" in keys and "analysis" not in keys:
+    if "seascape" in keys and not keys.keys() & {"analysis", "extends"}:
         with located(key="seascape"):
             return validate(SitesSpec, keys["seascape"], study.parent)
     whole = load_study(study).changed(sweep={}, scenarios={}, sample=None, table=None)

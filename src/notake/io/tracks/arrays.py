@@ -24,7 +24,13 @@ _RECORD_DIMENSIONS = ("time", "obs")
 _TILE_RECORDS = 1_000_000  # read at one time, unless the file's chunks are larger
 _LEAST_COHORT = 4096  # fewer would make many short reads of a file that is stored time by time
 _NOT_RELEASED = -99  # in Ichthyop
-_CMS_ENDINGS = {-1: "left the model", -2: "on land", -3: "dead", -4: "stopped", -5: "no data"}
+_CMS_ENDINGS = {
+    -1: "left the model",
+    -2: "on land",
+    -3: "dead",
+    -4: "settled by CMS's rules",
+    -5: "no data",
+}
 _ICHTHYOP_ENDINGS = {
     1: "dead of cold",
     2: "left the model",

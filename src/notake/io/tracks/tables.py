@@ -1,6 +1,7 @@
 """Tracks with a row for each particle and time: Parcels 4's Parquet, and plain tables."""
 
 import gzip
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from notake.results import Array, Indices
 LARGEST_HELD_BYTES = 8_000_000  # the reader of every dialect needs about 30 times a file's size
 _PART_ROWS = 500_000
 _BYTES_PER_ROW = {".gz": 8, "": 30}  # about the least in a text file, to guess its number of rows
+_DATE = re.compile(r"\d[-/:t]\d|\d\. ?\d+\. ?\d{4}|[a-z]{3}.*\d{4}", re.IGNORECASE)
 _ALIVE = {"0", "active", "alive", *MISSING}
 
 
@@ -74,13 +76,18 @@ def open_text(file: Path, source: TrackSource) -> Tracks:
     options = TableOptions(encoding=source.encoding, decimal=source.decimal, sheet=source.sheet)
     table = read_table(file, options)
     names = Variables({heading: {} for heading in table.rows[0]}, {}, source, file)
-    first_time = next(filter(None, table.cells(table.column(names.time))), "")
-    rows = _Rows(names, table.parse(first_time) is None, source, file)
+    rows = _Rows(names, _are_dates(table.cells(table.column(names.time))), source, file)
     columns = {
         name: (table.cells if name in rows.texts else table.numbers)(table.column(name))
         for name in rows.used
     }
     return rows.tracks(iter([pd.DataFrame(columns)]), len(table.rows))
+
+
+def _are_dates(cells: list[Any]) -> bool:
+    """By most of the first cells, so that a mistyped one is refused as what it should be."""
+    first = [str(cell) for cell in cells[:100] if str(cell).lower() not in MISSING]
+    return sum(bool(_DATE.search(cell)) for cell in first) > len(first) / 2
 
 
 def _open_long_text(file: Path, source: TrackSource) -> Tracks:
@@ -104,7 +111,7 @@ def _open_long_text(file: Path, source: TrackSource) -> Tracks:
         raise InputError(f"cannot be read ({error!s:.120}); {remedy}", file=file) from None
     headings = {visible(heading): heading for heading in top}
     names = Variables({name: {} for name in headings}, {}, source, file)
-    rows = _Rows(names, top[headings[names.time]].dtype.kind not in "iuf", source, file)
+    rows = _Rows(names, _are_dates(top[headings[names.time]].tolist()), source, file)
     kinds = {headings[name]: "category" if name in rows.texts else float for name in rows.used}
     options |= {"usecols": list(kinds), "dtype": kinds, "chunksize": _PART_ROWS}
 

@@ -38,12 +38,15 @@ def _facts(counted: Counted) -> Iterator[str]:
         f"{settled:,} settled at ages of {source.competent[0]:g} to {source.competent[1]:g} days, "
         f"and {released - settled:,} lost" + f" ({endings})" * bool(endings)
     )
+    if account.unfollowed:
+        yield f"{account.unfollowed:,} of those released in sites have only one record"
     idle = ~counts.released.any(axis=0)
     if idle.any():
         yield f"{idle.sum():,} site(s) released none: {_named(counted, idle)}"
     else:
         by_site = counts.released.sum(axis=0)
-        yield f"every site released some: from {by_site.min():,} to {by_site.max():,} particles"
+        numbers = " to ".join(dict.fromkeys([f"{by_site.min():,}", f"{by_site.max():,}"]))
+        yield f"every site released particles: {numbers} each"
     if account.steps:
         least, most = _span(min(account.steps)), _span(max(account.steps))
         uneven = f" as a rule, and from {least} to {most}" * (least != most)

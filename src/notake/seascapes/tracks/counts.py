@@ -28,10 +28,11 @@ class Account:
 
     layouts: list[str] = field(default_factory=list)  # of each file, in words
     particles: int = 0  # with those released outside every site
+    unfollowed: int = 0  # released in sites, but with only one record
     endings: Counter[str] = field(default_factory=Counter)  # of the lost, where the file says
     cut_short: int = 0  # lost, with tracks that stop before the window does
     steps: Counter[float] = field(default_factory=Counter)  # seconds between records
-    moves: int = 0  # from one record to the next, within the window
+    moves: int = 0  # from one record to the next, until the window ends
     moved_km: float = 0
     greatest_age: float = 0  # days
 
@@ -133,8 +134,9 @@ class Tally:
         keys, (settled, survival, squared) = self._settled.totals()
         origins, destination = np.divmod(keys, self.sites)
         year, source = np.divmod(origins, self.sites)
-        links = np.searchsorted(years, year), source, destination, settled.astype(np.intp)
-        return Counts(years, released, *links, survival, squared, self.account)
+        sums = settled.astype(np.intp), survival, squared
+        year = np.searchsorted(years, year)
+        return Counts(years, released, year, source, destination, *sums, self.account)
 
 
 class _Sums:

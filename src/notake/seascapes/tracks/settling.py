@@ -42,7 +42,7 @@ class _Particles:
         self.ending = np.zeros(size, dtype=np.int32)
         self.last_time = np.full(size, np.nan)
         self.last_step = np.zeros(size, dtype=np.float32)
-        self.last_position = np.full((2, size), np.nan, dtype=np.float32)  # within the window
+        self.last_position = np.full((2, size), np.nan, dtype=np.float32)
 
 
 class _FileCounter:
@@ -108,12 +108,12 @@ class _FileCounter:
         self.tally.account.add_steps(steps, float(age.max()))
         unsettled = particles.destination[present] == NOWHERE
         particles.age[present[unsettled]] = age[lasts[unsettled]]
-        competent = (self.youngest <= age) & (age <= self.oldest)
-        if competent.any():
-            particle = records.particle[competent]
-            x, y = self.convert(records.x[competent], records.y[competent])
+        larval = age <= self.oldest
+        if larval.any():
+            particle = records.particle[larval]
+            x, y = self.convert(records.x[larval], records.y[larval])
             self._measure_moves(particle, x, y, particles)
-            self._settle(particle, x, y, age[competent], particles)
+            self._settle(particle, x, y, age[larval], particles)
 
     def _release(self, first: Records, particles: _Particles) -> None:
         if not len(first.particle):
@@ -127,9 +127,9 @@ class _FileCounter:
     def _settle(
         self, particle: Indices, x: Array, y: Array, age: Array, particles: _Particles
     ) -> None:
-        """Each particle's first few records near a site are tried, then more and more, so that most
-        of those after it settles are never measured."""
-        waiting = np.flatnonzero(self.locator.might_be_in_site(x, y))
+        """Each particle's first few competent records near a site are tried, then more and more,
+        so that most of those after it settles are never measured."""
+        waiting = np.flatnonzero(self.locator.might_be_in_site(x, y) & (age >= self.youngest))
         waiting = waiting[particles.source[particle[waiting]] != NOWHERE]
         firsts = run_starts(particle[waiting])
         turn = np.arange(len(waiting)) - np.repeat(firsts, np.diff(firsts, append=len(waiting)))
@@ -147,7 +147,7 @@ class _FileCounter:
             waiting, turn, turns = waiting[later], turn[later], 4 * turns
 
     def _measure_moves(self, particle: Indices, x: Array, y: Array, particles: _Particles) -> None:
-        """How far competent particles go between records. Single precision is enough, and quick."""
+        """How far particles go between records. Single precision is enough, and quick."""
         position, firsts = np.array([x, y], dtype=np.float32), run_starts(particle)
         before = np.roll(position, 1, axis=1)
         before[:, firsts] = particles.last_position[:, particle[firsts]]
@@ -175,6 +175,7 @@ class _FileCounter:
             particles.destination[settled],
             np.exp(-self.source.mortality * particles.age[settled]),
         )
+        account.unfollowed += int((from_site & (particles.last_time == particles.first_time)).sum())
         lost = from_site & ~settled
         for code, count in _occurrences(particles.ending[lost & (particles.ending != 0)]).items():
             account.endings[meanings.get(code, f"with status {code}")] += count
