@@ -164,6 +164,7 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _check_studies(options: argparse.Namespace) -> None:
+    from notake.studies.inferred import inferred
     from notake.studies.understood import understood
     from notake.workflow.checked import check_study
 
@@ -172,8 +173,9 @@ def _check_studies(options: argparse.Namespace) -> None:
         study = checked.study
         warn(path, checked.warnings)
         kind = study.groups[0].analysis.type
+        lines = [*inferred(study), *understood(study)]
         print(f"{path}: ok: {kind} of {study.model.name} at {study.size:,} point(s)")
-        for line in understood(study):
+        for line in lines:
             print(f"  {line}")
 
 

@@ -9,6 +9,8 @@ from notake.errors import InputError
 
 CONFIG = Path("config/config.yaml")
 STUDIES = Path("config/studies")
+# Tracks are counted while studies are checked, which a dry run does too, so not in the results.
+TRACK_COUNTS = Path(".snakemake/tracks")
 FINDINGS = "findings.json"
 
 
