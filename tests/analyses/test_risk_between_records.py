@@ -7,6 +7,7 @@ import pytest
 from support import model, run
 
 import notake
+from notake.studies.study import Study
 
 LOGISTIC = model({"r": 2}, initial=1, n="r * n * (1 - n)")
 STORMS = {"storm": {"rate": 0.1, "survive": {"n": 0.1}}}
@@ -36,6 +37,15 @@ def test_every_storm_counts(keys, since):
     assert (abs(found["risk"] - expected) <= 3 * found["risk_se"] + 0.005).all()
     if "risk_fished" in found:
         np.testing.assert_array_equal(found["risk_fished"], found["risk"])
+
+
+def test_lows_do_not_depend_on_how_the_replicates_are_shared_out():
+    study = {"model": LOGISTIC, "events": STORMS, "analysis": risk(0.2, every=2)}
+    problem, analysis = Study(study).groups[0].at({})
+    whole, part = (analysis.solve_part(problem, range(first, 40)) for first in (0, 21))
+    np.testing.assert_array_equal(
+        whole.variables["values"].data[..., 21:], part.variables["values"].data
+    )
 
 
 def test_a_search_sees_the_storms_too():

@@ -22,6 +22,7 @@ from notake.systems.system import System
 _STEPS_PER_SEASON = 16  # they find the trough of a sine to within 1% of its range
 MOST_LOOKS = 100_000  # of one history, beside its records
 _VALUES_AT_ONCE = 10_000_000
+_EXTRA_LOOKS = 32  # of a history, which cost about as much as a call to the core
 _SAME_TIME = 9  # decimal places
 
 
@@ -77,16 +78,22 @@ class EnsembleWithLows(Ensemble):
         clocks = np.nan_to_num(np.fmax.reduce(starts.reshape(-1, *system.shape)))
         shared = self._times(leg, system, clocks)
         count = max(1, _VALUES_AT_ONCE // max(len(shared) * len(self._channels), 1))
-        if events or times_differ:
+        if events:
+            # Those that run together look after each other's events, which saves calls to the core.
+            expected = events_per_year(chance) * (leg.end - leg.start)
+            count = int(np.clip(_EXTRA_LOOKS / (1 + expected), 1, count))
+        if times_differ:
             count = 1
         failed_at = np.empty(len(replicates))
-        for first in range(0, len(replicates), count):
-            part, number, times = slice(first, first + count), replicates[first], shared
+        # Counting from replicate 0 keeps each result the same, whichever others are asked for.
+        for first in range(replicates.start // count * count, replicates.stop, count):
+            part = slice(max(first - replicates.start, 0), first + count - replicates.start)
+            times = shared
             if times_differ:
-                history = RandomSystem(system, chance, self._seed, number)
-                times = self._times(leg, history, clocks)
-            if events and (strikes := events.between(number, leg.start, leg.end)):
-                times = np.union1d(times, [strike.time for strike in strikes])
+                times = self._times(leg, RandomSystem(system, chance, self._seed, first), clocks)
+            if events:
+                each = (events.between(k, leg.start, leg.end) for k in range(first, first + count))
+                times = np.union1d(times, [strike.time for strikes in each for strike in strikes])
             looks = np.empty((len(times), len(self._channels), len(replicates[part])))
             failed_at[part] = super().run(
                 replace(leg, times=times),
