@@ -201,3 +201,29 @@ def test_discounted_profit_of_a_short_opening():
     found = run(LOGISTIC, analysis | {"plans": {"none": {}}}, fleets={"boats": BOATS})
     edges = np.append(np.add.outer(np.arange(5), [0, 0.3, 0.3 + WEEK]), 5)
     assert_allclose(found.objective, integrated(rates, [0.5, 0], edges)[-1, 1], rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("equation", "mean"),
+    [({"rate": "-n"}, (np.exp(-2) - np.exp(-4)) / 2), ({"next": "0.5 * n"}, 0.1875)],
+)
+def test_a_mean_density_is_of_the_same_span(equation, mean):
+    analysis = {"type": "trajectory", "years": 4, "average_years": 2}
+    found = run({"states": {"n": equation | {"initial": 1}}}, analysis)
+    assert_allclose(found.cycle_mean.sel(zone="fished"), mean, rtol=1e-7)
+
+
+def test_a_design_adds_its_sites_to_every_phase(tmp_path):
+    (tmp_path / "sites.csv").write_text("site,fuel\na,0.1\nb,0.2\nc,0.9\n", encoding="utf-8")
+    keys = {
+        "fleets": {"boats": BOATS | {"effort": 0.6, "cost": {"column": "fuel"}}},
+        "seascape": {"type": "sites", "table": tmp_path / "sites.csv"},
+    }
+    goal = {"objective": "discounted_profit", "horizon": 10, "start": "initial"}
+    phased = {"sites": [], "phases": [{"time": 4, "sites": ["a"]}]}
+    design = run(
+        LOGISTIC, {"type": "design", "budget": 0.7, **goal}, reserves=phased, **keys
+    )
+    plans = {"c": {"sites": ["c"], "phases": [{"time": 4, "sites": ["a", "c"]}]}}
+    plan = run(LOGISTIC, {"type": "plans", "plans": plans, **goal}, **keys)
+    assert_allclose(design.objective, plan.objective.item(), rtol=1e-7)

@@ -50,10 +50,10 @@ def study(steps, by, over=None, harvest=None):
 
 
 def first_year(steps, by, **keys):
-    found = run(analysis=ONE_YEAR, **study(steps, by, **keys)).isel(time=0)
-    if by == "fleet":
-        assert_allclose(found.fleet_yield.sum("fleet"), found["yield"], rtol=1e-12)
-    return found["yield"].values
+    """Each state's catch in the year that starts at the initial state."""
+    system = problem(**study(steps, by, **keys)).system
+    program = system.equations.total_harvests
+    return system.evaluator(program).evaluate(system.initial)[:, 0]
 
 
 ONE_STOCK = [
@@ -63,6 +63,13 @@ ONE_STOCK = [
     ("n * s + 3 * n / (1 + 2 * n) * s", baranov(N + grown(N))),
     ("n * s + tau * n * s", baranov(N)),
     ("n * s + 0.5 * n", baranov(N)),
+    ("n * (s + 2)", baranov(N)),
+    ("n * (s + 2 / (1 + n))", baranov(N)),
+    ("n * (s + 2 * half)", baranov(N)),
+    ("n * (s + 2 * half / (1 + n * half))", baranov(N)),
+    ("n * (0.6 + 0.4 * exp(-f)) + 0.3", 0.4 * N * DEAD),
+    ("n - n * (1 - s) + 0.3", baranov(N)),
+    ("n - n * f / Z * (1 - s) - n * M / Z * (1 - s) + 0.3", baranov(N)),
     ("n * half * half + 0.3", baranov(N)),
     ("n * exp(-Z / 4) ** 4 + 0.3", baranov(N)),
     ("n * s + 3 * n * half / (1 + 2 * n * half)", baranov(N)),
@@ -110,6 +117,8 @@ AGES = [
     f"(age == 1) * {SPAWN} + previous(n * half * half, age) + where(age == 4, n * s, 0)",
     "where(age == 1, 1, previous(n, age) * previous(s, age))",
     f"where(age == 1, {SPAWN}, previous((n * half) * half, age))",
+    "where(age == 1, 1, previous(n, age) * exp(-previous(Z, age)))",
+    "where(age == 1, 1, previous(n - n * f / Z * (1 - s) - n * M / Z * (1 - s), age))",
     "0.7 * n * s + previous(0.3 * n * s, age) + (age == 1)",
     f"G @ (n * s) + (age == 1) * {SPAWN}",
 ]

@@ -141,18 +141,6 @@ class System:
         closed = self.seascape.with_protection(np.ones(self.seascape.cells))
         return self._with({**self.values, **barred}, closed)
 
-    def also_protecting(self, shares: Array) -> "System":
-        """The same system with at least these `shares` of the cells protected, in every phase."""
-
-        def added_to(protected: Array) -> Seascape:
-            return self.seascape.with_protection(np.maximum(protected, shares))
-
-        main = added_to(self.seascape.protected)
-        if (phased := self.series.get("protected")) is None:
-            return self.on(main)
-        phases = list(zip(phased.times.tolist(), map(added_to, phased.values), strict=True))
-        return System(self.model, self.values, self.given_initial, main, phases)
-
     def _with(self, values: Mapping[str, Value], seascape: Seascape) -> "System":
         held = self.fixed_time, self.trends_at
         return System(self.model, values, self.given_initial, seascape, None, *held)

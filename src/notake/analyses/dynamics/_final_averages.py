@@ -39,21 +39,25 @@ def add_averages(system: System, history: History, span: float, run: Run, result
         return {"zones": zones, "overall": overall, **catches(system, states, times)}
 
     season = season_of(system, end)
+    zones, overall, period = _sampled(system, new_run, end - span, end)
+    present = overall.max(axis=0) > _DYING * np.fmax.reduce(
+        result.variables["mean_density"].data, axis=(0, 1)
+    )
     cycles = whole_cycles(span, season) if season else 0
+    if period > _OWN_PACE * (season or 0) and _averages.settled(overall[:, present]):
+        # Nobody can choose a span that holds whole cycles of a period that is yet to be found.
+        span = whole_cycles(span, period) * period
+        if step := season or system.yearly:
+            span = round(span / step) * step
+            cycles = min(cycles, round(span / step))
     starts = np.maximum(end - (season or 0) * np.arange(cycles, 0, -1), end - span)
-    edges = np.unique([end - span, *starts, end])
-    totals = integrals(new_run, edges, integrand)
-    _add_catches(system, {name: each.sum(axis=0) / span for name, each in totals.items()}, result)
-    zones, overall, at_turns, period = _sampled(system, new_run, end - span, end)
-    extremes, peaks = np.concatenate([zones, at_turns]), overall.max(axis=0)
-    mean = totals["zones"].sum(axis=0) / span
+    totals = integrals(new_run, np.unique([end - span, *starts, end]), integrand)
+    means = {name: each.sum(axis=0) / span for name, each in totals.items()}
     if season and cycles:  # whole cycles take the place of samples, which could fall in one season
-        zones, overall = (totals[name][-cycles:] / season for name in ("zones", "overall"))
-        mean = zones.mean(axis=0)
-    if period > _OWN_PACE * (season or 0):  # the span may end part of the way through such a cycle
-        mean = _averages.average(zones)
-    result.variables |= _averages.cycle_variables(mean, extremes, period, *units)
-    present = peaks > _DYING * np.fmax.reduce(result.variables["mean_density"].data, axis=(0, 1))
+        means["zones"] = totals["zones"][-cycles:].mean(axis=0) / season
+        overall = totals["overall"][-cycles:] / season
+    _add_catches(system, means, result)
+    result.variables |= _averages.cycle_variables(means["zones"], zones, period, *units)
     if len(overall) > 1 and not _averages.settled(overall[:, present]):
         result.warnings.append(_averages.STILL_CHANGING)
     if season and system.equations.is_fished and not np.isclose(cycles * season, span):
@@ -69,9 +73,9 @@ def _densities(system: System, states: Array) -> tuple[Array, Array]:
 
 def _sampled(
     system: System, new_run: NewRun, start: float, end: float
-) -> tuple[Array, Array, Array, float]:
-    """Mean densities at evenly spaced times, by zone and overall; those by zone where the forcing
-    jumps or turns, as a density often peaks when a season opens; and the period."""
+) -> tuple[Array, Array, float]:
+    """Mean densities by zone, at times that include their peaks as seasons open; the means over
+    the seascape at evenly spaced times; and the period."""
     marks = np.linspace(start, end, round(end - start) + 1 if system.yearly else _SAMPLES)
     run, turns = new_run(), []
     if run.dynamics.schedule and not system.equations.clocks:
@@ -79,13 +83,12 @@ def _sampled(
     times = np.union1d(marks, turns)
     pieces = [_densities(system, states) for states in run.sample(times)]
     zones, overall = map(np.concatenate, zip(*pieces, strict=True))
-    even = np.isin(times, marks)
-    overall, peaks = overall[even], overall.max(axis=0)
+    overall, peaks = overall[np.isin(times, marks)], overall.max(axis=0)
     # The period is read from the state that swings the most for its size, among those that last.
     lasting = overall[len(overall) // 2 :].max(axis=0) > peaks / 2
     swings = np.ptp(overall, axis=0) / np.where(peaks > 0, peaks, 1) * lasting
     period = _averages.period_in_steps(overall[:, np.argmax(swings)]) * (marks[1] - marks[0])
-    return zones[even], overall, zones[~even], period
+    return zones, overall, period
 
 
 def _add_catches(system: System, means: dict[str, Array], result: Result) -> None:

@@ -50,7 +50,7 @@ class LastCycle:
         """One rule for all copies of a system, each of which takes time steps of its own."""
         assert system.dynamics.schedule
         stops = system.dynamics.schedule.stops(self.start, self.end, system.initial)
-        return Quadrature.around([self.start, *(time for time, _ in stops), self.end])
+        return Quadrature.around(self.start, self.end, stops)
 
     def of_copies(self, copies: Copies, states: Array, rule: Quadrature) -> dict[str, Variable]:
         """As `variables`, from states at the rule's times, shaped (copy, time, row, cell)."""

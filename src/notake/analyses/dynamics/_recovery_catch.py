@@ -39,20 +39,19 @@ class RecoveryCatch:
         """
         times = self.history.times
         names = [name for name in _DIMS if name in result.variables]
-        recorded = judged = {name: result.variables[name].data for name in names}
+        recorded = {name: result.variables[name].data for name in names}
         marks, first = times[times >= 0], int(np.searchsorted(times, 0))
-        if not self.history.states:
-            judged = so_far = {name: values[first:] for name, values in recorded.items()}
-        elif self.season:
+        old, new = self._mean(*before), self._mean(*final)
+        judged = {name: values[first:] for name, values in recorded.items()}
+        so_far = {name: np.multiply.outer(marks, old[name]) for name in names}
+        if self.season and self.history.states:
             cycles = max(whole_cycles(times[-1], self.season), 1)
             marks = self.season * np.arange(cycles + 1.0)
             recorded, judged, so_far = self._by_cycle(fished, marks)
-        else:
-            judged = {name: values[first:] for name, values in recorded.items()}
+        elif any(_timelines.may_repay(judged[name], old[name], new[name]) for name in names):
             so_far = self._so_far(self.system, first, marks)
         units = self.system.model.file.time_units
         clock = _timelines.Clock(marks, np.ones(len(marks), bool), self.system.yearly, units)
-        old, new = self._mean(*before), self._mean(*final)
         for name in names:
             ratios, now, total, end = (
                 _timelines.ratio(each[name], old[name]) for each in (recorded, judged, so_far, new)

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from notake.analyses._chance import RiskKeys
-from notake.analyses.dynamics._establishment import Establishment
 from notake.analyses.dynamics._replicates import Replicates, Runs
 from notake.analyses.dynamics._species import protected_throughout
 from notake.analyses.dynamics._time_integrals import Quadrature
@@ -17,6 +16,9 @@ from notake.results import Array
 from notake.systems.chance.history import RandomIntegration, RandomSystem
 from notake.systems.problem import Problem
 from notake.systems.system import System
+
+if TYPE_CHECKING:
+    from notake.analyses.dynamics.risk import Risk
 
 AVERAGED = ("yield", "fleet_profit", "fleet_effort")  # of the records, those that are averaged
 _STATISTICS = 3  # as `_statistics` gives them
@@ -37,11 +39,10 @@ class ReplicateAverages:
     def __init__(
         self,
         problem: Problem,
-        keys: RiskKeys,
+        keys: "Risk",
         recorded: Replicates,
         topics: Mapping[str, Sequence[tuple[Measure, Array]]],
     ) -> None:
-        assert isinstance(keys, Establishment)
         self._problem, self._keys, self._recorded = problem, keys, recorded
         self._wanted = [pair for topic in AVERAGED for pair in topics.get(topic, ())]
         self._control = "fished" in keys.compare

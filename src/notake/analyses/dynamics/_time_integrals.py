@@ -19,8 +19,8 @@ from notake.systems.system import System
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 # A price or an output can change while the state rests, and steps are then long.
 _LEAST_PANELS = 48
-# Where no steps guide them, panels halve this often towards each end of a smooth stretch.
-_HALVINGS = 10
+# Where no steps guide them, panels halve this often towards an end of a smooth stretch.
+_HALVINGS = 8
 
 # From states shaped (time, row, cell) and their times, to named arrays whose first axis is time.
 Integrand = Callable[[Array, Array], Mapping[str, Array]]
@@ -59,15 +59,17 @@ class Quadrature:
         return cls.of_panels(np.unique(np.concatenate([edges, even, within])))
 
     @classmethod
-    def around(cls, stops: list[float]) -> "Quadrature":
-        """From the first of `stops` to the last, for a run whose steps are not known.
+    def around(cls, start: float, end: float, stops: list[tuple[float, bool]]) -> "Quadrature":
+        """For a run whose steps are not known. `stops` are as `Schedule.stops` gives them.
 
-        Panels shrink towards each stop, where a season opens or a pulse peaks.
+        Panels shrink towards the moment after each stop, when a season has opened, and also
+        towards the moment before one that is no jump, where a pulse may peak.
         """
-        ends = np.unique(stops)
+        ends = np.unique([start, *(time for time, _ in stops), end])
+        turns = np.isin(ends[1:], [time for time, jumps in stops if not jumps])
         near = np.diff(ends)[:, None] / 2.0 ** np.arange(1, _HALVINGS + 1)
-        graded = np.append(ends[:-1, None] + near, ends[1:, None] - near[:, 1:])
-        even = np.linspace(ends[0], ends[-1], _LEAST_PANELS + 1)
+        graded = np.append(ends[:-1, None] + near, (ends[1:, None] - near[:, 1:])[turns])
+        even = np.linspace(start, end, _LEAST_PANELS // 2 + 1)
         return cls.of_panels(np.unique(np.concatenate([ends, graded, even])))
 
     def states(self, run: Integration) -> Iterator[tuple[Array, Array, Array]]:

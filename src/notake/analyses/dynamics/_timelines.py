@@ -43,6 +43,12 @@ def ratio(values: Array, base: Array) -> Array:
     return values / np.where(base > 0, base, np.nan)
 
 
+def may_repay(catches: Array, old: Array, final: Array) -> bool:
+    """Whether any catch dips under its `old` level, and does not end there."""
+    level = (1 - _NO_CHANGE) * old
+    return bool(((catches < level).any(axis=0) & ~(final < level)).any())
+
+
 def dip(
     name: str, dims: tuple[str, ...], ratios: Array, gained: Array, final: Array, clock: Clock
 ) -> dict[str, Variable]:

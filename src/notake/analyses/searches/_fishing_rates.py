@@ -57,7 +57,7 @@ class FishingRates:
 
     def at(self, problem: Problem, rate: float) -> Problem:
         """The problem, which may have other reserves, at this rate."""
-        numbers, patterns = {}, {}
+        numbers, patterns = dict[str, float](), dict[str, object]()
         for name, ratio in self.ratios.items():
             low, high = self._bounds_of(name)
             value, peak = problem.parameters.get(name), self._peaks[name]

@@ -67,6 +67,8 @@ class Grouping:
                 part = self._translated(defined[name])
             else:
                 part = translate(self._brackets[name], self)
-            whole = (part.is_Add or part.is_Mul) and part.free_symbols & self._watched
+            # A product of survivals alone, such as exp(-M) * exp(-F), says nothing of their order.
+            stock = part.is_Mul and self._equations.states_in(part)
+            whole = stock or (part.is_Add and part.free_symbols & self._watched)
             self._names[name] = group(part) if whole else part
         return self._names[name]

@@ -55,6 +55,10 @@ class Loss:
     shifted: bool = False
     earlier: tuple["Loss", ...] = ()
 
+    @property
+    def is_subtracted(self) -> bool:
+        return sign(ungrouped(self.weight * self.scale)) < 0
+
 
 def add_up_to(shares: Collection[Expr], total: Expr = _ONE) -> bool:
     gap = sympy.expand(ungrouped(Add(*shares) - total))
@@ -78,6 +82,9 @@ class LossFinder:
         driven = [factor for factor in factors if factor.has(self._driver)]
         if node.is_Add:
             return [loss for term in node.args for loss in self._in_sum(term, node)]
+        if len(driven) == 1 and len(factors) > 1 and (terms := self._per_head(driven[0])):
+            rest = Mul(*(factor for factor in factors if factor != driven[0]))
+            return self.losses(Add(*(rest * term for term in terms)))
         if effects := [factor for factor in driven if self._is_effect(factor)]:
             return self._in_product(factors, effects)
         if len(driven) > 1:
@@ -85,6 +92,21 @@ class LossFinder:
         if len(factors) > 1:
             return self._multiplied(driven[0], Mul(*(f for f in factors if f != driven[0])))
         return self._in_function(factors[0])
+
+    def _per_head(self, factor: Expr) -> tuple[Expr, ...]:
+        """The terms of a factor such as exp(-Z) + births, which each apply to the whole stock."""
+        total = factor.args[0] if isinstance(factor, group) else factor
+        if not total.is_Add:
+            return ()
+        losses = [loss for loss in self.losses(total) if loss.fate == Fate.KEPT]
+        stocks = (part for loss in losses for part in Mul.make_args(loss.stock))
+        survives = any(
+            mortality_in(loss.effect) is not None and not loss.is_subtracted for loss in losses
+        )
+        per_head = survives and not any(
+            part.has(*self._states) and not part.is_Pow for part in stocks
+        )
+        return tuple(total.args) if per_head else ()
 
     def _is_effect(self, factor: Expr) -> bool:
         """Whether the factor is a survival or a take, and not a stock that has been fished."""
@@ -205,10 +227,21 @@ def _meet(fate: Fate, losses: list[Loss]) -> list[Loss]:
 
 
 def _aged_together(node: Expr) -> Expr:
-    """previous(n) * previous(s) as previous(n * s)."""
-    factors = Mul.make_args(node)
-    aged = [part for part in factors if isinstance(part, ClassMap) and part.kind == "previous"]
+    """previous(n) * previous(s) as previous(n * s), and likewise with exp(-previous(Z))."""
+    factors = [_aged_survival(factor) for factor in Mul.make_args(node)]
+    aged = [part for part in factors if _is_aged(part)]
     if len(aged) < 2 or len({part.axis for part in aged}) > 1:
         return node
     together = ClassMap.of(Mul(*(part.args[0] for part in aged)), "previous", aged[0].axis)
     return Mul(together, *(part for part in factors if part not in aged))
+
+
+def _aged_survival(factor: Expr) -> Expr:
+    if not isinstance(factor, exp):
+        return factor
+    times, aged = factor.args[0].as_coeff_Mul()
+    return ClassMap(exp(times * aged.args[0]), aged.args[1]) if _is_aged(aged) else factor
+
+
+def _is_aged(part: Expr) -> bool:
+    return isinstance(part, ClassMap) and part.kind == "previous"

@@ -17,7 +17,15 @@ from notake.models.catch.losses import Fate, Loss, LossFinder, add_up_to
 from notake.models.catch.per_unit import Removal, UnreadableError, coefficient, mortality_in
 from notake.models.signature import Signature
 from notake.models.signs import sign
-from notake.models.symbolic import ClassMap, exp, fishing_symbol, stand_ins, state_symbol, where
+from notake.models.symbolic import (
+    ClassMap,
+    exp,
+    fishing_symbol,
+    parts_in,
+    stand_ins,
+    state_symbol,
+    where,
+)
 
 _ONE, _FISHED = sympy.S.One, Symbol("fished")
 
@@ -121,6 +129,9 @@ class YearlyCatch:
         over = {*self._signature.axes(self._n)}
         if not all({*self._signature.axes(each.pool * each.effect)} <= over for each in found):
             raise UnreadableError("what its step fishes has other classes than it has")
+        moved = parts_in([each.effect for each in found], ClassMap)
+        if self._driver != _FISHED and any(part.has(self._driver) for part in moved):
+            raise UnreadableError("one class meets the fishing of another")
         return found if found or len(losses) < len(every) else None
 
     def _unclaimed(self, losses: Sequence[Loss]) -> list[Loss]:
@@ -144,6 +155,7 @@ class YearlyCatch:
     def _removed(self, losses: list[Loss], elsewhere: list[Loss], step: Expr) -> list[Removal]:
         survivals = [loss for loss in losses if not loss.is_take]
         takes = [loss for loss in losses if loss.is_take and self._is_catch(loss)]
+        survivals = self._without_deaths(survivals, beside_takes=bool(takes))
         if not losses:
             takes = [loss for loss in elsewhere if loss.is_take]
         elsewhere = [loss for loss in elsewhere if not loss.is_take]
@@ -156,6 +168,18 @@ class YearlyCatch:
             found.append(Removal(ungrouped(loss.test * self._pool(loss)), loss.effect))
         return list(dict.fromkeys(found))
 
+    def _without_deaths(self, losses: list[Loss], *, beside_takes: bool) -> list[Loss]:
+        """A term that is subtracted even without fishing is all deaths, or the natural ones."""
+        found = []
+        for loss in losses:
+            if not (loss.is_subtracted and self._is_plain(loss.stock) and loss.fate != Fate.USED):
+                found.append(loss)
+            elif mortality_in(1 - loss.effect) is not None and loss.weight * loss.scale == -1:
+                found.append(replace(loss, scale=_ONE, weight=_ONE, effect=1 - loss.effect))
+            elif not beside_takes:
+                raise UnreadableError("its step subtracts other deaths together with the catch")
+        return found
+
     def _pool(self, loss: Loss) -> Expr:
         """Where both fleets and `fished` multiply a stock, the fleets come second."""
         later = [fishing_symbol(self._name)] if self._driver == _FISHED else []
@@ -165,11 +189,7 @@ class YearlyCatch:
         """A gain counts against the catch only if it is of these fish, as live discards are."""
         if take.fate == Fate.USED and not take.exact:
             return False
-        return (
-            self._holds(take.stock)
-            or sign(ungrouped(take.scale * take.weight)) < 0
-            or take.effect.is_Add
-        )
+        return self._holds(take.stock) or take.is_subtracted or take.effect.is_Add
 
     def _lagged(self, survivals: list[Loss], elsewhere: list[Loss]) -> list[Loss]:
         """In a delay-difference model, growth is this year's stock less a share of last year's.
@@ -177,9 +197,7 @@ class YearlyCatch:
         mine = [loss for loss in survivals if self._holds(loss.stock)]
         every = chain(survivals, *(loss.earlier for loss in survivals))
         subtracted = any(
-            loss.fate == Fate.KEPT
-            and not self._holds(loss.stock)
-            and sign(ungrouped(loss.weight * loss.scale)) < 0
+            loss.fate == Fate.KEPT and not self._holds(loss.stock) and loss.is_subtracted
             for loss in every
         )
         lags = [

@@ -17,6 +17,7 @@ from notake.analyses.reserve_design.planning.evaluator import Accuracy, PlanEval
 from notake.errors import InputError, UnsolvedError, listing, suggest
 from notake.models.forms import FleetForm
 from notake.results import Array, Result
+from notake.seascapes.seascape import Seascape
 from notake.solvers.cycles import Cycle
 from notake.solvers.stepping import Integration
 from notake.systems.system import System
@@ -111,7 +112,16 @@ def _followed(community: CommunityEvaluator, protected: Array) -> System:
     system, planned = community.problem.changing_system, community.seascape.protected
     if np.array_equal(protected, planned):
         return system
-    return system.also_protecting(np.where(protected > planned, protected, 0))
+    added = np.where(protected > planned, protected, 0)
+
+    def with_added(layout: Array) -> Seascape:
+        return system.seascape.with_protection(np.maximum(layout, added))
+
+    main = with_added(system.seascape.protected)
+    if (phased := system.series.get("protected")) is None:
+        return system.on(main)
+    phases = list(zip(phased.times.tolist(), map(with_added, phased.values), strict=True))
+    return System(system.model, system.values, system.given_initial, main, phases)
 
 
 def _at_establishment(goal: "Goal", community: CommunityEvaluator) -> Array:
