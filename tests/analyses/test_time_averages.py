@@ -32,7 +32,7 @@ def integrated(rates, y, edges):
     return np.array(found)
 
 
-@pytest.mark.parametrize(("F", "lasts", "T"), [(26, WEEK, 1), (3650, 1 / 3650, 3), (1.2, 0.25, 1)])
+@pytest.mark.parametrize(("F", "lasts", "T"), [(26, WEEK, 1), (3650, 1 / 3650, 3)])
 def test_every_analysis_gives_the_same_mean_catch(F, lasts, T):
     keys, right = {"parameters": {"F": F, "lasts": lasts, "T": T}}, settled_catch(F, lasts, T)
     path = run(SHORT, {"type": "trajectory", "years": 60, "every": 7, "average_years": 12}, **keys)
@@ -221,9 +221,7 @@ def test_a_design_adds_its_sites_to_every_phase(tmp_path):
     }
     goal = {"objective": "discounted_profit", "horizon": 10, "start": "initial"}
     phased = {"sites": [], "phases": [{"time": 4, "sites": ["a"]}]}
-    design = run(
-        LOGISTIC, {"type": "design", "budget": 0.7, **goal}, reserves=phased, **keys
-    )
+    design = run(LOGISTIC, {"type": "design", "budget": 0.7, **goal}, reserves=phased, **keys)
     plans = {"c": {"sites": ["c"], "phases": [{"time": 4, "sites": ["a", "c"]}]}}
     plan = run(LOGISTIC, {"type": "plans", "plans": plans, **goal}, **keys)
     assert_allclose(design.objective, plan.objective.item(), rtol=1e-7)

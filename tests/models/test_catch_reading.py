@@ -259,3 +259,17 @@ def test_the_catch_in_a_rate(rate, harvest, density, catch):
 def test_each_catch_is_put_in_words(step, by, words):
     equations = problem(**study(step, by)).system.equations
     assert describe_catches(equations) == [f"catch of n: {words}"]
+
+
+def test_a_stock_that_spawns_at_midyear_is_fished_all_year():
+    step = "where(age == 1, 2 * S / (1 + S), previous(n * exp(-Z), age))"
+    fishery = {
+        "states": {"n": {"over": "age", "initial": 0.3, "next": step}},
+        "classes": {"age": {"from": 1, "to": 8}},
+        "define": {"Z": "0.2 + fishing(n)", "S": "sum((age >= 2) * n * exp(-0.5 * Z), age)"},
+    }
+    boats = {"catchability": {"n": 0.5}, "price": {"n": 2}, "cost": 0.3, "effort": 0.6}
+    found, catch = run(fishery, fleets={"boats": boats}), baranov(2.846953093490859)
+    assert_allclose(
+        [found.fleet_yield.item(), found.fleet_profit.item()], [catch, 2 * catch - 0.18]
+    )
