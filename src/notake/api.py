@@ -22,11 +22,22 @@ def run(
     """Solve every point of a study.
 
     `study` is the path of a study file, the same keys as a mapping, or the path of a result to
-    compute again. Bad input raises InputError. A point that was not solved is NaN, with a `status`
-    and a `reason`. Work that takes long shows a progress bar unless `progress` is false.
+    compute again. In a mapping, a DataFrame, a matrix or a DataArray may stand for any file, and
+    the result then holds a copy of it. Bad input raises InputError. A point that was not solved is
+    NaN, with a `status` and a `reason`. Long work shows a progress bar unless `progress` is false.
     With more than one of `cores`, other processes share the points, and threads share the work of
     a single large one; the result is the same.
     """
+    from notake.studies.in_memory import without_folder
+
+    try:
+        return _run(study, progress, cores)
+    except InputError as error:
+        error.file, error.message = without_folder(error.file), without_folder(error.message)
+        raise
+
+
+def _run(study: Any, progress: bool, cores: int | Literal["all"]) -> "xr.Dataset":
     import numpy as np
 
     from notake.studies.concerns import concerns
@@ -46,10 +57,10 @@ def run(
         loaded, further = drawn_in_memory(loaded, solve)
         early += further
     for message in early:
-        warnings.warn(message, NotakeWarning, stacklevel=2)
+        warnings.warn(message, NotakeWarning, stacklevel=3)
     dataset = solve(loaded)
     for message in concerns(dataset, already_said=early):
-        warnings.warn(message, NotakeWarning, stacklevel=2)
+        warnings.warn(message, NotakeWarning, stacklevel=3)
     return dataset
 
 
