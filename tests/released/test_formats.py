@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
+from packaging.version import Version
 
 import notake
 
@@ -17,3 +18,10 @@ def test_format_1(source):
     xr.testing.assert_allclose(
         notake.run(HERE / source)[list(stored.data_vars)], stored, atol=1e-12
     )
+
+
+def test_the_version_is_not_that_of_an_earlier_release():
+    stored = {notake.load(path).attrs["notake_version"] for path in HERE.glob("*.nc")}
+    assert all(Version(notake.__version__) > Version(earlier) for earlier in stored)
+    description = (HERE.parents[1] / "r" / "DESCRIPTION").read_text(encoding="utf-8")
+    assert f"Version: {notake.__version__}\n" in description
