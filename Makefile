@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CORE := CMakeLists.txt $(wildcard src/notake/core/*.cpp src/notake/core/*.hpp)
 
-.PHONY: run setup test test-slow test-wheel lint bench docs lock
+.PHONY: run setup test test-slow test-wheel test-r lint bench docs lock
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -20,6 +20,9 @@ test-slow: setup
 
 test-wheel: setup
 	.ci/wheel
+
+test-r: setup
+	.ci/r
 
 lint: setup
 	$(BIN)/ruff check .

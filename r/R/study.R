@@ -1,0 +1,148 @@
+# Studies: from R's values to those that a study file would hold.
+
+notake_run <- function(study, cores = 1, progress = interactive()) {
+  cores <- as_value(cores, "cores")
+  new_result(call_python("run", as_study(study), isTRUE(progress), cores))
+}
+
+notake_check <- function(study) {
+  lines <- as.character(call_python("check", as_study(study)))
+  writeLines(lines)
+  invisible(lines)
+}
+
+as_study <- function(study) {
+  if (inherits(study, "notake_result")) {
+    return(notake_save(study, tempfile(fileext = ".nc")))
+  }
+  if (is_text(study)) {
+    return(whole_path(study))
+  }
+  if (!is.list(study) || is.data.frame(study) || is.null(names(study))) {
+    refuse("should be the path of a study file, or a named list of its keys", "study")
+  }
+  as_value(study, character())
+}
+
+# Python may read `~` otherwise than R does.
+whole_path <- function(path) {
+  enc2utf8(path.expand(path))
+}
+
+# `key` holds the names that lead to the value.
+as_value <- function(value, key) {
+  dotted <- paste(key, collapse = ".")
+  if (is.null(value)) {
+    NULL
+  } else if (inherits(value, "notake_result")) {
+    value$netcdf
+  } else if (stands_for_file(value, dotted)) {
+    as_file(value, dotted)
+  } else if (length(dim(value)) == 2) {
+    rows <- unname(as.matrix(value))
+    lapply(seq_len(nrow(rows)), function(row) as_list(rows[row, ], key))
+  } else if (is_single(value)) {
+    as_scalar(value, dotted)
+  } else {
+    as_list(value, key)
+  }
+}
+
+stands_for_file <- function(value, key) {
+  is_table <- is.data.frame(value) && !endsWith(key, ".values")
+  if (is_table || inherits(value, "sfc") || length(dim(value)) > 2) {
+    return(TRUE)
+  }
+  is_numbers <- length(dim(value)) == 2 || (is.numeric(value) && length(value) > 1)
+  is_numbers && call_python("takes_file", key, max(length(dim(value)), 1L))
+}
+
+is_single <- function(value) {
+  is_plain <- !is.list(value) || inherits(value, "POSIXlt")
+  length(value) == 1 && is_plain && is.null(names(value)) && !inherits(value, "AsIs")
+}
+
+as_list <- function(value, key) {
+  labels <- names(value)
+  dotted <- paste(key, collapse = ".")
+  # Names on a vector of several values to try, as from quantile(), are not keys.
+  if (!is.list(value) && grepl("^sweep\\.|\\.values$", dotted) && !"points" %in% labels) {
+    labels <- if (all(c("from", "to") %in% labels)) labels
+  }
+  if (!is.null(labels) && (!all(nzchar(labels)) || anyDuplicated(labels))) {
+    refuse("should have a different name for each value, or no names", dotted)
+  }
+  oldClass(value) <- setdiff(oldClass(value), "AsIs")
+  places <- if (is.null(labels)) seq_along(value) - 1 else enc2utf8(labels)
+  values <- lapply(seq_along(value), function(i) as_value(value[[i]], c(key, places[i])))
+  names(values) <- if (!is.null(labels)) places
+  values
+}
+
+as_scalar <- function(value, key) {
+  if (!is.atomic(value) && !inherits(value, "POSIXlt")) {
+    refuse(sprintf("cannot be an R %s; write equations as text", class(value)[1]), key)
+  }
+  if (is.na(value)) {
+    NULL
+  } else if (inherits(value, "Date")) {
+    format(value, "%Y-%m-%d")
+  } else if (inherits(value, "POSIXt")) {
+    format(value, "%Y-%m-%dT%H:%M:%S")
+  } else if (is.factor(value) || is.character(value)) {
+    enc2utf8(as.character(value))
+  } else if (is.logical(value)) {
+    as.vector(value)
+  } else if (is.numeric(value)) {
+    as_number(as.vector(unclass(value)))
+  } else {
+    refuse(sprintf("cannot be an R %s; give a plain number", class(value)[1]), key)
+  }
+}
+
+as_number <- function(value) {
+  is_whole <- value == round(value) && abs(value) <= .Machine$integer.max
+  if (is_whole) as.integer(value) else value
+}
+
+# The Python library reads R's own files, with their labels, factors and dates.
+as_file <- function(value, key) {
+  has_shapes <- inherits(value, c("sf", "sfc"))
+  path <- tempfile(fileext = if (has_shapes) ".gpkg" else ".rds")
+  on.exit(unlink(path))
+  if (has_shapes) {
+    shapes <- if (inherits(value, "sfc")) sf::st_sf(geometry = value) else value
+    suppressMessages(sf::st_write(shapes, path, layer = "shapes", quiet = TRUE))
+  } else {
+    saveRDS(as_stored(value, key), path, version = 2)
+  }
+  call_python("file", enc2utf8(path), key)
+}
+
+as_stored <- function(value, key) {
+  if (is.table(value)) {
+    return(array(as.vector(value), dim(value), dimnames(value)))
+  }
+  if (!is.data.frame(value)) {
+    return(value)
+  }
+  columns <- lapply(names(value), function(name) as_column(value[[name]], name, key))
+  names(columns) <- enc2utf8(names(value))
+  # Numbered rows, as subset() leaves them, are no labels.
+  rows <- attr(value, "row.names")
+  rows <- if (is.character(rows)) enc2utf8(rows) else seq_len(nrow(value))
+  structure(columns, class = "data.frame", row.names = rows)
+}
+
+as_column <- function(column, name, key) {
+  if (inherits(column, "POSIXlt")) {
+    return(as.POSIXct(column))
+  }
+  if (is.list(column) || NCOL(column) > 1) {
+    refuse(sprintf("column '%s' has several values in a row; leave it out", name), key)
+  }
+  if (is.factor(column) || is.character(column)) {
+    return(enc2utf8(as.character(column)))
+  }
+  if (inherits(column, c("Date", "POSIXct"))) column else as.vector(unclass(column))
+}

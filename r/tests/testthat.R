@@ -1,0 +1,4 @@
+library(testthat)
+library(notake)
+
+test_check("notake")
