@@ -48,6 +48,7 @@ def test_counts_do_not_depend_on_the_size_of_batches(write, tmp_path, monkeypatc
     whole = count_file(source.file, source, outlines)
     monkeypatch.setattr(arrays, "BATCH_RECORDS", 400)
     monkeypatch.setattr(arrays, "_TILE_RECORDS", 800)
+    monkeypatch.setattr(arrays, "_LEAST_WIDTH", 1)
     monkeypatch.setattr(arrays, "_LEAST_COHORT", 60)
     monkeypatch.setattr(regrouping, "BATCH_RECORDS", 300)
     monkeypatch.setattr(regrouping, "_PILE_ROWS", 700)

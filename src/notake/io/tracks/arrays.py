@@ -23,6 +23,7 @@ _PARTICLE_DIMENSIONS = ("trajectory", "traj", "particle", "particles", "drifter"
 _RECORD_DIMENSIONS = ("time", "obs")
 _TILE_RECORDS = 1_000_000  # read at one time, unless the file's chunks are larger
 _LEAST_COHORT = 4096  # fewer would make many short reads of a file that is stored time by time
+_LEAST_WIDTH = 8  # records; with fewer, most of the work is looking up each particle's state
 _NOT_RELEASED = -99  # in Ichthyop
 _CMS_ENDINGS = {
     -1: "left the model",
@@ -122,7 +123,7 @@ class _Arrays:
         for start in range(0, particles, height):
             rows = slice(start, min(start + height, particles))
             size = rows.stop - rows.start
-            width = _whole_chunks(_TILE_RECORDS // size, chunk_width)
+            width = _whole_chunks(max(_TILE_RECORDS // size, _LEAST_WIDTH), chunk_width)
             tiles = [slice(first, first + width) for first in range(0, records, width)]
             endings = None
             if self.is_cms and "exitcode" in self.variables:
