@@ -27,6 +27,7 @@ Reading = tuple[T | None, Exception | None, Notes]
 # Processor time, so that a busy machine or a slow disk cannot make a sound file fail. The rate
 # leaves time to unpack a file that is compressed a thousandfold.
 LEAST_SECONDS = 10.0
+_IMPORT_SECONDS = 2.0
 _BYTES_PER_SECOND = 50_000
 # A reader whose caller was killed ends itself, by the clock, after this many times as long.
 _WALL_PER_PROCESSOR = 100
@@ -44,10 +45,11 @@ def isolated(read: Callable[[], T], file: Path) -> T:
     if _is_reader or not sys.executable:
         return read()
     size = sum(part.stat().st_size for part in input_parts(file).values())
+    seconds = _IMPORT_SECONDS + LEAST_SECONDS + size / _BYTES_PER_SECOND
     try:
         with _in_use:
-            result, error, notes = _read_apart(read, file, LEAST_SECONDS + size / _BYTES_PER_SECOND)
-    except WorkerDiedError:
+            result, error, notes = _read_apart(read, file, seconds)
+    except (WorkerDiedError, TimeoutError):
         message = "is damaged, or too large for the memory: reading it crashed or never ended"
         raise InputError(f"{message}; save it again", file=file) from None
     except OSError:  # no memory or process to spare
@@ -66,7 +68,7 @@ def _read_apart(read: Callable[[], T], file: Path, seconds: float) -> Reading[T]
 
 
 def _read_with(worker: Worker, read: Callable[[], T], file: Path, seconds: float) -> Reading[T]:
-    """Kills the worker after `seconds` of processor time. Keeps it if it is fit for more."""
+    """Raises TimeoutError after `seconds` of processor time. Keeps a worker that is still fit."""
     fit = False
     with ThreadPoolExecutor(1) as thread:
         try:
@@ -75,7 +77,7 @@ def _read_with(worker: Worker, read: Callable[[], T], file: Path, seconds: float
             while not wait([answer], WAIT_SECONDS).done:
                 began = began or _processor_seconds(worker)
                 if _processor_seconds(worker) > began + seconds:
-                    worker.process.kill()
+                    raise TimeoutError
             reading: Reading[T] = answer.result()
             fit = worker.reusable and not (reading[1] and _holds_open(worker, file))
             return reading
@@ -83,7 +85,7 @@ def _read_with(worker: Worker, read: Callable[[], T], file: Path, seconds: float
             if fit:
                 _idle[os.getpid()] = worker
             else:
-                worker.stop(0)
+                worker.kill()
 
 
 def _processor_seconds(worker: Worker) -> float:
@@ -100,9 +102,11 @@ def _holds_open(worker: Worker, file: Path) -> bool:
     """HDF5 may leave a damaged file open, and would then not see that it had been mended."""
     import psutil
 
+    if os.name == "nt":
+        return True  # which files are open is slow to find out there
     with suppress(psutil.Error):
         opened = psutil.Process(worker.process.pid).open_files()
-        return os.name == "nt" or any(Path(found.path) == file.resolve() for found in opened)
+        return any(Path(found.path) == file.resolve() for found in opened)
     return True
 
 
@@ -123,4 +127,4 @@ def _read(read: Callable[[], T], folder: Path, seconds: float) -> Reading[T]:
 @atexit.register
 def _stop_idle() -> None:
     if worker := _idle.pop(os.getpid(), None):
-        worker.stop(0)
+        worker.kill()

@@ -74,6 +74,11 @@ class Worker:
             assert self.process.stdin
             self.process.stdin.close()
 
+    def kill(self) -> None:
+        """End it at once, even while it is being sent a task."""
+        self.process.kill()
+        self.stop()
+
     def stop(self, patience: float = GRACE_SECONDS) -> int:
         """Dismiss it, kill it unless it ends within `patience` seconds, and return its code."""
         self.dismiss()
@@ -96,8 +101,7 @@ def call_apart(function: str, *arguments: object) -> Any:
         except WorkerDiedError:
             raise MemoryError from None  # the likely cause, and one that is worth another try
         finally:
-            worker.process.kill()
-            worker.stop()
+            worker.kill()
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import logging
 import shutil
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from notake.workflow.reporting import plain_errors, say_interrupted, tally, warn
 # Events as Snakemake names them to its logger plugins. Any other record is shown.
 _ABOUT_JOBS = ("job_info", "job_started", "job_finished", "group_info")
 _QUIET_SECONDS = 30
+_JOB_FAILED = "the job failed; its log is"  # Snakemake shows it with a traceback of its rule
 _JOB = "notake.workflow.jobs:logged"
 
 
@@ -32,7 +33,9 @@ class _Progress(logging.Filter):
         event = getattr(record, "event", None)
         done, total = getattr(record, "done", None), getattr(record, "total", None)
         if event != "progress" or done is None or total is None:
-            return event not in _ABOUT_JOBS and record.msg != "Select jobs to execute..."
+            text = str(record.msg)
+            is_noise = text == "Select jobs to execute..." or _JOB_FAILED in text
+            return event not in _ABOUT_JOBS and not is_noise
         tenths = 10 * done // max(total, 1)
         if tenths == self.tenths and time.monotonic() < self.due:
             return False
@@ -58,7 +61,7 @@ class Console:
                 print(failure, file=file)
         if failure:
             self._failures[Path(log[0])] = failure
-            raise WorkflowError(f"the job failed; its log is {log[0]}")
+            raise WorkflowError(f"{_JOB_FAILED} {log[0]}")
 
     def start(self, logger: logging.Logger, *, verbose: bool) -> None:
         """Snakemake's log file still gets every message."""
@@ -81,12 +84,12 @@ class Console:
         times = self._job_files().items()
         return [p for p, time in times if p.suffix == suffix and self._before.get(p) != time]
 
-    def _keep(self, logs: Sequence[str]) -> None:
-        for log in [logs] if isinstance(logs, str) else logs[:1]:
+    def _keep(self, logs: Iterable[str]) -> None:
+        for log in list(logs)[:1]:
             with suppress(OSError):
                 shutil.copyfile(log, self.files.log("snakemake"))
 
-    def show_errors(self, logs: Sequence[str]) -> None:
+    def show_errors(self, logs: Iterable[str]) -> None:
         """Snakemake only points to the logs of failed jobs."""
         failures = {} if self.plan.workers.closed else dict(self._failures)
         for path in [] if self.plan.workers.closed else self._written(".log"):
@@ -101,7 +104,7 @@ class Console:
         if Path(self.files.log("run")).parent.is_dir():
             self._keep(logs)
 
-    def account(self, logs: Sequence[str]) -> None:
+    def account(self, logs: Iterable[str]) -> None:
         """Say what this run solved and reused, what went wrong, and where to read the answers."""
         fresh, lines = self._written(".json"), []
         for name in self.plan.names:

@@ -29,12 +29,17 @@ from notake.seascapes.tracks.store import FOLDER_VARIABLE
 from notake.studies.shards import shard_count, thread_count
 from notake.studies.workers import Workers
 from notake.workflow.config import project_studies, read_config
-from notake.workflow.files import CONFIG, Files, damaged_results, lacks_figures, read_json
+from notake.workflow.files import (
+    CONFIG,
+    TRACK_COUNTS,
+    Files,
+    damaged_results,
+    lacks_figures,
+    read_json,
+)
 from notake.workflow.reporting import plain_errors, warn
 
 _MOST_CHECKS_AT_ONCE = 4  # starting more workers costs more than it saves
-# Tracks are counted while studies are checked, which a dry run does too, so not in the results.
-_TRACK_COUNTS = Path(".snakemake/tracks")
 _LEAST_MEGABYTES, _LIBRARY_MEGABYTES = 1500, 500
 _ROOM_OVER_LEAST = 3  # solvers were measured to take 1.2 to 3 times what a point is sure to need
 
@@ -57,7 +62,7 @@ class Plan:
         is_main_process: bool,
         executes: Callable[[], bool],
     ) -> None:
-        os.environ.setdefault(FOLDER_VARIABLE, str(_TRACK_COUNTS.resolve()))  # for the workers
+        os.environ.setdefault(FOLDER_VARIABLE, str(TRACK_COUNTS.resolve()))  # for the workers
         self.files, self.workers = Files(), Workers()
         atexit.register(self.workers.close)
         self._is_main, self._executes, self._cores = is_main_process, executes, cores
