@@ -57,7 +57,7 @@ class MapPanel(Coloured):
         from matplotlib.colors import ListedColormap
 
         x, y = (scope.evaluate(f"{n}_value") if n not in z.coords else z[n] for n in ("x", "y"))
-        xs, ys = _edges(x.values), _edges(y.values)
+        xs, ys = _edges(x.values, y.values), _edges(y.values, x.values)
         place: Any = {"extent": (xs[0], xs[-1], ys[-1], ys[0]), "interpolation": "nearest"}
         land = scope.evaluate("land").reindex_like(z).transpose("y", "x").values
         axes.imshow(land, cmap=ListedColormap([_WATER, _LAND]), vmin=0, vmax=1, **place)
@@ -120,8 +120,10 @@ class MapPanel(Coloured):
             axes.scatter([], [], 40, linewidths=1, label=plain(self.outline_label), **ring)
 
 
-def _edges(centres: Any) -> Any:
-    step = centres[1] - centres[0] if len(centres) > 1 else 1
+def _edges(centres: Any, across: Any) -> Any:
+    """A single row or column is drawn with square cells."""
+    side = abs(across[1] - across[0]) if len(across) > 1 else 1
+    step = centres[1] - centres[0] if len(centres) > 1 else side
     return centres[0] + step * (np.arange(len(centres) + 1) - 0.5)
 
 
