@@ -7,6 +7,7 @@ taken by their mean growth over a long run, the Lyapunov exponent (Metz et al. 1
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -17,16 +18,23 @@ from notake.solvers.arnoldi import krylov
 from notake.solvers.cycles import Cycle
 from notake.solvers.drifting_cycles import drifting_exponent
 from notake.solvers.dynamics import Dynamics
-from notake.solvers.near_zero import is_linear_when_rare
+from notake.solvers.near_zero import (
+    is_linear_when_rare,
+    jacobian_when_rare,
+    seasons,
+    unbounded_growth,
+)
 from notake.solvers.scales import state_scales
 from notake.solvers.stepping import Integration
 
 _RARE = 1e-60  # of a state's scale
 _PERIODS_AT_ONCE = 16  # after which the rare states are rescaled, so that they stay rare
 _LARGEST_DENSE = 12  # unknowns up to which the monodromy matrix is built, one run per column
-_SPANS_IF_HELD = 200  # times in a period at which the residents are reset, if they are held
+_SPANS_IF_HELD = 64  # times in a period at which the residents are reset, if they are held
+_LEAST_SUPPLIED = 1e-9  # of its scale: from exactly 0, a held state would take too small a step
 _BATCHES = 20  # of a long run, whose scatter gives the standard error of its mean growth
 _MOST_PERIODS = 1000
+_MINOR_SHARE = 0.01  # of its trace, that a row starts with if it could drive another below zero
 _RESIDUAL = 1e-7  # of a multiplier, as a share of it
 _QUICK_PRODUCTS = 30  # of Arnoldi's method without restarts
 
@@ -41,11 +49,37 @@ def floquet_exponent(
     linear = is_linear_when_rare(dynamics, cycle.state, rare)
     if linear and (found := drifting_exponent(dynamics, cycle, rare, hold=hold)) is not None:
         return found
-    trace = _RARE * state_scales(dynamics, cycle.state)[rare, None]
-    edges = _edges(dynamics, cycle.period)
-    if hold := hold and bool(cycle.state.any()):
-        spans = round(cycle.period) if dynamics.yearly else _SPANS_IF_HELD
+    if not linear and (unbounded := unbounded_growth(dynamics, cycle.state, rare)):
+        return unbounded
+    if hold:
+        supplied = np.any([dynamics.rates(cycle.state, t) > 0 for t in seasons(dynamics)], axis=0)
+        hold = bool(cycle.state.any() or supplied.any())  # an empty sea holds by itself
+        least = _LEAST_SUPPLIED * state_scales(dynamics, cycle.state)[:, None] * supplied
+        cycle = replace(cycle, state=np.maximum(cycle.state, least))
+    if not hold:
+        return _exponent(dynamics, cycle, rare, _edges(dynamics, cycle.period), linear, hold=False)
+
+    def held_over(spans: int) -> float:
         edges = np.linspace(0, cycle.period, spans + 1).tolist()
+        return _exponent(dynamics, cycle, rare, edges, linear, hold=True)
+
+    if dynamics.yearly:
+        return held_over(round(cycle.period))
+    # The others drift within a span, by an error in proportion to its length, which this cancels.
+    return 2 * held_over(2 * _SPANS_IF_HELD) - held_over(_SPANS_IF_HELD)
+
+
+def _exponent(
+    dynamics: Dynamics,
+    cycle: Cycle,
+    rare: list[int],
+    edges: list[float],
+    linear: bool,
+    *,
+    hold: bool,
+) -> float:
+    """By stepping from each of the times `edges` to the next, and rescaling the rare states."""
+    trace = _trace(dynamics, cycle.state, rare, cycle.period)
     factors: list[float] = []  # set by the first call, so that the map is linear
 
     def after_a_period(densities: Array) -> Array:
@@ -83,7 +117,7 @@ def resting_exponent(dynamics: Dynamics, state: Array, rows: list[int]) -> float
 def lyapunov_exponent(dynamics: Dynamics, cycle: Cycle, rare: list[int]) -> tuple[float, float]:
     """The mean growth rate of the states `rare` on an irregular oscillation of a yearly or forced
     system, and its standard error, from the means of batches."""
-    trace = _RARE * state_scales(dynamics, cycle.state)[rare, None]
+    trace = _trace(dynamics, cycle.state, rare, dynamics.period or 1.0)
     y, edges, growths = cycle.state.copy(), _edges(dynamics, 1.1 * cycle.window), []
     y[rare] = trace
     for start, end in pairwise(edges[:-1]):
@@ -95,6 +129,27 @@ def lyapunov_exponent(dynamics: Dynamics, cycle: Cycle, rare: list[int]) -> tupl
     length = len(growths) * 10 // 11 // _BATCHES
     batches = np.reshape(growths[-length * _BATCHES :], (_BATCHES, length)).mean(axis=1)
     return float(batches.mean()), float(batches.std(ddof=1) / np.sqrt(_BATCHES))
+
+
+def _trace(dynamics: Dynamics, residents: Array, rare: list[int], period: float) -> Array:
+    """A very low density for each of the rows `rare`, shape (rare, 1).
+
+    Where one row lowers another, as a lag may, too much of it would drive that below zero. The
+    start is then mostly one state or one row, from which the others follow.
+    """
+    trace = _RARE * state_scales(dynamics, residents)[rare, None]
+    jacobians = (jacobian_when_rare(dynamics, residents, rare, trace, t) for t in seasons(dynamics))
+    if len(rare) == 1 or all(jacobian.is_cooperative() for jacobian in jacobians):
+        return trace
+    owners, y = np.array(dynamics.owners)[rare], residents.copy()
+    end = _edges(dynamics, max(period, _PERIODS_AT_ONCE * dynamics.yearly))[1]
+    for most in (*(owners == owner for owner in np.unique(owners)), *np.eye(len(rare), dtype=bool)):
+        y[rare] = uneven = trace * np.where(most, 1, _MINOR_SHARE)[:, None]
+        run = Integration(dynamics, y, 1e-6, logging=False)
+        run.advance([end])
+        if {dynamics.names[row] for row in rare}.isdisjoint(run.driven_negative):
+            return np.asarray(uneven)
+    return trace
 
 
 def _edges(dynamics: Dynamics, duration: float) -> list[float]:

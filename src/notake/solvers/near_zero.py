@@ -81,8 +81,16 @@ def growth_rate(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> fl
 
 
 def unbounded_growth(dynamics: Dynamics, residents: Array, rare: Sequence[int]) -> float:
-    """Plus or minus infinity if the growth rate goes there as the rows get rarer, or else 0."""
-    jacobians = [jacobian_when_rare(dynamics, residents, rare, np.array(level)) for level in _RARE]
+    """Plus or minus infinity if the growth rate goes there as the rows get rarer, or else 0.
+
+    One season of that is enough, unless another goes the other way.
+    """
+    limits = {_limit_at(dynamics, residents, rare, time) for time in seasons(dynamics)} - {0.0}
+    return limits.pop() if len(limits) == 1 else 0.0
+
+
+def _limit_at(dynamics: Dynamics, residents: Array, rare: Sequence[int], time: float) -> float:
+    jacobians = [jacobian_when_rare(dynamics, residents, rare, np.array(n), time) for n in _RARE]
     if np.allclose(jacobians[1].values, jacobians[2].values, rtol=1e-9, atol=1e-20):
         return 0.0
     rates = [leading_eigenvalue(jacobian).real for jacobian in jacobians]

@@ -21,7 +21,6 @@ from notake.analyses.dynamics.steady_state import SteadyState
 from notake.errors import InputError, UnsolvedError
 from notake.results import Result
 from notake.solvers.invariants import find_level_set
-from notake.solvers.near_zero import growth_rate
 from notake.systems.problem import Problem
 from notake.systems.system import System
 
@@ -114,15 +113,14 @@ def _food(system: System, species: list[int]) -> set[int]:
     There are none if it grows without any. If it can grow on the pools of a conserved total, such
     as free space, it keeps just those. Otherwise it keeps every state that supports it.
     """
-    unfished, self_sufficient = protected_throughout(system, 1).dynamics, False
+    unfished, self_sufficient = protected_throughout(system, 1), False
     with suppress(UnsolvedError):  # as where a rate divides by the density of its food
-        self_sufficient = growth_rate(unfished, np.zeros(system.shape), species) > 0
+        self_sufficient = growth_when_rare(unfished, species, np.zeros(system.shape), []) > 0
     if self_sufficient:
         return set()
     if pooled := pools(system, find_level_set(system.dynamics, system.initial)):
-        protected = protected_throughout(system, 1)
         with suppress(UnsolvedError):
-            bare = settle(protected, system.initial, {*range(system.shape[0])} - {*pooled})
-            if growth_when_rare(protected, species, bare, []) > 0:
+            bare = settle(unfished, system.initial, {*range(system.shape[0])} - {*pooled})
+            if growth_when_rare(unfished, species, bare, []) > 0:
                 return set(pooled)
     return Community(system).supporters(species)

@@ -41,10 +41,6 @@ def growth_when_rare(
     """
     dynamics, season = system.dynamics, system.dynamics.period
     state = residents.state if isinstance(residents, Cycle) else residents
-    if (season or isinstance(residents, Cycle)) and (
-        unbounded := unbounded_growth(dynamics, state, invader)
-    ):
-        return unbounded
     if not isinstance(residents, Cycle):
         if season:
             return floquet_exponent(dynamics, Cycle(state, season, season), invader, hold=True)
@@ -55,6 +51,8 @@ def growth_when_rare(
                 "the residents cycle in some of the range; growth there is that over a cycle"
             )
         return floquet_exponent(dynamics, residents, invader)
+    if unbounded := unbounded_growth(dynamics, state, invader):
+        return unbounded
     if not (dynamics.yearly or season):
         raise IrregularError("the residents oscillate irregularly; look at a trajectory")
     rate, error = lyapunov_exponent(dynamics, residents, invader)

@@ -18,6 +18,7 @@ from notake.analyses.reserve_design.planning.evaluator import (
 )
 from notake.errors import InputError, UnsolvedError, located
 from notake.models.fleets import fleet_key
+from notake.models.flows import catches
 from notake.results import Array
 from notake.solvers.cycles import Cycle
 from notake.systems.adjoint import equilibrium_slopes, growth_slopes
@@ -53,6 +54,8 @@ class CommunityEvaluator(PlanEvaluator):
         # The rows that are rare with each species, or none if it is supplied from outside.
         rare = map(community.rare_with, self.groups)
         self._rare = [rows if community.can_vanish(rows) else [] for rows in rare]
+        if not species:
+            self.warnings += _uncounted(system, community, self.groups)
         self.names = [species_name(system, group) for group in self.groups]
         rate = _measures.per_time(system)
         self.persistence_about = "growth when rare (above 0 persists)", rate
@@ -162,6 +165,22 @@ class CommunityEvaluator(PlanEvaluator):
             rate = growth_when_rare(system, group, residents, [])
             found[:, species, PERSISTENCE] = growth_slopes(system, residents, group, rate, change)
         return found
+
+
+def _uncounted(system: System, community: Community, groups: list[list[int]]) -> list[str]:
+    """A warning about caught states that only the species supply, as males may be that they do not
+    need in order to grow."""
+    counted = {row for group in groups for row in group}
+    supplied = {*community.closed_part(range(system.rows.fleet_rows.start))} - counted
+    if not supplied or system.model.file.species:
+        return []
+    caught = zip(system.rows.states, catches(system.equations), strict=True)
+    return [
+        f"{name} is caught, but no species needs it, so its biomass and yield are not counted; to "
+        "count it, list it under `species` in the model"
+        for name, catch in caught
+        if catch != 0 and supplied.issuperset(system.rows.of(name))
+    ]
 
 
 def _at_rest(attractor: Array | Cycle) -> Array:
