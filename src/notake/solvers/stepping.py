@@ -4,8 +4,8 @@ Rates are stepped adaptively: explicitly at first, and implicitly once the syste
 yearly model is iterated.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import chain, starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from notake.core import _core
 from notake.errors import UnsolvedError
 from notake.results import Array
-from notake.solvers.dynamics import Dynamics
+from notake.solvers.dynamics import Dynamics, Schedule
 
 # Below this share of its peak, a state fed by others is lost in their rounding errors.
 FED_DEPTH = 1e-7
+ROUNDING = 4e-15  # of a time, as in core/integrator.cpp
 _VALUES_AT_ONCE = 1_000_000
 
 
@@ -62,29 +63,32 @@ class Integration:
     ) -> None:
         self.dynamics, self._at_once = dynamics, max(1, _VALUES_AT_ONCE // start.size)
         self.max_steps = most_steps(start.size)
-        self._settings = rtol, depth, longest_step, logging
+        self._settings = rtol, longest_step, logging
         self._reached, self._state = time, start
         self._regime: float | None = None
         self._held_earlier = [False] * len(start)
         self._step_ends: list[Array] | None = None
-        self._start(dynamics)
-
-    def _start(self, dynamics: Dynamics) -> None:
-        rtol, depth, longest_step, logging = self._settings
-        time, y = self._reached, self._state
-        rates = dynamics.rates(y, time)
+        rates = dynamics.rates(start, time)
         if not np.isfinite(rates).all():
             name = dynamics.names[np.argmin(np.isfinite(rates).all(axis=1))]
             raise UnsolvedError(
                 f"the {'next value' if dynamics.yearly else 'rate'} of {name} is not finite at the "
                 "start; look for a division by zero, or a root or logarithm of a negative number"
             )
+        if not dynamics.yearly:
+            self._depths = np.where(
+                without_inflow(dynamics, start, time), depth, FED_DEPTH
+            ).tolist()
+        self._start(dynamics)
+
+    def _start(self, dynamics: Dynamics) -> None:
+        rtol, longest_step, logging = self._settings
+        time, y = self._reached, self._state
         if dynamics.yearly:
             self.core = _core.YearlyIntegrator(dynamics.core, y, time, logging)
         else:
-            depths = np.where(without_inflow(dynamics, y, time), depth, FED_DEPTH).tolist()
             self.core = _core.Integrator(
-                dynamics.core, y, time, rtol, depths, longest_step, logging
+                dynamics.core, y, time, rtol, self._depths, longest_step, logging
             )
 
     def advance(self, times: Array | list[float]) -> Array:
@@ -98,19 +102,29 @@ class Integration:
         if self.dynamics.yearly:
             times = self._reached + np.floor(times - self._reached + 1e-9)
         pieces, done = [], 0
-        stretches = schedule.stretches(self._reached, float(times[-1]))
-        for end, regime in chain.from_iterable(starmap(schedule.regimes, stretches)):
+        for end, regime, stops in self._legs(schedule, float(times[-1])):
             if regime is not None and regime != self._regime:
                 self._regime, self._held_earlier = regime, self._held
                 self._start(schedule.dynamics_in(regime))
-            count = int(np.searchsorted(times, end, side="right"))
-            # What lies beyond the end is not known yet, so no step may pass it.
-            stops = [*schedule.stops(self._reached, end, self._state), (end, False)]
+            count = int(times.searchsorted(end, side="right"))
             states = self._step(np.append(times[done:count], end), stops)
             if count > done:
                 pieces.append(states[:-1])
             self._reached, self._state, done = end, states[-1].copy(), count
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+    def _legs(
+        self, schedule: Schedule, until: float
+    ) -> Iterator[tuple[float, float | None, list[tuple[float, bool]]]]:
+        """For each span over which movement holds still: its end, its regime, and its stops."""
+        for start, last in schedule.stretches(self._reached, until):
+            stops, taken = schedule.stops(start, last, self._state), 0
+            for end, regime in schedule.regimes(start, last):
+                first = taken
+                taken = bisect_right(stops, (end + ROUNDING * max(abs(end), 1), True), first)
+                within = [(min(time, end), jumps) for time, jumps in stops[first:taken]]
+                # What lies beyond the end is not known yet, so no step may pass it.
+                yield end, regime, [*within, (end, False)]
 
     def _step(self, times: Array, stops: list[tuple[float, bool]]) -> Array:
         if isinstance(self.core, _core.YearlyIntegrator):
@@ -141,8 +155,8 @@ class Integration:
 
     def step_ends(self, end: float) -> Array:
         """Take a new run of a model with rates to `end`, and return when each step ended."""
-        rtol, depth, longest_step, _ = self._settings
-        self._settings, self._step_ends = (rtol, depth, longest_step, True), []
+        rtol, longest_step, _ = self._settings
+        self._settings, self._step_ends = (rtol, longest_step, True), []
         self._start(self.dynamics)
         self.advance([end])
         return np.concatenate(self._step_ends)

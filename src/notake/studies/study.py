@@ -62,7 +62,10 @@ class Group:
             with located(key="analysis"):
                 analysis = read_analysis(keys, self.problem.model, self.problem.folder)
         rest = {key: value for key, value in values.items() if not key.startswith("analysis.")}
-        return self.problem.changed(rest) if rest else self.problem, analysis
+        keep_phases = _varies_time(analysis)
+        return self.problem.changed(
+            rest, keep_phases=keep_phases
+        ) if rest else self.problem, analysis
 
 
 class Study:
@@ -152,6 +155,13 @@ class Study:
         with located(key="analysis"):
             analysis = read_analysis(sections["analysis"], problem.model, self.folder)
         refuse_unused_chance(analysis, problem)
+        time_is_swept = not origins.get("time.fixed", "scenarios.").startswith("scenarios.")
+        if problem.phases and not (time_is_swept or _varies_time(analysis)):
+            # A phase that is past at the fixed time must not undo what the study varies.
+            varied = {key.split(".")[1] for key in overrides if key.startswith("reserves.")}
+            problem = problem.changed(
+                {f"reserves.{key}": sections["reserves"][key] for key in varied}
+            )
         return problem, analysis, sections["analysis"]
 
     @contextmanager
@@ -283,6 +293,10 @@ def _checked(analysis: Analysis, problem: Problem) -> list[str]:
     warnings = analysis.check(problem)
     check_length(analysis, problem)
     return warnings
+
+
+def _varies_time(analysis: Analysis) -> bool:
+    return getattr(analysis, "vary", None) == "time.fixed"
 
 
 def _telling_values(numbers: Mapping[str, Array]) -> list[dict[str, float]]:

@@ -14,6 +14,7 @@ from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.sign_changes import sign_changes
+from notake.solvers.stepping import ROUNDING
 from notake.systems.inputs import repeated
 
 if TYPE_CHECKING:
@@ -22,11 +23,11 @@ if TYPE_CHECKING:
 _SAMPLES = 1024  # of the switching functions, over any span
 _SAMPLES_PER_CYCLE = 32  # further samples for each cycle of the fastest forcing
 _MOST_SAMPLES = 20_000_000
-_ROUNDING = 4e-15  # of a time, as in core/integrator.cpp
 # Movement that changes smoothly is held at its value in the middle of short spans. The error is
 # about an eighth of its relative change over a span, times the span in the system's time scales.
 _HELD_MOVEMENT_ERROR = 1e-4
-_REGIMES_KEPT = 16
+# Regimes that come again each period are kept as far as some 200 MB allow.
+_REGIMES_KEPT, _MOST_REGIMES_KEPT, _DENSITIES_KEPT = 16, 5000, 500_000
 # Stops, regimes or events that are listed at once: some 20 MB, and a tenth of a second.
 AT_ONCE = 100_000
 
@@ -96,7 +97,7 @@ class Timetable:
                 ]
             else:
                 switches = list(self._switches(start, end, y))
-            last = end + _ROUNDING * max(abs(end), 1)
+            last = end + ROUNDING * max(abs(end), 1)
             for times, jump in zip(switches, (True, False), strict=True):
                 found += [(min(t, end), jump) for t in times[(start < times) & (times <= last)]]
         return sorted(found, key=lambda stop: (stop[0], not stop[1]))
@@ -147,10 +148,32 @@ class Timetable:
             return [(end, None)]
         if self._equations.yearly:
             spans = [(year + 1, year) for year in np.arange(start, end - 0.5).tolist()]
+        elif self.period and not self._equations.clocks:
+            return self._repeating_regimes(start, end, self.period)
         else:
-            stops = self.stops(start, end, np.zeros(self._system.shape))
-            edges = sorted({start, end, *(time for time, _ in stops)})
-            spans = [span for a, b in pairwise(edges) for span in self._held_spans(a, b)]
+            spans = self._spans(start, end)
+        return self._named(spans)
+
+    def _repeating_regimes(
+        self, start: float, end: float, period: float
+    ) -> list[tuple[float, float | None]]:
+        """Every period has the same regimes, so their dynamics are built only once."""
+        ends, names = zip(*self._regimes_in_a_period, strict=True)
+        times = repeated(np.array(ends), period, start, end)
+        first, last = np.searchsorted(times, start, "right"), np.searchsorted(times, end)
+        return [(min(float(times[k]), end), names[k % len(names)]) for k in range(first, last + 1)]
+
+    @cached_property
+    def _regimes_in_a_period(self) -> list[tuple[float, float | None]]:
+        return self._named(self._spans(0.0, self.period or 1.0))
+
+    def _spans(self, start: float, end: float) -> list[tuple[float, float]]:
+        stops = self.stops(start, end, np.zeros(self._system.shape))
+        edges = sorted({start, end, *(time for time, _ in stops)})
+        return [span for a, b in pairwise(edges) for span in self._held_spans(a, b)]
+
+    def _named(self, spans: list[tuple[float, float]]) -> list[tuple[float, float | None]]:
+        """Spans with the same movement get one name, and are joined if they are neighbours."""
         regimes: list[tuple[float, float | None]] = []
         if len(self._regimes) > AT_ONCE:  # under noise, none ever comes again
             self._regimes.clear()
@@ -177,7 +200,8 @@ class Timetable:
     def dynamics_in(self, regime: float) -> Dynamics:
         """The dynamics with movement as at the time `regime`. The latest few are kept."""
         if regime not in self._built:
-            if len(self._built) == _REGIMES_KEPT:
+            room = _DENSITIES_KEPT // math.prod(self._system.shape) if self.period else 0
+            if len(self._built) >= max(_REGIMES_KEPT, min(room, _MOST_REGIMES_KEPT)):
                 del self._built[next(iter(self._built))]
             self._built[regime] = self._system.dynamics_moving_as_at(regime)
         return self._built[regime]
