@@ -273,3 +273,18 @@ def test_a_stock_that_spawns_at_midyear_is_fished_all_year():
     assert_allclose(
         [found.fleet_yield.item(), found.fleet_profit.item()], [catch, 2 * catch - 0.18]
     )
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        "0.6 * n + 2 * n * m / (n + m) / (1 + n + m)",
+        "0.6 * n + n / (1 + n / m)",
+        "0.6 * n + n * n / (n + 0.3 * m)",
+        "n + 0.5 * n * log(2 / n)",
+        "sqrt(n * m)",
+    ],
+)
+def test_fishing_first_leaves_a_step_finite_in_an_empty_sea(step):
+    system = problem(**study({"n": step, "m": "0.5 * m"}, "fleet")).system
+    assert not system.dynamics.rates(np.zeros(system.shape)).any()

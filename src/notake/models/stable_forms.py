@@ -105,13 +105,20 @@ class StableForms:
         parts = (self(b, by_density or bool(densities - {b})) ** k for b, k in written.items())
         powers = _powers(Mul(*parts))
         found = []
-        for rule in (_over_its_argument, _over_exponentials, self._hill, self._share):
+        for rule in (_over_its_argument, self._exponentials, self._hill, self._share):
             for base in list(powers):
                 while powers[base] and (factor := rule(base, powers)) is not None:
                     found.append(factor)
         return Mul(*found, *(base**k for base, k in powers.items()))
 
     # Each rule takes `base` and what goes with it out of `powers`, and returns their product.
+
+    def _exponentials(self, base: Expr, powers: _Powers) -> Expr | None:
+        """A sum of survivors, such as f exp(-F) + m exp(-G), cannot overflow, but can be 0."""
+        exponents = [x for _, x in map(split_exponential, Add.make_args(base)) if x != 0]
+        if self._vanishes(base) and all(x.could_extract_minus_sign() for x in exponents):
+            return None
+        return _over_exponentials(base, powers)
 
     def _hill(self, base: Expr, powers: _Powers) -> Expr | None:
         if powers[base] > 0 or not base.is_Add or len(base.args) != 2:
