@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CORE := CMakeLists.txt $(wildcard src/notake/core/*.cpp src/notake/core/*.hpp)
 
-.PHONY: run setup test test-slow test-wheel test-r lint bench docs lock
+.PHONY: run setup test test-slow test-wheel test-r test-lowest lint bench docs lock
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -23,6 +23,9 @@ test-wheel: setup
 
 test-r: setup
 	.ci/r
+
+test-lowest: setup
+	.ci/lowest
 
 lint: setup
 	$(BIN)/ruff check .
