@@ -4,9 +4,9 @@ import json
 import re
 
 import pytest
-from support import assert_reference, reference_cases, shared_data
+from support import ROOT, assert_reference, reference_cases, shared_data
 
-SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets", "fitting"]
+SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets", "fitting", "statistics"]
 
 
 @pytest.mark.parametrize(
@@ -19,4 +19,5 @@ SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets", "fitting"
 )
 def test_reference_case(case):
     text = re.sub(r'"data/([^"]+)"', lambda m: json.dumps(str(shared_data(m[1]))), json.dumps(case))
+    text = text.replace('"tests/', f'"{ROOT.as_posix()}/tests/')
     assert_reference(json.loads(text))
