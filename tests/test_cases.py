@@ -6,7 +6,10 @@ import re
 import pytest
 from support import ROOT, assert_reference, reference_cases, shared_data
 
-SETS = ["chance", "own_models", "time_and_classes", "ages_and_fleets", "fitting", "statistics"]
+SETS = [
+    *("chance", "own_models", "time_and_classes", "ages_and_fleets", "fitting"),
+    *("combinations", "statistics"),
+]
 
 
 @pytest.mark.parametrize(
