@@ -62,6 +62,22 @@ def function():
     return _integers(3 | _HAS_TAG) + GLOBAL_ENVIRONMENT + NULL + call
 
 
+def raw(content):
+    return _integers(24, len(content)) + content
+
+
+def fitted_model():
+    """As from `glm`: compiled code, in an environment that is the first to name `when`.
+
+    It must be the second thing in its file that can be referred to.
+    """
+    base_namespace, unbound, itself = _integers(250), _integers(252), _integers(255 | 2 << 8)
+    call = _integers(244, 0, 239) + NULL + NULL + _integers(0) + _symbol("f") + _integers(0) + NULL
+    code = _integers(21, 1) + r([12, 1]) + _integers(2) + call + _integers(243, 0)
+    frame = _pairs({"when": unbound, "link": code, "self": itself})
+    return _integers(4, 0) + base_namespace + frame + NULL + NULL
+
+
 def save_rds(path, value):
     path.write_bytes(b"X\n" + _integers(2, 0x040202, 0x020300) + r(value))
     return str(path)

@@ -15,11 +15,10 @@ import numpy as np
 from notake.errors import InputError
 from notake.io.gis import library
 from notake.io.r_matrices import MATRIX_CLASSES, is_symmetric, matrix_of, numbers_of
+from notake.io.r_stream import only_data
 from notake.io.sources import remembered
 
 _EXPORT = "export the data from R with write.csv"
-# Functions, environments, formulas and the like, as rdata names their types.
-_CODE = {"CLO", "ENV", "PROM", "LANG", "SPECIAL", "BUILTIN", "DOT", "EXPR", "BCODE", "EXTPTR"}
 _R_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -63,13 +62,15 @@ def read_r_data(path: Path) -> RContent:
         **rdata.conversion.DEFAULT_CLASS_MAP,
         **dict.fromkeys(MATRIX_CLASSES, _matrix),
         **dict.fromkeys(("table", "xtabs"), lambda values, _: values),
-        **{"Date": _dates, "POSIXct": _moments, "ts": _time_series},
+        **dict.fromkeys(("Date", "yearmonth", "yearquarter", "yearweek"), _dates),
+        **{"POSIXct": _moments, "POSIXlt": _clock_times, "integer64": _long_integers},
+        **{"ts": _time_series, "zoo": _indexed_series},
         "data.frame": partial(_frame, rdata.conversion.DEFAULT_CLASS_MAP["data.frame"]),
     }
     content = RContent()
     with warnings.catch_warnings(action="ignore"):
         try:
-            parsed = rdata.parser.parse_file(path)
+            parsed = rdata.parser.parse_data(only_data(path.read_bytes()))
         except Exception as error:  # rdata has no common class for a damaged file
             raise InputError(
                 f"cannot be read as an R data file ({_reason(error)}); save just the data with "
@@ -78,7 +79,7 @@ def read_r_data(path: Path) -> RContent:
             ) from None
         for name, stored in _objects(parsed.object):
             try:
-                alone = replace(parsed, object=_without_code(stored))
+                alone = replace(parsed, object=stored)
                 value = rdata.conversion.convert(alone, constructors)
                 _add(content, value, name or ("" if isinstance(value, dict) else path.stem))
             except Exception as error:  # nor for an object that it does not know
@@ -106,19 +107,6 @@ def _objects(top: Any) -> Iterator[tuple[str, Any]]:
             yield name, stored
 
 
-def _without_code(stored: Any) -> Any:
-    """A parsed object with NULL in place of each function, environment or formula within it."""
-    kind = (stored.referenced_object or stored).info.type
-    if kind.name in _CODE:
-        info = replace(stored.info, type=type(kind).NILVALUE, object=False, attributes=False)
-        return replace(stored, info=info, value=None, attributes=None, referenced_object=None)
-    value = stored.value
-    if kind.name in ("LIST", "VEC"):
-        value = type(value)(map(_without_code, value))
-    attributes = stored.attributes and _without_code(stored.attributes)
-    return replace(stored, value=value, attributes=attributes)
-
-
 def _add(content: RContent, value: Any, name: str) -> None:
     if isinstance(value, list):
         value = {str(number): item for number, item in enumerate(value, start=1)}
@@ -143,13 +131,35 @@ def _matrix(_: Any, slots: Mapping[str, Any]) -> RArray:
 
 
 def _frame(construct: Any, columns: Any, attributes: Mapping[str, Any]) -> Any:
-    """A column that is a time series or has names counts by its values alone."""
     if isinstance(columns, dict):
-        columns = {
-            name: column.values if isinstance(column, RArray) or hasattr(column, "dims") else column
-            for name, column in columns.items()
-        }
+        columns = dict(pair for named in columns.items() for pair in _plain_columns(*named))
     return construct(columns, attributes)
+
+
+def _plain_columns(name: str, column: Any) -> Iterator[tuple[str, Any]]:
+    """A column by its values alone. A matrix, as from `aggregate`, gives several."""
+    if column is None or hasattr(column, "columns"):  # raw bytes, or a frame within the frame
+        return
+    labels: Any = None
+    if isinstance(column, RArray):
+        column, labels = column.values, column.labels[-1]
+    elif hasattr(column, "dims"):
+        column, labels = column.values, column[column.dims[-1]].values
+    if getattr(column, "ndim", 1) != 2:
+        yield name, column
+    elif column.shape[1] == 1:
+        yield name, column[:, 0]
+    else:
+        if labels is None or labels.dtype.kind not in "OU":
+            labels = range(1, column.shape[1] + 1)
+        for label, values in zip(labels, column.T, strict=True):
+            yield f"{name}.{label}", values
+
+
+def _long_integers(stored: Any, _: Mapping[str, Any]) -> Any:
+    """The package bit64 keeps each in the bytes of a double, and the least of them is NA."""
+    integers = np.asarray(stored).view(np.int64)
+    return np.where(integers == np.iinfo(np.int64).min, "", integers.astype(str))
 
 
 def _dates(days: Any, _: Mapping[str, Any]) -> Any:
@@ -176,12 +186,37 @@ def _moments(seconds: Any, attributes: Mapping[str, Any]) -> Any:
     return np.array(moments, dtype=str)
 
 
+def _clock_times(parts: Mapping[str, Any], _: Mapping[str, Any]) -> Any:
+    """As from `strptime`, which counts years from 1900 and months from 0."""
+    clocks = np.broadcast_arrays(
+        *(numbers_of(parts[name]) for name in ("year", "mon", "mday", "hour", "min", "sec"))
+    )
+    texts = [
+        f"{year + 1900:.0f}-{month + 1:.0f}-{day:.0f} {hour:.0f}:{minute:02.0f}:{second:06.3f}"
+        if np.isfinite(day)
+        else ""
+        for year, month, day, hour, minute, second in zip(*clocks, strict=True)
+    ]
+    return np.array(texts, dtype=str)
+
+
 def _time_series(values: Any, attributes: Mapping[str, Any]) -> Any:
     first, _, per_year = attributes["tsp"]
+    return _over_time(values, first + np.arange(len(values)) / per_year)
+
+
+def _indexed_series(values: Any, attributes: Mapping[str, Any]) -> Any:
+    """Of the package zoo; or of xts, whose index is always in seconds."""
+    index = attributes["index"]
+    return _over_time(
+        values, _moments(index, attributes) if "xts" in attributes["class"] else index
+    )
+
+
+def _over_time(values: Any, times: Any) -> Any:
     array = _array(values)
     if array is None:
         return values
-    times = first + np.arange(len(array.values)) / per_year
     return RArray(array.values, ("time", "series")[: values.ndim], (times, *array.labels[1:]))
 
 
