@@ -21,6 +21,7 @@ SHEET = """year,zone,transect,area,species,length_cm,count
 1,out,1,60,bass,20,NA
 1,out,1,60,wrasse,20,6
 """
+CLOCKS = "year,zone,tow,count\n2010-06-01 09:00,in,1,2\n2010-06-01 09:05,in,1,3"
 COUNT = {"predicts": "K", "error": "poisson"}
 BASS = {"where": {"species": "bass"}}
 MODEL = model({"K": 1}, n="K - n")
@@ -49,10 +50,11 @@ def test_rows_are_added_and_absent_species_are_zeros(tmp_path):
     observe = {"bass": counts | BASS, "wrasse": counts | {"where": {"species": "wrasse"}}}
     observe["count"] = COUNT
     (bass, wrasse, fish), warnings = read(tmp_path, SHEET, observe, sample="transect")
-    assert warnings == []
+    (warning,) = warnings  # of the sum over all species
+    assert "count is empty in row(s) 8, and the other rows" in warning
     assert (bass.values.tolist(), bass.effort.tolist()) == ([3, 0, 3, 0], [60, 30, 60, 60])
     assert wrasse.values.tolist() == [5, 4, 0, 0, 6]
-    assert (fish.values.tolist(), fish.time.tolist()) == ([8, 4, 3, 6], [0, 0, 0, 1])
+    assert (fish.values.tolist(), fish.time.tolist()) == ([8, 4, 3, 0, 6], [0, 0, 0, 1, 1])
 
 
 def test_the_estimate_is_the_total_count_over_the_total_area(tmp_path):
@@ -82,7 +84,12 @@ def test_any_order_of_rows_gives_the_sums_of_a_full_table(tmp_path):
         (SHEET, {}, BASS | {"sample": "transect"}, "drops the samples without a row for that sp"),
         (SHEET, BASS, {}, "are added up as one sample.*`sample: .transect.`"),
         ("year,zone,species,count\n0,in,bass,1\n0,in,bass,2", BASS, {}, "`sample: ..` if there"),
-        (SHEET.replace(",30,w", ",60,w"), {"effort": "area"}, {"sample": []}, "differ in transect"),
+        (
+            SHEET.replace(",30,w", ",60,w").replace("NA", "0"),
+            {"effort": "area"},
+            {"sample": []},
+            "differ in transect",
+        ),
         (
             "year,zone,count\n" + "".join(f"{k},in,{k}\n" * 2 for k in range(4)),
             {},
@@ -94,6 +101,27 @@ def test_any_order_of_rows_gives_the_sums_of_a_full_table(tmp_path):
         (SHEET + "0,in,,60,bass,40,1", BASS, {"sample": "transect"}, "rows with no transect"),
         (SHEET + "0,in,01,60,bass,40,1", BASS, {"sample": "transect"}, "'1', '01' are read as"),
         (SHEET + "1,in,2,60,bass,20,9999", BASS, {"sample": "transect"}, "`nodata: 9999`"),
+        (SHEET + "0,in,1,60,bass,40,", BASS, {"sample": "transect"}, "empty in row.s. 10"),
+        (SHEET + "0,in,1,60,,40,2", BASS, {"sample": "transect"}, "10 have a count but no species"),
+        (
+            SHEET.replace(",,,", ",bass,20,0"),
+            BASS,
+            {"sample": ["transect", "length_cm"]},
+            "each length_cm is taken",
+        ),
+        (
+            "year,zone,site,tow,count\n0,in,a,1,2\n0,in,b,1,3",
+            {},
+            {"sample": "tow"},
+            "differ in site",
+        ),
+        (
+            "year,month,zone,tow,count\n0,5,in,1,2\n0,9,in,1,3",
+            {},
+            {"sample": "tow"},
+            "differ in month",
+        ),
+        (CLOCKS, {}, {"sample": "tow", "start": 2010}, "differ in their time of day"),
     ],
 )
 def test_a_table_that_is_misread_gets_a_warning(tmp_path, table, observed, data, warning):
@@ -113,6 +141,9 @@ def test_a_table_that_is_misread_gets_a_warning(tmp_path, table, observed, data,
             "year,zone,count,site,transect\n0,in,1,a,1\n0,in,2,b,1\n1,in,3,b,1\n2,in,3,a,1",
             {"where": {"site": "a"}},
         ),
+        (CLOCKS, {"sample": ["year", "tow"], "start": 2010}),
+        ("year,zone,tow,site,count\n0,in,1,a,2\n0,in,1,,3", {"sample": "tow"}),
+        ("year,zone,count\n" + "".join(f"{k},in,{k}\n{k},in,\n" for k in range(3)), {"sample": []}),
     ],
 )
 def test_a_table_with_a_row_for_each_sample_gets_none(tmp_path, table, data):
@@ -130,6 +161,27 @@ def test_a_table_with_a_row_for_each_sample_gets_none(tmp_path, table, data):
 def test_a_sum_hides_no_bad_row(tmp_path, row, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, SHEET + row, {"count": COUNT | {"effort": "area"}}, sample="transect")
+
+
+def test_a_sample_with_a_part_that_is_marked_missing_is_left_out(tmp_path):
+    table = SHEET + "0,in,1,60,bass,40,-999"
+    (bass,), warnings = read(
+        tmp_path, table, {"count": COUNT | BASS}, sample="transect", nodata=-999
+    )
+    assert (bass.values.tolist(), warnings) == ([0, 3, 0], [])
+
+
+def test_an_empty_count_is_no_zero_where_the_table_lists_no_species(tmp_path):
+    table = "year,zone,tow,count\n0,in,1,2\n0,in,2,\n1,in,1,4"
+    (column,), _ = read(tmp_path, table, {"count": COUNT}, sample="tow")
+    assert column.values.tolist() == [2, 4]
+
+
+def test_year_month_and_day_in_separate_columns(tmp_path):
+    table = "day,month,year,zone,tow,count\n2,7,2011,in,1,2\n1,Jan,2010,in,1,3\n2,7,2011,in,1,4"
+    keys = {"time": ["year", "month", "day"], "start": 2010, "sample": "tow"}
+    (column,), warnings = read(tmp_path, table, {"count": COUNT}, **keys)
+    assert (column.values.tolist(), column.time.tolist(), warnings) == ([6, 3], [1, 0], [])
 
 
 def test_true_and_false_as_zones_and_in_where(tmp_path):

@@ -39,6 +39,7 @@ _FORMS = [
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})")
 _SHORT_YEAR = re.compile(r"\d\d?[-/. ]?([a-z]{3}|\d\d?)[-/. ]\d\d|[a-z]{3}[- ]\d\d")
 _SEASON = re.compile(r"([1-9]\d{3}) ?[-/–_] ?(\d\d|\d{4})")
+_MINUTE = 1 / (365 * 24 * 60)  # in years
 
 
 class DateError(ValueError):
@@ -81,12 +82,24 @@ def years_of_dates(texts: Iterable[str], day_first: bool | None = None) -> dict[
     return years
 
 
-def day_in_words(year: float) -> str:
-    """As in 1 July 2010."""
+def day_of(year: float) -> datetime:
+    """The day on which a time such as 2010.5 falls."""
     whole, part = divmod(year, 1)
     days = round(part * (365 + calendar.isleap(int(whole))), 6)
-    day = datetime(int(whole), 1, 1) + timedelta(days=days)
+    return datetime(int(whole), 1, 1) + timedelta(days=int(days))
+
+
+def day_in_words(year: float) -> str:
+    """As in 1 July 2010."""
+    day = day_of(year)
     return f"{day.day} {_MONTH_NAMES.split()[day.month - 1].title()} {day.year}"
+
+
+def ends_month(year: float) -> bool:
+    """Whether a time is the start of the last day of a month, as a plain date would be."""
+    day = day_of(year)
+    is_last = day.day == calendar.monthrange(day.year, day.month)[1]
+    return is_last and day_of(year - _MINUTE) != day
 
 
 def moments_of(texts: Iterable[str], day_first: bool | None = None) -> dict[str, datetime]:

@@ -8,7 +8,9 @@ from pydantic import model_validator
 
 from notake.errors import InputError
 from notake.io.arrays import Dimension
+from notake.io.features import holds_features
 from notake.io.sources import TEXT_OPTIONS, ArraySource, TableOptions, Where, doubt_unused
+from notake.io.time_parts import TimeColumns
 from notake.io.times import Times, is_time
 from notake.results import Array
 from notake.spec import Count, InputFile, Number
@@ -23,7 +25,7 @@ class MapSource(TableOptions):
     """The column of values, in a table with a row for each site."""
     label: str | None = None
     """That table's column of labels. By default `site`, `label`, `id` or `pu_id`, or the first."""
-    time: str | None = None
+    time: TimeColumns | None = None
     """The column of years, in a table with a row for each site and time."""
     day_first: bool | None = None
     """Whether 01/02/2010 is 1 February, if no other date in the column shows it."""
@@ -32,6 +34,8 @@ class MapSource(TableOptions):
     these axes, as in `{depth: 10}`."""
     fill: Literal["nearest"] | Number | None = None
     """What places get that have no value: that of the `nearest` place with one, or this number."""
+    layer: str | None = None
+    """Its layer, in a GIS file that has several."""
     band: Count | None = None
     """Its band, in a GeoTIFF that has several."""
     nodata: Number | None = None
@@ -58,12 +62,18 @@ class MapSource(TableOptions):
                 doubt_unused(self, "values that have no `file` or `column`", "nodata")
         elif self.time is None:
             doubt_unused(self, "a file without a column `time`", "day_first")
+        if self.file and self.layer and not holds_features(self.file):
+            doubt_unused(self, "a file without layers", "layer")
         return self
 
     @property
     def quantity(self) -> str:
         """What messages call the values."""
         return self.column or self.variable or "it"
+
+    def bridged(self, found: "Map") -> "Map":
+        """A map over time, with any gaps filled from earlier and later times if that is asked."""
+        return found
 
     def array(self) -> ArraySource:
         """The source, if it is a vector or a series in a NetCDF, MATLAB or R file."""

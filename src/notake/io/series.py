@@ -13,19 +13,22 @@ from notake.io.missing import doubt_codes, without_code
 from notake.io.notes import note
 from notake.io.sources import doubt_unused, remembered
 from notake.io.tables import Table, read_table
+from notake.io.time_parts import TimeColumns, month_remedy
 from notake.io.times import axis_times, column_times, is_time, rising_order
 from notake.io.totals import is_total
+from notake.spec import listed
 
 _SUMMARY = re.compile(r"(?i)(.*[ _])?(mean|average|avg|median|min(imum)?|max(imum)?|sd)\b.*")
 _FOOTNOTE = re.compile(r"(?i)[*†(]|\d\) |(source|note|data)s?\b|[^\W\d]\D*$")
 
 
 @remembered
-def read_series(source: MapSource, bridged: bool = False) -> Map | None:
+def read_series(source: MapSource, bridged: bool = False, timed: bool = False) -> Map | None:
     """Rising times and the value at each; or None if the source varies by place.
 
     Args:
         bridged: leave out the times that have no value, instead of refusing them.
+        timed: the study means a series, so the names of a vector, as from R, are its times.
     """
     file = source.file
     if file is None or source.label:
@@ -39,11 +42,14 @@ def read_series(source: MapSource, bridged: bool = False) -> Map | None:
     else:
         stored = read_array(source.array(), 1, 2, 3)
         refuse_depths(stored, file)
-        if stored.values.ndim != 1 or not is_time(stored.axes[0]):
+        if stored.values.ndim != 1:
+            return None
+        (axis,) = stored.axes
+        if not (is_time(axis) or (timed and axis.name == "dim_0" and axis.values is not None)):
             return None
         source.doubt_unused_by_array(stored.axes, "band", "bounds", "crs")
         values = without_code(stored.values.astype(float), source.nodata, stored.packing)
-        times = axis_times(stored.axes[0], file)
+        times = axis_times(axis, file)
         order = rising_order(times, file)
         series = Map(values[order], times.part(order), stored.units)
     doubt_codes(series.values, source.nodata, source.quantity, file)
@@ -54,11 +60,12 @@ def read_series(source: MapSource, bridged: bool = False) -> Map | None:
     return series
 
 
-def dated_rows(table: Table, when: int, totals: bool | None) -> tuple[Table, list[str]]:
+def dated_rows(table: Table, time: TimeColumns, totals: bool | None) -> tuple[Table, list[str]]:
     """A table less the rows that plainly have no time: totals, means, footnotes and units.
 
     The second result is the units of each column, which ERDDAP servers put below the headings.
     """
+    when = table.column(listed(time)[0])
     body, units = table.rows[1:], [""] * len(table.rows[0])
     kept = np.ones(len(body), dtype=bool)
     if body and body[0][when] == "UTC":
@@ -93,24 +100,30 @@ def _gap_remedy(time: str) -> str:
 def _from_table(source: MapSource, file: Path, bridged: bool) -> Map:
     doubt_unused(source, "a series in a table", "band", "bounds", "crs")
     table = read_table(file, source)
-    when, what = table.column(source.time or ""), table.column(source.column or "")
-    table, units = dated_rows(table, when, source.totals)
+    time = source.time or ""
+    when, what = [table.column(name) for name in listed(time)], table.column(source.column or "")
+    table, units = dated_rows(table, time, source.totals)
+
+    def written(row: int) -> str:
+        return "-".join(table.rows[row][column] for column in when)
+
     if len(table.rows) < 2:
         raise table.error(0, what, "has no values below it; is this the right file?")
-    times = column_times(table, when, source.day_first)
+    times = column_times(table, time, source.day_first)
     values = without_code(table.numbers(what), source.nodata)
     if not bridged and source.fill is None:
         for row in (np.flatnonzero(~np.isfinite(values))[:1] + 1).tolist():
-            raise table.error(row, what, _gap_remedy(table.rows[row][when]))
+            raise table.error(row, what, _gap_remedy(written(row)))
     order = np.argsort(times.values, kind="stable")
     for place in np.flatnonzero(np.diff(times.values[order]) == 0)[:1].tolist():
         first, second = (order[place : place + 2] + 1).tolist()
+        months = month_remedy(table, when[0]) if len(when) == 1 else ""
         message = (
-            f"{table.rows[second][when]} is also the time of row {table.lines[first]}; give each "
-            "time once, choose one species or place with `where: {column: value}`, or name the "
+            f"{written(second)} is also the time of row {table.lines[first]}; give each time once, "
+            f"{months}choose one species or place with `where: {{column: value}}`, or name the "
             "column of sites with `label`"
         )
-        raise table.error(second, when, message)
+        raise table.error(second, when[0], message)
     return Map(values[order], times.part(order), units[what], table.rows[0][what])
 
 

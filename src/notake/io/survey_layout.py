@@ -11,9 +11,11 @@ import numpy as np
 
 from notake.errors import listing
 from notake.io.connectivity.direction import words_in
+from notake.io.dates import day_of
 from notake.io.labels import as_label, loosely
 from notake.io.notes import doubt
 from notake.io.tables import Table
+from notake.io.times import Times
 from notake.io.where import Wanted, matching
 from notake.results import Array, Indices
 
@@ -23,6 +25,8 @@ _VISIT = re.compile(
     r"site|station|reef|island|location|region|side|zone|level|depth|survey|visit|event|cruise"
     r"|date|month|day|season|observer|diver"
 )
+# Unlike the depths or observers of one transect, these are never its parts.
+_OTHER_SAMPLE = re.compile(r"site|station|reef|island|location|visit|cruise|date|month|day")
 _KIND = re.compile(
     r"specie|sp|spp|taxon|taxa|scientific|common|scientificname|commonname|classcode|sex|stage|age"
     r"|length|size|cm|mm|tl|totallength|sizeclas"
@@ -30,7 +34,6 @@ _KIND = re.compile(
 # With these, a heading is a measure of the whole sample, as `mean_length` and `tow_area` are.
 _MEASURE = re.compile(r"mean|avg|average|median|sd|area|width|duration|count|richnes|n|mesh")
 _EXTENT = re.compile(r"length|size|m")
-_LEAST_TELLING_VALUES = 4  # fewer could repeat within their samples by chance
 
 
 def group_numbers(*columns: Iterable[Hashable]) -> Indices:
@@ -48,7 +51,8 @@ def _is_unit(heading: str) -> bool:
     return _says(heading, _UNIT) and not (_says(heading, _MEASURE) or _says(heading, _EXTENT))
 
 
-def _is_kind(heading: str) -> bool:
+def is_kind(heading: str) -> bool:
+    """Whether a column seems to say what was seen, as a species or a size does."""
     return _says(heading, _KIND) and not (_says(heading, _MEASURE) or _says(heading, _UNIT))
 
 
@@ -67,7 +71,7 @@ def _apparent_samples(table: Table, stated: Sequence[str]) -> tuple[Indices, lis
     groups = group_numbers(*(table.cells(table.column(name)) for name in stated))
     telling = []
     for heading in table.rows[0]:
-        names_sample = _is_unit(heading) or (_says(heading, _VISIT) and not _is_kind(heading))
+        names_sample = _is_unit(heading) or (_says(heading, _VISIT) and not is_kind(heading))
         if names_sample and _varies_within(table, heading, groups):
             groups = group_numbers(groups.tolist(), _cells(table, heading))
             telling.append(heading)
@@ -93,9 +97,9 @@ def doubt_split_samples(
         return
     known = {name.casefold() for name in (*stated, *used)}
     others = [h for h in table.rows[0] if h and h.casefold() not in known]
-    kinds = [h for h in others if _is_kind(h) and _varies_within(table, h, groups)]
+    kinds = [h for h in others if is_kind(h) and _varies_within(table, h, groups)]
     units = [heading for heading in others if _is_unit(heading)]
-    explained = any(h.casefold() in known and _is_kind(h) for h in table.rows[0])
+    explained = any(h.casefold() in known and is_kind(h) for h in table.rows[0])
     if kinds:
         seen = f"has rows for each {kinds[0]} at one time and place"
     elif units and not explained and not (values == 0).any():
@@ -124,12 +128,12 @@ def doubt_lost_zeros(
     for name, wanted in where.items():
         heading = whole.rows[0][whole.column(name)]
         # A row of any species or size shows that a sample was taken.
-        samples = {key: where[key] for key in where if key != name and not _is_kind(key)}
+        samples = {key: where[key] for key in where if key != name and not is_kind(key)}
         table = whole.keeping(matching(whole, samples))
         chosen = matching(table, {name: wanted})
         groups, telling = _apparent_samples(table, [*stated, *sample])
         has_units = any(map(_is_unit, table.rows[0]))
-        if not (_is_kind(name) or has_units) or not _varies_within(table, heading, groups):
+        if not (is_kind(name) or has_units) or not _varies_within(table, heading, groups):
             continue
         lost = groups.max() + 1 - len(np.unique(groups[chosen]))
         if lost or (not has_units and _fewer_rows(groups, _cells(table, heading), chosen)):
@@ -193,16 +197,57 @@ def doubt_pooled_transects(table: Table, stated: Sequence[str]) -> None:
         )
 
 
-def doubt_repeated_totals(table: Table, heading: str, owners: Indices, values: Array) -> None:
-    """Warn if a column seems to repeat a value of the whole sample in each of its rows."""
-    owners, values = owners[~np.isnan(values)], values[~np.isnan(values)]
-    several = np.bincount(owners)[owners] > 1
-    owners, values = owners[several], values[several]
-    if len(np.unique(values)) < _LEAST_TELLING_VALUES:
+def doubt_pooled_visits(table: Table, owners: Indices) -> None:
+    """Warn if transects of the same name, but of other sites or days, are added up."""
+    for heading in table.rows[0]:
+        telling = _says(heading, _OTHER_SAMPLE) and not is_kind(heading)
+        if not telling or _says(heading, _MEASURE):
+            continue
+        filled = np.array(list(map(bool, _cells(table, heading))))  # perhaps only in a first row
+        groups = group_numbers(owners[filled].tolist())
+        if filled.any() and _varies_within(table.keeping(filled), heading, groups):
+            doubt(
+                table.path,
+                f"rows that differ in {heading} are added up as one sample; if they are several "
+                f"samples, list {heading} under `data.sample`",
+            )
+            return
+
+
+def doubt_divided_samples(
+    table: Table,
+    stated: Sequence[str],
+    sample: Sequence[str],
+    choosing: Sequence[str],
+    times: Times,
+) -> None:
+    """Warn if the rows of one transect seem to be taken as several samples.
+
+    Args:
+        stated, sample: the columns of time and place, and those of `data.sample`.
+        choosing: the columns by which `observe` chooses the rows that count.
+        times: of each row.
+    """
+    cells = {name: table.cells(table.column(name)) for name in (*stated, *sample)}
+    for name in sample:
+        if name in choosing or is_kind(name):
+            others = [*stated, *(other for other in sample if other != name)]
+            groups = group_numbers(*map(cells.__getitem__, others))
+            if group_numbers(groups.tolist(), cells[name]).max() > groups.max():
+                doubt(
+                    table.path,
+                    f"each {name} is taken as a sample of its own, so densities come out too low "
+                    f"if they are the parts of one; in that case, remove {name} from `data.sample`",
+                )
+    if not times.to_the_day or stated[0] in sample:
         return
-    if group_numbers(owners.tolist(), values.tolist()).max() + 1 == len(np.unique(owners)):
+    day = {time: day_of(time) for time in set(times.values.tolist())}
+    names = [column for name, column in cells.items() if name != stated[0]]
+    days = group_numbers(map(day.get, times.values.tolist()), *names)
+    if group_numbers(days.tolist(), times.values.tolist()).max() > days.max():
         doubt(
             table.path,
-            f"every row of a sample has the same {heading}, and they are added up; if that is the "
-            "value of the whole sample, give it in one row and leave the others empty",
+            f"rows of one day and {sample[-1]} differ in their time of day, and each time is taken "
+            "as a sample; if they are one, give just the date, and if not, list "
+            f"{stated[0]} under `data.sample`",
         )

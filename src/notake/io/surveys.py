@@ -16,19 +16,28 @@ from notake.io.notes import note
 from notake.io.series import dated_rows
 from notake.io.sources import Cell, TableSource, remembered
 from notake.io.survey_layout import (
+    doubt_divided_samples,
     doubt_lost_zeros,
     doubt_pooled_transects,
-    doubt_repeated_totals,
+    doubt_pooled_visits,
     doubt_sample_names,
     doubt_split_samples,
     doubt_unnamed_samples,
     group_numbers,
 )
+from notake.io.survey_sums import (
+    doubt_empty_values,
+    doubt_repeated_totals,
+    doubt_unnamed_rows,
+    rows_of_nothing,
+    sample_totals,
+)
 from notake.io.tables import Table, read_all_rows
+from notake.io.time_parts import TimeColumns
 from notake.io.times import Times, column_times
 from notake.io.where import TRUTH_SPELLINGS, Wanted, chosen_rows, matching
 from notake.results import Array, Indices
-from notake.spec import Interval, Number, OneOrMore
+from notake.spec import Interval, Number, OneOrMore, listed
 
 _USUAL_ZONES = {
     **dict.fromkeys(["reserve", "in", "inside", "protected", "closed", "no-take"], "reserve"),
@@ -39,8 +48,8 @@ _USUAL_ZONES = {
 class SurveySource(TableSource):
     """A table with a row for each sample, or with `sample` several. Rows may be in any order."""
 
-    time: str
-    """The column of years or dates."""
+    time: TimeColumns
+    """The column of years or dates; or several, as in `[year, month, day]`."""
     day_first: bool | None = None
     """Whether 01/02/2010 is 1 February, if no other date in the column shows it."""
     start: Number | None = None
@@ -124,7 +133,7 @@ def read_surveys(
         explaining: names that predictions use. Rows that differ in such a column are meant to.
     """
     whole = read_all_rows(source.file, source)
-    whole, _ = dated_rows(whole, whole.column(source.time), source.totals)
+    whole, _ = dated_rows(whole, source.time, source.totals)
     summed = source.sample is not None or any(one.where for one in observed)
     table, times, counts, values = _observations(whole, source, observed, summed)
     places = _places(table, source)
@@ -141,13 +150,18 @@ def read_surveys(
         places=[places[row] for row in first_rows],
         as_read=times,
         counted=list(values),
-        totals=[_totals(owners, *pair) for pair in zip(counts, values, strict=True)],
+        totals=[
+            sample_totals(table, one.column, owners, rows, its_values)
+            for one, rows, its_values in zip(observed, counts, values, strict=True)
+        ],
         nodata=source.nodata,
     )
     added = f", added up from {len(owners):,} rows" * summed
     note(source.file, f"{len(first_rows):,} samples at {times.describe()}{added}")
-    for one, rows in zip(observed, counts, strict=True):
+    for one, rows, its_values in zip(observed, counts, values, strict=True):
+        doubt_empty_values(table, one.column, owners, rows, its_values)
         if one.where:
+            doubt_unnamed_rows(table, one.column, list(one.where))
             zeros = len(first_rows) - len(np.unique(owners[rows]))
             note(source.file, f"{one.column}: {zeros:,} samples have no row that counts, so are 0")
     _doubt_layout(surveys, whole, source, observed, explaining)
@@ -161,14 +175,17 @@ def _observations(
 
     The last two have the shape (observed, row).
     """
-    table, when = chosen_rows(whole, source.where), whole.column(source.time)
+    table, when = chosen_rows(whole, source.where), whole.column(listed(source.time)[0])
     counts = np.array([matching(table, one.where) for one in observed])
+    if summed:
+        choosing = [name for one in observed for name in one.where]
+        counts &= ~rows_of_nothing(table, [one.column for one in observed], choosing)
     pairs = zip(observed, counts, strict=True)
     values = np.array([_numbers(table, one.column, rows, source) for one, rows in pairs])
     kept = ~np.isnan(values).all(axis=0)
     if summed:  # a row with a time and no count may stand for a sample in which nothing was seen
         kept |= np.array([cell.lower() not in MISSING for cell in table.cells(when)], dtype=bool)
-    times = column_times(table.keeping(kept), when, source.day_first)
+    times = column_times(table.keeping(kept), source.time, source.day_first)
     within = _within_years(times.values, source)
     kept[np.flatnonzero(kept)[~within]] = False
     for one, its_values in zip(observed, values, strict=True):
@@ -188,13 +205,6 @@ def _numbers(table: Table, name: str, counts: NDArray[np.bool_], source: SurveyS
     values = without_code(values, source.nodata)
     doubt_codes(values, source.nodata, f"column '{name}'", table.path)
     return values
-
-
-def _totals(owners: Indices, counts: NDArray[np.bool_], values: Array) -> Array:
-    """The sum for each sample: 0 if no row counts, and NaN if all that do are empty."""
-    known = ~np.isnan(values)
-    unknown = (np.bincount(owners, counts) > 0) & (np.bincount(owners, known) == 0)
-    return np.where(unknown, np.nan, np.bincount(owners, np.where(known, values, 0)))
 
 
 def _within_years(times: Array, source: SurveySource) -> NDArray[np.bool_]:
@@ -218,7 +228,7 @@ def _doubt_layout(
     explaining: Sequence[str],
 ) -> None:
     """Warn if the rows seem not to be grouped into samples as the table means them to be."""
-    stated = [source.time, *filter(None, [source.zone or source.site])]
+    stated = [*listed(source.time), *filter(None, [source.zone or source.site])]
     sample, values = source.sample or [], np.concatenate(surveys.counted)
     efforts = [one.effort for one in observed if one.effort]
     doubt_lost_zeros(whole, source.where, stated, sample, values)
@@ -232,6 +242,10 @@ def _doubt_layout(
         doubt_unnamed_samples(surveys.rows, stated, surveys.owners, surveys.counted)
     elif efforts:  # one transect's effort would stand for them all
         doubt_pooled_transects(surveys.rows, [*stated, *sample])
+    if sample:
+        doubt_pooled_visits(surveys.rows, surveys.owners)
+        choosing = [name for one in observed for name in one.where]
+        doubt_divided_samples(surveys.rows, stated, sample, choosing, surveys.as_read)
     for one, its_values in zip(observed, surveys.counted, strict=True):
         doubt_repeated_totals(surveys.rows, one.column, surveys.owners, its_values)
 

@@ -14,7 +14,9 @@ from notake.io.dates import DateError, are_seasons, day_in_words, month_number, 
 from notake.io.labels import as_label
 from notake.io.notes import doubt, note
 from notake.io.tables import Table
+from notake.io.time_parts import TimeColumns, joined_dates
 from notake.results import Array, Indices
+from notake.spec import listed
 
 EARLIEST_CALENDAR_YEAR = 1000  # later times are calendar years, and earlier ones time elapsed
 _MOST_YEARS_FROM_START = 1000
@@ -114,9 +116,11 @@ def seconds_in(units: str) -> float | None:
     return _SECONDS.get(name) or _SECONDS.get(name.removesuffix("s"))
 
 
-def column_times(table: Table, column: int, day_first: bool | None = None) -> Times:
-    """The times below a heading, which are numbers, dates, months or seasons."""
-    cells, heading = table.cells(column), table.rows[0][column].lower()
+def column_times(table: Table, names: TimeColumns, day_first: bool | None = None) -> Times:
+    """The times in a column of numbers, dates, months or seasons, or in several columns."""
+    columns = [table.column(name) for name in listed(names)]
+    column, heading = columns[0], table.rows[0][columns[0]].lower()
+    cells = table.cells(column) if len(columns) == 1 else joined_dates(table, columns)
     try:
         times = _from_texts(cells, table.parse, table.path, day_first)
     except DateError as error:

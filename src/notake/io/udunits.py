@@ -10,7 +10,7 @@ _KNOWN = {
     *("hectare", "acre", "liter", "litre", "mg", "g", "kg", "t", "gram", "kilogram", "tonne"),
     *("s", "min", "h", "hr", "d", "yr", "second", "minute", "hour", "day", "week", "month", "year"),
     *("mol", "mmol", "J", "kJ", "W", "degC", "degree", "degrees_east", "degrees_north", "count"),
-    *("percent", "%"),
+    *("percent", "%", "ft", "foot", "feet", "fathom", "ug", "Mg"),
 }
 _COUNTED = ("fish", "individual", "ind", "adult", "recruit", "settler", "larva", "larvae", "egg")
 _SPELLINGS = {"ha": "hectare", "°C": "degC"} | dict.fromkeys(_COUNTED, "count")

@@ -16,10 +16,12 @@ from notake.results import Array
 _DAY, _YEAR = 86400, 365.25 * 86400
 # The size of each unit that `in_udunits` knows, by what it measures.
 _SIZES = {
-    "length": {"mm": 1e-3, "cm": 1e-2, "nautical_mile": 1852}
+    "length": {"mm": 1e-3, "cm": 1e-2, "fathom": 1.8288, "nautical_mile": 1852}
+    | dict.fromkeys(("ft", "foot", "feet"), 0.3048)
     | dict.fromkeys(("m", "meter", "metre"), 1)
     | dict.fromkeys(("km", "kilometer", "kilometre"), 1e3),
-    "mass": {"mg": 1e-3, "g": 1, "gram": 1, "kg": 1e3, "kilogram": 1e3, "t": 1e6, "tonne": 1e6},
+    "mass": {"ug": 1e-6, "mg": 1e-3, "g": 1, "gram": 1}
+    | {"kg": 1e3, "kilogram": 1e3, "Mg": 1e6, "t": 1e6, "tonne": 1e6},
     "time": {"s": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600}
     | {"d": _DAY, "day": _DAY, "week": 7 * _DAY, "month": _YEAR / 12, "yr": _YEAR, "year": _YEAR},
     "amount": {"mol": 1, "mmol": 1e-3},
@@ -36,6 +38,7 @@ _TEMPERATURE = re.compile(
     r"(?:°|º|deg(?:ree)?s?)[ _.]*([cfk])(?:elsius|entigrade|ahrenheit|elvin)?"
     r"|(c)(?:elsius|entigrade)|(f)ahrenheit|(k)(?:elvins?)?"
 )
+_NO_UNITS = ("", "-", "none", "unitless", "unknown", "n/a", "na")
 _FREEZING_KELVIN = 273.15
 _COLDEST_KELVIN = 150  # nothing at sea is colder, so smaller values are differences
 
@@ -51,7 +54,8 @@ def _unit(text: str) -> _Unit | None:
     """None for what is no physical unit, such as `biomass/area`."""
     if found := _TEMPERATURE.fullmatch(text.strip().lower()):
         return _Unit(1, frozenset({("temperature", 1)}), next(filter(None, found.groups())))
-    spelled = in_udunits(text)
+    # As in fish per 100 m2, where both the number and the unit divide.
+    spelled = in_udunits(re.sub(r"(/| per ) ?(\d+) ?(?=[a-z])", r"/\2/", text))
     if spelled is None:
         return None
     size, powers = 1.0, Counter[str]()
@@ -105,6 +109,8 @@ def converted(values: Array, units: str, wanted: str, file: Path, *, asked: bool
     if given is None or needed is None:
         if asked and units != wanted:
             doubt(file, f"{unchanged}, and notake cannot convert them; remove `units`")
+        elif needed and needed.powers and units.strip().lower() not in _NO_UNITS:
+            doubt(file, f"{unchanged}, and notake does not know the former, so {remedy}")
         return values
     if given.powers != needed.powers:
         if units.strip() != "1":  # which files often say for want of anything better

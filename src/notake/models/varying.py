@@ -9,7 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from notake.errors import InputError
-from notake.io.maps import MapSource
+from notake.io.gaps import bridged_in_time
+from notake.io.maps import Map, MapSource
+from notake.io.time_parts import TimeColumns
 from notake.spec import Number, OneOrMore, Positive, Spec, validate
 
 
@@ -68,13 +70,19 @@ class ListedSeries(_OverTime):
 class FromFile(_OverTime, MapSource):
     """A series, a map, or a series of maps, from the site table or from a file."""
 
-    time: str | None = None
-    """The column of years or dates, in a table. With `label`, rows are by site and time."""
+    time: TimeColumns | None = None
+    """The column of years or dates in a table, or several as in `[year, month]`. With `label`, rows
+    are by site and time."""
     start: Number | None = None
     """The year in the file that is time 0, when reserves are established."""
     units: str | None = None
     """Those of the values, if the file states none or the wrong ones. They are converted to the
     parameter's."""
+
+    def bridged(self, found: Map) -> Map:
+        if self.between is None or self.fill is not None:
+            return found
+        return bridged_in_time(found, self.between == "linear", self.repeat, self.file or Path())
 
 
 class Port(Spec):
@@ -115,7 +123,7 @@ def read_varying(keys: Mapping[str, Any], folder: Path) -> ByClass | ListedSerie
     """
     if "over" in keys:
         return validate(ByClass, keys)
-    if "values" in keys or isinstance(keys.get("time"), list):
+    if "values" in keys or (isinstance(keys.get("time"), list) and "file" not in keys):
         return validate(ListedSeries, keys)
     if not keys.keys() & {"file", "column"}:
         raise InputError(

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from notake.errors import InputError
+from notake.io.dates import day_in_words, ends_month
 from notake.io.maps import Map
 from notake.io.missing import likely_code
 from notake.io.notes import doubt
 from notake.io.series import read_series
-from notake.io.times import EARLIEST_CALENDAR_YEAR, Times
+from notake.io.times import EARLIEST_CALENDAR_YEAR, Times, seconds_in
 from notake.io.unit_conversion import converted, doubt_heading
 from notake.models.parameters import Parameter
 from notake.models.varying import FromFile
@@ -35,7 +36,8 @@ def read_from_file(source: FromFile, seascape: Seascape, use: Use) -> tuple[Arra
 
     Values have the shape (times,), (cells,) or (times, cells).
     """
-    found = read_series(source, source.between is not None) or seascape.read_map(source)
+    timed = source.start is not None or source.repeat is not None
+    found = read_series(source, source.between is not None, timed) or seascape.read_map(source)
     file = source.file or Path()
     values = _in_units(found, source, use.parameter, file)
     if found.times is None:
@@ -43,8 +45,9 @@ def read_from_file(source: FromFile, seascape: Seascape, use: Use) -> tuple[Arra
             if getattr(source, key) is not None:
                 raise InputError("applies to a series, but this map has no times", key=key)
         return None, values
-    times = _since_start(found.times, source, use, file)
-    _doubt_timing(found.times, times, source, use, file)
+    read = found.times.as_months() if _are_months(found.times, source, use) else found.times
+    times = _since_start(read, source, use, file)
+    _doubt_timing(read, times, source, use, file)
     return times, values
 
 
@@ -63,10 +66,15 @@ def _in_units(found: Map, source: FromFile, parameter: Parameter, file: Path) ->
     return values
 
 
+def _are_months(times: Times, source: FromFile, use: Use) -> bool:
+    """Whether a column `month` holds those of the calendar, rather than the model's own time."""
+    in_years = seconds_in(use.time_units) == seconds_in("year")
+    one_year = in_years and not source.repeat and np.array_equal(times.values, np.arange(1, 13))
+    return times.unit == "month" and (source.repeat == 1 or one_year)
+
+
 def _since_start(times: Times, source: FromFile, use: Use, file: Path) -> Array:
     start = source.start
-    if times.unit == "month" and source.repeat == 1:
-        times = times.as_months()
     times.doubt_unit(use.time_units, file)
     # A record may reach far into the past, but it does not end far from establishment.
     if not source.repeat and (far := times.far_from(start).get(len(times.values) - 1)):
@@ -90,7 +98,24 @@ def _since_start(times: Times, source: FromFile, use: Use, file: Path) -> Array:
 
 def _doubt_timing(read: Times, times: Array, source: FromFile, use: Use, file: Path) -> None:
     """Warn of values that would come at other times than their file seems to mean."""
-    if source.repeat or len(times) < 2:
+    if len(times) < 2:
+        return
+    if use.yearly and use.fixed_time is None and np.median(np.diff(times)) < _ABOUT_A_YEAR:
+        doubt(
+            file,
+            "has several times within a year, and a yearly model takes only the value at the start "
+            "of each year; give one value for each year, such as their mean",
+        )
+    aligned = source.between is not None or (source.start or 0) % 1
+    in_days = read.to_the_day and read.values[0] > EARLIEST_CALENDAR_YEAR and read.values[-1] < 9999
+    if in_days and not aligned and all(map(ends_month, read.values)):
+        doubt(
+            file,
+            f"its dates, such as {day_in_words(read.values[0])}, are the ends of months or years, "
+            "but each value holds from its date on; if it is that of the period which ends then, "
+            "give the period's first day, and if not, put `between: step`",
+        )
+    if source.repeat:
         return
     first, last = read.values[[0, -1]]
     if read.seasonal:

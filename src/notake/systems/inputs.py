@@ -13,6 +13,11 @@ from notake.seascapes.seascape import Seascape
 from notake.systems.file_inputs import Use, read_from_file
 from notake.systems.ports import distance_to_port
 
+# Less a whole period, a record at 13/12 falls a hair before or after 1/12. So a step that repeats
+# comes earlier by that much, unless its time is a fraction that has no rounding error.
+_ROUNDING_OF_RECORDS = 1e-12
+_EXACT_IN_BINARY = 2.0**-20
+
 
 @dataclass(frozen=True)
 class Series:
@@ -79,6 +84,9 @@ def read_input(source: ListedSeries | FromFile | Ports, seascape: Seascape, use:
             f"should be over {times[-1] - times[0]:g}, the span of the series; list one period"
         )
         raise InputError(message, key="repeat")
+    if source.repeat and source.between != "linear":
+        exact = times % _EXACT_IN_BINARY == 0
+        times = np.where(exact, times, times - _ROUNDING_OF_RECORDS)
     values = values.reshape(len(times), -1)
     series = Series(times, values, by_place, source.between == "linear", source.repeat)
     return series.at(times[0]) if (values == values[0]).all() else series

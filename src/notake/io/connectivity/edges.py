@@ -126,7 +126,7 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
             "; complete the matrix, or put an edge list's values in its third column",
             file=table.path,
         )
-    labels.sort(key=int if all(map(is_integer, labels)) else _natural_order)
+    labels.sort(key=int if all(map(is_integer, labels)) else natural_order)
     spellings = Counter(map(loosely, labels))
     if alike := [label for label in labels if spellings[loosely(label)] > 1]:
         message = f"{listing(map(repr, alike))} are read as different sites"
@@ -137,5 +137,6 @@ def read_edges(table: Table, source: MatrixSource, rows: Rows | None) -> Links:
     return Links(labels, sites[::2], sites[1::2], table.numbers(value, kept), complete=False)
 
 
-def _natural_order(label: str) -> list[str]:
+def natural_order(label: str) -> list[str]:
+    """A key that sorts y9 before y10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", label)]

@@ -13,6 +13,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from notake.errors import InputError, listing, suggest
 from notake.io.arrays import Dimension, Stored, read_array
 from notake.io.connectivity.direction import Rows, ends_in, words_in
+from notake.io.connectivity.edges import natural_order
 from notake.io.connectivity.links import MatrixSource, holds_table
 from notake.io.connectivity.reader import (
     Connectivity,
@@ -28,6 +29,7 @@ from notake.io.row_names import with_headings_aligned
 from notake.io.series import dated_rows
 from notake.io.sources import doubt_unused
 from notake.io.tables import Table, read_cells
+from notake.io.time_parts import TimeColumns
 from notake.io.times import (
     EARLIEST_CALENDAR_YEAR,
     Times,
@@ -50,8 +52,9 @@ class YearlySource(Spec):
 
     years: Annotated[list[MatrixSource], OneOrMore, Field(min_length=1)]
     """A file for each year; or one file, with an array or an edge list that runs over years."""
-    along: str | None = None
-    """The dimension or column of years in such a file, unless it is called `year` or `time`."""
+    along: TimeColumns | None = None
+    """The dimension or column of years in such a file, unless it is called `year` or `time`. An
+    edge list may have several, as in `[year, month]`."""
     order: Literal["cycle", "random", "mean"] = "cycle"
     """`cycle`: the years in turn, with the first at establishment. `random`: one is drawn for each
     year, with replacement. `mean`: their mean in every year, which any analysis can use."""
@@ -188,33 +191,36 @@ def _in_file(
         table = read_cells(path, file)
         single = [name for name, wanted in file.where.items() if isinstance(wanted, str)]
         named = [h for h in table.rows[0] if h.lower() in _YEAR_WORDS and h not in single]
-        for column in [source.along] if source.along else named[:1]:
+        if columns := listed(source.along or named[:1]):
             table = with_headings_aligned(table, file.row_names)
-            table, _ = dated_rows(table, table.column(column), file.totals)
+            table, _ = dated_rows(table, columns, file.totals)
             if len(table.rows) < 2:
                 raise InputError("has headings but no edges; is this the right file?", file=path)
             table = table.keeping(matching(table, file.where, "edge"))
-            for label, year in _years_in(table, column):
-                one = file.model_copy(update={"where": file.where | {column: label}})
-                connectivity = read_connectivity(one, rows, **options)
-                yield _Layer(path, f"{column} {label}", connectivity, year)
+            for labels, year in _years_in(table, columns):
+                chosen = dict(zip(columns, labels, strict=True))
+                one = file.model_copy(update={"where": file.where | chosen})
+                name = " ".join(f"{column} {label}" for column, label in chosen.items())
+                yield _Layer(path, name, read_connectivity(one, rows, **options), year)
             return
     yield _Layer(path, path.name, read_connectivity(file, rows, **options))
 
 
-def _years_in(table: Table, name: str) -> list[tuple[str, int | None]]:
-    """The distinct labels in an edge list's column of years, in order, each with its year."""
-    column = table.column(name)
-    rows_of = {as_label(cell): row for row, cell in enumerate(table.cells(column), start=1)}
-    if "" in rows_of:
-        raise InputError(f"has an edge without a {name}; fill it in", file=table.path)
+def _years_in(table: Table, names: list[str]) -> list[tuple[tuple[str, ...], int | None]]:
+    """The distinct labels in an edge list's columns of time, in order, each with its year."""
+    columns = [list(map(as_label, table.cells(table.column(name)))) for name in names]
+    for name, column in zip(names, columns, strict=True):
+        if "" in column:
+            raise InputError(f"has an edge without a {name}; fill it in", file=table.path)
+    rows_of = {cells: row for row, cells in enumerate(zip(*columns, strict=True), start=1)}
     labels = list(rows_of)
     try:
-        times = column_times(table.part([0, *rows_of.values()]), column)
+        times = column_times(table.part([0, *rows_of.values()]), names)
     except InputError:
-        if all(map(looks_like_date, labels)):
+        words = set(columns[0])
+        if len(names) > 1 or all(map(looks_like_date, words)):
             raise
-        return [(label, None) for label in sorted(labels)]  # names, such as wet and dry
+        return [((word,), None) for word in sorted(words, key=natural_order)]  # as wet and dry
     if times.unit == "month":
         times = times.as_months()
     return [(labels[place], year) for place, year in _in_order(times)]
@@ -239,10 +245,12 @@ def _times_along(axis: Dimension, timed: bool, path: Path) -> Times | None:
 
 
 def _layers(
-    stored: Stored, along: str | None, path: Path
+    stored: Stored, along: TimeColumns | None, path: Path
 ) -> Iterator[tuple[str, int | None, Stored]]:
     """The name, the year and the matrix of each layer: by time, or else as in the file."""
     names, shape = [axis.name for axis in stored.axes], stored.values.shape
+    if isinstance(along, list):
+        raise InputError("holds an array, so `along` should name one dimension", file=path)
     if along and along not in names:
         remedy = suggest(along, filter(None, names))
         raise InputError(f"has no dimension '{along}'; {remedy}", file=path)

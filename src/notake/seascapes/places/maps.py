@@ -15,6 +15,7 @@ from notake.io.arrays import (
     read_array,
     refuse_depths,
 )
+from notake.io.features import FeatureSource, holds_features, read_features
 from notake.io.labels import as_label, check_labels, positions
 from notake.io.maps import Map, MapSource
 from notake.io.missing import doubt_codes, without_code
@@ -24,7 +25,7 @@ from notake.io.regridding import values_at_points, values_on_cells
 from notake.io.series import dated_rows
 from notake.io.site_tables import label_column
 from notake.io.sources import doubt_unused, remembered
-from notake.io.tables import read_all_rows
+from notake.io.tables import Table, read_all_rows
 from notake.io.times import axis_times, column_times, is_time, rising_order
 from notake.io.totals import without_total_rows
 from notake.io.where import chosen_rows
@@ -89,6 +90,7 @@ def completed(
     """
     from scipy.spatial import KDTree
 
+    found = source.bridged(found)
     values = np.atleast_2d(found.values).copy()
     gaps = ~np.isfinite(values)
     lacking = np.flatnonzero(gaps.any(axis=0))
@@ -98,6 +100,8 @@ def completed(
         where = f"sites {listing(labels[i] for i in lacking)}" if labels else where
         remedy = "give a map that covers the seascape"
         remedy += "" if empty else ", or set `fill` to `nearest` or a number"
+        if found.times is not None and not empty and not gaps.all(axis=0).any():
+            remedy += ", or bridge the gaps in time with `between: step` or `between: linear`"
         when = "" if found.times is None else " at some time"
         raise InputError(f"has no value for {where}{when}; {remedy}", file=file)
     if len(lacking) and source.fill == "nearest":
@@ -149,15 +153,24 @@ def _from_vectors(stored: Stored, source: MapSource, file: Path, files: NetworkF
     return _along(values, stored.axes[1 - along] if values.ndim == 2 else None, stored.units, file)
 
 
+def _rows_of(source: MapSource, file: Path) -> Table:
+    """A table, or the attributes of a GIS file."""
+    if not holds_features(file):
+        return read_all_rows(file, source)
+    doubt_unused(source, "a GIS file", "sheet", "variable", "headings", "row_names", "comments")
+    features = FeatureSource(file=file, layer=source.layer, encoding=source.encoding)
+    return replace(read_features(features).attributes, decimal=source.decimal)
+
+
 def _from_table(source: MapSource, file: Path, network: Network) -> Map:
     doubt_unused(source, "a table", "band", "bounds", "crs")
-    table = read_all_rows(file, source)
+    table = _rows_of(source, file)
     if source.column is None:
         message = f"is required, since {file.name} is a table; choose from {listing(table.rows[0])}"
         raise InputError(message, key="column")
     label, column, units = label_column(table, source.label), table.column(source.column), ""
     if source.time:
-        table, stated = dated_rows(table, table.column(source.time), source.totals)
+        table, stated = dated_rows(table, source.time, source.totals)
         units = stated[column]
     table = chosen_rows(without_total_rows(table, label, source.totals), source.where)
     values = np.append(without_code(table.numbers(column), source.nodata), np.nan)
@@ -169,14 +182,14 @@ def _from_table(source: MapSource, file: Path, network: Network) -> Map:
     def by_site(rows: Indices) -> Array:
         named = [labels[row] for row in rows]
         remedy = (
-            "keep one row for each site, name the column of years with `time`, or choose one "
-            "species or depth with `where: {column: value}`"
+            "keep one row for each site, name the column of years with `time` (or several, as in "
+            "[year, month]), or choose one species or depth with `where: {column: value}`"
         )
         check_labels(named, "its labels", file, remedy)
         return np.asarray(values[np.append(rows, -1)[positions(network.labels, named)]])
 
     if source.time and labels:
-        times = column_times(table, table.column(source.time), source.day_first)
+        times = column_times(table, source.time, source.day_first)
         distinct, first_rows = np.unique(times.values, return_index=True)
         layers = [by_site(np.flatnonzero(times.values == time)) for time in distinct]
         found = Map(np.array(layers), times.part(first_rows))

@@ -7,6 +7,7 @@ import numpy as np
 from notake.errors import InputError, listing
 from notake.io.arrays import read_array
 from notake.io.marxan import read_marxan
+from notake.io.missing import likely_code
 from notake.io.notes import doubt, note
 from notake.io.site_tables import SiteTable
 from notake.io.sources import ArraySource, remembered
@@ -20,6 +21,7 @@ _HEADINGS = {
     "habitat": r"^hab(itat)?(?![a-z]|.?(type|class|code|id))",
     "cost": r"cost|price",
 }
+_LEAST_CODE = 999  # an area of 99 is as likely to be real
 _FILL_VALUE = 1e19  # larger numbers mark missing values
 
 
@@ -162,4 +164,12 @@ def _checked(values: Array, labels: list[str], key: str, files: NetworkFiles, fi
                 message = f"the {key} of sites {sites} is {fault}; correct it{option}"
                 raise InputError(message + " if it is 0" * bool(option), file=file)
             note(file, f"the {fault} {key} of sites {sites} is taken as 0")
+    code = likely_code(values[values > 0])
+    if key != "cost" and code and code >= _LEAST_CODE:  # such a cost is meant to keep a site out
+        sites = listing(dict.fromkeys(labels[i] for i in np.flatnonzero(values == code)))
+        doubt(
+            file,
+            f"the {key} of sites {sites} is {code:.10g}, far above the others, and is used as it "
+            "is; if that marks a missing value, correct it",
+        )
     return np.where(values > 0, values, 0.0)
