@@ -37,6 +37,10 @@ class Dimension:
     bounds: NDArray[Any] | None = None  # the two ends of each value's cell, shape (values, 2)
 
 
+# The axes that have length 1 in the file, each after the number of longer axes that precede it.
+Single = tuple[tuple[int, Dimension], ...]
+
+
 @dataclass(frozen=True)
 class Stored:
     """Numbers without their axes of length 1. Missing values are NaN."""
@@ -47,6 +51,7 @@ class Stored:
     auxiliary: tuple[Dimension, ...] = ()  # longitudes, latitudes and labels that are not axes
     packing: tuple[float, float] = (1.0, 0.0)  # the scale and offset that have been applied
     units: str = ""
+    single: Single = ()
 
 
 def holds_arrays(path: Path) -> bool:
@@ -109,6 +114,10 @@ def _chosen(
         fitting = fitting or [name for name, count in counts.items() if count in ndims]
         # The caller can say which axis of a larger array is one too many.
         fitting = fitting or [name for name, count in counts.items() if count > max(*ndims, 2)]
+        # A map may have a single row or column.
+        fitting = fitting or [
+            name for name, shape in shapes.items() if len(shape) >= min(ndims) > 1
+        ]
         if not fitting:
             message = f"holds no {ndims[0]}-dimensional array of numbers; is this the right file?"
             raise InputError(message, file=source.file)
@@ -133,18 +142,19 @@ def _from_r(source: ArraySource, ndims: tuple[int, ...]) -> Stored:
         Dimension(name, None if labels is None else np.asarray(labels))
         for name, labels in zip(array.names, array.labels, strict=True)
     ]
-    places, kept_axes = _levels(axes, array.values.shape, source)
+    places, kept_axes, single = _levels(axes, array.values.shape, source)
     values = array.values
     for number, place in enumerate(places):
         if not isinstance(place, slice):
             values = values[(slice(None),) * number + (place,)]
-    return Stored(values.squeeze() if isinstance(values, np.ndarray) else values, kept_axes)
+    values = values.squeeze() if isinstance(values, np.ndarray) else values
+    return Stored(values, kept_axes, single=single)
 
 
 def _levels(
     axes: list[Dimension], shape: tuple[int, ...], source: ArraySource
-) -> tuple[tuple[Any, ...], tuple[Dimension, ...]]:
-    """What `where` keeps along each axis, and the axes that then have more than one level."""
+) -> tuple[tuple[Any, ...], tuple[Dimension, ...], Single]:
+    """What `where` keeps of each axis, the axes that then have several levels, and the single."""
     described = [(axis.name, axis.values, size) for axis, size in zip(axes, shape, strict=True)]
     levels = chosen_levels(described, source.where, source.file)
     places = tuple(levels.get(axis.name, slice(None)) for axis in axes)
@@ -157,7 +167,9 @@ def _levels(
         for axis, place, size in zip(axes, places, shape, strict=True)
         if len(levels.get(axis.name, range(size))) != 1
     )
-    return places, kept
+    long = [len(levels.get(name, range(size))) != 1 for name, _, size in described]
+    single = tuple((sum(long[:k]), axis) for k, axis in enumerate(axes) if shape[k] == 1)
+    return places, kept, single
 
 
 def _variables(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -178,7 +190,8 @@ def _from_netcdf(file: Any, source: ArraySource, ndims: tuple[int, ...]) -> Stor
             if name not in describing and not (position_kind(name, _attributes(v)) or _has_dates(v))
         }
     variable = variables[_chosen(source, {n: v.shape for n, v in variables.items()}, ndims)]
-    places, axes = _levels([_axis(dim) for dim in variable.get_dims()], variable.shape, source)
+    every = [_axis(dim) for dim in variable.get_dims()]
+    places, axes, single = _levels(every, variable.shape, source)
     lengths = zip(places, variable.shape, strict=True)
     size = math.prod(whole if isinstance(place, slice) else len(place) for place, whole in lengths)
     if size > limits.VALUES_PER_POINT:
@@ -198,6 +211,7 @@ def _from_netcdf(file: Any, source: ArraySource, ndims: tuple[int, ...]) -> Stor
         tuple(_auxiliary(variable)),
         (float(scale), float(offset)),
         str(getattr(variable, "units", "")),
+        single,
     )
 
 
