@@ -206,7 +206,7 @@ def _add_averages(
     period = _averages.period_in_steps(biomass) * step
     if np.isnan(period):  # with no cycles to allow for, the catch is a plain integral
         whole = records[-len(last) - 1 :]
-        over_time = np.trapezoid(whole, axis=0) / (len(whole) - 1)
+        over_time = (whole[:-1] + whole[1:]).mean(axis=0) / 2
         plain = _measures.measures(Life.of(problem), _place(problem), seascape, over_time)
         result.variables["average_yield"].data[...] = plain["yield"].data
     result.variables |= _averages.cycle_variables(
