@@ -13,6 +13,7 @@ from notake.errors import InputError
 from notake.io.arrays import Dimension, Stored, position_kind
 from notake.io.gis import LONGITUDE_LATITUDE, coordinate_system, in_degrees, library
 from notake.io.notes import doubt
+from notake.io.times import is_time
 from notake.results import Array
 
 _KM = {"km": 1, "kilometer": 1, "kilometre": 1, "m": 1e-3, "meter": 1e-3, "metre": 1e-3}
@@ -57,6 +58,20 @@ class Frame:
         return replace(self, crs=type(system).from_json_dict(described).to_wkt())
 
 
+def with_single_row(stored: Stored) -> Stored:
+    """A map of one row or one column, with that axis put back."""
+    missing = 2 - sum(not is_time(axis) for axis in stored.axes)
+    single = [(place, axis) for place, axis in stored.single if not is_time(axis)]
+    single = [(place, axis) for place, axis in single if _direction(axis)] or single
+    if not 0 < missing <= len(single) or not isinstance(stored.values, np.ndarray):
+        return stored
+    values, axes = stored.values, list(stored.axes)
+    for place, axis in reversed(single[-missing:]):
+        values = np.expand_dims(values, place)
+        axes.insert(place, axis)
+    return replace(stored, values=values, axes=tuple(axes))
+
+
 def framed(stored: Stored, file: Path) -> tuple[Array, Frame | None]:
     """An array whose last two axes are a map, turned so that north is up and east is right."""
     values, (rows, columns) = stored.values, stored.axes[-2:]
@@ -73,7 +88,9 @@ def framed(stored: Stored, file: Path) -> tuple[Array, Frame | None]:
     degrees = units.startswith("degree") or columns.name.lower().startswith(("lon", "rlon"))
     x = columns.values.astype(float)
     x = np.unwrap(x, period=360) if degrees and np.isfinite(x).all() else x
-    values, frame = _upright(values, x, rows.values.astype(float), file)
+    if values.shape[-2:] == (1, 1) and (rows.bounds is None or columns.bounds is None):
+        return values, None
+    values, frame = _upright(values, x, rows.values.astype(float), (columns, rows), file)
     if not degrees:
         frame = replace(frame, km_per_unit=_KM.get(units.removesuffix("s")))
         if stored.grid_mapping and frame.km_per_unit and not importlib.util.find_spec("pyproj"):
@@ -145,17 +162,28 @@ def _direction(axis: Dimension) -> str:
     return "x" if found & _EASTWARD else "y" if found & _NORTHWARD else ""
 
 
-def _upright(values: Array, x: Array, y: Array, file: Path) -> tuple[Array, Frame]:
-    """From the centres of the columns and rows, in the file's order."""
+def _upright(
+    values: Array, x: Array, y: Array, axes: tuple[Dimension, Dimension], file: Path
+) -> tuple[Array, Frame]:
+    """From the centres of the columns and rows, in the file's order, and the axes that hold them.
+
+    A single row or column is as wide as its bounds say, or else has square cells.
+    """
     steps = []
-    for centres in (x, y):
+    for centres, axis in zip((x, y), axes, strict=True):
         if not (np.abs(centres) < 1e19).all() or centres.ndim != 1:
             raise InputError("has missing coordinates; fill them in", file=file)
+        if len(centres) == 1:
+            steps.append(0.0 if axis.bounds is None else float(np.ptp(axis.bounds)))
+            continue
         step = float(centres[-1] - centres[0]) / (len(centres) - 1)
         if not (np.abs(np.diff(centres) - step) < _REGULAR * abs(step)).all():
             message = "has cells of unequal size; resample it to a regular grid"
             raise InputError(message, file=file)
         steps.append(step)
+    steps = [step if abs(step) > 0 else max(np.abs(np.nan_to_num(steps))) for step in steps]
+    if not all(steps):
+        raise InputError("has a cell of no size; correct its bounds", file=file)
     values = values[..., :: -1 if steps[1] > 0 else 1, :: 1 if steps[0] > 0 else -1]
     width, height = map(abs, steps)
     return values, Frame(float(x.min()) - width / 2, float(y.max()) + height / 2, width, height)

@@ -10,7 +10,7 @@ import numpy as np
 from notake import limits
 from notake.errors import InputError
 from notake.io.arrays import Dimension, holds_arrays, level_remedy, read_array, refuse_depths
-from notake.io.frames import Frame, framed
+from notake.io.frames import Frame, framed, with_single_row
 from notake.io.gis import library, system_name
 from notake.io.missing import Packing, without_code
 from notake.io.notes import note
@@ -101,6 +101,7 @@ def _describe(raster: Raster) -> None:
 
 def _from_array(source: RasterSource, over_time: bool) -> tuple[Raster, Packing]:
     stored = read_array(source, 2, 3) if over_time else read_array(source, 2)
+    stored = with_single_row(stored)
     doubt_unused(source, "an array, whose layers `where` chooses", "band")
     values = stored.values if isinstance(stored.values, np.ndarray) else stored.values.toarray()
     times = [i for i, axis in enumerate(stored.axes) if over_time and is_time(axis)][:1]
@@ -112,7 +113,9 @@ def _from_array(source: RasterSource, over_time: bool) -> tuple[Raster, Packing]
             raise InputError(f"holds several rasters: {remedy}", file=source.file)
     if values.ndim - len(times) != 2 or not values.size:
         shape = " x ".join(map(str, values.shape)) or "one number"
-        message = f"holds an array of {shape}; give a raster of at least 2 rows and 2 columns only"
+        message = (
+            f"holds an array of {shape}; give one raster, with an axis of rows and one of columns"
+        )
         raise InputError(message + ", or one for each `time`" * over_time, file=source.file)
     order = [*times, *(i for i in range(values.ndim) if i not in times)]
     axes = tuple(stored.axes[i] for i in order)
