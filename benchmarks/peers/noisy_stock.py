@@ -100,7 +100,7 @@ def estimates(records: Array, level: float) -> dict[str, Array]:
     ordered, low = np.sort(records), places.astype(int)
     below, above = ordered[..., low], ordered[..., np.minimum(low + 1, count - 1)]
     bands = below + (places - low) * (above - below)
-    catch = records[:, 1]
+    catch = records[:-1, 1]  # the last record is of the year after the end
     mean = catch.mean(axis=0)
     change = np.abs(np.diff(catch, axis=0)).mean(axis=0)
     over_time = np.stack([mean, catch.std(axis=0, ddof=1) / mean, change / mean])

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from notake.results import Array
+from notake.solvers.near_zero import seasons
 from notake.systems.chance.history import RandomSystem
 from notake.systems.system import System
 
@@ -18,19 +19,8 @@ def season_of(system: System, time: float) -> float | None:
 
 
 def moments(system: System) -> Array:
-    """Times that between them show every part of a cycle of seasons, however short.
-
-    They are where the forcing turns, and midway between each of its jumps or turns and the next.
-    """
-    schedule, period = system.dynamics.schedule, system.dynamics.period
-    if not (schedule and period):
-        return np.zeros(1)
-    if system.yearly:
-        return np.arange(round(period), dtype=float)
-    stops = schedule.stops(0, period, system.initial)
-    edges = np.unique([0, period, *(time for time, _ in stops)])
-    middles = ((edges[:-1] + edges[1:]) / 2)[np.diff(edges) > _ROUNDING * period]
-    return np.union1d(middles, [time for time, jumps in stops if not jumps])
+    """Times that between them show every part of a cycle of seasons, however short."""
+    return np.array(seasons(system.dynamics))
 
 
 def whole_cycles(span: float, season: float) -> int:
