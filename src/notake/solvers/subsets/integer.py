@@ -77,7 +77,7 @@ class _Effort:
 
     def options(self, total: float, constant: float) -> dict[str, float]:
         """HiGHS does not see the constant, which counts towards the gap."""
-        options = {
+        options: dict[str, float] = {
             "mip_rel_gap": self.gap * (1 + constant / total),
             "time_limit": max(self.deadline - monotonic(), 0.0),
         }
