@@ -7,7 +7,7 @@ import numpy as np
 from notake.analyses import _averages
 from notake.analyses.dynamics import _fleets, _measures
 from notake.analyses.dynamics._history import History
-from notake.analyses.dynamics._seasons import season_of, whole_cycles
+from notake.analyses.dynamics._seasons import part_of_a_cycle, season_of, whole_cycles
 from notake.analyses.dynamics._time_integrals import NewRun, Run, catches, integrals
 from notake.models.syntax import ZONES
 from notake.results import Array, Result, Variable
@@ -60,11 +60,8 @@ def add_averages(system: System, history: History, span: float, run: Run, result
     result.variables |= _averages.cycle_variables(means["zones"], zones, period, *units)
     if len(overall) > 1 and not _averages.settled(overall[:, present]):
         result.warnings.append(_averages.STILL_CHANGING)
-    if season and system.equations.is_fished and not np.isclose(cycles * season, span):
-        result.warnings.append(
-            f"the seasons repeat every {season:g}, so the average catch counts a part of a cycle; "
-            "make `average_years` a multiple of that"
-        )
+    if system.equations.is_fished:
+        result.warnings += part_of_a_cycle(span, season)
 
 
 def _densities(system: System, states: Array) -> tuple[Array, Array]:

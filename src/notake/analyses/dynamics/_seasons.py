@@ -25,3 +25,13 @@ def moments(system: System) -> Array:
 
 def whole_cycles(span: float, season: float) -> int:
     return math.floor(span / season + _ROUNDING)
+
+
+def part_of_a_cycle(span: float, season: float | None) -> list[str]:
+    """A warning, if the `span` over which a catch is averaged is not whole cycles of seasons."""
+    if not season or np.isclose(whole_cycles(span, season) * season, span):
+        return []
+    return [
+        f"the seasons repeat every {season:g}, so the average catch counts a part of a cycle; "
+        "make `average_years` a multiple of that"
+    ]
