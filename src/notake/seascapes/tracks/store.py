@@ -2,11 +2,12 @@
 
 import hashlib
 import os
+import tempfile
 import threading
 import time
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,18 @@ def keeping_counts_in(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        del os.environ[FOLDER_VARIABLE]
+        os.environ.pop(FOLDER_VARIABLE, None)  # a run in another thread may have done so
+
+
+def sharing_counts(cores: int) -> AbstractContextManager[None]:
+    """Inside the block, the workers of a run on several cores find its counts on disk."""
+    return keeping_counts_in(Path(_temporary_folder().name)) if cores > 1 else nullcontext()
+
+
+@cache
+def _temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    """It is removed when Python ends."""
+    return tempfile.TemporaryDirectory(prefix="notake-counts-", ignore_cleanup_errors=True)
 
 
 def stored(identity: Callable[[], bytes], count: Callable[[], Arrays]) -> Arrays:
