@@ -28,25 +28,29 @@ def run(
     With more than one of `cores`, other processes share the points, and threads share the work of
     a single large one; the result is the same.
     """
+    from notake.seascapes.tracks.store import sharing_counts
     from notake.studies.in_memory import without_folder
+    from notake.studies.parallel import core_count
 
+    count = core_count(cores)
     try:
-        return _run(study, progress, cores)
+        with sharing_counts(count):
+            return _run(study, progress, count)
     except InputError as error:
         error.file, error.message = without_folder(error.file), without_folder(error.message)
         raise
 
 
-def _run(study: Any, progress: bool, cores: int | Literal["all"]) -> "xr.Dataset":
+def _run(study: Any, progress: bool, count: int) -> "xr.Dataset":
     import numpy as np
 
     from notake.studies.concerns import concerns
     from notake.studies.dataset import to_dataset
     from notake.studies.draws import drawn_in_memory
-    from notake.studies.parallel import core_count, solve_on_cores
+    from notake.studies.parallel import solve_on_cores
     from notake.studies.study import Study, load_study
 
-    count, loaded = core_count(cores), load_study(study)
+    loaded = load_study(study)
 
     def solve(own: Study) -> "xr.Dataset":
         batches = solve_on_cores(own, np.arange(own.size), progress, count)
