@@ -12,6 +12,7 @@ import numpy as np
 from notake.errors import InputError, located, suggest
 from notake.models import syntax
 from notake.models.checks import Checker
+from notake.models.class_values import defaults_in_class_order, in_class_order
 from notake.models.classes import Labels, class_labels
 from notake.models.fleets import PREFIX, Fleet, fleet_parameters, read_fleets
 from notake.models.forms import FleetForm, Form
@@ -44,7 +45,7 @@ class EquationModel(Model):
     ) -> "EquationModel":
         """Check the content of a model file. `origin` names the file in messages."""
         with located(file=origin):
-            file = validate(ModelFile, data)
+            file = validate(ModelFile, defaults_in_class_order(data))
             Checker(file).check_file()
         model = cls(
             name=file.name or name,
@@ -110,7 +111,8 @@ class EquationModel(Model):
                 if isinstance(value, float) or not isinstance(value, Mapping) or parameter.choices:
                     values[name] = parameter.checked(value)
                     continue
-                values[name] = varying = read_varying(value, folder)
+                keys = in_class_order(value, self.file.classes)
+                values[name] = varying = read_varying(keys, folder)
                 if not isinstance(varying, FromFile):
                     parameter.check_listed(varying)
         return values
