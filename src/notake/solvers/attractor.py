@@ -17,14 +17,14 @@ from notake.solvers.eigenvalues import leading_eigenvalue
 from notake.solvers.equilibrium import Equilibrium, still_changing, stuck
 from notake.solvers.forced import find_forced_attractor
 from notake.solvers.invariants import find_level_set
-from notake.solvers.jacobian import TRACE, Jacobian
+from notake.solvers.jacobian import Jacobian
 from notake.solvers.level_set import LevelSet
 from notake.solvers.linear_decline import further_down
 from notake.solvers.near_zero import (
     dying_out,
     is_linear_when_rare,
     limit_jacobian,
-    unbounded_growth,
+    repelled_by_zero,
 )
 from notake.solvers.newton import NEARLY_LINEAR, Root, distance, newton
 from notake.solvers.return_map import LEAST_PERIODS, ReturnMap
@@ -246,17 +246,9 @@ class _Search:
         """Whether a state that seems to be dying out grows ever faster as it gets rarer, as a Fox
         stock does. It will come to rest however low, so from now on it is sized by itself."""
         dying = ~state.any(axis=1) & self.y.any(axis=1) & ~self.unsinkable
-        if not dying.any():
+        if not (rows := repelled_by_zero(self.dynamics, state, jacobian, dying)):
             return False
-        change = np.abs(self.dynamics.jacobian(state).values - jacobian.values)
-        if change.max(initial=0.0) <= TRACE:
-            return False
-        rows = np.flatnonzero(dying).tolist()
-        for group in jacobian.restricted(rows).feedback_groups():
-            members = [rows[place] for place in group]
-            self.unsinkable[members] = unbounded_growth(self.dynamics, state, members) > 0
-        if not self.unsinkable[rows].any():
-            return False
+        self.unsinkable[rows] = True
         self.depth = _FULL_DEPTH
         self._restart(self.longest_step)
         return True

@@ -15,7 +15,7 @@ from notake.errors import UnsolvedError
 from notake.results import Array
 from notake.solvers.dynamics import Dynamics
 from notake.solvers.eigenvalues import leading_eigenvalue
-from notake.solvers.jacobian import Jacobian
+from notake.solvers.jacobian import TRACE, Jacobian
 from notake.solvers.linear import shifted_solver
 
 # Ever lower densities of a rare population, evenly spaced in their logarithms; and one that is
@@ -98,6 +98,24 @@ def _limit_at(dynamics: Dynamics, residents: Array, rare: Sequence[int], time: f
     # Under a logarithm the two changes are equal; a rate that has a limit changes ever less.
     diverges = abs(second) > max(0.9 * abs(first), 1e-6 * abs(rates[1]))
     return float(np.copysign(np.inf, second)) if diverges else 0.0
+
+
+def repelled_by_zero(
+    dynamics: Dynamics, state: Array, approaching: Jacobian, dying: np.ndarray
+) -> list[int]:
+    """Those of the rows marked in `dying` whose growth has no bound as they get rarer.
+
+    `approaching` is the `limit_jacobian` at `state`, where they are zero.
+    """
+    if not dying.any():
+        return []
+    if np.abs(dynamics.jacobian(state).values - approaching.values).max(initial=0.0) <= TRACE:
+        return []
+    rows = np.flatnonzero(dying).tolist()
+    groups = ([rows[k] for k in group] for group in approaching.restricted(rows).feedback_groups())
+    return [
+        row for group in groups if unbounded_growth(dynamics, state, group) > 0 for row in group
+    ]
 
 
 def _with(residents: Array, rare: Sequence[int], traces: Array) -> Array:
