@@ -58,6 +58,11 @@ def compatibility_page() -> str:
     alike: dict[tuple[str, ...], list[str]] = {}
     for model in models:
         alike.setdefault(tuple(_verdict(model, name) for name in names), []).append(model.name)
+    # Models with the same seascapes and abilities share a row.
+    same_row: dict[tuple[str, str], list[str]] = {}
+    for model in models:
+        row = seascapes_in_words(model), _coded(abilities_of(model))
+        same_row.setdefault(row, []).append(model.name)
     parts = [
         "# What works with what",
         _INTRODUCTION,
@@ -78,7 +83,7 @@ def compatibility_page() -> str:
         "## Seascapes and abilities by model",
         _table(
             ["Model", "Runs on", "Abilities"],
-            ([f"`{m.name}`", seascapes_in_words(m), _coded(abilities_of(m))] for m in models),
+            ([_coded(group), *row] for row, group in same_row.items()),
         ),
         "## Abilities",
         _table(["Ability", "The model has"], ([f"`{a}`", text] for a, text in MEANINGS.items())),
