@@ -6,6 +6,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CORE := CMakeLists.txt $(wildcard src/notake/core/*.cpp src/notake/core/*.hpp)
 
 .PHONY: run setup test test-slow test-wheel test-r test-lowest lint bench docs lock
+.PHONY: wheel test-manylinux cross test-arm
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -26,6 +27,19 @@ test-r: setup
 
 test-lowest: setup
 	.ci/lowest
+
+# These four compile with Zig, which they install into build/. None is part of CI.
+wheel:
+	.ci/manylinux
+
+test-manylinux: wheel
+	.ci/wheel dist/notake-*manylinux*.whl
+
+cross:
+	.ci/cross
+
+test-arm:
+	.ci/arm
 
 lint: setup
 	$(BIN)/ruff check .
