@@ -19,10 +19,11 @@ from notake.analyses.fitting._rivals import find_rivals
 from notake.analyses.fitting._scale import at_scale_of_data
 from notake.errors import listing
 from notake.results import Array, Variable
-from notake.solvers.likelihood import Peak, Profile, climb, curvature, profile
+from notake.solvers.likelihood import Peak, Profile, climb, costs, curvature, jacobian, profile
 
 _MOST_RESTARTS = 4
 _CURVE_POINTS = 41
+_LEVEL = SAME_PEAK / 100  # a change in log likelihood that no printed digit shows
 
 
 def maximize(
@@ -37,6 +38,7 @@ def maximize(
     guess = unknowns.to_working(unknowns.guess)
     first = min(peaks[: reaching_top(peaks)], key=lambda end: np.abs(end.point - guess).sum())
     surface, peak = _polished(surface, first)
+    peak = _off_plateaus(surface, peak)
     unknowns, count = surface.unknowns, len(unknowns.names)
     # Polishing may have changed the scale.
     peaks = [
@@ -120,6 +122,23 @@ def _polished(surface: LikelihoodSurface, peak: Peak) -> tuple[LikelihoodSurface
         surface = LikelihoodSurface(surface.likelihood, unknowns)
         peak = replace(peak, point=unknowns.to_working(values))
     return surface, peak
+
+
+def _off_plateaus(surface: LikelihoodSurface, peak: Peak) -> Peak:
+    """Brings back each value that has run off to where it has no effect, as a carrying capacity
+    does in data that never level off. From there its profile can reach the limit that it has."""
+    unknowns = surface.unknowns
+    guess, count = unknowns.to_working(unknowns.guess), len(peak.point)
+    slopes = jacobian(surface, peak.point, np.ones(count, dtype=bool))[1]
+    is_open_ended = np.isinf(np.where(peak.point > guess, surface.high, surface.low))
+    for k in np.flatnonzero(is_open_ended & (np.linalg.norm(slopes, axis=0) < _LEVEL)).tolist():
+        points = np.tile(peak.point, (_CURVE_POINTS, 1))
+        points[:, k] = np.linspace(peak.point[k], guess[k], _CURVE_POINTS)
+        found = costs(surface, points)
+        if (fallen := found > peak.cost + _LEVEL).any():
+            last = int(np.argmax(fallen)) - 1
+            peak = replace(peak, point=points[last], cost=float(found[last]))
+    return peak
 
 
 def _verdict(flat: bool, side: int, profiles: list[Profile], interval: Array) -> str:

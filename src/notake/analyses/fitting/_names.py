@@ -55,6 +55,7 @@ class ObservedNames:
         key = f"analysis.observe.{column.name}.{part}"
         self.expressions[key] = text
         with located(key=key):
+            self._refuse_heading(text)
             names = syntax.names_in(self._file.parse(text))
             self.used.setdefault(column.name, set()).update(names)
             if part == "predicts":
@@ -62,6 +63,23 @@ class ObservedNames:
                 self._refuse_misspelling(names)
             for name in names:
                 self._sort(name, column, is_written=bool(getattr(column.spec, part, None)))
+
+    def _refuse_heading(self, text: str) -> None:
+        """A heading such as `std err` or `se-adults` would be read as an expression."""
+        is_heading = text in self._headings - self._observed
+        if is_heading and text[:1].isalpha() and not text.isidentifier():
+            raise InputError(
+                f"the data's column '{text}' cannot be named in an expression; rename it, with "
+                "only letters, digits and _"
+            )
+
+    def _warn_of_other_case(self, name: str) -> None:
+        for heading in sorted(self._headings - self._observed - {name}):
+            if heading.casefold() == name.casefold():
+                self.warnings.append(
+                    f"in analysis.observe, {name} is estimated, and is not the data's column "
+                    f"{heading}; to use the column, write {heading}"
+                )
 
     def _refuse_misspelling(self, names: Collection[str]) -> None:
         """A prediction made of nothing but unlisted unknowns is most likely meant for a state."""
@@ -83,6 +101,8 @@ class ObservedNames:
             return
         if not is_known:
             self.estimated.setdefault(name, column)
+            if is_written and name not in self._listed:
+                self._warn_of_other_case(name)
         if name in self._headings - self._observed - {"t"}:
             meaning = "is the model's own" if is_known else "is estimated"
             self.warnings.append(

@@ -20,7 +20,7 @@ from notake.models.parameters import Parameter
 from notake.systems.dotted_keys import split_key
 from notake.systems.problem import Problem
 
-_LEAST_POSITIVE = 1e-12  # the lower bound of a quantity that must be above zero
+_LEAST_POSITIVE = 1e-12  # the lower bound of an sd or size, as a share of a usual one
 _AS_POISSON = 1e6  # a negative binomial of this size cannot be told from a Poisson
 
 
@@ -84,7 +84,7 @@ def _about_added(
 ) -> tuple[tuple[float, float], float]:
     """The limits of a name that only `observe` uses, and a first guess."""
     if name != spread_of(column).strip():
-        return (-math.inf if listed else _LEAST_POSITIVE, math.inf), 1.0
+        return (-math.inf if listed else 0.0, math.inf), 1.0
     if column.spec.counts:
         return (_LEAST_POSITIVE, math.inf if posterior else _AS_POISSON), 2.0
     guess = 0.5 if column.spec.error == "lognormal" else float(np.std(column.values)) or 1.0

@@ -115,9 +115,10 @@ class Fit(Establishment):
             raise InputError(message, key="analysis.estimate")
         spreads = set(map(spread_of, likelihood.samples.columns))
         if unlisted := [n for n in unknowns.names if n not in self.estimate and n not in spreads]:
+            which = "each" if len(unlisted) > 1 else "that"
             warnings.append(
-                f"the model has no {listing(unlisted)}, so that is estimated as a positive number; "
-                "list it under analysis.estimate if this is meant"
+                f"the model has no {listing(unlisted)}, so {which} is estimated as a positive "
+                "number; list it under analysis.estimate if this is meant, or if it may be negative"
             )
         return warnings
 

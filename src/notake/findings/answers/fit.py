@@ -17,6 +17,7 @@ from notake.findings.phrases import (
 from notake.findings.words import typeset
 
 _NO_NUMBER = ("not identified", "set by its prior")
+_USUAL_REJECTED = 0.01  # of a climb's trials: long steps overshoot now and then, which does no harm
 
 
 def _keys(result: xr.Dataset) -> dict[str, Any]:
@@ -67,9 +68,10 @@ def describe(point: xr.Dataset) -> list[str]:
             f"The log likelihood is {float(point['log_likelihood']):.2f} and AIC is "
             f"{float(point['aic']):.2f}; {starts} reached this peak."
         )
-    if rejected := int(point["rejected_trials"]):
-        tried = counted(point["trials"], "trial value")
-        found.append(f"Of {tried}, {rejected:,} were rejected, as the model failed there.")
+    rejected = int(point["rejected_trials"])
+    if rejected > (0 if posterior else _USUAL_REJECTED * point["trials"]):
+        tried, were = counted(point["trials"], "trial value"), "was" if rejected == 1 else "were"
+        found.append(f"Of {tried}, {rejected:,} {were} rejected, as the model failed there.")
     return found
 
 
