@@ -30,6 +30,7 @@ _FEWEST, _MOST = 8, 512  # replicates, by default
 _DRIFT = 1e-3  # per year: the most by which the halves of a settled run may differ
 _GAIN = 3e-4  # per year: the most by which luck may raise the growth of the total
 _BEYOND_CHANCE = 4  # standard errors
+_FEWEST_EVENTS = 5  # that are expected; with so many, the chance of meeting none is under 1%
 _LONGER_BURN_INS = 2, 8  # in lengths of the first run
 
 
@@ -98,11 +99,29 @@ def stochastic_growth(
         if settled and any(each.drifts for each in moving) and _is_shifting(total.gains):
             settled = not _outruns_eigenvalue(runs, burn_in, system, invader, residents)
         if settled:
+            warnings += _seldom_met(problem, count * keys.years)
             return float(found.rate.value), math.hypot(found.rate.error, max(drift, 0))
     raise UnsettledError(
         f"the stochastic growth of {species_name(system, invader)} had not settled after "
         f"{burn_in + keys.years:,} years; raise `burn_in`"
     )
+
+
+def _seldom_met(problem: Problem, years: int) -> list[str]:
+    """Warnings of events that could change growth, but hardly come in so many years of histories.
+
+    The standard error cannot show what no history has met.
+    """
+    found = []
+    for name, event in problem.chance.hazards.items():
+        rate, least = event.rate or 0.0, min(event.survive.values())
+        could_matter = least == 0 or -rate * math.log(least) > _DRIFT
+        if could_matter and rate * years < _FEWEST_EVENTS:
+            found.append(
+                f"events.{name} comes too seldom in the {years:,} years of all histories to "
+                "measure its effect on growth; raise `years` or `replicates`, or ask for a risk"
+            )
+    return found
 
 
 def _part_that_leads(gains: MonteCarloEstimate) -> int | None:

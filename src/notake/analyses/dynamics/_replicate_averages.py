@@ -26,14 +26,14 @@ _STATISTICS = 3  # as `_statistics` gives them
 # Of the one run whose steps are the panels for every replicate. A Gauss rule is far more accurate
 # than the steps that it follows: its error stays under a millionth.
 _PILOT_RTOL = 1e-4
-_VALUES_AT_ONCE = 4_000_000
+_VALUES_AT_ONCE = 8_000_000
 
 
 class ReplicateAverages:
     """Integrates the `AVERAGED` among the recorded `topics` over the last `average_years`.
 
     `recorded` is the study's replicates. Their records serve if they are those of every year of a
-    yearly model. Otherwise the same histories are run again, and read at the nodes of a rule.
+    yearly model. Otherwise the histories are also read at the nodes of a rule.
     """
 
     def __init__(
@@ -45,6 +45,8 @@ class ReplicateAverages:
     ) -> None:
         self._problem, self._keys, self._recorded = problem, keys, recorded
         self._wanted = [pair for topic in AVERAGED for pair in topics.get(topic, ())]
+        self._pairs = [pair for pairs in topics.values() for pair in pairs]
+        self._channels = [recorded.channel(*pair) for pair in self._wanted]
         self._control = "fished" in keys.compare
         self._start = keys.years - (keys.average_years or keys.years)
         # Whole years, counted back from the end.
@@ -55,28 +57,49 @@ class ReplicateAverages:
         """Averages of NaN, shape (run, statistic, measure, replicate)."""
         return np.full((1 + self._control, _STATISTICS, len(self._wanted), replicates), np.nan)
 
-    def added_to(self, runs: Runs, replicates: range) -> Runs:
+    def run(self, replicates: range) -> Runs:
         """The runs of the replicates with these numbers, with their `averages`."""
         if not self._wanted:
-            return replace(runs, averages=self.unknown(len(replicates)))
-        first = np.searchsorted(self._keys.times(), self._start - 1e-9)
-        channels = [self._recorded.channel(*pair) for pair in self._wanted]
-        return replace(runs, averages=self._of(replicates, runs.values[:, first:, channels]))
-
-    def _of(self, replicates: range, within: Array) -> Array:
-        """`within` holds the records of the span, shape (run, time, measure, replicate)."""
-        found, system = self.unknown(len(replicates)), self._problem.system
-        if system.yearly and self._keys.interval == 1:
-            years = within[:, :-1]  # the last record is of the year after the end
-            return np.array([_statistics(sum(run) / len(run), run) for run in years])
+            return replace(self._recorded.run(replicates), averages=self.unknown(len(replicates)))
+        if self._problem.system.yearly and self._keys.interval == 1:
+            runs = self._recorded.run(replicates)
+            years = self._within(runs.values)[:, :-1]  # the last is of the year after the end
+            each = [_statistics(sum(run) / len(run), run) for run in years]
+            return replace(runs, averages=np.array(each))
+        values = np.empty(self._recorded.shape(len(replicates)))
+        failed_at, warnings = np.empty((len(values), len(replicates))), []
+        averages = self.unknown(len(replicates))
         for numbers, rule in self._rules(replicates):
             part = slice(numbers.start - replicates.start, numbers.stop - replicates.start)
-            for run, values in enumerate(self._values(numbers, rule)):
-                mean, by_year = self._integrated(values, rule)
-                # Where rates change with time, a record stands for no more than its instant.
-                series = by_year if system.equations.timed else within[run, ..., part]
-                found[run, ..., part] = _statistics(mean, series)
-        return found
+            runs = self._with_rule(numbers, rule)
+            values[..., part], failed_at[:, part] = runs.values, runs.failed_at
+            averages[..., part] = runs.averages
+            warnings += runs.warnings
+        return Runs(values, failed_at, warnings, averages)
+
+    def _within(self, values: Array) -> Array:
+        """Of all the records, those of the span and of what is averaged."""
+        first = np.searchsorted(self._keys.times(), self._start - 1e-9)
+        return values[:, first:, self._channels]
+
+    def _with_rule(self, numbers: range, rule: Quadrature) -> Runs:
+        """One run serves for both the records and the nodes of the rule."""
+        system, records = self._problem.system, self._keys.times()
+        times = np.union1d(records, rule.times)
+        runs = self._recorded.reading(times, self._pairs).run(numbers)
+        places = np.searchsorted(times, records)
+        values = runs.values[:, places]
+        # After the channels of the pairs come the lows since the record before.
+        lows = slice(len(set(self._recorded.channels) - {None}), None)
+        firsts = np.append(0, places[:-1] + 1)
+        values[:, :, lows] = np.minimum.reduceat(runs.values[:, :, lows], firsts, axis=1)
+        nodes, averages = np.ix_(np.searchsorted(times, rule.times), self._channels), []
+        for run, within in zip(runs.values, self._within(values), strict=True):
+            mean, by_year = self._integrated(run[nodes], rule)
+            # Where rates change with time, a record stands for no more than its instant.
+            by_records = not (system.equations.timed or system.yearly)
+            averages.append(_statistics(mean, within if by_records else by_year))
+        return replace(runs, values=values, averages=np.array(averages))
 
     def _rules(self, replicates: range) -> list[tuple[range, Quadrature]]:
         """The replicates in runs that fit in memory, each with its rule."""
@@ -87,11 +110,15 @@ class ReplicateAverages:
             return [(range(k, k + 1), self._rule(k)) for k in replicates]
         else:
             rule = self._rule(0)
-        count = max(1, _VALUES_AT_ONCE // (len(rule.times) * len(self._wanted)))
+        count = max(1, _VALUES_AT_ONCE // (len(rule.times) * self._recorded.shape(1)[2]))
         return [(replicates[k : k + count], rule) for k in range(0, len(replicates), count)]
 
     def _in_history(self, system: System, replicate: int) -> RandomSystem:
-        return RandomSystem(system, self._problem.chance, self._keys.seed, replicate)
+        """Without the events that come at random, whose times are no guide to other histories."""
+        chance = self._problem.chance
+        at_set_times = {name: event for name, event in chance.events.items() if event.at}
+        chance = replace(chance, events=at_set_times)
+        return RandomSystem(system, chance, self._keys.seed, replicate)
 
     def _rule(self, replicate: int) -> Quadrature:
         """Its panels are the steps of one history, cut at every jump and every year."""
@@ -106,14 +133,6 @@ class ReplicateAverages:
                 run = RandomIntegration(pilot, start, _PILOT_RTOL, time=0.0, longest_step=np.inf)
                 edges += run.step_ends(end).tolist()
         return Quadrature.of_panels(np.unique(np.clip(edges, self._start, end)))
-
-    def _values(self, numbers: range, rule: Quadrature) -> Array:
-        """Shape (run, node, wanted, replicate)."""
-        times = np.append(rule.times, self._keys.years)
-        again = self._recorded.reading(times, self._wanted)
-        return np.asarray(
-            again.run(numbers).values[:, :-1, [again.channel(*pair) for pair in self._wanted]]
-        )
 
     def _integrated(self, values: Array, rule: Quadrature) -> tuple[Array, Array]:
         """The mean over the whole span, and that of each whole year in it."""

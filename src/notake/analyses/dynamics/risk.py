@@ -16,6 +16,7 @@ from notake.analyses.dynamics._levels import Levels, steady_references
 from notake.analyses.dynamics._replicate_averages import ReplicateAverages
 from notake.analyses.dynamics._replicates import Replicates, Runs
 from notake.analyses.dynamics._risk_report import Channels, RiskReport, recorded
+from notake.analyses.dynamics._seasons import part_of_a_cycle, season_of
 from notake.analyses.dynamics._watching import (
     WatchedReplicates,
     has_too_many_lows,
@@ -59,6 +60,8 @@ class Risk(RiskKeys, Establishment):
                 "a history has too many years, seasons or events to look at each, so a low between "
                 "two records goes unseen; shorten `years`"
             )
+        if self.average_years and "yield" in topics:
+            warnings += part_of_a_cycle(self.average_years, season_of(system, self.years))
         if not problem.chance_keys:
             warnings.append("every replicate is the same; add `noise` or `events`")
         return warnings + self.unused(problem, "cohort_days")
@@ -82,7 +85,7 @@ class Risk(RiskKeys, Establishment):
         return ReplicateAverages(problem, keys, replicates, recorded(problem.system, self))
 
     def _run(self, problem: Problem, replicates: Replicates, numbers: range) -> Runs:
-        return self._averages(problem, replicates).added_to(replicates.run(numbers), numbers)
+        return self._averages(problem, replicates).run(numbers)
 
     def solve_part(self, problem: Problem, replicates: range) -> Result:
         runs = self._run(problem, self._replicates(problem)[0], replicates)

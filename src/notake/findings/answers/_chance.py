@@ -26,7 +26,10 @@ def acceptable_risk(result: xr.Dataset) -> str:
     if not (risk := study["analysis"].get("risk")):
         return ""
     changes = json.dumps([study.get(key) for key in ("scenarios", "sweep", "table")])
-    years = "" if "years" in changes else f" within {number(risk.get('years', 100))} years"
+    start = risk.get("risk_from")
+    within = f"between {number(start)} and" if start else "within"
+    is_varied = "years" in changes or "risk_from" in changes
+    years = "" if is_varied else f" {within} {number(risk.get('years', 100))} years"
     limit = (
         "its limit" if "max_risk" in changes else percent(study["analysis"].get("max_risk", 0.05))
     )

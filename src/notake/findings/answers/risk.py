@@ -32,7 +32,7 @@ def describe(point: xr.Dataset) -> list[str]:
     for words, name, own in _judged(end):
         risk = f"{percent(own[name])} (standard error {percent(own[f'{name}_se'])})"
         level = _level(own, name)
-        lead = f"The risk that {words} falls below {level} within {_duration(point)} is {risk}"
+        lead = f"The risk that {words} falls below {level} {_window(point)} is {risk}"
         without = own.get(f"{name}_fished")
         found.append(
             sentence(
@@ -49,14 +49,14 @@ def describe(point: xr.Dataset) -> list[str]:
     )
     if catch := clauses(_catch(end, words, state) for words, state in _caught(end)):
         found.append(f"Average yield: {catch}.")
+    found += _fleets(end)
     if failed := int(end["failed_replicates"]):
         found[0] += f" {failed:,} replicates failed, and count as collapsed."
     return found
 
 
 def summarize(result: xr.Dataset) -> list[str]:
-    end, within = _at_end(result), f"{_duration(result)}{along(result)}"
-    found = []
+    end, found = _at_end(result), []
     if _is_over_draws(result):
         found += [_over_draws(result, *judged) for judged in _judged(end)]
     elif risks := clauses(
@@ -64,18 +64,20 @@ def summarize(result: xr.Dataset) -> list[str]:
     ):
         errors = [float(own[f"{name}_se"].max()) for _, name, own in _judged(end)]
         found.append(
-            f"The risk of falling below the level within {within}: {risks}. Standard errors are "
-            f"at most {percent(max(errors))}."
+            f"The risk of falling below the level {_window(result)}{along(result)}: {risks}. "
+            f"Standard errors are at most {percent(max(errors))}."
         )
     medians = by_state(end["overall_density_quantile"].sel(quantile=0.5, drop=True))
     each = clauses(f"{words} {course(own)}" for words, own in medians)
-    found.append(f"Median density over the seascape after {within}: {each}.")
+    after = f"{_duration(result)}{along(result)}"
+    found.append(f"Median density over the seascape after {after}: {each}.")
     if catch := clauses(
         f"{words} {course(of_state(end['average_yield'], state))}, with a coefficient of "
         f"variation of {span(end['yield_cv'].sel(state=state))}"
         for words, state in _caught(end)
     ):
         found.append(f"Average yield{along(result)}: {catch}.")
+    found += _fleets(end)
     if failed := int(end["failed_replicates"].sum()):
         found[0] += f" {failed:,} replicates failed in all, and count as collapsed."
     return found
@@ -106,7 +108,7 @@ def _over_draws(result: xr.Dataset, words: str, name: str, judged: xr.Dataset) -
     least, most = (_as_share(judged[name].fillna(end).mean("sample")) for end in (0, 1))
     lead = (
         f"Over {result.sizes['sample']:,} draws, the risk that {words} falls below "
-        f"{_level(judged, name)} within {_duration(result)}"
+        f"{_level(judged, name)} {_window(result)}"
     )
     shape = [judged.sizes[dim] for dim in cases]
     if math.prod(shape) > _MOST_CASES:
@@ -142,6 +144,31 @@ def _duration(result: xr.Dataset) -> str:
     times = result["time_value" if "time_value" in result else "time"]
     recorded = result["failed_replicates"].notnull()
     return span(times.where(recorded).max("time").assign_attrs(times.attrs))
+
+
+def _window(result: xr.Dataset) -> str:
+    """The time over which a collapse counts."""
+    study, end = json.loads(result.attrs["study"]), _duration(result)
+    if "risk_from" in json.dumps([study.get(key) for key in ("scenarios", "sweep", "table")]):
+        return f"between `risk_from` and {end}"
+    start = study["analysis"].get("risk_from")
+    return f"between {number(start)} and {end}" if start else f"within {end}"
+
+
+def _fleets(end: xr.Dataset) -> list[str]:
+    """A sentence on each fleet's effort and profit, as averages over time and histories."""
+    if "average_fleet_profit" not in end:
+        return []
+    each = []
+    for name in end["fleet"].values.tolist():
+        fleet = end.sel(fleet=name, drop=True)
+        effort, profit = fleet["average_fleet_effort"], fleet["average_fleet_profit"]
+        if profit.notnull().any():
+            text = f"{name}, effort {course(effort)} and profit {course(profit)}"
+            if "average_fleet_profit_fished" in fleet:
+                text += f", against {course(fleet['average_fleet_profit_fished'])} without reserves"
+            each.append(text)
+    return [f"Fleets on average{along(end)}: {clauses(each)}."] if each else []
 
 
 def _as_share(risk: xr.DataArray) -> xr.DataArray:

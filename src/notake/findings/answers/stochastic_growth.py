@@ -2,13 +2,25 @@
 
 import xarray as xr
 
-from notake.findings.phrases import along, amount, by_state, clauses, course, how_often, number
+from notake.findings.phrases import (
+    along,
+    amount,
+    by_state,
+    clauses,
+    course,
+    how_often,
+    joined,
+    number,
+)
+
+_RATES = ("stochastic_growth", "stochastic_growth_se", "growth_without_chance")
+_DECIMALS = 12  # of an error; any further ones are rounding, as when twins cancel the noise exactly
 
 
 def describe(point: xr.Dataset) -> list[str]:
     each = clauses(
         f"{words} {amount(own['stochastic_growth'])} (standard error "
-        f"{number(own['stochastic_growth_se'], 2)}), against "
+        f"{_error(own)}), against "
         f"{number(own['growth_without_chance'])} in mean conditions"
         for words, own in _species(point)
     )
@@ -17,7 +29,7 @@ def describe(point: xr.Dataset) -> list[str]:
 
 def summarize(result: xr.Dataset) -> list[str]:
     each = clauses(f"{words} {course(own['stochastic_growth'])}" for words, own in _species(result))
-    error = number(result["stochastic_growth_se"].max(), 2)
+    error = _error(result)
     lead = (
         f"Stochastic growth when rare{along(result)}: {each}. Standard errors are at most {error}."
     )
@@ -29,8 +41,18 @@ def caveats(result: xr.Dataset) -> list[str]:
 
 
 def _species(result: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
-    known = by_state(result["stochastic_growth"].notnull())
-    return [(words, result.sel(state=own["state"])) for words, own in known if own.any()]
+    """Each with its results. The states of one species have the same, and are told together."""
+    alike: dict[bytes, tuple[list[str], xr.Dataset]] = {}
+    for words, known in by_state(result["stochastic_growth"].notnull()):
+        if known.any():
+            state = result.sel(state=known["state"])
+            rates = b"".join(state[name].values.tobytes() for name in _RATES)
+            alike.setdefault(rates, ([], state))[0].append(words)
+    return [(joined(names), state) for names, state in alike.values()]
+
+
+def _error(result: xr.Dataset) -> str:
+    return number(round(float(result["stochastic_growth_se"].max()), _DECIMALS), 2)
 
 
 def _misjudged(result: xr.Dataset) -> list[str]:

@@ -67,6 +67,8 @@ class Ensemble:
         self.batch = BATCH if self._copies else self._lanes
         self.driven_negative = np.zeros(system.shape[0], bool)
         self._core: _core.Ensemble | None = None
+        self._last_span: tuple[float, float] | None = None
+        self._last_stops: list[tuple[float, bool]] = []
 
     def run(
         self, leg: Leg, replicates: range, starts: Array, values: Array, ends: Array | None = None
@@ -140,13 +142,21 @@ class Ensemble:
     def _schedule(self) -> Schedule | None:
         return None if self._lanes > 1 else self._random.dynamics.schedule
 
+    def _stops(self, leg: Leg, starts: Array) -> list[tuple[float, bool]]:
+        """The last are kept, since one leg may be asked for a few replicates at a time."""
+        if not self._schedule:
+            return []
+        span = leg.start, leg.end
+        if span != self._last_span or self._system.equations.clocks:
+            clocks = np.nan_to_num(np.fmax.reduce(starts.reshape(-1, *self._system.shape)))
+            self._last_span, self._last_stops = span, self._schedule.stops(*span, clocks)
+        return self._last_stops
+
     def _in_core(
         self, leg: Leg, replicates: range, starts: Array, values: Array, ends: Array | None
     ) -> Array:
         assert self._core is not None
-        failed_at, schedule = np.empty(len(replicates)), self._schedule
-        clocks = np.fmax.reduce(starts.reshape(-1, *self._system.shape))
-        stops = schedule.stops(leg.start, leg.end, np.nan_to_num(clocks)) if schedule else []
+        failed_at, stops = np.empty(len(replicates)), self._stops(leg, starts)
         own = _core.Leg(
             leg.start, leg.times, leg.end, stops, leg.struck_at_start, leg.rare_rows, TRACE
         )

@@ -22,7 +22,7 @@ from notake.systems.system import System
 _STEPS_PER_SEASON = 16  # they find the trough of a sine to within 1% of its range
 MOST_LOOKS = 100_000  # of one history, beside its records
 _VALUES_AT_ONCE = 10_000_000
-_EXTRA_LOOKS = 32  # of a history, which cost about as much as a call to the core
+_LOOKS_PER_CALL = 1000  # that cost about as much as a call to the core
 _SAME_TIME = 9  # decimal places
 
 
@@ -80,8 +80,9 @@ class EnsembleWithLows(Ensemble):
         count = max(1, _VALUES_AT_ONCE // max(len(shared) * len(self._channels), 1))
         if events:
             # Those that run together look after each other's events, which saves calls to the core.
+            # The two costs together are least where they are equal.
             expected = events_per_year(chance) * (leg.end - leg.start)
-            count = int(np.clip(_EXTRA_LOOKS / (1 + expected), 1, count))
+            count = int(np.clip(math.sqrt(_LOOKS_PER_CALL / (1 + expected)), 1, count))
         if times_differ:
             count = 1
         failed_at = np.empty(len(replicates))
