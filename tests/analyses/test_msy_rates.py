@@ -106,3 +106,10 @@ def test_a_share_may_be_written_as_a_rate():
     found = run(model({"h": 0.2}, n="n * (1 - n) + log(1 - h) * fished * n"), MSY)
     right = [0.25, -np.expm1(-0.5), -np.expm1(-1)]
     assert_allclose([found.msy, found.F_msy, found.F_collapse], right, rtol=1e-6)
+
+
+def test_the_date_of_a_season_is_no_fishing_rate():
+    rate = "n * (1 - n) - take * (cos(2 * pi * (t - peak)) > sqrt(0.5)) * fished * n"
+    found = run(model({"take": 1, "peak": 0.4}, n=rate, initial=0.5), MSY)
+    assert found.rate_parameters == "take"
+    assert_allclose(found.msy, best_of(lambda F: settled_catch(F, 0.25), 3.9)[0], rtol=1e-6)

@@ -18,8 +18,15 @@ from notake.models.signature import Instance
 from notake.models.signs import vanishes
 from notake.models.stable_forms import StableForms
 from notake.models.symbolic import (
+    TESTS,
+    TIME,
     ClassMap,
+    cos,
     mean_of,
+    mod,
+    parameter_symbol,
+    parts_in,
+    sin,
     state_symbol,
 )
 from notake.models.symbolic_equations import SymbolicEquations
@@ -153,6 +160,13 @@ class Equations(SymbolicEquations):
         """The shares of a stock that a harvest may leave, such as 1 - h * fished; if any."""
         found = shares_left(self.local.values(), self.symbols.values(), yearly=self.yearly)
         return self.compile(found) if found else None
+
+    @cached_property
+    def timing_parameters(self) -> set[str]:
+        """The parameters that say when fishing goes on, such as the first day of a season."""
+        parts = parts_in(self._catches, (*TESTS, sin, cos, mod))
+        used = {symbol for part in parts if part.has(TIME) for symbol in part.free_symbols}
+        return {name for name in self.file.parameters if parameter_symbol(name) in used}
 
     @cached_property
     def has_quota(self) -> bool:

@@ -39,7 +39,8 @@ def fishing_rates(problem: Problem) -> list[str]:
         times = moments(problem.system)
     caught = np.flatnonzero(_probe(problem.system, times)).tolist()
     stopping: dict[int, list[str]] = {catch: [] for catch in caught}
-    for name in values if caught else ():
+    timing = problem.system.equations.timing_parameters  # at 0, these may only move the season
+    for name in (name for name in values if caught and name not in timing):
         with suppress(InputError):
             left = _probe(problem.changed({name: 0.0}).system, times)
             for catch in caught:
