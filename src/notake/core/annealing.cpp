@@ -27,9 +27,9 @@ struct Priced {
     }
 };
 
-class Walk {
+class Chain {
 public:
-    Walk(const SubsetProblem& problem, const std::vector<std::uint8_t>& start, double hot)
+    Chain(const SubsetProblem& problem, const std::vector<std::uint8_t>& start, double hot)
         : x(problem.items), p(problem), lengthening(p.outer, p.outer + p.items), rows(p.requirements + 1) {
         // At first, a shortfall of one typical item's amount costs as much as the temperature.
         std::vector<double> sums(rows.size()), squares(rows.size());
@@ -94,40 +94,40 @@ private:
 }  // namespace
 
 std::vector<std::uint8_t> anneal(const SubsetProblem& problem, std::vector<std::uint8_t> x, double hot,
-                                 double cold, long sweeps, std::uint64_t seed, void (*poll)()) {
+                                 double cold, Index sweeps, std::uint64_t seed, void (*poll)()) {
     // The generator's output is fixed by the standard. That of its distributions is not.
     std::mt19937_64 random(seed);
-    Walk walk(problem, x, hot);
+    Chain chain(problem, x, hot);
     std::vector<std::uint8_t> best;
     double record = INFINITY;
     auto remember = [&] {
-        if (walk.broken == 0 && walk.objective < record) {
-            record = walk.objective;
-            best = walk.x;
+        if (chain.broken == 0 && chain.objective < record) {
+            record = chain.objective;
+            best = chain.x;
         }
     };
     remember();
     std::vector<Index> order(problem.items);
     std::iota(order.begin(), order.end(), 0);
     const double up = std::clamp(50.0 / sweeps, 0.1, 0.5);
-    for (long sweep = 0; sweep < sweeps; ++sweep) {
+    for (Index sweep = 0; sweep < sweeps; ++sweep) {
         if (sweep % 16 == 0) {
             poll();
             for (Index i = problem.items - 1; i > 0; --i) std::swap(order[i], order[random() % (i + 1)]);
         }
         const double temperature = hot * std::pow(cold / hot, double(sweep) / sweeps);
         for (Index i : order) {
-            const double rise = walk.rise(i) / temperature;
+            const double rise = chain.rise(i) / temperature;
             if (rise > hopeless) continue;
             // Glauber's rule: unlike that of Metropolis, it does not flip a neutral item every time.
             if ((random() >> 11) * 0x1p-53 * (1 + std::exp(rise)) < 1) {
-                walk.flip(i);
+                chain.flip(i);
                 remember();
             }
         }
         // Prices fall more slowly than they rise, and at last not at all, so that even hundreds of
         // constraints come to hold at once.
-        walk.adapt(up, up * std::clamp(0.95 - double(sweep) / sweeps, 0.0, 0.2));
+        chain.adapt(up, up * std::clamp(0.95 - double(sweep) / sweeps, 0.0, 0.2));
     }
     return best;
 }

@@ -28,6 +28,6 @@ struct SubsetProblem {
 // The best subset met that satisfies every constraint, or an empty vector if none did. Each sweep
 // offers every item a flip, while the temperature falls geometrically from `hot` to `cold`.
 std::vector<std::uint8_t> anneal(const SubsetProblem& problem, std::vector<std::uint8_t> x, double hot,
-                                 double cold, long sweeps, std::uint64_t seed, void (*poll)());
+                                 double cold, Index sweeps, std::uint64_t seed, void (*poll)());
 
 }  // namespace notake

@@ -54,5 +54,6 @@ void bind_stepping(nb::module_& module);
 void bind_lanes(nb::module_& module);
 void bind_branches(nb::module_& module);
 void bind_subsets(nb::module_& module);
+void bind_chance(nb::module_& module);
 
 }  // namespace notake

@@ -110,7 +110,7 @@ public:
         if (step > longest) rescale(longest / step);
         const bool fresh = stale >= steps_per_jacobian || control.pins_changed || factored != leading(order) / step;
         if (fresh) refactor();
-        predict(table.data(), size, order, step, y.data(), slope.data());
+        vectorized<predict>(table.data(), size, order, step, y.data(), slope.data());
         if (!correct()) {
             stale = steps_per_jacobian;
             return fresh && !control.pins_changed ? reject(0.3) : false;
@@ -123,10 +123,10 @@ public:
         const bool reconsider = ++equal_steps > order;
         double higher_error = INFINITY;
         if (reconsider && order < highest_order) {
-            subtract(correction.data(), row(order + 1), update.data(), size);
+            vectorized<subtract>(correction.data(), row(order + 1), update.data(), size);
             higher_error = error_constant(order + 1) * control.norm(update.data());
         }
-        record(table.data(), size, order, correction.data());
+        vectorized<record>(table.data(), size, order, correction.data());
         if (control.accept(time, row(0), step))
             for (Index i = 0; i < size; ++i)
                 if (row(0)[i] == 0)
@@ -186,7 +186,7 @@ private:
             for (int s : absent) std::fill_n(update.data() + s * cells, cells, 0.0);
             for (Index i : control.pinned) update[i] = 0;
 
-            const auto [squares, least] = apply(update.data(), control.weights.data(), y.data(), size);
+            const auto [squares, least] = vectorized<apply>(update.data(), control.weights.data(), y.data(), size);
             negative = least < 0;
             // The control has to learn of a NaN.
             const double change = std::isnan(squares) ? control.norm(update.data()) : std::sqrt(squares / size);
@@ -231,7 +231,7 @@ private:
                 matrix[j][k] = values[0];
             }
         }
-        transform(table.data(), size, order, matrix);
+        vectorized<transform>(table.data(), size, order, matrix);
         step *= factor;
         equal_steps = 0;
     }

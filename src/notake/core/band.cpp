@@ -72,8 +72,8 @@ Band::Band(Index size, Index below, Index above, bool exchanging)
 
 void Band::clear() { std::fill(rows.begin(), rows.end(), 0.0); }
 
-bool Band::factor() { return factor_band(*this); }
+bool Band::factor() { return vectorized<factor_band>(*this); }
 
-void Band::solve(double* x) { solve_band(*this, x); }
+void Band::solve(double* x) { vectorized<solve_band>(*this, x); }
 
 }  // namespace notake

@@ -153,7 +153,7 @@ void bind_chance(nb::module_& module) {
              "batch"_a, "rows"_a, "moves"_a, "scales"_a, "passes"_a, "pools"_a, "rest"_a, "read"_a, "written"_a,
              "channels"_a, "events"_a.none());
     nb::class_<RateEnsemble, Ensemble>(module, "RateEnsemble")
-        .def(nb::init<BatchPtr, std::shared_ptr<System>, double, std::vector<double>, double, long,
+        .def(nb::init<BatchPtr, std::shared_ptr<System>, double, std::vector<double>, double, Index,
                       std::shared_ptr<Evaluator>, std::vector<Channel>, std::shared_ptr<Events>>(),
              "batch"_a, "system"_a, "tolerance"_a, "depths"_a, "longest_step"_a, "max_steps"_a, "measure"_a,
              "channels"_a, "events"_a.none());

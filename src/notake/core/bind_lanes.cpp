@@ -15,7 +15,7 @@ Copies copies_of(const LaneEvaluator& lanes, const Input& parameters, const Inpu
 
 template <class Follow>
 Output followed(const LaneEvaluator& lanes, const Copies& copies, const Input& start, double time, const Input& times,
-                long max_steps, Follow follow) {
+                Index max_steps, Follow follow) {
     const Index records = times.size();
     if (lanes.size() == 0 || lanes.program->outputs != lanes.program->states || records == 0)
         throw nb::value_error("a run needs states, an equation for each, and a time to reach");
@@ -67,7 +67,7 @@ void bind_lanes(nb::module_& module) {
             return out;
         }, "parameters"_a, "diffusion"_a, "states"_a, "times"_a)
         .def("integrate", [](LaneEvaluator& self, Input parameters, Input diffusion, Input start, double time, Input times,
-                             long max_steps, double tolerance, double longest_step, std::vector<bool> self_seeding,
+                             Index max_steps, double tolerance, double longest_step, std::vector<bool> self_seeding,
                              double fed_depth, const std::vector<std::pair<double, bool>>& stops) {
             if (int(self_seeding.size()) != self.program->states) throw nb::value_error("an array has the wrong size");
             LaneStepping stepping{tolerance, longest_step, self_seeding, fed_depth, {}};
@@ -77,7 +77,7 @@ void bind_lanes(nb::module_& module) {
         }, "parameters"_a, "diffusion"_a, "start"_a, "time"_a, "times"_a, "max_steps"_a, "tolerance"_a,
            "longest_step"_a, "self_seeding"_a, "fed_depth"_a, "stops"_a)
         .def("iterate", [](LaneEvaluator& self, Input parameters, Input diffusion, Input start, double time, Input times,
-                           long max_steps) {
+                           Index max_steps) {
             return followed(self, copies_of(self, parameters, diffusion), start, time, times, max_steps,
                             [&](const LaneRuns& runs) { iterate(self, runs, check_signals); });
         }, "parameters"_a, "diffusion"_a, "start"_a, "time"_a, "times"_a, "max_steps"_a);

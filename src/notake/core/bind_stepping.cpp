@@ -52,7 +52,7 @@ void bind_stepping(nb::module_& module) {
             new (self) Integrator(system, first_state(*system, y), time, tolerance, std::move(depths),
                                   longest_step, logging);
         }, "system"_a, "y"_a, "time"_a, "tolerance"_a, "depths"_a, "longest_step"_a, "logging"_a)
-        .def("advance", [](Integrator& self, Input times, long max_steps,
+        .def("advance", [](Integrator& self, Input times, Index max_steps,
                            const std::vector<std::pair<double, bool>>& listed) {
             std::vector<Stop> stops;
             for (const auto& [time, jump] : listed) stops.push_back({time, jump});
@@ -91,14 +91,14 @@ void bind_stepping(nb::module_& module) {
                             bool logging) {
             new (self) YearlyIntegrator(system, first_state(*system, y), time, logging);
         }, "system"_a, "y"_a, "time"_a, "logging"_a)
-        .def("advance", [](YearlyIntegrator& self, Input times, long max_steps) {
+        .def("advance", [](YearlyIntegrator& self, Input times, Index max_steps) {
             return states_at(*self.system, times, [&](double* out) {
                 const auto take = [&](const double* y) { out = std::copy_n(y, self.system->size(), out); };
                 return self.advance(times.data(), times.size(), take, max_steps, check_signals);
             });
         }, "times"_a, "max_steps"_a)
         // Takes the next `count` records. The array starts with the states that the recorder wants whole.
-        .def("record", [](YearlyIntegrator& self, Recorder& recorder, Index count, long max_steps) {
+        .def("record", [](YearlyIntegrator& self, Recorder& recorder, Index count, Index max_steps) {
             const Index size = self.system->size(), first = recorder.taken;
             if (recorder.starts.back() * recorder.cells != size) throw nb::value_error("the recorder does not fit");
             count = std::min<Index>(count, recorder.times.size() - first);

@@ -24,7 +24,7 @@ ItemRows checked(const Csr& matrix, Index items, Index width) {
 void bind_subsets(nb::module_& module) {
     using namespace nb::literals;
     module.def("anneal", [](Input costs, Csr amounts, Input needed, Csr edges, Input outer, double weight,
-                            double max_boundary, Input start, double hot, double cold, long sweeps,
+                            double max_boundary, Input start, double hot, double cold, Index sweeps,
                             std::uint64_t seed) -> std::optional<Output> {
         const Index items = costs.size(), requirements = needed.size();
         const SubsetProblem problem{items, requirements, costs.data(), sized(outer, items), needed.data(),

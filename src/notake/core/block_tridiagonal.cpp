@@ -40,7 +40,7 @@ inline Two::Values pair_of(const double* first, const double* second, int e) {
 }
 
 template <int Size>
-inline void factor_blocks(BlockTridiagonal& matrix) {
+VECTORIZED void factor_blocks(BlockTridiagonal& matrix) {
     const int b = Size ? Size : matrix.order;
     const Index n = matrix.cells, middle = n / 2;
     auto swaps = workspace<Size, int>(b);
@@ -53,16 +53,13 @@ inline void factor_blocks(BlockTridiagonal& matrix) {
         for (int r = 0; r < b; ++r)
             for (int c = 0; c < b; ++c) m[r * b + c] -= off[r] * off[c] * inverse[r * b + c];
     };
-    for (Index i = 0, j = n - 1; i < middle; ++i, --j) {
-        if (i > 0) eliminate(i, i - 1);
+    // The two ends take turns, and the middle cell comes last.
+    for (Index turn = 0; turn < n; ++turn) {
+        const Index i = turn % 2 ? n - 1 - turn / 2 : turn / 2;
+        if (i > 0 && i <= middle) eliminate(i, i - 1);
+        if (i >= middle && i < n - 1) eliminate(i, i + 1);
         invert<Size>(block(i), b, swaps.data());
-        if (j == middle) continue;
-        if (i > 0) eliminate(j, j + 1);
-        invert<Size>(block(j), b, swaps.data());
     }
-    if (middle > 0) eliminate(middle, middle - 1);
-    if (middle < n - 1) eliminate(middle, middle + 1);
-    invert<Size>(block(middle), b, swaps.data());
     for (Index i = 0; i < paired_cells<Size>(n); ++i) interleave<Size * Size>(block(i), block(n - 1 - i));
 }
 
@@ -110,7 +107,7 @@ inline void pairs_outward(BlockTridiagonal& matrix, double* const* x, const doub
 }
 
 template <int Size>
-inline void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
+VECTORIZED void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
     const int b = Size ? Size : matrix.order;
     const Index n = matrix.cells, middle = n / 2, pairs = paired_cells<Size>(n);
     const double* inverses = matrix.blocks.data();
@@ -155,18 +152,14 @@ inline void solve_blocks(BlockTridiagonal& matrix, double* const* rows) {
     if constexpr (Size > 0) pairs_outward<Size>(matrix, x.data(), off.data(), left.data(), right.data());
 }
 
-VECTORIZED void factor_any(BlockTridiagonal& matrix) {
-    with_constant<1, 2, 3, 4, 5, 6, 0>(matrix.order, [&](auto size) { factor_blocks<size()>(matrix); });
-}
-
-VECTORIZED void solve_any(BlockTridiagonal& matrix, double* const* rows) {
-    with_constant<1, 2, 3, 4, 5, 6, 0>(matrix.order, [&](auto size) { solve_blocks<size()>(matrix, rows); });
-}
-
 }  // namespace
 
-void BlockTridiagonal::factor() { factor_any(*this); }
+void BlockTridiagonal::factor() {
+    with_constant<1, 2, 3, 4, 5, 6, 0>(order, [&](auto size) { vectorized<factor_blocks<size()>>(*this); });
+}
 
-void BlockTridiagonal::solve(double* const* rows) { solve_any(*this, rows); }
+void BlockTridiagonal::solve(double* const* rows) {
+    with_constant<1, 2, 3, 4, 5, 6, 0>(order, [&](auto size) { vectorized<solve_blocks<size()>>(*this, rows); });
+}
 
 }  // namespace notake

@@ -84,7 +84,7 @@ private:
     const double diffusion_speed;
     double last_excess = 1e-4;
     bool advanced = false, floored = false, rejected = false;
-    long accepted = 0;
+    Index accepted = 0;
     int stiff_checks = 0;
 };
 

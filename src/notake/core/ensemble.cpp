@@ -241,7 +241,7 @@ void YearlyEnsemble::take_next_values(double time, const double* inputs) {
 }
 
 RateEnsemble::RateEnsemble(BatchPtr batch, std::shared_ptr<System> system_, double tolerance, std::vector<double> depths_,
-                           double longest_step, long max_steps, std::shared_ptr<Evaluator> measure_,
+                           double longest_step, Index max_steps, std::shared_ptr<Evaluator> measure_,
                            std::vector<Channel> channels, std::shared_ptr<const Events> events)
     : Ensemble(std::move(batch), measure_->program->states, measure_->cells, measure_->cells, 1,
                measure_->program->outputs * measure_->cells, std::move(channels), std::move(events)),

@@ -111,7 +111,7 @@ private:
 class RateEnsemble final : public Ensemble {
 public:
     RateEnsemble(BatchPtr batch, std::shared_ptr<System> system, double tolerance, std::vector<double> depths,
-                 double longest_step, long max_steps, std::shared_ptr<Evaluator> measure,
+                 double longest_step, Index max_steps, std::shared_ptr<Evaluator> measure,
                  std::vector<Channel> channels, std::shared_ptr<const Events> events);
 
 private:
@@ -121,7 +121,7 @@ private:
     const double tolerance;
     const std::vector<double> depths;
     const double longest_step;
-    const long max_steps;
+    const Index max_steps;
     const std::shared_ptr<Evaluator> measure;
     Vector measured, scratch;
 };

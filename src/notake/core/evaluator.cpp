@@ -79,7 +79,7 @@ void over_runs(double* out, const double* a, Index n, F f) {
 }
 
 void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot* slots, Index first, Index last) {
-    if (last < few_cells) return execute_plainly(code.data(), code.data() + code.size(), slots, 0, last);
+    if (last < few_cells) return vectorized<execute_plainly>(code.data(), code.data() + code.size(), slots, 0, last);
     for (Index offset = first; offset < last; offset += block) {
         const auto at = [&](int slot) { return slots[slot].start + (offset & slots[slot].moves); };
         const Index n = std::min(block, last - offset);
@@ -89,10 +89,10 @@ void execute_blocks(const std::vector<Instruction>& code, const Evaluator::Slot*
             if (end - next >= shortest_run && next[shortest_run - 1].op == in.op)
                 if ((next = execute_run(next, end, slots, offset, n)) != &in) continue;
             ++next;
-            const auto plainly = [&] { execute_plainly(&in, &in + 1, slots, offset, n); };
+            const auto plainly = [&] { vectorized<execute_plainly>(&in, &in + 1, slots, offset, n); };
             const auto with = [&](auto f) {
                 return [&, f](auto constant) {
-                    loop<constant>(at(in.target), at(in.a), at(in.b), at(in.c), at(in.d), n, f);
+                    vectorized<loop<constant, decltype(f)>>(at(in.target), at(in.a), at(in.b), at(in.c), at(in.d), n, f);
                 };
             };
             decode(
@@ -138,14 +138,14 @@ inline void execute_one(const Instruction& in, double* values) {
         [&](auto f) { out = f(a, b, c); }, [&](auto f) { out = f(a, b, c, d); });
 }
 
-VECTORIZED void execute_one(const std::vector<Instruction>& code, double* values) {
+VECTORIZED void execute_scalars(const std::vector<Instruction>& code, double* values) {
     for (const Instruction& in : code) execute_one(in, values);
 }
 
 // Adding -0 changes no number, not even the sign of a zero.
 constexpr double cell_constants[] = {1, -1, -0.0};
 
-VECTORIZED void execute_one(const Stage& stage, double* v) {
+VECTORIZED void execute_cell(const Stage& stage, double* v) {
     for (const CellInstruction& in : stage.cell_code) {
         if (__builtin_expect(in.form == CellInstruction::sum, true))
             v[in.target] = v[in.a] * v[in.b] * v[in.c] + v[in.d] * v[in.e];
@@ -224,7 +224,7 @@ Evaluator::Evaluator(std::shared_ptr<const Program> program_, Index cells, const
         slots.push_back({values.data() + first_temporary + t * temporary, 0});
     std::copy(program->scalars.begin(), program->scalars.end(), values.begin());
     std::copy_n(parameters, program->parameters, values.begin());
-    execute_one(program->scalar_code, values.data());
+    vectorized<execute_scalars>(program->scalar_code, values.data());
     if (cells >= block) run(share_equal_rows(*program, slots.data()));
     else run(program->fixed_stages);
 }
@@ -241,7 +241,7 @@ void Evaluator::set_parameter(int index, double value) {
 
 void Evaluator::refresh() {
     if (!stale) return;
-    execute_one(varied_code, values.data());
+    vectorized<execute_scalars>(varied_code, values.data());
     if (cells >= block) part_rows(*program, slots.data(), values.data(), cells);
     run(program->fixed_stages);
     stale = false, time = NAN;
@@ -266,7 +266,7 @@ void Evaluator::move_to(double new_time) {
     time = new_time;
     if (program->time >= 0) values[program->time] = time;
     for (const auto& [place, forcing] : forcings) forcing->write(time, place);
-    execute_one(program->timed_code, values.data());
+    vectorized<execute_scalars>(program->timed_code, values.data());
 }
 
 void Evaluator::evaluate(const std::vector<Stage>& stages, double when, const double* states, double* outputs) {
@@ -287,7 +287,7 @@ void Evaluator::evaluate(const std::vector<Stage>& stages, double when, const do
 void Evaluator::run(const std::vector<Stage>& stages) {
     for (const Stage& stage : stages) {
         if (cells == 1)
-            execute_one(stage, values.data());
+            vectorized<execute_cell>(stage, values.data());
         else
             execute_in_pieces(stage.code, slots, program->temporaries, cells);
         for (const auto& [index, source, target, factor] : stage.couplings)

@@ -12,16 +12,11 @@ namespace {
 // Points in a piece of work for a thread. A large raster needs a dozen pieces to share them evenly.
 constexpr Index piece_points = 2048;
 
-Index lanes() {
-    Index width = 0;
-    in_packs([&](auto pack) { width = pack.width; });
-    return width;
-}
+Index lanes() { return vector_width; }
 
 // Two real columns share a complex transform.
 Index strip() { return 2 * lanes(); }
 Index wrapped(Index i, Index length) { return (i % length + length) % length; }
-Index rounded_up(Index n, Index unit) { return (n + unit - 1) / unit * unit; }
 
 double* room(Vector& memory, Index points) {
     if (Index(memory.size()) < points * strip()) memory.resize(points * strip());
@@ -45,8 +40,8 @@ struct Halves {
 
 // The lanes with these numbers, counted through `a` and then `b`. From a list in braces, GCC would
 // move them one at a time.
-template <int... Lane, class Lanes>
-inline Lanes picked(const Lanes& a, const Lanes& b) {
+template <class Pack, int... Lane>
+inline typename Pack::Values picked(const typename Pack::Values& a, const typename Pack::Values& b) {
 #if defined(__clang__)
     return __builtin_shufflevector(a, b, Lane...);
 #else
@@ -63,8 +58,8 @@ inline void transpose(typename Pack::Values* rows, std::integer_sequence<int, La
         for (int i = 0; i < Pack::width; ++i) {
             if (i & Block) continue;
             const Lanes a = rows[i], b = rows[i + Block];
-            rows[i] = picked<(Lane & Block ? Pack::width + Lane - Block : Lane)...>(a, b);
-            rows[i + Block] = picked<(Lane & Block ? Pack::width + Lane : Lane + Block)...>(a, b);
+            rows[i] = picked<Pack, (Lane & Block ? Pack::width + Lane - Block : Lane)...>(a, b);
+            rows[i + Block] = picked<Pack, (Lane & Block ? Pack::width + Lane : Lane + Block)...>(a, b);
         }
         transpose<Pack, 2 * Block>(rows, all);
     }
@@ -85,8 +80,8 @@ inline typename Pack::Values read_patch(const Layout& layout, Index patch, const
 
 // Transforms the strip that starts at `column`. Returns the largest size in it.
 template <class Pack>
-double columns_there(const FourierPlan& down, const Layout& layout, Index column, const double* in, Side from,
-                     double ceiling, double* x, Halves halves) {
+inline double columns_there(const FourierPlan& down, const Layout& layout, Index column, const double* in, Side from,
+                            double ceiling, double* x, Halves halves) {
     using Point = Complex<Pack>;
     using Lanes = typename Pack::Values;
     constexpr int lanes = Pack::width;
@@ -128,8 +123,8 @@ double columns_there(const FourierPlan& down, const Layout& layout, Index column
 
 // The reverse. The first row of `to` is row `top` of the transform. Returns the least size.
 template <class Pack>
-double columns_back(const FourierPlan& down, const Layout& layout, Index column, Halves halves, double* x, Index top,
-                    double* out, Side to, double scale) {
+inline double columns_back(const FourierPlan& down, const Layout& layout, Index column, Halves halves, double* x, Index top,
+                           double* out, Side to, double scale) {
     using Point = Complex<Pack>;
     using Lanes = typename Pack::Values;
     constexpr int lanes = Pack::width;
@@ -183,7 +178,7 @@ double columns_back(const FourierPlan& down, const Layout& layout, Index column,
 
 // The first stage along a band, of which `from` holds the columns that count.
 template <class Pack>
-void start_row(const FourierPlan& across, const double* band, const Box& from, double* x) {
+inline void start_row(const FourierPlan& across, const double* band, const Box& from, double* x) {
     using Point = Complex<Pack>;
     const Index first = from.first[1], count = from.side(1);
     stage<4, false>(
@@ -193,8 +188,8 @@ void start_row(const FourierPlan& across, const double* band, const Box& from, d
 
 // Convolves one band in place, given the kernel's spectrum for it.
 template <class Pack>
-void filter_row(const FourierPlan& across, double* band, const Box& from, const Box& to, const double* real,
-                const double* imaginary, double* x) {
+inline void filter_row(const FourierPlan& across, double* band, const Box& from, const Box& to, const double* real,
+                       const double* imaginary, double* x) {
     using Point = Complex<Pack>;
     constexpr int lanes = Pack::width;
     const Index n = across.length, left = wrapped(to.first[1] - from.first[1], n), first = to.first[1], count = to.side(1);
@@ -205,7 +200,7 @@ void filter_row(const FourierPlan& across, double* band, const Box& from, const 
             const Point v = Point::get(x, i);
             const typename Pack::Values re = Pack::at(real + i * lanes);
             __builtin_prefetch(real + (i + n / 4) * lanes, 0, 2);
-            (imaginary ? v.times(re, Pack::at(imaginary + i * lanes)) : Point{v.re * re, v.im * re}).put(x, i);
+            (imaginary ? v * Point{re, Pack::at(imaginary + i * lanes)} : Point{v.re * re, v.im * re}).put(x, i);
         }
         transform_quarter(across, x + start * 2 * lanes, true);
     }

@@ -99,7 +99,7 @@ void FourierKernel::apply(const double* in, double* out, double scale) const {
     if (std::all_of(in, in + cells, [](double v) { return v == 0; })) return void(std::fill_n(out, cells, 0.0));
     const auto [top, least] = convolve(in, whole, INFINITY, out, whole, scale);
     if (!(least < resolved * top && top < INFINITY)) return;
-    if (has_both_signs(in, cells)) {
+    if (vectorized<has_both_signs>(in, cells)) {
         for (Index i = 0; i < cells; ++i) out[i] = unless_noise(out[i], top * gain(i, scale));
         return;
     }

@@ -22,8 +22,8 @@ struct Complex {
     Complex operator+(const Complex& b) const { return {re + b.re, im + b.im}; }
     Complex operator-(const Complex& b) const { return {re - b.re, im - b.im}; }
     Complex operator*(double b) const { return {re * b, im * b}; }
-    template <class T>
-    Complex times(const T& real, const T& imaginary) const {
+    Complex operator*(const Complex& b) const { return {re * b.re - im * b.im, re * b.im + im * b.re}; }
+    Complex times(double real, double imaginary) const {
         return {re * real - im * imaginary, re * imaginary + im * real};
     }
     Complex times_conjugate(double real, double imaginary) const {

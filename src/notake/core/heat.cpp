@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "packs.hpp"
+
 namespace notake {
 namespace {
 
@@ -14,10 +16,7 @@ struct PolynomialHeat final : Heat {
 };
 
 // Two cache lines for each cell. With more, a thousand cells no longer fit the second cache.
-constexpr int most_lanes = 16;
-
-using Four = double __attribute__((vector_size(32), may_alias));
-using Eight = double __attribute__((vector_size(64), may_alias));
+constexpr int most_rows = 16;
 
 // One step of Horner's rule, out = J in + weight * start, with `Packs` vectors for each cell.
 // Cells are taken in the direction `Step`, so that `out` may trail behind `in` in the same array.
@@ -46,7 +45,7 @@ Index trail(const Sparse& jump) { return std::max(jump.reach()->below, jump.reac
 
 // Up to Lanes rows, in place. `work` holds Lanes numbers for twice the cells and their trail.
 template <int Lanes, class Pack>
-inline void side_by_side(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
+VECTORIZED void side_by_side(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
     constexpr int packs = Lanes * sizeof(double) / sizeof(Pack);
     const Index cells = heat.cells, size = cells * Lanes, shift = trail(*heat.jump) * Lanes;
     double *start = work, *sum = work + size + shift, *row[Lanes];
@@ -76,31 +75,16 @@ inline void side_by_side(const PolynomialHeat& heat, double* y, const int* rows,
     in_tiles([&](double& value, Index place) { value = sum[place]; });
 }
 
-int lanes_for(int count) { return count == 1 ? 1 : count <= 8 ? 8 : most_lanes; }
+int lanes_for(int count) { return count == 1 ? 1 : count <= 8 ? 8 : most_rows; }
 
-template <class Pack>
-inline void in_packs(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
-    switch (lanes_for(count)) {
-        case 1: return side_by_side<1, double>(heat, y, rows, count, work);
-        case 8: return side_by_side<8, Pack>(heat, y, rows, count, work);
-        default: return side_by_side<most_lanes, Pack>(heat, y, rows, count, work);
-    }
+void diffuse_rows(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
+    if (count == 1) return vectorized<side_by_side<1, double>>(heat, y, rows, count, work);
+    in_packs([=, &heat](auto pack) {
+        using Aligned = typename decltype(pack)::Aligned;
+        if (lanes_for(count) == 8) side_by_side<8, Aligned>(heat, y, rows, count, work);
+        else side_by_side<most_rows, Aligned>(heat, y, rows, count, work);
+    });
 }
-
-VECTORIZED void in_fours(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
-    in_packs<Four>(heat, y, rows, count, work);
-}
-
-// The steps are bound by their loads, which AVX-512 halves. A lane's arithmetic stays the same.
-#if defined(__x86_64__) && defined(__GNUC__)
-__attribute__((target("avx512f,fma"), flatten))
-void in_eights(const PolynomialHeat& heat, double* y, const int* rows, int count, double* work) {
-    in_packs<Eight>(heat, y, rows, count, work);
-}
-auto widest() { return __builtin_cpu_supports("avx512f") ? in_eights : in_fours; }
-#else
-auto widest() { return in_fours; }
-#endif
 
 }  // namespace
 
@@ -118,8 +102,8 @@ void Heat::apply(const double* in, double* out, double scale) const {
 void PolynomialHeat::diffuse(double* y, const std::vector<int>& rows, Vector& work) const {
     const int count = int(rows.size());
     work.resize(std::max<std::size_t>(work.size(), lanes_for(count) * (2 * cells + trail(*jump))));
-    for (int first = 0; first < count; first += most_lanes)
-        widest()(*this, y, rows.data() + first, std::min(most_lanes, count - first), work.data());
+    for (int first = 0; first < count; first += most_rows)
+        diffuse_rows(*this, y, rows.data() + first, std::min(most_rows, count - first), work.data());
 }
 
 }  // namespace notake

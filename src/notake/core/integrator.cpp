@@ -34,7 +34,7 @@ double Integrator::longest_before(double stop) const {
 }
 
 Outcome Integrator::advance(const double* times, Index count, const std::vector<Stop>& stops, double* out,
-                            long max_steps, const std::function<void()>& poll) {
+                            Index max_steps, const std::function<void()>& poll) {
     const Index size = system->size();
     Poller poller(poll, size);
     auto stop = stops.begin(), jump = stops.begin();
@@ -76,7 +76,7 @@ Outcome Integrator::advance(const double* times, Index count, const std::vector<
             std::copy_n(stepper->state(), size, out);
         else
             stepper->interpolate(times[k], out);
-        raise_to_zero(out, size);
+        vectorized<raise_to_zero>(out, size);
     }
     return Outcome::reached;
 }

@@ -35,9 +35,11 @@ public:
 private:
     using Clock = std::chrono::steady_clock;
     const std::function<void()>& poll;
-    const long steps_per_look;
-    long steps = 0;
-    Clock::time_point polled = Clock::now();
+    const Index steps_per_look;
+    // Shared by a thread's pollers, since a run may be very many short ones, each between two events.
+    static inline thread_local Index steps_in_thread = 0;
+    static inline thread_local Clock::time_point polled{};
+    Index& steps = steps_in_thread;
 };
 
 class Integrator {
@@ -48,13 +50,13 @@ public:
     // Writes the state at each of the rising `times`, none before the last one asked for. A step
     // may pass the last of them, unless that is among the rising `stops`.
     Outcome advance(const double* times, Index count, const std::vector<Stop>& stops, double* out,
-                    long max_steps, const std::function<void()>& poll);
+                    Index max_steps, const std::function<void()>& poll);
 
     double time() const { return stepper->time; }
 
     const std::shared_ptr<System> system;
     StepControl control;
-    long steps = 0;
+    Index steps = 0;
     bool implicit = false;
     // If `logging`, for each step of the last `advance`: its time, then every state's mean over cells.
     std::vector<double> log;

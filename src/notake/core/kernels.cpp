@@ -6,19 +6,19 @@
 namespace notake {
 namespace {
 
-constexpr Index lanes = 32;  // cells whose sums stay in registers
+constexpr Index cells_at_once = 32;  // cells whose sums stay in registers
 
 // out[i] = scale * sum over k of weights[k] * padded[i + count - 1 - k]
 VECTORIZED void convolve(const double* __restrict padded, const double* __restrict weights, Index count,
                          double* __restrict out, Index n, double scale) {
-    for (Index first = 0; first < n; first += lanes) {
-        double sums[lanes] = {};
+    for (Index first = 0; first < n; first += cells_at_once) {
+        double sums[cells_at_once] = {};
         for (Index k = 0; k < count; ++k) {
             const double* from = padded + first + count - 1 - k;
 #pragma omp simd
-            for (Index i = 0; i < lanes; ++i) sums[i] += weights[k] * from[i];
+            for (Index i = 0; i < cells_at_once; ++i) sums[i] += weights[k] * from[i];
         }
-        for (Index i = 0; i < std::min(lanes, n - first); ++i) out[first + i] = scale * sums[i];
+        for (Index i = 0; i < std::min(cells_at_once, n - first); ++i) out[first + i] = scale * sums[i];
     }
 }
 
@@ -27,10 +27,10 @@ VECTORIZED void convolve(const double* __restrict padded, const double* __restri
 void Convolution::apply(const double* in, double* out, double scale) const {
     const Index count = weights.size(), last = first + count - 1;
     thread_local Vector padded;  // cell j is at j + last
-    padded.assign(cells + count + lanes, 0.0);
+    padded.assign(cells + count + cells_at_once, 0.0);
     const Index from = std::max<Index>(0, -last), to = std::min(cells, cells - first);
     if (from < to) std::copy(in + from, in + to, padded.begin() + from + last);
-    convolve(padded.data(), weights.data(), count, out, cells, scale);
+    vectorized<convolve>(padded.data(), weights.data(), count, out, cells, scale);
 }
 
 std::optional<Reach> Convolution::reach() const {

@@ -104,7 +104,7 @@ Span LaneEvaluator::load(const Copies& copies, Index first) {
         for (int p = 0; p < program->parameters; ++p) values[p * width + i] = parameters[p];
         for (Diffusing& own : diffusing) own.coefficients[i] = copies.diffusion[(first + i) * program->states + own.row];
     }
-    execute(program->scalar_code, slots.data(), 1, width, span);
+    vectorized<execute<Span>>(program->scalar_code, slots.data(), 1, width, span);
     run(span, program->fixed_stages);
     return span;
 }
@@ -116,7 +116,9 @@ void LaneEvaluator::move_to(Span span, const double* times) {
             if (i == span.first || times[i] != times[i - 1]) forcing->write(times[i], scratch.data());
             for (Index c = 0; c < forcing->width; ++c) place[c * width + i] = scratch[c];
         }
-    with_lanes(span, [&](auto lanes) { execute(program->timed_code, slots.data(), 1, width, lanes); });
+    with_lanes(span, [&](auto lanes) {
+        vectorized<execute<decltype(lanes)>>(program->timed_code, slots.data(), 1, width, lanes);
+    });
 }
 
 void LaneEvaluator::evaluate(Span span, const double* times, const double* states, double* outputs) {
@@ -128,17 +130,19 @@ void LaneEvaluator::evaluate(Span span, const double* times, const double* state
     run(span, program->stages);
     with_lanes(span, [&](auto lanes) {
         for (const auto& [own, laplacian, coefficients] : diffusing)
-            transfer<true>(laplacian.data(), states + own * row, coefficients.data(), outputs + own * row, cells, width, lanes);
+            vectorized<transfer<true, decltype(lanes)>>(laplacian.data(), states + own * row, coefficients.data(),
+                                                        outputs + own * row, cells, width, lanes);
     });
 }
 
 void LaneEvaluator::run(Span span, const std::vector<Stage>& stages) {
     with_lanes(span, [&](auto lanes) {
+        using Kind = decltype(lanes);
         for (const Stage& stage : stages) {
-            execute(stage.code, slots.data(), cells, width, lanes);
+            vectorized<execute<Kind>>(stage.code, slots.data(), cells, width, lanes);
             for (const auto& [index, source, target, factor] : stage.couplings)
-                transfer<false>(couplings[index].data(), slots[source].start, slots[factor].start, slots[target].start,
-                                cells, width, lanes);
+                vectorized<transfer<false, Kind>>(couplings[index].data(), slots[source].start, slots[factor].start,
+                                                  slots[target].start, cells, width, lanes);
         }
     });
 }

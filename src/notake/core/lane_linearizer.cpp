@@ -20,7 +20,7 @@ inline bool any(const Lanes& flags) {
     return std::any_of(flags.values, flags.values + Lanes::count, [](double flag) { return flag != 0; });
 }
 
-VECTORIZED void execute(const Instruction& in, Lanes* v) {
+VECTORIZED void execute_instruction(const Instruction& in, Lanes* v) {
     Lanes& out = v[in.target];
     const Lanes &a = v[in.a], &b = v[in.b], &c = v[in.c], &d = v[in.d];
     decode(
@@ -30,10 +30,10 @@ VECTORIZED void execute(const Instruction& in, Lanes* v) {
         [&](auto f) { out.set([&](int j) { return f(a[j], b[j], c[j], d[j]); }); });
 }
 
-VECTORIZED void execute(const Stage& stage, Lanes* v) {
+VECTORIZED void execute_stage(const Stage& stage, Lanes* v) {
     for (const CellInstruction& in : stage.cell_code) {
         if (in.form == CellInstruction::other) {
-            execute(stage.code[in.a], v);
+            vectorized<execute_instruction>(stage.code[in.a], v);
             continue;
         }
         const Lanes &a = v[in.a], &b = v[in.b], &c = v[in.c], &d = v[in.d], &e = v[in.e];
@@ -53,7 +53,7 @@ inline const Lanes* LaneLinearizer::Cell::evaluate(const Lanes* y, double at_zer
     Lanes *v = values.data(), *states = v + program.scalars.size();
     for (int s = 0; s < program.states; ++s) states[s].set([&](int j) { return y[s][j] == 0 ? at_zero : y[s][j]; });
     for (const Stage& stage : program.stages) {
-        execute(stage, v);
+        vectorized<execute_stage>(stage, v);
         for (const std::array<int, 4>& coupling : stage.couplings) {
             const double gain = gains[coupling[0]];
             const Lanes &source = v[coupling[1]], &factor = v[coupling[3]];
@@ -103,7 +103,7 @@ VECTORIZED void LaneLinearizer::linearize_cell(const Lanes* y) {
 }
 
 void LaneLinearizer::linearize(const Lanes* y, const Lanes& wanted) {
-    if (rate_cell) return linearize_cell(y);
+    if (rate_cell) return vectorized([=] { linearize_cell(y); });
     for (int lane = 0; lane < Lanes::count; ++lane) {
         if (!wanted[lane]) continue;
         for (Index i = 0; i < n; ++i) one_y[i] = y[i][lane];
@@ -123,73 +123,79 @@ void LaneLinearizer::restore(const LevelSet& level, const Lanes* y, const Lanes&
     }
 }
 
-VECTORIZED void LaneLinearizer::hold_at_zero(const Lanes* y) {
-    Lanes some{};
-    for (Index i = 0; i < n; ++i) {
-        held[i].set([&](int j) { return (y[i][j] == 0) & (rates[i][j] == 0) ? 1.0 : 0.0; });
-        some.set([&](int j) { return some[j] + held[i][j]; });
-    }
-    if (!any(some)) return;
-    do {
-        some = {};
+void LaneLinearizer::hold_at_zero(const Lanes* y) {
+    vectorized([=] {
+        Lanes some{};
         for (Index i = 0; i < n; ++i) {
-            Lanes fed{};
-            for (Index k = 0; k < n; ++k)
-                fed.set([&](int j) { return (held[k][j] == 0) & (std::abs(matrix[i * n + k][j]) > trace_at_zero) ? held[i][j] : fed[j]; });
-            held[i].set([&](int j) { return held[i][j] - fed[j]; });
-            some.set([&](int j) { return some[j] + fed[j]; });
+            held[i].set([&](int j) { return (y[i][j] == 0) & (rates[i][j] == 0) ? 1.0 : 0.0; });
+            some.set([&](int j) { return some[j] + held[i][j]; });
         }
-    } while (any(some));
-    for (Index i = 0; i < n; ++i)
-        for (Index k = 0; k < n; ++k) {
-            const double instead = i == k ? -1 : 0;
-            Lanes& entry = matrix[i * n + k];
-            entry.set([&](int j) { return held[i][j] + held[k][j] > 0 ? instead : entry[j]; });
-        }
+        if (!any(some)) return;
+        do {
+            some = {};
+            for (Index i = 0; i < n; ++i) {
+                Lanes fed{};
+                for (Index k = 0; k < n; ++k)
+                    fed.set([&](int j) {
+                        return (held[k][j] == 0) & (std::abs(matrix[i * n + k][j]) > trace_at_zero) ? held[i][j] : fed[j];
+                    });
+                held[i].set([&](int j) { return held[i][j] - fed[j]; });
+                some.set([&](int j) { return some[j] + fed[j]; });
+            }
+        } while (any(some));
+        for (Index i = 0; i < n; ++i)
+            for (Index k = 0; k < n; ++k) {
+                const double instead = i == k ? -1 : 0;
+                Lanes& entry = matrix[i * n + k];
+                entry.set([&](int j) { return held[i][j] + held[k][j] > 0 ? instead : entry[j]; });
+            }
+    });
 }
 
 // A row is swapped with each later one that has a larger entry, which leaves the largest as the pivot.
-VECTORIZED void LaneLinearizer::solve(const Lanes* sizes) {
-    Lanes *m = matrix.data(), *b = rates.data(), factor;
-    for (Index i = 0; i < n; ++i) {
-        Lanes *row = m + i * n, largest{};
-        for (Index k = 0; k < n; ++k) {
-            row[k].set([&](int j) { return row[k][j] * sizes[k][j]; });
-            largest.set([&](int j) { return std::abs(row[k][j]) > largest[j] ? std::abs(row[k][j]) : largest[j]; });
+void LaneLinearizer::solve(const Lanes* sizes) {
+    vectorized([=] {
+        Lanes *m = matrix.data(), *b = rates.data(), factor;
+        for (Index i = 0; i < n; ++i) {
+            Lanes *row = m + i * n, largest{};
+            for (Index k = 0; k < n; ++k) {
+                row[k].set([&](int j) { return row[k][j] * sizes[k][j]; });
+                largest.set([&](int j) { return std::abs(row[k][j]) > largest[j] ? std::abs(row[k][j]) : largest[j]; });
+            }
+            factor.set([&](int j) { return largest[j] > 0 ? 1 / largest[j] : 1; });
+            for (Index k = 0; k < n; ++k) row[k].set([&](int j) { return row[k][j] * factor[j]; });
+            b[i].set([&](int j) { return b[i][j] * factor[j]; });
         }
-        factor.set([&](int j) { return largest[j] > 0 ? 1 / largest[j] : 1; });
-        for (Index k = 0; k < n; ++k) row[k].set([&](int j) { return row[k][j] * factor[j]; });
-        b[i].set([&](int j) { return b[i][j] * factor[j]; });
-    }
-    const auto swap = [&](Lanes& first, Lanes& second) {
+        const auto swap = [&](Lanes& first, Lanes& second) {
 #pragma omp simd
-        for (int j = 0; j < Lanes::count; ++j) {
-            const double one = first[j], other = second[j];
-            first[j] = factor[j] > 0 ? other : one, second[j] = factor[j] > 0 ? one : other;
+            for (int j = 0; j < Lanes::count; ++j) {
+                const double one = first[j], other = second[j];
+                first[j] = factor[j] > 0 ? other : one, second[j] = factor[j] > 0 ? one : other;
+            }
+        };
+        const auto subtract = [](Lanes& from, const Lanes& a, const Lanes& b) {
+            from.set([&](int j) { return from[j] - a[j] * b[j]; });
+        };
+        for (Index k = 0; k < n; ++k) {
+            Lanes& pivot = m[k * n + k];
+            for (Index i = k + 1; i < n; ++i) {
+                factor.set([&](int j) { return std::abs(m[i * n + k][j]) - std::abs(pivot[j]); });
+                for (Index c = k; c < n; ++c) swap(m[k * n + c], m[i * n + c]);
+                swap(b[k], b[i]);
+            }
+            pivot.set([&](int j) { return pivot[j] == 0 ? 1e30 : 1 / pivot[j]; });
+            for (Index i = k + 1; i < n; ++i) {
+                factor.set([&](int j) { return m[i * n + k][j] * pivot[j]; });
+                for (Index c = k + 1; c < n; ++c) subtract(m[i * n + c], factor, m[k * n + c]);
+                subtract(b[i], factor, b[k]);
+            }
         }
-    };
-    const auto subtract = [](Lanes& from, const Lanes& a, const Lanes& b) {
-        from.set([&](int j) { return from[j] - a[j] * b[j]; });
-    };
-    for (Index k = 0; k < n; ++k) {
-        Lanes& pivot = m[k * n + k];
-        for (Index i = k + 1; i < n; ++i) {
-            factor.set([&](int j) { return std::abs(m[i * n + k][j]) - std::abs(pivot[j]); });
-            for (Index c = k; c < n; ++c) swap(m[k * n + c], m[i * n + c]);
-            swap(b[k], b[i]);
+        for (Index k = n - 1; k >= 0; --k) {
+            for (Index c = k + 1; c < n; ++c) subtract(b[k], m[k * n + c], b[c]);
+            b[k].set([&](int j) { return b[k][j] * m[k * n + k][j]; });
         }
-        pivot.set([&](int j) { return pivot[j] == 0 ? 1e30 : 1 / pivot[j]; });
-        for (Index i = k + 1; i < n; ++i) {
-            factor.set([&](int j) { return m[i * n + k][j] * pivot[j]; });
-            for (Index c = k + 1; c < n; ++c) subtract(m[i * n + c], factor, m[k * n + c]);
-            subtract(b[i], factor, b[k]);
-        }
-    }
-    for (Index k = n - 1; k >= 0; --k) {
-        for (Index c = k + 1; c < n; ++c) subtract(b[k], m[k * n + c], b[c]);
-        b[k].set([&](int j) { return b[k][j] * m[k * n + k][j]; });
-    }
-    for (Index k = 0; k < n; ++k) b[k].set([&](int j) { return b[k][j] * sizes[k][j]; });
+        for (Index k = 0; k < n; ++k) b[k].set([&](int j) { return b[k][j] * sizes[k][j]; });
+    });
 }
 
 }  // namespace notake

@@ -31,8 +31,7 @@ void LaneNewton::read(int lane, Values& out) const {
 }
 
 // Dividing a rate by a total of densities takes rate / total from the entries of those densities.
-VECTORIZED void LaneNewton::linearize() {
-    linear.linearize(y.data(), running);
+VECTORIZED void LaneNewton::divide_rates() {
     for (Index first = 0; first < n; first += cells) {
         Lanes total{}, share;
         for (Index i = first; i < first + cells; ++i) total.set([&](int j) { return total[j] + y[i][j]; });
@@ -51,13 +50,16 @@ VECTORIZED void LaneNewton::linearize() {
             }
         }
     }
+}
+
+void LaneNewton::linearize() {
+    linear.linearize(y.data(), running);
+    vectorized([this] { divide_rates(); });
     linear.restore(level, y.data(), running);
     linear.hold_at_zero(y.data());
 }
 
-VECTORIZED void LaneNewton::iterate() {
-    linearize();
-    linear.solve(sizes.data());
+VECTORIZED void LaneNewton::take_steps() {
     Lanes size{}, cut{}, broken{};
     for (Index i = 0; i < n; ++i) {
         const Lanes now = y[i], &back = linear.rates[i];  // the step, with its sign changed
@@ -95,6 +97,12 @@ VECTORIZED void LaneNewton::iterate() {
         else if (broken[j] || ++run.iterations == most_iterations || run.cut_short == most_cut_short) run.progress = Progress::failed;
         else run.progress = size[j] < 1e-2 ? Progress::closing_in : Progress::wandering;
     }
+}
+
+void LaneNewton::iterate() {
+    linearize();
+    linear.solve(sizes.data());
+    vectorized([this] { take_steps(); });
 }
 
 Values LaneNewton::solve_at(const Values& root, const Values& b) {

@@ -40,6 +40,8 @@ private:
     };
 
     void linearize();
+    void divide_rates();
+    void take_steps();
 
     LaneLinearizer linear;
     const Values& typical;

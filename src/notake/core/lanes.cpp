@@ -92,7 +92,7 @@ public:
         conclude(0);
     }
 
-    void advance(long years) {
+    void advance(Index years) {
         evaluator.evaluate(span, time, y.data(), next.data());
         for (Index j = 0; j < size * width; j += width) {
             double *now = &y[j], *after = &next[j];
@@ -106,7 +106,7 @@ public:
     }
 
 private:
-    void conclude(long years) {
+    void conclude(Index years) {
         for (Index i = span.first; i < span.last; ++i) {
             if (!busy[i]) continue;
             time[i] = runs.time + years;
@@ -137,7 +137,7 @@ public:
         for (Index i = 0; i < span.last; ++i) guess_step(i);
     }
 
-    void advance(long steps) {
+    void advance(Index steps) {
         attempt();
         judge();
         bool any_jumped = false;
@@ -226,7 +226,7 @@ private:
     }
 
     // The error weights of StepControl::measure and RareCells.
-    void weigh() {
+    inline void weigh() {
         const double tolerance = stepping.tolerance, lenient = lesser(leniency * tolerance, 1e-2);
         for (Index s = 0; s < rows; ++s) {
             const double *row = &y[s * cells * width], *floor = &floors[s * width], *depth = &depths[s * width];
@@ -322,7 +322,7 @@ private:
     }
 
     // Moves one lane on, if its step was good. True if its rates jump where it now is.
-    bool conclude(Index i, long steps) {
+    bool conclude(Index i, Index steps) {
         Course& own = courses[i];
         if (errors[i] <= size) {
             if (faults[i] > 0) return hand_over(i), false;
@@ -381,15 +381,15 @@ private:
     alignas(64) double faults[most_lanes], last_log[most_lanes], most_growth[most_lanes];
 };
 
-VECTORIZED void advance(RateBlock& block, long steps) { block.advance(steps); }
-VECTORIZED void advance(YearlyBlock& block, long steps) { block.advance(steps); }
+template <class Kind>
+VECTORIZED void advance(Kind& block, Index steps) { block.advance(steps); }
 
 template <class Kind>
 void run_all(Kind block, const LaneEvaluator& evaluator, Index copies, const std::function<void()>& poll) {
     Poller poller(poll, evaluator.size() * evaluator.width);
     for (Index first = 0; first < copies; first += evaluator.width) {
         block.start(first);
-        for (long steps = 1; block.any_busy(); ++steps) poller.step(), advance(block, steps);
+        for (Index steps = 1; block.any_busy(); ++steps) poller.step(), vectorized<advance<Kind>>(block, steps);
     }
 }
 

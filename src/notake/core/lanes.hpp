@@ -16,7 +16,7 @@ struct LaneRuns {
     double time;
     const double* times;  // of the records; they rise
     Index records;
-    long max_steps;
+    Index max_steps;
     double* states;  // written: (copies, records, rows, cells), all NaN for a copy that is unfinished
 };
 

@@ -2,25 +2,16 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <new>
 #include <type_traits>
 #include <vector>
-
-#if defined(__x86_64__)
-#include <xmmintrin.h>
-#endif
-
-// The loader picks a clone for the processor at hand, so one build serves every cluster node.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
-#define VECTORIZED __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
-#elif defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define VECTORIZED __attribute__((target_clones("avx2", "default"), flatten))
-#else
-#define VECTORIZED
-#endif
 
 namespace notake {
 
 using Index = std::ptrdiff_t;
+
+inline Index rounded_up(Index n, Index unit) { return (n + unit - 1) / unit * unit; }
 
 // Calls f with `value` as a constant, so that loops over it unroll. The last choice stands for any other.
 template <int First, int... Rest, class F>
@@ -48,16 +39,54 @@ using Vector = std::vector<double, CacheAligned<double>>;
 
 // Kernel tails and dying populations underflow, and subnormal arithmetic is very slow.
 class FlushSubnormals {
-#if defined(__x86_64__)
-    unsigned saved = _mm_getcsr();
+public:
+    FlushSubnormals();
+    ~FlushSubnormals();
 
-public:
-    FlushSubnormals() { _mm_setcsr(saved | 0x8040); }
-    ~FlushSubnormals() { _mm_setcsr(saved); }
-#else
-public:
-    FlushSubnormals() {}
+private:
+    const std::uint64_t saved;
+};
+
+// How many numbers fit the widest vectors of this processor: 8 with AVX-512, 4 with AVX2, or else 2.
+int widest_vectors();
+// The width in use. Operators lay out their data for it, so it is set before any is built.
+inline int vector_width = 2;
+
+// A function with one of these is compiled for vectors of that width, along with all that it calls.
+#define FOR_TWOS __attribute__((flatten, noinline))
+#if defined(__x86_64__)
+#define FOR_FOURS __attribute__((flatten, noinline, target("avx2,fma,bmi,bmi2")))
+#define FOR_EIGHTS __attribute__((flatten, noinline, target("avx512f,avx512dq,avx512vl,avx2,fma,bmi,bmi2")))
+#endif
+
+// Marks a function that is called as `vectorized<function>(arguments)`. It is then compiled both with
+// and without AVX2, so that one build serves every processor.
+#define VECTORIZED __attribute__((always_inline)) inline
+
+template <auto Function, class = decltype(Function)>
+struct Versions;
+
+template <auto Function, class Result, class... Arguments>
+struct Versions<Function, Result (*)(Arguments...)> {
+    FOR_TWOS static Result narrow(Arguments... given) { return Function(given...); }
+#if defined(__x86_64__)
+    FOR_FOURS static Result wide(Arguments... given) { return Function(given...); }
 #endif
 };
+
+template <auto Function, class... Arguments>
+inline auto vectorized(Arguments&&... given) {
+#if defined(__x86_64__)
+    if (__builtin_expect(vector_width >= 4, true)) return Versions<Function>::wide(given...);
+#endif
+    return Versions<Function>::narrow(given...);
+}
+
+template <class Body>
+VECTORIZED void run_body(Body body) { body(); }
+
+// The same for a lambda, which can reach the members of a class.
+template <class Body>
+inline void vectorized(Body body) { vectorized<run_body<Body>>(body); }
 
 }  // namespace notake

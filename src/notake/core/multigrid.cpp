@@ -3,24 +3,22 @@
 #include <cmath>
 
 #include "invert.hpp"
+#include "packs.hpp"
 #include "threads.hpp"
 #include "vectors.hpp"
 
 namespace notake {
 namespace {
 
-constexpr Index largest_dense = 100;  // unknowns on the coarsest level
+constexpr Index largest_coarsest = 100;  // unknowns on the coarsest level
 constexpr Index piece_nodes = 1024;
-
-using Pair = double __attribute__((vector_size(16), may_alias));
-using Quad = double __attribute__((vector_size(32), may_alias));
 
 constexpr int width_for(int order) { return order <= 2 ? 2 : (order + 3) / 4 * 4; }
 
 // The states of a node lie side by side in vectors. `Order` is 0 if it is not known when compiling.
 template <int Order>
-struct Layout {
-    using Lanes = std::conditional_t<Order == 1 || Order == 2, Pair, Quad>;
+struct NodeLayout {
+    using Lanes = typename Pack<Order == 1 || Order == 2 ? 2 : 4>::Aligned;
     int given;
     int order() const { return Order ? Order : given; }
     int parts() const { return (order() + 3) / 4; }
@@ -28,7 +26,7 @@ struct Layout {
     static const Lanes* view(const double* values) { return reinterpret_cast<const Lanes*>(values); }
 
     // Part p of row i of the matrix, times x.
-    Lanes times(const SparseRows& matrix, Index i, const Lanes* x, int p, int stride) const {
+    inline Lanes times(const SparseRows& matrix, Index i, const Lanes* x, int p, int stride) const {
         Lanes sum = {};
         for (Index k = matrix.starts[i]; k < matrix.starts[i + 1]; ++k)
             sum += matrix.values[k] * x[Index(matrix.columns[k]) * stride + p];
@@ -38,7 +36,7 @@ struct Layout {
 
 template <class Work>
 inline void with_layout(int order, Work work) {
-    with_constant<1, 2, 3, 4, 6, 0>(order, [&](auto known) { work(Layout<known()>{order}); });
+    with_constant<1, 2, 3, 4, 6, 0>(order, [&](auto known) { work(NodeLayout<known()>{order}); });
 }
 
 // Gauss-Seidel on nodes of one colour. In a first sweep the later colours are still zero.
@@ -170,11 +168,12 @@ void Multigrid::factor() {
     for (deepest = 0;; ++deepest) {
         const Level& level = hierarchy->levels[deepest];
         double* blocks = grids[deepest].blocks.data();
-        if (level.nodes() * order <= largest_dense) return invert_whole(deepest);
+        if (level.nodes() * order <= largest_coarsest) return invert_whole(deepest);
         const bool last = deepest + 1 == grids.size() || !needs_coarser(deepest);
         if (!last)
             in_pieces(level.averaging.rows(), piece_nodes / 4, [&](Index first, Index end) {
-                transfer(order, level.averaging, blocks, grids[deepest + 1].blocks.data(), order, nullptr, first, end);
+                vectorized<transfer>(order, level.averaging, blocks, grids[deepest + 1].blocks.data(), order, nullptr,
+                                     first, end);
             });
         in_pieces(level.nodes(), piece_nodes, [&](Index first, Index end) {
             with_constant<1, 2, 3, 4, 6, 0>(order, [&](auto known) { invert_blocks<known()>(order, level, rates.data(), blocks, first, end); });
@@ -197,7 +196,7 @@ void Multigrid::invert_whole(std::size_t depth) {
                     for (Index e = part->starts[i]; e < part->starts[i + 1]; ++e)
                         row[part->columns[e] * order + r] -= rates[k * width + r] * part->values[e];
         }
-    int swaps[largest_dense];
+    int swaps[largest_coarsest];
     invert<0>(inverse.data(), int(n), swaps);
 }
 
@@ -216,20 +215,24 @@ void Multigrid::cycle(std::size_t depth) {
     };
     const auto sweep = [&](bool first_sweep) {
         for (std::size_t colour = 1; colour < level.colour_starts.size(); ++colour)
-            from(level.colour_starts[colour - 1], level.colour_starts[colour],
-                 [&](Index first, Index last) { relax(order, level, rates.data(), grid, first_sweep, first, last); });
+            from(level.colour_starts[colour - 1], level.colour_starts[colour], [&](Index first, Index last) {
+                vectorized<relax>(order, level, rates.data(), grid, first_sweep, first, last);
+            });
     };
     sweep(true);
     if (depth < deepest) {
         Grid& coarse = grids[depth + 1];
-        from(0, level.nodes(), [&](Index first, Index last) { find_residual(order, level, rates.data(), grid, first, last); });
+        from(0, level.nodes(), [&](Index first, Index last) {
+            vectorized<find_residual>(order, level, rates.data(), grid, first, last);
+        });
         from(0, level.averaging.rows(), [&](Index first, Index last) {
-            transfer(order, level.averaging, grid.residual.data(), coarse.b.data(), 1, nullptr, first, last);
+            vectorized<transfer>(order, level.averaging, grid.residual.data(), coarse.b.data(), 1, nullptr, first, last);
         });
         cycle(depth + 1);
         // The next sweep overwrites the first colour without reading it.
         from(level.colour_starts[1], level.nodes(), [&](Index first, Index last) {
-            transfer(order, level.interpolation, coarse.x.data(), grid.x.data(), 1, grid.corrected.data(), first, last);
+            vectorized<transfer>(order, level.interpolation, coarse.x.data(), grid.x.data(), 1, grid.corrected.data(),
+                                 first, last);
         });
     }
     sweep(false);

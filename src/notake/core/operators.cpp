@@ -132,7 +132,7 @@ Laplace::Laplace(Index cells, double a, bool whole_cell)
       decay(std::exp(-a)) {}
 
 void Laplace::apply(const double* in, double* out, double scale) const {
-    if (next > 1e-100) return laplace_recurrences(in, out, cells, own / next, scale * next, decay);
+    if (next > 1e-100) return vectorized<laplace_recurrences>(in, out, cells, own / next, scale * next, decay);
     for (Index i = 0; i < cells; ++i) out[i] = scale * own * in[i];
 }
 
@@ -142,7 +142,7 @@ void LineLaplacian::apply(const double* in, double* out, double scale) const {
 }
 
 void LineLaplacian::accumulate(const double* in, double* out, double scale) const {
-    add_second_difference(in, out, cells, scale * neighbour, ghost);
+    vectorized<add_second_difference>(in, out, cells, scale * neighbour, ghost);
 }
 
 void LineLaplacian::add_row(Index i, double factor, double* target, Index stride) const {

@@ -14,6 +14,7 @@ constexpr Index least_lanes = 8;
 template <int N>
 struct Pack {
     typedef double Values __attribute__((vector_size(8 * N), aligned(8)));
+    typedef double Aligned __attribute__((vector_size(8 * N)));  // at a multiple of its size
     typedef std::uint64_t Bits __attribute__((vector_size(8 * N)));
     typedef std::uint32_t Words __attribute__((vector_size(4 * N), aligned(4)));
     static constexpr int width = N;
@@ -26,18 +27,20 @@ struct Pack {
 // `in_packs(f)` calls f(Pack<N>{}), compiled for vectors of N numbers.
 #if defined(__x86_64__)
 template <class F>
-__attribute__((target("avx512f,avx512dq,avx512vl,avx2,fma"), flatten)) void in_eights(const F& f) { f(Pack<8>{}); }
+FOR_EIGHTS void in_eights(const F& f) { f(Pack<8>{}); }
 template <class F>
-__attribute__((target("avx2,fma"), flatten)) void in_fours(const F& f) { f(Pack<4>{}); }
+FOR_FOURS void in_fours(const F& f) { f(Pack<4>{}); }
 #endif
+template <class F>
+FOR_TWOS void in_twos(const F& f) { f(Pack<2>{}); }
 
 template <class F>
 void in_packs(const F& f) {
 #if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) return in_eights(f);
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return in_fours(f);
+    if (vector_width == 8) return in_eights(f);
+    if (vector_width == 4) return in_fours(f);
 #endif
-    f(Pack<2>{});
+    in_twos(f);
 }
 
 }  // namespace notake

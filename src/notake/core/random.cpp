@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(__clang__)
 #include <immintrin.h>
 #endif
 
@@ -20,8 +20,8 @@ inline void multiply_halves(Wide& words, std::uint32_t factor) {
     words = (words & 0xFFFFFFFF) * factor;
 }
 
-#if defined(__x86_64__)
-// One instruction does that, but compilers do not find it.
+#if defined(__x86_64__) && !defined(__clang__)
+// One instruction does that, but GCC does not find it.
 __attribute__((target("avx2"))) inline void multiply_halves(Pack<4>::Bits& words, std::uint32_t factor) {
     words = Pack<4>::Bits(_mm256_mul_epu32(__m256i(words), _mm256_set1_epi64x(factor)));
 }

@@ -11,7 +11,7 @@ namespace {
 constexpr double fair_share = 1e-3;
 // Where fronts cannot be long, and at the start, cells are followed from this share on.
 constexpr double trace_share = 1e-30;
-constexpr Index few_cells = 64;
+constexpr Index small_seascape = 64;
 
 VECTORIZED bool weigh_cells(const double* y, double* __restrict followed, double* __restrict weights,
                             Index n, double entry, double tolerance, double absolute, double least) {
@@ -28,16 +28,19 @@ VECTORIZED bool weigh_cells(const double* y, double* __restrict followed, double
     return lost > 0;
 }
 
+VECTORIZED void weigh_each(const double* y, double* __restrict weights, Index n, double relative, double absolute) {
+    for (Index i = 0; i < n; ++i) weights[i] = 1 / (relative * std::abs(y[i]) + absolute);
+}
+
 }  // namespace
 
-VECTORIZED void weigh_alike(const double* y, double* __restrict weights, Index n, double relative,
-                            double absolute) {
-    for (Index i = 0; i < n; ++i) weights[i] = 1 / (relative * std::abs(y[i]) + absolute);
+void weigh_alike(const double* y, double* weights, Index n, double relative, double absolute) {
+    vectorized<weigh_each>(y, weights, n, relative, absolute);
 }
 
 RareCells::RareCells(const System& system, const double* y, const std::vector<double>& sizes)
     : cells(system.pattern.cells),
-      entry_shares(sizes.size(), cells > few_cells ? fair_share : trace_share),
+      entry_shares(sizes.size(), cells > small_seascape ? fair_share : trace_share),
       all_followed(sizes.size()),
       followed(system.size()) {
     const Jacobian& pattern = system.pattern;
@@ -46,7 +49,7 @@ RareCells::RareCells(const System& system, const double* y, const std::vector<do
         return dynamic_cast<FourierKernel*>(op.get()) || dynamic_cast<External*>(op.get());
     });
     // A lone population in constant conditions returns to a place only by spreading there.
-    const bool lone = pattern.states == 1 && cells > few_cells && !system.changes_with_time();
+    const bool lone = pattern.states == 1 && cells > small_seascape && !system.changes_with_time();
     wanted.assign(pattern.states, cells > 1 && !noisy);
     std::vector<bool> moves(pattern.states);
     for (const auto& [row, column] : pattern.entries)
@@ -71,7 +74,7 @@ bool RareCells::weigh(int state, double* y, double* weights, double lowest, doub
         weigh_alike(y, weights, cells, tolerance, absolute);
         return false;
     }
-    if (!weigh_cells(y, own, weights, cells, entry, tolerance, absolute, least)) return false;
+    if (!vectorized<weigh_cells>(y, own, weights, cells, entry, tolerance, absolute, least)) return false;
     for (Index i = 0; i < cells; ++i)
         if (own[i] > 0 && y[i] < least_density)
             own[i] = y[i] = 0, weights[i] = 1 / absolute;

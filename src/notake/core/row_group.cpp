@@ -13,7 +13,7 @@ constexpr std::size_t largest_whole_block = 8;
 // A row whose elimination would update more entries than this stays in the block.
 constexpr Index most_fill = 400;
 // Relative to the fastest local rate. A smaller pivot would cost too many digits.
-constexpr double least_pivot = 1e-9;
+constexpr double least_row_pivot = 1e-9;
 
 }  // namespace
 
@@ -123,7 +123,7 @@ std::optional<int> RowGroup::eliminate(double shift) {
     }
     for (const Pivot& pivot : pivots) {
         const bool state = pivot.node < system.states;
-        const double own = state ? shift : 1, least = set.nodes.size() == 1 ? -1 : least_pivot * (state ? fastest : 1);
+        const double own = state ? shift : 1, least = set.nodes.size() == 1 ? -1 : least_row_pivot * (state ? fastest : 1);
         double* __restrict inverse = slot(pivot.slot);
         Index poor = 0;
         if (system.cooperative)

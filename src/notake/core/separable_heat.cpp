@@ -7,8 +7,6 @@ namespace {
 // A tile of results stays in the registers while its terms are added up.
 constexpr Index tile_height = 8, tile_width = 16;
 
-Index rounded_up(Index n, Index unit) { return (n + unit - 1) / unit * unit; }
-
 // Some neighbouring rows of a band matrix, written out column by column from the `first` in use.
 struct Strip {
     Index first, columns;

@@ -7,7 +7,7 @@ namespace notake {
 namespace {
 
 template <int Size>
-inline int eliminate(double* __restrict m, double* __restrict b, const double* sizes, Index order) {
+VECTORIZED int eliminate(double* __restrict m, double* __restrict b, const double* sizes, Index order) {
     const Index n = Size ? Size : order;
     for (Index i = 0; i < n; ++i) {
         double largest = 0;
@@ -124,8 +124,10 @@ void hold_at_zero(std::vector<char>& held, double* matrix, Index stride) {
     }
 }
 
-VECTORIZED int solve_dense(double* matrix, double* b, const double* sizes, Index n) {
-    return with_constant<2, 3, 4, 5, 0>(int(n), [&](auto size) { return eliminate<size()>(matrix, b, sizes, n); });
+int solve_dense(double* matrix, double* b, const double* sizes, Index n) {
+    return with_constant<2, 3, 4, 5, 0>(int(n), [&](auto size) {
+        return vectorized<eliminate<size()>>(matrix, b, sizes, n);
+    });
 }
 
 }  // namespace notake

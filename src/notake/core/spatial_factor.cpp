@@ -109,7 +109,7 @@ void SpatialFactor::correlate(std::array<double*, Groups> groups, Index stride) 
             const double* weight = weights.data();
             for (std::size_t i = 0; i < own.size(); ++i) {
                 typename P::Values even[Groups], odd[Groups] = {};
-                const auto add = [&](auto& sums, Index k) {
+                const auto add = [&](typename P::Values* sums, Index k) {
                     for (int g = 0; g < Groups; ++g) sums[g] += weight[k] * P::at(groups[g] + field + stride * neighbour[k]);
                 };
                 const Index at = field + stride * order[i];

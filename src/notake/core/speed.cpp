@@ -36,7 +36,7 @@ double speed(const Jacobian& jacobian, const double* norms, double trace) {
     std::vector<double> bounds(variables * variables);
     for (std::size_t e = 0; e < jacobian.entries.size(); ++e) {
         const auto [row, column] = jacobian.entries[e];
-        const double size = largest_size(jacobian.entry(e), jacobian.cells);
+        const double size = vectorized<largest_size>(jacobian.entry(e), jacobian.cells);
         bounds[row * variables + column] = size < trace ? 0 : size * (row < n ? 1 : norms[row - n]);
     }
     for (int k = variables - 1; k >= n; --k)

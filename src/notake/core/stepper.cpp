@@ -56,7 +56,7 @@ StepControl::StepControl(System& system, const double* y, double tolerance, std:
       abrupt(sizes.size()),
       scratch(y, y + system.size()) {
     const Index n = system.pattern.cells;
-    for (std::size_t s = 0; s < sizes.size(); ++s) sizes[s] = extent(y + s * n, n).most;
+    for (std::size_t s = 0; s < sizes.size(); ++s) sizes[s] = vectorized<extent>(y + s * n, n).most;
     rare.emplace(system, y, sizes);
     // A state that starts at zero has no size of its own yet, so it borrows the least of the others.
     double least = 1;
@@ -72,7 +72,7 @@ bool StepControl::measure(double* y) {
     bool changed = false;
     for (std::size_t s = 0; s < sizes.size(); ++s) {
         double *row = y + s * n, *own_weights = weights.data() + s * n;
-        Extent found = extent(row, n);
+        Extent found = vectorized<extent>(row, n);
         changed = changed || found.least < 0;
         if (0 < found.most && found.most < least_density)
             std::fill_n(row, n, 0.0), found = {0, 0, 0}, changed = true;
@@ -152,7 +152,7 @@ bool StepControl::unpin_rising(const double* rates) {
 }
 
 double StepControl::norm(const double* error) const {
-    const double squares = weighted_squares(error, weights.data(), system.size());
+    const double squares = vectorized<weighted_squares>(error, weights.data(), system.size());
     clamping = clamping || std::isnan(squares);
     return std::sqrt(squares / system.size());
 }
@@ -161,7 +161,7 @@ double StepControl::undershoot(const double* y) const {
     const Index n = system.pattern.cells;
     double worst = 0;
     for (std::size_t s = 0; s < sizes.size(); ++s)
-        worst = std::max(worst, -extent(y + s * n, n).least /
+        worst = std::max(worst, -vectorized<extent>(y + s * n, n).least /
                                     (tolerance * (peaks[s] + floors[s]) + smallest_scale));
     return worst;
 }

@@ -43,23 +43,31 @@ VECTORIZED void add_product_to_piece(double factor, const double* a, const doubl
 }  // namespace
 
 double dot(const double* a, const double* b, Index n) {
-    if (n <= vector_piece) return dot_of_piece(a, b, n);
+    if (n <= vector_piece) return vectorized<dot_of_piece>(a, b, n);
     std::vector<double> sums(n / vector_piece + 1);
-    in_pieces(n, vector_piece, [&](Index i, Index end) { sums[i / vector_piece] = dot_of_piece(a + i, b + i, end - i); });
+    in_pieces(n, vector_piece, [&](Index i, Index end) {
+        sums[i / vector_piece] = vectorized<dot_of_piece>(a + i, b + i, end - i);
+    });
     return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
 void add_multiple(double factor, const double* in, double* out, Index n) {
-    in_pieces(n, vector_piece, [=](Index i, Index end) { add_multiple_to_piece(factor, in + i, out + i, end - i); });
+    in_pieces(n, vector_piece, [=](Index i, Index end) {
+        vectorized<add_multiple_to_piece>(factor, in + i, out + i, end - i);
+    });
 }
 
 void add_product(double factor, const double* a, const double* b, double* out, Index n) {
-    in_pieces(n, vector_piece, [=](Index i, Index end) { add_product_to_piece(factor, a + i, b + i, out + i, end - i); });
+    in_pieces(n, vector_piece, [=](Index i, Index end) {
+        vectorized<add_product_to_piece>(factor, a + i, b + i, out + i, end - i);
+    });
 }
 
 void Combination::write(double* out, Index n) const {
     if (!terms) return void(std::fill_n(out, n, 0.0));
-    in_pieces(n, vector_piece, [&](Index first, Index last) { combine(out, weights, vectors, terms, first, last); });
+    in_pieces(n, vector_piece, [&](Index first, Index last) {
+        vectorized<combine>(out, weights, vectors, terms, first, last);
+    });
 }
 
 }  // namespace notake

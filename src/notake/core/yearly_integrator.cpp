@@ -51,7 +51,7 @@ YearlyIntegrator::YearlyIntegrator(std::shared_ptr<System> system_, const double
 }
 
 Outcome YearlyIntegrator::advance(const double* times, Index count, const std::function<void(const double*)>& take,
-                                  long max_steps, const std::function<void()>& poll) {
+                                  Index max_steps, const std::function<void()>& poll) {
     Poller poller(poll, system->size());
     log.clear();
     for (Index k = 0; k < count; ++k) {

@@ -14,12 +14,12 @@ public:
 
     // Calls `take` with the state at each of the rising `times`: that after the whole years that have passed.
     Outcome advance(const double* times, Index count, const std::function<void(const double*)>& take,
-                    long max_steps, const std::function<void()>& poll);
+                    Index max_steps, const std::function<void()>& poll);
 
     double time() const { return start + steps; }
 
     const std::shared_ptr<System> system;
-    long steps = 0;
+    Index steps = 0;
     // If `logging`, for each year of the last `advance`: its time, then every state's mean over cells.
     std::vector<double> log;
     std::vector<double> peaks;          // per state: the largest density ever; kept only if `logging`
