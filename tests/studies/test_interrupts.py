@@ -62,7 +62,9 @@ def test_a_time_limit_lets_an_import_finish(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "keys",
     [
+        {"model": STOCK, "analysis": RISK, **STORMS},
         {"model": STOCK, "analysis": {"type": "trajectory", "years": 1e6}, **STORMS},
+        {"model": STOCK, "analysis": {"type": "stochastic_growth", "years": 10**5}, **STORMS},
         {"model": STOCK, "analysis": RISK | {"years": 1e6}, "noise": {"r": 0.1}},
     ],
 )
