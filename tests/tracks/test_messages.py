@@ -71,6 +71,62 @@ def test_warnings(read, tracks, words):
     assert warning.startswith("run.csv: ") and words in warning
 
 
+def test_a_number_that_is_used_again_in_a_later_release(read):
+    twice = drifting((0, 0, 0, 4)) + drifting((365, 0.1, 0, 4)).removeprefix(HEADINGS)
+    (warning,) = read(twice)[1]
+    assert "go on after a gap of 361 days" in warning
+    # Records that are saved only from competence on are sound.
+    late = HEADINGS + "".join(f"0,{day},0,0\n" for day in (0, 20, 21, 22, 23))
+    assert read(late, competent=[20, 22])[1] == []
+
+
+def test_a_radius_in_metres(read):
+    (warning,) = read(drifting((0, 0, 0.01, 4)), radius=500)[1]
+    assert "`radius` is 500 km, more than the 4.45 km" in warning
+
+
+def test_recorded_ages_show_which_way_a_run_went(read):
+    def rows(days, ages):
+        lines = (f"0,{day},{age},{age / 10},0\n" for day, age in zip(days, ages, strict=True))
+        return "particle,days,age_days,lon,lat\n" + "".join(lines)
+
+    assert "1 settled" in read(rows([2, 1, 0], [2, 1, 0]))[0]
+    for days, ages in (([1, 2, 0], [1, 0, 2]), ([0, 1, 2, 3], [0, 1, 0, 1])):
+        with pytest.raises(InputError, match="age falls as time goes on"):
+            read(rows(days, ages))
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("0,0,0,0\n0,1,-999,-999\n", "both reach 999; if that marks missing positions"),
+        ("0,0,-17,179\n", "longitude and latitude were swapped"),
+    ],
+)
+def test_positions_that_are_none(read, rows, words):
+    with pytest.raises(InputError, match=words):
+        read(HEADINGS + rows)
+
+
+@pytest.mark.parametrize(("released", "warned"), [(10, True), (1000, False)])
+def test_chance_raises_the_eigenvalue_of_many_like_sites_with_few_particles(
+    tmp_path, released, warned
+):
+    """Twenty sites each keep half of their larvae, and the luckiest sets the eigenvalue. With many
+    particles, one that keeps more stands out."""
+    table = particles.write_points(tmp_path, np.column_stack([np.arange(20), np.zeros(20)]))
+    site = np.repeat(np.arange(20), released)
+    stays = np.arange(len(site)) % 10 < np.where(site == 0, 6, 5)
+    dims = ("trajectory", "time")
+    lon, lat = np.column_stack([site, site]), np.column_stack([0 * site, 0.04 * ~stays])
+    tracks = xr.Dataset({"lon": (dims, 1.0 * lon), "lat": (dims, lat)})
+    tracks.assign_coords(time=("time", [0, 1], {"units": "days"})).to_netcdf(tmp_path / "run.nc")
+    keys = {"tracks": tmp_path / "run.nc", "radius": 3, "competent": [1, 1]}
+    _, facts, warnings = network(table, keys)
+    assert "leading eigenvalue: 0.6 " in facts
+    assert ["chance has probably raised it" in text for text in warnings] == [True] * warned
+
+
 def test_a_mistyped_particle_shows_as_one_with_a_single_record(read):
     facts, _ = read(drifting((0, 0, 0, 4)).replace("0,2,", "O,2,"))
     assert "1 of those released in sites have only one record" in facts

@@ -1,7 +1,9 @@
 """Tracks in whole studies, in the commands and in the workflow."""
 
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from particles import nearest_point, network, plain_fates, plain_matrix
 from support import model, run, shared_data, write_yaml
 from workflows import snakemake
 
+import notake
 from notake import InputError
 from notake.cli import main
 from notake.seascapes.tracks import store
@@ -167,6 +170,44 @@ def test_a_lone_site_without_settlers_is_drawn(seascape, tmp_path):
     study = write_yaml(tmp_path / "links.yaml", {"seascape": keys})
     assert main(["connectivity", str(study), "-o", str(tmp_path)]) == 0
     assert (tmp_path / "connectivity_edges.csv").read_text().split() == ["id1,id2,value", "S0,S0,0"]
+
+
+def test_parquet_in_folders_of_parts(seascape, tmp_path):
+    pytest.importorskip("pyarrow")
+    keys = {"radius": 5, "competent": [1, 4], "mortality": 0.1}
+    (folder := tmp_path / "parts.parquet").mkdir()
+    with pytest.raises(InputError, match=r"no \.parquet file"):
+        particles.matrix(seascape["table"], folder, **keys)
+    rows = particles.rows(RUN)
+    rows.assign(day=rows.time.dt.day).to_parquet(folder, partition_cols=["day"])
+    np.testing.assert_allclose(particles.matrix(seascape["table"], folder, **keys), plain())
+
+
+@pytest.mark.parametrize("form", ["dates", "spans", "index"])
+def test_tracks_in_memory(seascape, form):
+    pytest.importorskip("pyarrow")
+    rows = particles.rows(RUN)
+    if form == "spans":
+        rows["time"] -= rows.time.min()
+    rows = rows.set_index(["particle", "time"]) if form == "index" else rows
+    result = run(SUPPLY, seascape=changed(seascape, tracks=rows))
+    np.testing.assert_allclose(result.density[0], plain().sum(axis=1), rtol=1e-6)
+
+
+def test_workers_of_a_run_in_python_find_its_counts(seascape, monkeypatch):
+    from notake.studies import parallel
+
+    def as_a_worker(study, points, progress, cores):
+        found.extend(Path(os.environ[store.FOLDER_VARIABLE]).iterdir())
+        return parallel.solve_points(study, points, progress, 1)
+
+    found = []
+    monkeypatch.delenv(store.FOLDER_VARIABLE, raising=False)
+    monkeypatch.setattr(parallel, "core_count", int)
+    monkeypatch.setattr(parallel, "solve_on_cores", as_a_worker)
+    study = {"model": SUPPLY, "seascape": changed(seascape, mortality=0.123)}
+    notake.run(study | {"analysis": {"type": "steady_state"}}, cores=2)
+    assert found and store.FOLDER_VARIABLE not in os.environ
 
 
 def test_of_many_that_ask_at_once_one_counts(tmp_path, monkeypatch):

@@ -25,11 +25,13 @@ def draw_links(
     Args:
         matrix: sparse; entry [i, j] is the share of the larvae from site j that settle at site i.
         points: longitude and latitude if `on_globe`, or else km, shape (sites, 2).
-        outlines: the corners of each polygon, in the same units.
+        outlines: the corners of each ring, in the same units. Those of holes run the other way.
     """
-    from matplotlib.collections import PolyCollection
     from matplotlib.colors import LogNorm
     from matplotlib.figure import Figure
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+    from matplotlib.ticker import LogLocator
 
     if on_globe and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1:  # across 180 degrees
         points = np.column_stack([points[:, 0] % 360, points[:, 1]])
@@ -41,9 +43,9 @@ def draw_links(
     aspect = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.05) if on_globe else 1
     figure = Figure(figsize=(7, 5.5), layout="constrained")
     axes = figure.add_subplot(facecolor=_WATER)
-    axes.add_collection(
-        PolyCollection(outlines, facecolors=_SITE, edgecolors="0.6", linewidths=0.3)
-    )
+    if outlines:
+        reefs = Path.make_compound_path(*(Path(ring, closed=True) for ring in outlines))
+        axes.add_patch(PathPatch(reefs, facecolor=_SITE, edgecolor="0.6", linewidth=0.3))
 
     links, kept = matrix.tocoo(), matrix.diagonal()
     between = np.flatnonzero((links.row != links.col) & (links.data > 0))
@@ -62,7 +64,11 @@ def draw_links(
     x, y = points.T
     axes.scatter(x[kept == 0], y[kept == 0], facecolors="white", **dots)
     drawn = axes.scatter(x[kept > 0], y[kept > 0], c=kept[kept > 0], **colours, **dots)
-    figure.colorbar(drawn, label="share of the source's larvae", shrink=0.7)
+    few_decades = colours["norm"].vmin > greatest / 1000
+    ticks: Any = {"ticks": LogLocator(subs=(1, 2, 5) if few_decades else (1,)), "format": "%g"}
+    figure.colorbar(
+        drawn, label="share of the source's larvae", shrink=0.7, **ticks
+    ).minorticks_off()
     for label, point in zip(labels, points, strict=True) if len(labels) <= _MOST_LABELS else []:
         axes.annotate(plain(label), point, (5, 5), textcoords="offset points", fontsize=7)
 

@@ -70,7 +70,7 @@ def _write_map(counted: Counted, table: SiteTable, species: str | None, stem: Pa
     if outlines.shapes is not None:
         shapely = library("shapely", outlines.file)
         polygons = shapely.get_parts(outlines.shapes[shapely.area(outlines.shapes) > 0])
-        rings = [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(polygons)]
+        rings = list(map(shapely.get_coordinates, shapely.get_rings(shapely.normalize(polygons))))
     title = (
         f"Larvae{f' of {species}' if species else ''} that settle at {source.competent[0]:g} to "
         f"{source.competent[1]:g} days" + ", mean over years" * bool(source.by)

@@ -21,7 +21,7 @@ def is_netcdf(file: Path) -> bool:
 @contextmanager
 def open_tracks(file: Path, source: TrackSource) -> Iterator[Tracks]:
     """Open one of the source's files. Damage may show only as the cohorts are read."""
-    parts = file.is_dir() and any(file.glob("*.parquet"))
+    parts = file.is_dir() and (any(file.glob("*.parquet")) or any(file.glob("*=*")))  # as year=2020
     try:
         if parts or _first_bytes(file) == b"PAR1" or file.suffix.lower() == ".parquet":
             yield open_parquet(file, source)

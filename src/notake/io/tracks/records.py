@@ -10,6 +10,7 @@ from notake.results import Array, Indices
 
 BATCH_RECORDS = 250_000  # enough to hide Python's overhead, and few enough to stay in the cache
 FILL_VALUE = 1e19  # larger numbers mark missing ones, as CMS's 2^100 and NetCDF's 9.97e36 do
+ALL_MISSING = "has no positions: all are missing; check that the tracker released particles"
 
 
 class Records(NamedTuple):

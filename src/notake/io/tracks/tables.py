@@ -18,7 +18,7 @@ from notake.io.sources import TableOptions
 from notake.io.tables import read_table
 from notake.io.text import marked_encoding
 from notake.io.tracks.clocks import CLOCK_OF_DATES, Clock, days_of_dates
-from notake.io.tracks.records import FILL_VALUE, Records, Tracks
+from notake.io.tracks.records import ALL_MISSING, FILL_VALUE, Records, Tracks
 from notake.io.tracks.regrouping import cohorts_of
 from notake.io.tracks.source import TrackSource
 from notake.io.tracks.variables import Variables
@@ -32,10 +32,12 @@ _ALIVE = {"0", "active", "alive", *MISSING}
 
 
 def open_parquet(file: Path, source: TrackSource) -> Tracks:
-    """A Parquet file, or a folder of the parts of one."""
+    """A Parquet file, or a folder of the parts of one, perhaps in folders of their own."""
     parquet = library("pyarrow.parquet", file, "tracks")
     types = library("pyarrow.types", file, "tracks")
-    paths = sorted(file.glob("*.parquet")) if file.is_dir() else [file]
+    paths = sorted(filter(Path.is_file, file.rglob("*.parquet"))) if file.is_dir() else [file]
+    if not paths:
+        raise InputError("is a folder with no .parquet file in it; name the file", file=file)
     schema = parquet.read_schema(paths[0])
     named = {field.name: _decoded(field.metadata) for field in schema}
     for field in schema:
@@ -50,7 +52,9 @@ def open_parquet(file: Path, source: TrackSource) -> Tracks:
         for path in paths:
             with parquet.ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as content:
                 for batch in content.iter_batches(_PART_ROWS, columns=rows.used, use_threads=False):
-                    yield batch.to_pandas(ignore_metadata=True, date_as_object=False)
+                    yield batch.to_pandas(
+                        ignore_metadata=True, date_as_object=False, split_blocks=True
+                    )
 
     return rows.tracks(parts(), sum(parquet.read_metadata(path).num_rows for path in paths))
 
@@ -75,6 +79,8 @@ def open_text(file: Path, source: TrackSource) -> Tracks:
         return _open_long_text(file, source)
     options = TableOptions(encoding=source.encoding, decimal=source.decimal, sheet=source.sheet)
     table = read_table(file, options)
+    if len(table.rows) < 2:
+        raise InputError(ALL_MISSING, file=file)
     names = Variables({heading: {} for heading in table.rows[0]}, {}, source, file)
     rows = _Rows(names, _are_dates(table.cells(table.column(names.time))), source, file)
     columns = {
@@ -167,9 +173,10 @@ class _Rows:
                 raise InputError(message, file=self.file)
         age = _days(part[names.age], self.age_clock) if self.age_clock else None
         ending = self._endings(part[names.status]) if names.status else None
+        if placed.all():
+            return Records(particle, days, x, y, age, ending)
         kept = placed if ending is None else placed | ((ending != 0) & ~unnamed & ~np.isnan(days))
-        records = Records(particle, days, np.where(placed, x, np.nan), y, age, ending)
-        return records if kept.all() else records.take(kept)
+        return Records(particle, days, np.where(placed, x, np.nan), y, age, ending).take(kept)
 
     def _dates(self, column: Any) -> Array:
         if column.dtype.kind == "M":
@@ -199,6 +206,8 @@ class _Rows:
 def _numbers(column: Any) -> Array:
     """NaN where missing. Single precision is kept, since it halves the work of sorting."""
     values = column.to_numpy(np.float32 if column.dtype == np.float32 else float)
+    if values.min(initial=0) > -FILL_VALUE and values.max(initial=0) < FILL_VALUE:
+        return np.asarray(values)
     return np.where(np.abs(values) < FILL_VALUE, values, np.nan)
 
 
@@ -219,7 +228,7 @@ def _identities(column: Any) -> tuple[Any, Any]:
     from pandas.util import hash_array
 
     if column.dtype.kind in "iuf" and not (column.dtype.kind == "f" and (column % 1).any()):
-        return column.fillna(0).to_numpy().astype(np.int64), column.isna().to_numpy()
+        return column.fillna(0).to_numpy().astype(np.int64, copy=False), column.isna().to_numpy()
     places, labels = _distinct(column)
     distinct = np.array(labels, dtype=object)
     return hash_array(distinct).view(np.int64)[places], (distinct == "")[places]

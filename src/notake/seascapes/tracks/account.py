@@ -7,10 +7,12 @@ import numpy as np
 
 from notake.errors import listing
 from notake.io.notes import doubt, note
+from notake.io.tracks.clocks import SECONDS_PER_DAY
 from notake.seascapes.tracks.counted import Counted
 from notake.seascapes.tracks.resampling import LEVEL
 
 _MOST_OUTSIDE = 0.5  # of the particles; more suggests that sites and tracks do not belong together
+_LONGEST_GAP = 5  # usual times between records; a few missing records are common
 _MOST_BIAS = 0.25  # of the interval's width, which is about one standard error
 
 
@@ -92,12 +94,15 @@ def _doubts(counted: Counted) -> Iterator[str]:
             f"({_named(counted, narrow)}) and settlers are missed; save positions more often, or "
             "widen `radius`"
         )
+    if account.steps:
+        yield from _doubts_of_scale(counted, move)
     if account.cut_short:
+        pooled = ", keep each particle's whole track in one file" * (len(counted.source.tracks) > 1)
         yield (
             f"the tracks of {account.cut_short:,} unsettled particle(s) end before the window does "
             f"at {counted.source.competent[1]:g} days, and they count as lost (the longest track "
-            f"is {account.greatest_age:.4g} days); run the tracker for longer, or shorten "
-            "`competent`"
+            f"is {account.greatest_age:.4g} days); run the tracker for longer{pooled}, or "
+            "shorten `competent`"
         )
     patchy = counts.released.any(axis=0) & ~counts.released.all(axis=0)
     if patchy.any():
@@ -115,13 +120,35 @@ def _doubts(counted: Counted) -> Iterator[str]:
         )
 
 
+def _doubts_of_scale(counted: Counted, move: float) -> Iterator[str]:
+    """`move` is the mean distance between records, in km."""
+    source, gap = counted.source, counted.counts.account.late_gap * SECONDS_PER_DAY
+    step = _usual_seconds(counted)
+    if gap > _LONGEST_GAP * step:
+        yield (
+            f"some tracks go on after a gap of {_span(gap)}, as if a particle's number were used "
+            "again in a later release, which is then left out; give each particle a number of its "
+            "own, or list each release as a file of its own"
+        )
+    travelled = move * source.competent[1] * SECONDS_PER_DAY / max(step, 1)
+    if 0 < travelled < source.radius:
+        yield (
+            f"`radius` is {source.radius:g} km, more than the {travelled:.3g} km that particles "
+            "travel on average until the window ends; check that it is in km"
+        )
+
+
 def _named(counted: Counted, chosen: Any) -> str:
     return listing(counted.labels[i] for i in np.flatnonzero(chosen))
 
 
 def _usual_step(counted: Counted) -> str:
+    return _span(_usual_seconds(counted))
+
+
+def _usual_seconds(counted: Counted) -> float:
     steps = counted.counts.account.steps
-    return _span(max(sorted(steps), key=steps.__getitem__))
+    return max(sorted(steps), key=steps.__getitem__)
 
 
 def _span(seconds: float) -> str:

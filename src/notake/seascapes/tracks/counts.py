@@ -35,20 +35,25 @@ class Account:
     moves: int = 0  # from one record to the next, until the window ends
     moved_km: float = 0
     greatest_age: float = 0  # days
+    late_gap: float = 0  # the most days between two records, of which the later is past the window
 
-    def add_steps(self, days: Array, greatest_age: float) -> None:
+    def add_steps(self, days: Array, greatest_age: float, late_gap: float) -> None:
         """`days` are the times between records; NaN and 0 are left out."""
         self.greatest_age = max(self.greatest_age, greatest_age)
-        seconds = np.rint(days[days > 0] * SECONDS_PER_DAY)
+        self.late_gap = max(self.late_gap, late_gap)
+        seconds = np.rint(days * SECONDS_PER_DAY)
         starts = run_starts(seconds)  # most runs of equal steps are long
-        distinct, places = np.unique(seconds[starts], return_inverse=True)
-        counts = np.bincount(places, np.diff(starts, append=len(seconds)))
+        lengths, known = np.diff(starts, append=len(seconds)), days[starts] > 0
+        distinct, places = np.unique(seconds[starts[known]], return_inverse=True)
+        counts = np.bincount(places, lengths[known])
         for step, count in zip(distinct.tolist(), counts.tolist(), strict=True):
             self.steps[float(f"{step:.{_STEP_DIGITS}g}")] += int(count)
 
     def __add__(self, other: "Account") -> "Account":
         sums = {f.name: getattr(self, f.name) + getattr(other, f.name) for f in fields(self)}
-        return Account(**sums | {"greatest_age": max(self.greatest_age, other.greatest_age)})
+        for name in ("greatest_age", "late_gap"):
+            sums[name] = max(getattr(self, name), getattr(other, name))
+        return Account(**sums)
 
 
 @dataclass(frozen=True)

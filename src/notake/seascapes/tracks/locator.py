@@ -45,17 +45,17 @@ class Locator:
 
     def might_be_in_site(self, x: Array, y: Array) -> Any:
         """A quick test, which is true of every position that is in one."""
-        return self.grid.occupied[self.grid.cells(x, y)]
+        return self.grid.occupied.take(self.grid.cells(x, y))
 
     def locate(self, x: Array, y: Array) -> Indices:
         """The site of each position, or NOWHERE."""
         position, part = self.grid.pairs(x, y)
         east, north = x[position], y[position]
         if self.outlines.on_globe:
-            east = east + 360 * np.round((self.centres[part, 0] - east) / 360)
-        west_edge, south_edge, east_edge, north_edge = self.boxes[part].T
+            east = east + 360 * np.round((self.centres[:, 0].take(part) - east) / 360)
+        west_edge, south_edge, east_edge, north_edge = self.boxes.T.take(part, axis=1)
         near = (west_edge <= east) & (east <= east_edge)
-        near &= (south_edge <= north) & (north <= north_edge)
+        near = np.flatnonzero(near & (south_edge <= north) & (north <= north_edge))
         position, part, east, north = position[near], part[near], east[near], north[near]
         gaps = self._gaps(position, part, east, north)
         hits = np.flatnonzero(gaps <= self.radius + _ROUNDING_KM)
@@ -172,7 +172,7 @@ class _Grid:
         east = x - self.corner[0]
         if self.on_globe:
             turned = np.flatnonzero((east < 0) | (east >= 360))
-            east[turned] %= 360
+            east[turned] -= 360 * np.floor(east[turned] / 360)  # far quicker than %
         cells = self._along(y - self.corner[1], self.rows)
         cells *= self.columns
         cells += self._along(east, self.columns)

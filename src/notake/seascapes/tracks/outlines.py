@@ -109,6 +109,13 @@ def converter(plane: Plane | None, source: TrackSource, sites: Outlines, file: P
         most_x, most_y = (max(values.max(), -values.min()) for values in (x, y))
         if is_angular and (most_x > _MOST_LONGITUDE or most_y > 90):
             extent = f"reach {most_x:.7g} and {most_y:.7g}"
+            if most_x == most_y:
+                remedy = "if that marks missing positions, save them as NaN or as empty cells"
+                raise InputError(f"its positions both reach {most_x:.7g}; {remedy}", file=file)
+            if most_x <= 90 and most_y <= 360:
+                problem = f"its positions {extent}, as if longitude and latitude were swapped"
+                remedy = "beside `tracks` name them with `columns: {x: NAME, y: NAME}`"
+                raise InputError(f"{problem}; {remedy}, or put their `crs`", file=file)
             raise _unplaced(file, f"{extent}, which is no longitude and latitude", sites)
         if transformer:
             x, y = transformer.transform(x, y)

@@ -9,7 +9,7 @@ import numpy as np
 from notake.errors import InputError
 from notake.io.tracks.clocks import SECONDS_PER_DAY
 from notake.io.tracks.reader import open_tracks
-from notake.io.tracks.records import Cohort, Records, Tracks
+from notake.io.tracks.records import ALL_MISSING, Cohort, Records, Tracks
 from notake.io.tracks.source import TrackSource
 from notake.results import Array, Indices
 from notake.seascapes.tracks.counts import Counts, Tally, run_starts
@@ -17,6 +17,8 @@ from notake.seascapes.tracks.locator import KM_PER_DEGREE, NOWHERE, Locator
 from notake.seascapes.tracks.outlines import Outlines, converter
 
 _AGE_ROUNDING = 1e-5  # days, about a second: ages are often stored in single precision
+_ENOUGH_MOVES = 1_000_000  # for their mean; after so many, only a sample of cohorts is measured
+_MEASURED_EVERY = 10  # cohorts
 _RETIRED = "retired"  # the tracker stopped following it, as OpenDrift and Ichthyop say
 
 
@@ -55,12 +57,16 @@ class _FileCounter:
         self.oldest = source.competent[1] + _AGE_ROUNDING
         self.full_age = source.competent[1] - _AGE_ROUNDING
         self.end_of_run = -np.inf
+        self.cohorts, self.measuring = 0, True
         # Of tracks that stop unsettled before the window does: how many by the minute of the run
         # at which they stop.
         self.stops: Counter[int] = Counter()
 
     def add(self, cohort: Cohort) -> None:
         particles = _Particles(cohort)
+        self.cohorts += 1
+        few_moves = self.tally.account.moves < _ENOUGH_MOVES
+        self.measuring = few_moves or self.cohorts % _MEASURED_EVERY == 0
         for batch in cohort.batches:
             records = _until_end(batch, particles)
             if len(records.particle):
@@ -72,8 +78,7 @@ class _FileCounter:
     def finished(self) -> Counts:
         account = self.tally.account
         if not account.particles:
-            message = "has no positions: all are missing; check that the tracker released particles"
-            raise InputError(message, file=self.file)
+            raise InputError(ALL_MISSING, file=self.file)
         # A track may also stop because the particle left the model, which is a true loss. The run
         # cut it short if it stopped as the run did, or if no track at all is long enough.
         all_short = account.greatest_age < self.full_age
@@ -90,30 +95,46 @@ class _FileCounter:
         lasts = np.append(firsts[1:], len(records.particle)) - 1
         present = records.particle[firsts]
         self._release(records.take(firsts[np.isnan(particles.first_time[present])]), particles)
-        age = records.days - particles.first_time[records.particle]
-        if records.age is not None:
-            age = np.where(np.isnan(records.age), age, records.age)
+        elapsed = records.days - particles.first_time[records.particle]
+        recorded = records.age
+        age = elapsed if recorded is None else np.where(np.isnan(recorded), elapsed, recorded)
         steps = np.empty(len(age))
         np.subtract(records.days[1:], records.days[:-1], out=steps[1:])
         steps[firsts] = records.days[firsts] - particles.last_time[present]
+        self._require_forward(records, steps, age)
+        particles.last_time[present] = records.days[lasts]
+        particles.last_step[present] = np.nan_to_num(steps[lasts])
+        self.end_of_run = max(self.end_of_run, records.days[lasts].max())
+        late_gap = np.fmax.reduce(steps[elapsed > self.oldest], initial=0)
+        self.tally.account.add_steps(steps, float(age.max()), float(late_gap))
+        unsettled = particles.destination[present] == NOWHERE
+        particles.age[present[unsettled]] = age[lasts[unsettled]]
+        young = age <= self.oldest
+        if young.any():
+            larval = slice(None) if young.all() else young  # a slice copies nothing
+            particle = records.particle[larval]
+            x, y = self.convert(records.x[larval], records.y[larval])
+            if self.measuring:
+                self._measure_moves(particle, x, y, particles)
+            self._settle(particle, x, y, age[larval], particles)
+
+    def _require_forward(self, records: Records, steps: Array, age: Array) -> None:
         if (steps < 0).any() or age.min() < -_AGE_ROUNDING:
             raise InputError(
                 "runs backward in time, so it shows where larvae came from and not the share that "
                 "arrives; run the tracker forward, or sort a forward run's rows by time",
                 file=self.file,
             )
-        particles.last_time[present] = records.days[lasts]
-        particles.last_step[present] = np.nan_to_num(steps[lasts])
-        self.end_of_run = max(self.end_of_run, records.days[lasts].max())
-        self.tally.account.add_steps(steps, float(age.max()))
-        unsettled = particles.destination[present] == NOWHERE
-        particles.age[present[unsettled]] = age[lasts[unsettled]]
-        larval = age <= self.oldest
-        if larval.any():
-            particle = records.particle[larval]
-            x, y = self.convert(records.x[larval], records.y[larval])
-            self._measure_moves(particle, x, y, particles)
-            self._settle(particle, x, y, age[larval], particles)
+        if records.age is None:
+            return
+        younger = np.diff(records.age) < -_AGE_ROUNDING
+        if (younger & (np.diff(records.particle) == 0)).any():
+            raise InputError(
+                "has a particle whose age falls as time goes on, so it runs backward in time, or "
+                "one number stands for several particles; run the tracker forward, and give each "
+                "particle a number of its own",
+                file=self.file,
+            )
 
     def _release(self, first: Records, particles: _Particles) -> None:
         if not len(first.particle):
