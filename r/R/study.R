@@ -36,6 +36,10 @@ as_value <- function(value, key) {
     NULL
   } else if (inherits(value, "notake_result")) {
     value$netcdf
+  } else if (is.language(value)) {
+    refuse(sprintf("cannot be an R %s; write equations as text", class(value)[1]), dotted)
+  } else if (inherits(value, c("units", "difftime"))) {
+    as_value(without_units(value, dotted), key)
   } else if (stands_for_file(value, dotted)) {
     as_file(value, dotted)
   } else if (length(dim(value)) == 2) {
@@ -54,7 +58,25 @@ stands_for_file <- function(value, key) {
     return(TRUE)
   }
   is_numbers <- length(dim(value)) == 2 || (is.numeric(value) && length(value) > 1)
-  is_numbers && call_python("takes_file", key, max(length(dim(value)), 1L))
+  is_numbers && (call_python("takes_file", key, max(length(dim(value)), 1L)) || by_site(value, key))
+}
+
+# The names of a series, or of a number with its options, are not sites.
+by_site <- function(value, key) {
+  has_sites <- !is.null(names(value)) && !"values" %in% names(value)
+  has_sites && call_python("is_by_site", key)
+}
+
+# Only where a key has units of its own can R's be converted to them.
+without_units <- function(value, key) {
+  if (inherits(value, "difftime") && grepl("\\.competent(\\.[01])?$", key)) {
+    return(as.numeric(value, units = "days"))
+  }
+  in_km <- "seascape\\.(adult_range|cell_size|.+\\.radius)$"
+  if (inherits(value, "units") && grepl(in_km, key)) {
+    return(as.numeric(units::set_units(value, "km", mode = "standard")))
+  }
+  refuse("has units, which are not converted here; give plain numbers in the study's units", key)
 }
 
 is_single <- function(value) {
@@ -66,17 +88,36 @@ as_list <- function(value, key) {
   labels <- names(value)
   dotted <- paste(key, collapse = ".")
   # Names on a vector of several values to try, as from quantile(), are not keys.
-  if (!is.list(value) && grepl("^sweep\\.|\\.values$", dotted) && !"points" %in% labels) {
+  if (!is.list(value) && grepl("^sweep\\.", dotted) && !"points" %in% labels) {
     labels <- if (all(c("from", "to") %in% labels)) labels
   }
   if (!is.null(labels) && (!all(nzchar(labels)) || anyDuplicated(labels))) {
-    refuse("should have a different name for each value, or no names", dotted)
+    if (is.list(value) || length(key) == 1) {
+      refuse("should have a different name for each value, or no names", dotted)
+    }
+    labels <- NULL
+  }
+  if (is.list(value) && all(c("over", "values") %in% labels)) {
+    value$values <- by_label(value$values)
   }
   oldClass(value) <- setdiff(oldClass(value), "AsIs")
   places <- if (is.null(labels)) seq_along(value) - 1 else enc2utf8(labels)
   values <- lapply(seq_along(value), function(i) as_value(value[[i]], c(key, places[i])))
   names(values) <- if (!is.null(labels)) places
-  values
+  # Python drops a vector's names where it can have no keys.
+  if (is.list(value) || is.null(labels)) values else list(`named vector` = values)
+}
+
+# Values by class, as lists that keep the labels of each side. Those are matched to the classes.
+by_label <- function(values) {
+  if (length(dim(values)) != 2) {
+    return(if (is.null(names(values))) values else as.list(values))
+  }
+  values <- as.matrix(values)
+  rows <- lapply(seq_len(nrow(values)), function(row) {
+    structure(as.list(unname(values[row, ])), names = colnames(values))
+  })
+  structure(rows, names = rownames(values))
 }
 
 as_scalar <- function(value, key) {
@@ -88,7 +129,7 @@ as_scalar <- function(value, key) {
   } else if (inherits(value, "Date")) {
     format(value, "%Y-%m-%d")
   } else if (inherits(value, "POSIXt")) {
-    format(value, "%Y-%m-%dT%H:%M:%S")
+    format(value, "%Y-%m-%dT%H:%M:%S%z")
   } else if (is.factor(value) || is.character(value)) {
     enc2utf8(as.character(value))
   } else if (is.logical(value)) {
@@ -107,6 +148,9 @@ as_number <- function(value) {
 
 # The Python library reads R's own files, with their labels, factors and dates.
 as_file <- function(value, key) {
+  if (is.data.frame(value) && grepl("\\.tracks(\\.[^.]+)?$", key)) {
+    value <- as_tracks(value)
+  }
   has_shapes <- inherits(value, c("sf", "sfc"))
   path <- tempfile(fileext = if (has_shapes) ".gpkg" else ".rds")
   on.exit(unlink(path))
@@ -119,9 +163,29 @@ as_file <- function(value, key) {
   call_python("file", enc2utf8(path), key)
 }
 
+# Points become columns, and spans of time say their units in their headings.
+as_tracks <- function(tracks) {
+  if (inherits(tracks, "sf")) {
+    on_globe <- !is.na(sf::st_crs(tracks))
+    points <- sf::st_coordinates(if (on_globe) sf::st_transform(tracks, 4326) else tracks)
+    tracks <- sf::st_drop_geometry(tracks)
+    tracks[if (on_globe) c("lon", "lat") else c("x", "y")] <- list(points[, "X"], points[, "Y"])
+  }
+  for (name in intersect(c("time", "age"), names(tracks))) {
+    if (inherits(tracks[[name]], "difftime")) {
+      tracks[[name]] <- as.numeric(tracks[[name]], units = "days")
+      names(tracks)[names(tracks) == name] <- paste0(name, "_days")
+    }
+  }
+  tracks
+}
+
 as_stored <- function(value, key) {
   if (is.table(value)) {
     return(array(as.vector(value), dim(value), dimnames(value)))
+  }
+  if (is.numeric(value) && is.null(dim(value)) && !is.null(names(value))) {
+    return(array(as.vector(value), length(value), list(site = enc2utf8(names(value)))))
   }
   if (!is.data.frame(value)) {
     return(value)

@@ -3,12 +3,10 @@
 R keeps a result as the bytes of its NetCDF file, which can be saved with the R session.
 """
 
-import copy
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,9 +14,10 @@ import numpy as np
 
 from notake import api
 from notake.errors import InputError, NotakeWarning, suggest
+from notake.r_readings import as_meant
 from notake.results import Status
-from notake.studies.in_memory import as_file, takes_file, without_folder
-from notake.studies.study import Study, load_study
+from notake.studies.in_memory import as_file, is_by_site, takes_file, without_folder
+from notake.studies.study import load_study
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -80,61 +79,12 @@ def _check(study: Any) -> list[str]:
 
 
 def _as_meant(study: Any) -> Any:
-    """R writes 1 and c(1) alike, and has one empty list and dates. So where a value is refused,
-    and another reading of it is not, that reading is taken."""
     if not isinstance(study, dict):
         return study
     sample = study.get("sample")
     if isinstance(sample, dict) and isinstance(sample.get("from"), bytearray):
         study = study | {"sample": sample | {"from": _dataset(sample["from"])}}
-    error = _refusal(study)
-    while error and not error.file.endswith((".csv", ".rds")):
-        for changed in _other_readings(study, error.key.split(".")):
-            following = _refusal(changed)
-            if not following or not f"{following.key}.".startswith(f"{error.key}."):
-                study, error = changed, following
-                break
-        else:
-            break
-    return study
-
-
-def _refusal(study: dict[str, Any]) -> InputError | None:
-    try:
-        Study(study).groups[0]
-    except InputError as error:
-        return error
-    return None
-
-
-def _other_readings(value: Any, parts: Sequence[str]) -> Iterator[Any]:
-    """Copies of `value` with another reading at a dotted key, whose parts may be joined."""
-    if not parts:
-        if isinstance(value, str | float | int):
-            yield from _as_year(value)
-            yield [value]
-        elif isinstance(value, list) and not value:
-            yield {}
-        return
-    names = range(len(value)) if isinstance(value, list) else value
-    for name in names if isinstance(value, list | dict) else ():
-        written = str(name).split(".")
-        if list(parts[: len(written)]) == written:
-            for reading in _other_readings(value[name], parts[len(written) :]):
-                changed = copy.copy(value)
-                changed[name] = reading
-                yield changed
-
-
-def _as_year(value: object) -> Iterator[float]:
-    from notake.io.times import calendar_years
-
-    try:
-        days = (date.fromisoformat(str(value)) - date(1970, 1, 1)).days
-    except ValueError:
-        return
-    units = "days since 1970-01-01"
-    yield float(calendar_years(np.array([days], float), units, "standard", Path())[0])
+    return as_meant(study)
 
 
 def _variables(netcdf: bytearray) -> dict[str, list[str]]:
@@ -224,4 +174,5 @@ _ACTIONS: dict[str, Callable[..., Any]] = {
     "figures": _figures,
     "file": _file,
     "takes_file": takes_file,
+    "is_by_site": is_by_site,
 }

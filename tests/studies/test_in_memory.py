@@ -1,5 +1,6 @@
 """Tables, matrices and arrays in place of files."""
 
+import datetime
 import json
 import subprocess
 import sys
@@ -37,7 +38,9 @@ def density(links=LINKS, supply=(1, 1, 1)):
         (pd.DataFrame(LINKS, [7, 8, 9], [7, 8, 9]), [7, 8, 9]),
         (FRAME.stack().rename_axis(["source", "destination"]).reset_index(name="value"), LABELS),
         (xr.DataArray(LINKS, {"source": LABELS, "destination": LABELS}), LABELS),
+        (FRAME.stack(), LABELS),
         (pd.DataFrame(LINKS), [1, 2, 3]),
+        (pd.DataFrame(LINKS).iloc[[2, 0, 1]], [0, 1, 2]),
         (LINKS, [1, 2, 3]),
         (csr_array(LINKS), [1, 2, 3]),
     ],
@@ -52,6 +55,7 @@ def test_connectivity(given, labels):
     [
         xr.DataArray([3.0, 1, 2], {"site": ["c", "Baía", "B 2"]}),
         {"file": pd.Series({"c": 3.0, "Baía": 1, "B 2": 2}, name="s"), "column": "s"},
+        pd.Series({"c": 3.0, "Baía": 1, "B 2": 2}),
         {"file": np.array([1.0, 2, 3])},
         {"column": "s"},
     ],
@@ -62,9 +66,64 @@ def test_values_by_site(supply):
     np.testing.assert_allclose(result["density"].squeeze(), density(supply=[1, 2, 3]))
 
 
-def test_a_series_with_dates_and_a_table_of_species():
+def test_amounts_by_label():
+    amounts = pd.Series({"c": 3.0, "Baía": 1, "B 2": 2})
+    in_order = amounts[LABELS].to_numpy()
+    expected = density(LINKS * np.outer(in_order, 1 / in_order))
+    for keys in ({"area": amounts}, {"habitat": amounts}, {"table": amounts.to_frame("area")}):
+        np.testing.assert_allclose(supplied(FRAME, keys)["density"].squeeze(), expected)
+    counts = {"file": FRAME.mul(100 * amounts, axis=0).loc[LABELS], "released": 100 * amounts}
+    result = supplied(counts, parameters=pd.Series({"s": 2}))
+    np.testing.assert_allclose(result["density"].squeeze(), 2 * density())
+
+
+SPECIES = ["x", "y"]
+EFFECTS = pd.DataFrame([[-1, -0.5], [-0.1, -1]], SPECIES, SPECIES)
+RATES = pd.Series([1, 0.5], SPECIES)
+
+
+def web(rates, effects):
+    return {
+        "r": {"over": "species", "values": rates},
+        "A": {"over": ["species", "species"], "values": effects},
+    }
+
+
+@pytest.mark.parametrize(
+    ("rates", "effects"),
+    [
+        (RATES[::-1], EFFECTS.iloc[::-1]),
+        (RATES[::-1].to_xarray(), xr.DataArray(EFFECTS.iloc[:, ::-1])),
+        ({"y": 0.5, "x": 1}, EFFECTS.iloc[::-1, ::-1].reset_index(drop=True)),
+        (pd.Series([1, 0.5], [7, 3]), EFFECTS.to_numpy()),
+    ],
+)
+def test_values_by_class_follow_their_labels(rates, effects):
+    states = {"n": {"over": "species", "rate": "n * (r + A @ n)", "initial": 0.2}}
+    keys = {"classes": {"species": SPECIES}, "states": states}
+    given = web(rates, effects)
+    for defaults, changes in ((given, {}), (web([1, 1], -np.eye(2)), given)):
+        result = run(keys | {"parameters": defaults}, parameters=changes)
+        found = result["n_by_species"].sel(zone="fished")
+        np.testing.assert_allclose(found, np.linalg.solve(-EFFECTS, RATES), rtol=1e-6)
+    with pytest.raises(notake.InputError, match=r"r\.values: are labelled x, Y, but the classes"):
+        run(keys | {"parameters": given}, parameters=web({"x": 1, "Y": 2}, effects))
+
+
+def test_values_by_age_rise_with_their_labels():
+    supply = {"over": "age", "values": pd.Series({"10": 3.0, "8": 1, "9": 2})}
+    states = {"n": {"over": "age", "rate": "s - n", "initial": 1}}
+    keys = {"classes": {"age": {"from": 8, "to": 10}}, "states": states}
+    result = run(keys | {"parameters": {"s": supply}})
+    np.testing.assert_allclose(result["n_by_age"].sel(zone="fished"), [1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    "start", [2001, datetime.date(2001, 1, 1), pd.Timestamp("2001", tz="Japan")]
+)
+def test_a_series_with_dates_and_a_table_of_species(start):
     fishing = pd.Series([0.2, 0.6], pd.to_datetime(["2001-01-01", "2041-01-01"]), name="F")
-    series = {"file": fishing, "time": "time", "column": "F", "start": 2001}
+    series = {"file": fishing, "time": "time", "column": "F", "start": start}
     analysis = {"type": "trajectory", "years": 80, "every": 40}
     result = run(LOGISTIC, analysis, parameters={"h": series})
     found = result["mean_density"].sel(zone="fished").squeeze()

@@ -200,7 +200,7 @@ def read_cells(path: Path, options: TableOptions) -> Table:
     if _filled(rows[0][1]) <= 1 and sum(_filled(row) > 1 for _, row in rows) > len(rows) / 2:
         top = next(i for i, (_, row) in enumerate(rows) if _filled(row) > 1)
         # But one heading, over row names and a column of values, is no title.
-        top -= top == 1 and split.delimiter != "" and _is_lone_heading(rows, split)
+        top -= top == 1 and _is_lone_heading(rows, split)
         if titles := ["".join(row) for _, row in rows[:top]]:
             note(path, f"left out as a title: {listing(f'{title:.60}' for title in titles)}")
         rows, remarks = rows[top:], remarks + titles
@@ -226,9 +226,12 @@ def read_cells(path: Path, options: TableOptions) -> Table:
 
 
 def _is_lone_heading(rows: list[tuple[int, list[str]]], split: Split) -> bool:
+    if all(len(row) == 2 for _, row in rows) and not rows[0][1][0]:  # as pandas and R leave it
+        return bool(_NUMBER.fullmatch(rows[1][1][1]))
     pairs = all(len(row) == 2 and line in split.quoted for line, row in rows[1:])
     return (
         pairs
+        and split.delimiter != ""
         and len(rows[0][1]) == 1
         and rows[0][0] in split.quoted
         and bool(_NUMBER.fullmatch(rows[1][1][1]))

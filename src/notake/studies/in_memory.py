@@ -5,15 +5,14 @@ content in its `study`, and so can be computed again anywhere.
 """
 
 import base64
-import csv
 import hashlib
-import io
 import json
 import os
 import re
 import tempfile
 import zlib
 from collections.abc import Callable, Mapping
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,7 @@ import numpy as np
 
 from notake.errors import InputError
 from notake.io.atomic import replacing
+from notake.studies.in_memory_files import WRITERS, as_labelled_vector, as_tracks
 
 # A bare matrix may also be rows of numbers, so its key decides. A number at the end of the key is
 # a place in a list of files.
@@ -32,16 +32,39 @@ _MATRIX_KEY = re.compile(
 _FILE_KEY = re.compile(r".*(?<!parameters)(?<!sweep)(?<!values)\.file")
 # These take a file only as {file: ...}.
 _NEEDS_FILE_KEY = re.compile(r"(.*\.)?(parameters\.[^.]+|analysis\.(cost|targets\.[^.]+))")
+_AMOUNT_KEY = re.compile(r"(.*\.)?seascape\.(area|habitat|cost)")
+# A labelled vector at one of these is a value for each site.
+_BY_SITE_KEY = re.compile(
+    r"(?!model\.|sweep\.)(.*\.)?"
+    r"(parameters\.[^.]+|analysis\.cost|seascape\.(area|habitat|cost|.+\.released))"
+)
+_TRACKS_KEY = re.compile(r".*\.tracks(\.[^.]+)?")
+_MAPPING_KEY = re.compile(r"(model\.)?parameters|initial|scenarios\.[^.]+")
 # A stored result can make only files of these names, which have no folder in them.
-_NAME = r"\w[\w.-]*\.(?:csv|nc|mat|gpkg|rds)"
+_NAME = r"\w[\w.-]*\.(?:csv|nc|mat|gpkg|rds|parquet)"
 _EMBEDDED = re.compile(rf"in memory:({_NAME}):([A-Za-z0-9+/=]+)")
 _SCALARS = (float, int, bool, type(None))
-_MATLAB_TITLE = 116  # bytes at the start of a file, which would hold the time of writing
 
 
 def takes_file(key: str, axes: int) -> bool:
     """Whether a bare array with so many axes stands for a file at this dotted key."""
     return bool(_FILE_KEY.fullmatch(key) or (axes > 1 and _MATRIX_KEY.fullmatch(key)))
+
+
+def is_by_site(key: str) -> bool:
+    """Whether a labelled vector at this dotted key has a value for each site."""
+    return bool(_BY_SITE_KEY.fullmatch(key))
+
+
+def decimal_year(moment: date) -> float:
+    """As in tables: a moment is taken in UTC, but midnight is a plain date."""
+    from notake.io.times import calendar_years
+
+    if not isinstance(moment, datetime) or moment.time() == time():
+        moment = datetime.combine(moment, time())
+    elapsed = moment.replace(tzinfo=moment.tzinfo or UTC) - datetime(1970, 1, 1, tzinfo=UTC)
+    days = np.array([elapsed / timedelta(days=1)])
+    return float(calendar_years(days, "days since 1970-01-01", "standard", Path())[0])
 
 
 def plain(value: Any, key: str = "") -> Any:
@@ -51,9 +74,13 @@ def plain(value: Any, key: str = "") -> Any:
         return value
     if isinstance(value, str):
         return _unpacked(value, key)
-    if _library(value) in ("pandas", "geopandas", "xarray", "scipy", "numpy"):
+    if isinstance(value, date) and key.endswith(".start"):
+        return decimal_year(value)
+    if _library(value):
         return _from_object(value, key)
     if isinstance(value, Mapping):
+        if "over" in value and "values" in value:
+            value = {**value, "values": _by_label(value["values"])}
         return {str(name): plain(inner, _joined(key, name)) for name, inner in value.items()}
     if isinstance(value, list | tuple | range):
         return [plain(inner, _joined(key, place)) for place, inner in enumerate(value)]
@@ -64,7 +91,8 @@ def as_file(content: bytes, suffix: str, key: str) -> str | dict[str, str]:
     """What to write at `key` to name a temporary file with this content."""
     name = re.sub(r"[^\w.-]", "_", key.removesuffix(".file"), flags=re.ASCII).lstrip(".-")
     path = _stored(content, f"{name[-100:].lstrip('.-') or 'data'}{suffix}")
-    return {"file": path} if _NEEDS_FILE_KEY.fullmatch(key) else path
+    is_amount = _AMOUNT_KEY.fullmatch(key)  # where bare text would name a column
+    return {"file": path} if is_amount or _NEEDS_FILE_KEY.fullmatch(key) else path
 
 
 def embedded(study: str) -> str:
@@ -119,17 +147,18 @@ def _joined(key: str, part: object) -> str:
 def _library(value: object) -> str:
     """Known by name, since importing these would slow every start."""
     known = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
-    return next((name for name in known if name in _WRITERS or name == "numpy"), "")
+    return next((name for name in known if name in WRITERS), "")
 
 
 def _from_object(value: Any, key: str) -> Any:
     library, axes = _library(value), getattr(value, "ndim", 2)
-    is_map = library == "xarray" and _NEEDS_FILE_KEY.fullmatch(key) and value.coords
-    is_table = axes > 1 and library != "numpy" and not key.endswith(".values")
-    if not (axes and (is_table or is_map or takes_file(key, axes))):
+    if library == "pandas" and axes == 1 and _MAPPING_KEY.fullmatch(key) and _has_labels(value):
+        return plain(value.to_dict(), key)
+    write = _writer(value, key)
+    if write is None:
         return np.asarray(value.toarray() if library == "scipy" else value).tolist()
     try:
-        suffix, content = _WRITERS.get(library, _as_matlab)(value)
+        suffix, content = write(value)
     except (TypeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
@@ -137,69 +166,37 @@ def _from_object(value: Any, key: str) -> Any:
     return as_file(content, suffix, key)
 
 
-def _as_csv(frame: Any) -> tuple[str, bytes]:
-    """The index is a column if it has a name, or holds text or dates, or labels a matrix."""
-    index = frame.index
-    if frame.ndim == 1:
-        frame = frame.to_frame("value" if frame.name is None else frame.name)
-    if frame.columns.nlevels > 1:
-        raise ValueError("its headings have several levels")
-    numbered = type(frame.columns).__name__ == "RangeIndex" and frame.columns.start == 0
-    is_matrix = not numbered and set(map(str, index)) == set(map(str, frame.columns))
-    if index.names == [None] and not is_matrix:
-        kinds = {"M": "time", "O": "label" if frame.shape[1] == 1 else None}
-        frame = frame.rename_axis(kinds.get(index.dtype.kind))
-    named = [name for name in frame.index.names if name is not None]
-    repeats_column = bool(named) and not is_matrix and set(named) <= set(frame.columns)
-    labelled = is_matrix or bool(named) or index.dtype.kind not in "iu"
-    text = frame.to_csv(
-        header=not numbered,
-        index=labelled and not repeats_column,
-        quoting=csv.QUOTE_NONNUMERIC,
-        lineterminator="\n",
-    )
-    return ".csv", text.encode("utf-8")
+def _writer(value: Any, key: str) -> Callable[[Any], tuple[str, bytes]] | None:
+    """None if the value is only a list."""
+    library, axes = _library(value), getattr(value, "ndim", 2)
+    if library.endswith("pandas") and axes == 2 and _TRACKS_KEY.fullmatch(key):
+        return as_tracks
+    by_site = axes == 1 and is_by_site(key)
+    if library == "pandas" and by_site and _has_labels(value) and value.index.dtype.kind != "M":
+        return as_labelled_vector
+    is_map = library == "xarray" and (by_site or _NEEDS_FILE_KEY.fullmatch(key)) and value.coords
+    is_table = axes > 1 and library != "numpy" and not key.endswith(".values")
+    is_edges = library == "pandas" and _MATRIX_KEY.fullmatch(key) and _has_labels(value)
+    is_file = is_table or is_map or is_edges or library == "geopandas" or takes_file(key, axes)
+    return WRITERS[library] if axes and is_file else None
 
 
-def _as_geopackage(frame: Any) -> tuple[str, bytes]:
-    from notake.io.geopackage import Layer, write_layers
-
-    frame = frame.to_frame("geometry") if frame.ndim == 1 else frame
-    if frame.index.name is not None and frame.index.name not in frame.columns:
-        frame = frame.reset_index()
-    columns = {str(name): frame[name].to_numpy() for name in frame if name != frame.geometry.name}
-    layer = Layer(frame.geometry.to_numpy(), columns, frame.crs and frame.crs.to_wkt())
-    return ".gpkg", _written(lambda path: write_layers(path, {"shapes": layer}), ".gpkg")
+def _has_labels(series: Any) -> bool:
+    """Unnamed whole numbers are those of rows, as sorting or filtering leaves them."""
+    index = getattr(series, "index", None)
+    return index is not None and (index.name is not None or index.dtype.kind not in "iu")
 
 
-def _as_netcdf(array: Any) -> tuple[str, bytes]:
-    if hasattr(array, "to_dataset"):
-        if len(set(array.dims)) < array.ndim:
-            raise ValueError("two axes have one name, where they could be source and destination")
-        array = array.to_dataset(name=array.name or "value")
-    return ".nc", _written(lambda path: array.to_netcdf(path, engine="netcdf4"), ".nc")
-
-
-def _as_matlab(array: Any) -> tuple[str, bytes]:
-    from scipy.io import savemat
-
-    if np.ma.isMaskedArray(array):
-        array = array.astype(float).filled(np.nan)
-    file = io.BytesIO()
-    savemat(file, {"value": array.astype(float)})
-    return ".mat", b"MATLAB 5.0 MAT-file".ljust(_MATLAB_TITLE) + file.getvalue()[_MATLAB_TITLE:]
-
-
-def _written(write: Callable[[Path], object], suffix: str) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"data{suffix}")
-        write(path)
-        return path.read_bytes()
-
-
-_WRITERS = {
-    "pandas": _as_csv,
-    "geopandas": _as_geopackage,
-    "xarray": _as_netcdf,
-    "scipy": _as_matlab,
-}
+def _by_label(values: Any) -> Any:
+    """Values by class, as a mapping along each axis that has labels."""
+    if _library(values) == "xarray" and values.ndim in (1, 2):
+        values = values.to_pandas() if values.indexes else values.values
+    if _library(values) != "pandas" or not hasattr(values, "index"):
+        return values
+    if values.ndim == 2:
+        inner = [_by_label(row) for _, row in values.iterrows()]
+    else:
+        inner = values.tolist()
+    if not _has_labels(values) or not values.index.is_unique:
+        return inner
+    return dict(zip(values.index, inner, strict=True))
