@@ -7,6 +7,7 @@ import pytest
 from support import FAILED, SOLVED, coast, model, run
 
 from notake import InputError
+from notake.analyses.dynamics._replicate_averages import ReplicateAverages
 from notake.io import memory
 from notake.ranges import Range
 from notake.studies import sizes
@@ -111,6 +112,14 @@ RISK = {"years": 12, "every": 1, "replicates": 5, "below": {"n": 0.3}}
     ],
 )
 def test_a_run_in_stretches_gives_what_a_whole_one_does(monkeypatch, keys):
+    # An average among random events depends a little on its nodes, so both runs get the same.
+    rules, make_rule = [], ReplicateAverages._rule
+
+    def first_rule(averages, replicate):
+        rules.append(make_rule(averages, replicate))
+        return rules[0]
+
+    monkeypatch.setattr(ReplicateAverages, "_rule", first_rule)
     whole = run(**keys)
     with_short_stretches(monkeypatch, 3)
     cut = run(**keys)
@@ -123,7 +132,8 @@ def test_a_run_in_stretches_gives_what_a_whole_one_does(monkeypatch, keys):
 @pytest.mark.parametrize("kind", ["trajectory", "risk"])
 def test_memory_does_not_grow_with_the_length_of_a_forced_run(monkeypatch, kind):
     with_short_stretches(monkeypatch, 500)
-    more = {"replicates": 2, "below": {"n": 0.1}} if kind == "risk" else {}
+    # A risk does hold every node of the years that it averages.
+    more = {"replicates": 2, "below": {"n": 0.1}, "average_years": 1} if kind == "risk" else {}
 
     def peak(years):
         tracemalloc.start()

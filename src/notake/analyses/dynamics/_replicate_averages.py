@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -128,10 +129,13 @@ class ReplicateAverages:
         for calm in [system, *[protected_throughout(system, 0)] * self._control]:
             pilot = self._in_history(calm, replicate)
             assert pilot.dynamics.schedule
-            edges += [time for time, _ in pilot.dynamics.schedule.stops(0, end, start)]
+            run = partial(RandomIntegration, pilot, rtol=_PILOT_RTOL, longest_step=np.inf)
+            state = start
             with suppress(UnsolvedError):  # the replicates say if they fail too
-                run = RandomIntegration(pilot, start, _PILOT_RTOL, time=0.0, longest_step=np.inf)
-                edges += run.step_ends(end).tolist()
+                if self._start:
+                    (state,) = run(start, time=0.0).advance([self._start])
+                edges += run(state, time=self._start).step_ends(end).tolist()
+            edges += [time for time, _ in pilot.dynamics.schedule.stops(self._start, end, state)]
         return Quadrature.of_panels(np.unique(np.clip(edges, self._start, end)))
 
     def _integrated(self, values: Array, rule: Quadrature) -> tuple[Array, Array]:
