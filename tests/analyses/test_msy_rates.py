@@ -113,3 +113,20 @@ def test_the_date_of_a_season_is_no_fishing_rate():
     found = run(model({"take": 1, "peak": 0.4}, n=rate, initial=0.5), MSY)
     assert found.rate_parameters == "take"
     assert_allclose(found.msy, best_of(lambda F: settled_catch(F, 0.25), 3.9)[0], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"analysis": MSY | {"vary": "F"}},
+        {"analysis": MSY, "parameters": {"F": 0}, "fleets": {"b": {"catchability": {"a": 1}}}},
+    ],
+)
+def test_fishing_that_is_not_varied_is_still_displaced(keys):
+    stocks = model(
+        {"F": 0.2, "G": 0.3}, a="a * (1 - a) - F * fished * a", b="b * (1 - b) - G * fished * b"
+    )
+    reserves = {"fraction": 0.25, "displaced_effort": "moves"}
+    found = run(stocks, seascape={"type": "zones"}, reserves=reserves, **keys)
+    assert_allclose(found.msy, 0.75 * (0.25 + 0.4 * 0.6), rtol=1e-6)
+    assert_allclose(found.F_msy, 0.375 if "fleets" in keys else 0.5, rtol=1e-4)

@@ -64,6 +64,11 @@ def fishing_rates(problem: Problem) -> list[str]:
     )
 
 
+def is_fished(system: System) -> bool:
+    """Whether anything is caught, in any season, with the system's values."""
+    return bool(_probe(system, moments(system)).any())
+
+
 def _probe(system: System, times: Array) -> Array:
     """Each row's catch at each time, without reserves, at small densities that are all above 0."""
     harvests, peaks = system.equations.harvests, system.initial.max(axis=1, keepdims=True)

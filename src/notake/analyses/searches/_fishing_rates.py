@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from notake.analyses.dynamics._catch import is_fished
 from notake.analyses.dynamics._seasons import moments
 from notake.analyses.dynamics._species import protected_throughout
 from notake.errors import InputError, located
 from notake.models.equation_model import EquationModel
-from notake.models.fleets import EFFORT_SCALE, fleet_key
+from notake.models.fleets import EFFORT_SCALE, PREFIX, fleet_key
 from notake.models.varying import ByClass, FromFile, ListedSeries
 from notake.systems.inputs import Series
 from notake.systems.problem import Problem
@@ -55,13 +56,20 @@ class FishingRates:
     def typical(self) -> float:
         return self._most or min(1.0, self.bounds[1])
 
+    def leave_other_fishing(self) -> bool:
+        """Whether a model file still has a catch when these rates are at their least."""
+        if not isinstance(self._problem.model, EquationModel):
+            return False
+        return is_fished(self.at(self._problem, self.bounds[0]).system)
+
     def at(self, problem: Problem, rate: float) -> Problem:
         """The problem, which may have other reserves, at this rate."""
         numbers, patterns = dict[str, float](), dict[str, object]()
         for name, ratio in self.ratios.items():
             low, high = self._bounds_of(name)
             value, peak = problem.parameters.get(name), self._peaks[name]
-            wanted = min(max(rate * ratio, low), high)  # rounding could pass a bound
+            crowding = 1.0 if name.startswith(PREFIX) else _crowding(problem)
+            wanted = min(max(rate * ratio / crowding, low), high)  # rounding could pass a bound
             if isinstance(value, float) or not peak:
                 numbers[name] = wanted
             elif isinstance(value, ByClass | ListedSeries | FromFile):
@@ -98,6 +106,14 @@ class FishingRates:
             lambda rate: shares_left(rate)[used_up].min(), low, top, xtol=1e-300, rtol=1e-14
         )
         return float(whole * (1 - _SHARE_RTOL))
+
+
+def _crowding(problem: Problem) -> float:
+    """The factor by which displaced effort raises `fished` outside reserves."""
+    if problem.reserves.displaced_effort != "moves":
+        return 1.0
+    open_share = 1 - problem.seascape.protected_share
+    return 1 / open_share if open_share > 0 else 1.0
 
 
 def _peak(problem: Problem, name: str) -> float:

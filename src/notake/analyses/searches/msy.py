@@ -96,10 +96,12 @@ class MaximumSustainableYield(Analysis):
         return lambda rate: growth(rates.at(problem, rate), [])
 
     def solve(self, problem: Problem) -> Result:
-        # The rate is that outside reserves, wherever displaced effort goes. A fleet's effort stays
-        # the mean that its key gives.
-        problem = self._controlled(problem).changed({"reserves.displaced_effort": "vanishes"})
+        problem = self._controlled(problem)
         rates = self._rates(problem)
+        # The rate is that outside reserves, wherever displaced effort goes. A fleet's effort stays
+        # the mean that its key gives, and fishing that is not varied moves as the study says.
+        if not rates.leave_other_fishing():
+            problem = problem.changed({"reserves.displaced_effort": "vanishes"})
         try:
             curve = self._curve(problem, rates)
             best = curve.peak(self.F_limit or inf)
