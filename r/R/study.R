@@ -181,6 +181,10 @@ as_tracks <- function(tracks) {
 }
 
 as_stored <- function(value, key) {
+  # Text from read.csv() or source() does not say its encoding, and nor would the file.
+  if (!is.data.frame(value) && !is.null(dimnames(value))) {
+    dimnames(value) <- lapply(dimnames(value), function(side) if (!is.null(side)) enc2utf8(side))
+  }
   if (is.table(value)) {
     return(array(as.vector(value), dim(value), dimnames(value)))
   }

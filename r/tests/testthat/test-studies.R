@@ -104,7 +104,10 @@ test_that("a data frame with dates is a series", {
 test_that("matrices keep their labels and their orientation", {
   edges <- as.data.frame(as.table(links))
   names(edges) <- c("source", "destination", "value")
+  unmarked <- links
+  dimnames(unmarked) <- lapply(dimnames(links), iconv, from = "UTF-8", to = "", mark = FALSE)
   forms <- list(links, as.table(links), as.data.frame(links), edges)
+  forms <- c(forms, if (l10n_info()[["UTF-8"]]) list(unmarked))
   for (form in c(forms, Matrix::Matrix(links, sparse = TRUE))) {
     table <- as.data.frame(notake_run(supplied(form)), variables = "density")
     expect_equal(table$density[match(rownames(links), table$site)], supplied_density)
