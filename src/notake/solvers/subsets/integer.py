@@ -4,6 +4,7 @@ HiGHS's tolerances are absolute, and costs may span many orders of magnitude. So
 scaled by the best subset known, and charges above that subset's total are ruled out beforehand.
 """
 
+import math
 from dataclasses import dataclass, replace
 from time import monotonic
 
@@ -96,7 +97,7 @@ def _at_its_scale(
         too_dear = charges > total
         program.forbid(too_dear)
         # A power of 2 keeps whole costs whole multiples of one unit, which HiGHS makes use of.
-        unit = 2.0 ** np.round(np.log2(total / _SCALED_TOTAL))
+        unit = 2.0 ** round(math.log2(total / _SCALED_TOTAL))
         scaled = np.where(too_dear, 0.0, charges / unit)
         found = program.minimize(scaled, effort.options(total, constant), start)
         if found.subset is None:
