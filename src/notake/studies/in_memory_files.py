@@ -93,7 +93,7 @@ def _as_matlab(array: Any) -> tuple[str, bytes]:
     from scipy.io import savemat
 
     if np.ma.isMaskedArray(array):
-        array = array.astype(float).filled(np.nan)
+        array = np.ma.filled(array.astype(float), np.nan)
     file = io.BytesIO()
     savemat(file, {"value": array.astype(float)})
     return ".mat", b"MATLAB 5.0 MAT-file".ljust(_MATLAB_TITLE) + file.getvalue()[_MATLAB_TITLE:]

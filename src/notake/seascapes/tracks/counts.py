@@ -140,8 +140,8 @@ class Tally:
         origins, destination = np.divmod(keys, self.sites)
         year, source = np.divmod(origins, self.sites)
         sums = settled.astype(np.intp), survival, squared
-        year = np.searchsorted(years, year)
-        return Counts(years, released, year, source, destination, *sums, self.account)
+        places = np.asarray(np.searchsorted(years, year))
+        return Counts(years, released, places, source, destination, *sums, self.account)
 
 
 class _Sums:

@@ -82,8 +82,9 @@ def _km_per_unit(crs: str, file: Path) -> float:
 
 def converter(plane: Plane | None, source: TrackSource, sites: Outlines, file: Path) -> Converter:
     """The function that takes a file's x and y into the frame of the sites."""
-    km = {"km": 1, "m": 1e-3}[source.units] if source.units else plane and plane.km_per_unit
-    if source.units and not source.crs and not sites.on_globe:
+    stated = plane.km_per_unit if plane else None
+    km = {"km": 1, "m": 1e-3}[source.units] if source.units else stated
+    if km and source.units and not source.crs and not sites.on_globe:
         if not sites.has_unit:
             message = "its positions have no stated units; beside `file` put `units: km` or `m`"
             raise InputError(message, file=sites.file)
