@@ -30,12 +30,11 @@ STUDIES = [
     (227, "catch_threshold", "yearly, repeating series"),
     (1, "least_protection", "declared species"),
     (149, "least_protection", "lagged recruitment"),
-    (1301, "least_protection", "competing classes, competitor, yearly"),
     (876, "msy", "F by class, own fishing, yearly"),
     (49, "msy", "delay difference, rotation of opening, own fishing"),
-    (802, "msy", "harvested share, own fishing"),
+    (1334, "msy", "both fisheries, displaced effort, yearly"),
+    (568, "msy", "competitor, own fishing, season of opening, well_mixed"),
     (1174, "plans", "sex change, zones"),
-    (874, "plans", "age_structured, repeating series"),
 ]
 
 
