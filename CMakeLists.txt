@@ -35,9 +35,8 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   # Conditions in vector loops are joined by & and | on purpose, which leaves no branch.
   list(APPEND numerical_options -Wno-bitwise-conditional-parentheses -Wno-bitwise-instead-of-logical)
 else()
-  # Only the parts of -O3 that speed up loops. The rest, chiefly more inlining, just slows the build.
-  list(APPEND numerical_options $<$<CONFIG:Release>:-O2> -ftree-vectorize -fvect-cost-model=dynamic
-                                -fpeel-loops -funswitch-loops -fno-inline-functions)
+  # Inlining what is not marked for it only slows the build.
+  list(APPEND numerical_options -fno-inline-functions -fno-ipa-cp-clone)
   # Processors reorder instructions themselves. And GCC need not collect its garbage so often (in kB).
   add_compile_options(-fno-schedule-insns2 --param=ggc-min-heapsize=1000000)
 endif()

@@ -16,20 +16,19 @@ from notake.core import _core
 
 SETTING = "NOTAKE_VECTOR_WIDTH"
 # Widths differ in rounding alone, by the grouping of sums and by fused multiply-adds.
-# Time steps are chosen from rounded errors, which can move a solution by its own tolerance.
-ROUNDING, STEPPING = 1e-10, 1e-6
+ROUNDING = 1e-10
 
 
-def studies(folder, size=1):
+def studies(folder):
     """Between them they reach each family of vector loops. Sizes leave a part of a vector over."""
 
     def grid(name, sea):
         xr.Dataset({"sea": (("y", "x"), 1.0 * sea)}).to_netcdf(folder / name)
         return {"type": "grid", "habitat": folder / name, "cell_size": 1}
 
-    south, east = np.indices((19 * size, 21 * size))
+    south, east = np.indices((19, 21))
     shore, rectangle = grid("shore.nc", east > 3 + np.sin(south)), grid("open.nc", east >= 0)
-    line = coast(cells=101 * size**2)
+    line = coast(cells=101)
     chain = model(
         {"r": 1.0},
         initial=0.3,
@@ -38,42 +37,31 @@ def studies(folder, size=1):
         v="v * (2 * u - 0.4 - v)",
     )
     ages = {"model": "age_structured", "parameters": {"a_max": 12, "D": 0.5, "F": 0.2}}
-    years = {"type": "trajectory", "years": 6 * size, "every": 1}
-    risk = {"type": "risk", "years": 5 * size, "replicates": 11 * size**2, "seed": 1}
+    years = {"type": "trajectory", "years": 6, "every": 1}
+    risk = {"type": "risk", "years": 5, "replicates": 11, "seed": 1}
+    on_line = {"model": chain, "seascape": line, "analysis": years}
     return {
-        "stiff_coast": ({"model": chain, "seascape": line, "analysis": years}, STEPPING),
-        "gaussian_coast": (
-            {"model": chain, "seascape": line | {"kernel": "gaussian"}, "analysis": years},
-            STEPPING,
-        ),
-        "raster": (
-            {"model": chain, "seascape": shore, "analysis": {"type": "steady_state"}},
-            STEPPING,
-        ),
-        "lanes": (
-            {"model": chain, "analysis": years, "sweep": {"r": np.linspace(1, 2, 11 * size**4)}},
-            STEPPING,
-        ),
-        "equilibria": ({"model": chain, "analysis": {"type": "equilibria"}}, STEPPING),
-        "ages_by_a_shore": (ages | {"seascape": shore, "analysis": years}, ROUNDING),
-        "ages_in_open_water": (ages | {"seascape": rectangle, "analysis": years}, ROUNDING),
-        "replicates": (
-            {
-                "model": "age_structured",
-                "parameters": {"a_max": 12, "F": 0.2},
-                "seascape": grid("small.nc", np.ones((5, 7))),
-                "noise": {"year_class": {"sd": 0.6, "distance": 3, "autocorrelation": 0.5}},
-                "analysis": risk,
-            },
-            ROUNDING,
-        ),
+        "stiff_coast": on_line,
+        "gaussian_coast": on_line | {"seascape": line | {"kernel": "gaussian"}},
+        "raster": {"model": chain, "seascape": shore, "analysis": {"type": "steady_state"}},
+        "lanes": {"model": chain, "analysis": years, "sweep": {"r": np.linspace(1, 2, 11)}},
+        "equilibria": {"model": chain, "analysis": {"type": "equilibria"}},
+        "ages_by_a_shore": ages | {"seascape": shore, "analysis": years},
+        "ages_in_open_water": ages | {"seascape": rectangle, "analysis": years},
+        "replicates": {
+            "model": "age_structured",
+            "parameters": {"a_max": 12, "F": 0.2},
+            "seascape": grid("small.nc", np.ones((5, 7))),
+            "noise": {"year_class": {"sd": 0.6, "distance": 3, "autocorrelation": 0.5}},
+            "analysis": risk,
+        },
     }
 
 
 def solve_all(folder):
     """Every variable of numbers, by `study/variable`."""
     found = {}
-    for name, (study, _) in studies(folder).items():
+    for name, study in studies(folder).items():
         with warnings.catch_warnings(action="ignore", category=notake.NotakeWarning):
             result = notake.run(study, progress=False)
         assert (result.status == 0).all(), name
@@ -102,11 +90,10 @@ def test_vector_widths_agree(width, request, tmp_path):
     done = with_width(width, __file__, tmp_path)
     assert done.returncode == 0, done.stderr
     assert int(done.stdout) == width
-    tolerances = {name: tolerance for name, (_, tolerance) in studies(tmp_path).items()}
     with np.load(tmp_path / "found.npz") as found:
         for key, expected in request.getfixturevalue("in_this_process").items():
             scale = np.abs(expected[np.isfinite(expected)]).max(initial=1)
-            allowed = tolerances[key.split("/")[0]] * scale
+            allowed = ROUNDING * scale
             np.testing.assert_allclose(found[key], expected, rtol=0, atol=allowed, err_msg=key)
 
 

@@ -48,20 +48,20 @@ VECTORIZED void record(double* table, Index n, int order, const double* __restri
 }
 
 struct Change {
-    double squares;  // of the weighted update
-    double least;    // of y afterwards
+    double squares;    // of the weighted update
+    double negatives;  // how many of y are below zero afterwards
 };
 
 // y += update, measured in the same pass.
 VECTORIZED Change apply(const double* update, const double* weights, double* __restrict y, Index n) {
-    double squares = 0, least = 0;
-#pragma omp simd reduction(+ : squares) reduction(min : least) simdlen(8)
+    double squares = 0, negatives = 0;
+#pragma omp simd reduction(+ : squares, negatives) simdlen(8)
     for (Index i = 0; i < n; ++i) {
         const double value = y[i] += update[i];
         squares += (update[i] * weights[i]) * (update[i] * weights[i]);
-        least = value < least ? value : least;
+        negatives += value < 0 ? 1.0 : 0.0;
     }
-    return {squares, least};
+    return {squares, negatives};
 }
 
 VECTORIZED void subtract(const double* a, const double* b, double* __restrict out, Index n) {
@@ -186,8 +186,8 @@ private:
             for (int s : absent) std::fill_n(update.data() + s * cells, cells, 0.0);
             for (Index i : control.pinned) update[i] = 0;
 
-            const auto [squares, least] = vectorized<apply>(update.data(), control.weights.data(), y.data(), size);
-            negative = least < 0;
+            const auto [squares, negatives] = vectorized<apply>(update.data(), control.weights.data(), y.data(), size);
+            negative = negatives > 0;
             // The control has to learn of a NaN.
             const double change = std::isnan(squares) ? control.norm(update.data()) : std::sqrt(squares / size);
             if (!std::isfinite(change) || (iteration > 0 && change > 2 * previous)) return false;

@@ -29,10 +29,12 @@ VECTORIZED void loop(double* out, const double* a, const double* b, const double
         return f(Scalars & 1 ? a0 : a[i], Scalars & 2 ? b0 : b[i], Scalars & 4 ? c0 : c[i], d[i]);
     };
     Index i = 0;
+#if !defined(__clang__)  // which would unroll the inner loop, and then not vectorize it
     for (; i + 16 <= n; i += 16) {
 #pragma omp simd
         for (Index j = 0; j < 16; ++j) out[i + j] = at(i + j);
     }
+#endif
 #pragma omp simd simdlen(4)
     for (Index j = i; j < n; ++j) out[j] = at(j);
 }

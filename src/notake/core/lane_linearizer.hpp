@@ -14,7 +14,7 @@ struct alignas(64) Lanes {
     double operator[](int lane) const { return values[lane]; }
     // Gives each lane f(lane).
     template <class F>
-    void set(F f) {
+    inline void set(F f) {
 #pragma omp simd
         for (int lane = 0; lane < count; ++lane) values[lane] = f(lane);
     }

@@ -92,7 +92,7 @@ public:
         conclude(0);
     }
 
-    void advance(Index years) {
+    inline void advance(Index years) {
         evaluator.evaluate(span, time, y.data(), next.data());
         for (Index j = 0; j < size * width; j += width) {
             double *now = &y[j], *after = &next[j];
@@ -137,7 +137,7 @@ public:
         for (Index i = 0; i < span.last; ++i) guess_step(i);
     }
 
-    void advance(Index steps) {
+    inline void advance(Index steps) {
         attempt();
         judge();
         bool any_jumped = false;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "packs.hpp"
+
 namespace notake {
 namespace {
 
@@ -13,23 +15,29 @@ struct Extent {
     double least, most, sum;
 };
 
-VECTORIZED Extent extent(const double* y, Index n) {
+Extent extent(const double* y, Index n) {
     // Separate accumulators keep the additions from waiting on one another.
     constexpr int lanes = 8;
-    double least[lanes], most[lanes] = {}, sum[lanes] = {};
-    std::fill_n(least, lanes, INFINITY);
-    Index i = 0;
-    for (; i + lanes <= n; i += lanes) {
-#pragma omp simd
-        for (int j = 0; j < lanes; ++j) {
-            least[j] = y[i + j] < least[j] ? y[i + j] : least[j];
-            most[j] = y[i + j] > most[j] ? y[i + j] : most[j];
-            sum[j] += y[i + j];
-        }
-    }
+    double least[lanes], most[lanes], sum[lanes];
+    const Index whole = n / lanes * lanes;
+    if (whole) in_packs([&, y, whole](auto pack) {
+        using P = decltype(pack);
+        constexpr int packs = lanes / P::width;
+        typename P::Values lows[packs], highs[packs] = {}, totals[packs] = {};
+        for (int p = 0; p < packs; ++p) lows[p] = typename P::Values{} + INFINITY;
+        for (Index i = 0; i < whole; i += lanes)
+            for (int p = 0; p < packs; ++p) {
+                const typename P::Values values = P::at(y + i + p * P::width);
+                lows[p] = values < lows[p] ? values : lows[p];
+                highs[p] = values > highs[p] ? values : highs[p];
+                totals[p] += values;
+            }
+        for (int p = 0, j = 0; p < packs; ++p, j += P::width)
+            P::at(least + j) = lows[p], P::at(most + j) = highs[p], P::at(sum + j) = totals[p];
+    });
     Extent all{INFINITY, 0, 0};
-    for (; i < n; ++i) all = {std::min(all.least, y[i]), std::max(all.most, y[i]), all.sum + y[i]};
-    for (int j = 0; j < lanes; ++j)
+    for (Index i = whole; i < n; ++i) all = {std::min(all.least, y[i]), std::max(all.most, y[i]), all.sum + y[i]};
+    for (int j = 0; j < lanes && whole; ++j)
         all = {std::min(all.least, least[j]), std::max(all.most, most[j]), all.sum + sum[j]};
     return all;
 }
@@ -56,7 +64,7 @@ StepControl::StepControl(System& system, const double* y, double tolerance, std:
       abrupt(sizes.size()),
       scratch(y, y + system.size()) {
     const Index n = system.pattern.cells;
-    for (std::size_t s = 0; s < sizes.size(); ++s) sizes[s] = vectorized<extent>(y + s * n, n).most;
+    for (std::size_t s = 0; s < sizes.size(); ++s) sizes[s] = extent(y + s * n, n).most;
     rare.emplace(system, y, sizes);
     // A state that starts at zero has no size of its own yet, so it borrows the least of the others.
     double least = 1;
@@ -72,7 +80,7 @@ bool StepControl::measure(double* y) {
     bool changed = false;
     for (std::size_t s = 0; s < sizes.size(); ++s) {
         double *row = y + s * n, *own_weights = weights.data() + s * n;
-        Extent found = vectorized<extent>(row, n);
+        Extent found = extent(row, n);
         changed = changed || found.least < 0;
         if (0 < found.most && found.most < least_density)
             std::fill_n(row, n, 0.0), found = {0, 0, 0}, changed = true;
@@ -161,7 +169,7 @@ double StepControl::undershoot(const double* y) const {
     const Index n = system.pattern.cells;
     double worst = 0;
     for (std::size_t s = 0; s < sizes.size(); ++s)
-        worst = std::max(worst, -vectorized<extent>(y + s * n, n).least /
+        worst = std::max(worst, -extent(y + s * n, n).least /
                                     (tolerance * (peaks[s] + floors[s]) + smallest_scale));
     return worst;
 }
