@@ -163,9 +163,11 @@ class Equations(SymbolicEquations):
 
     @cached_property
     def timing_parameters(self) -> set[str]:
-        """The parameters that say when fishing goes on, such as the first day of a season."""
-        parts = parts_in(self._catches, (*TESTS, sin, cos, mod))
-        used = {symbol for part in parts if part.has(TIME) for symbol in part.free_symbols}
+        """The parameters that only say when fishing goes on, such as the first day of a season."""
+        parts = [p for p in parts_in(self._catches, (*TESTS, sin, cos, mod)) if p.has(TIME)]
+        hidden = {part: sympy.Dummy() for part in parts}
+        elsewhere = {s for catch in self._catches for s in catch.xreplace(hidden).free_symbols}
+        used = {symbol for part in parts for symbol in part.free_symbols} - elsewhere
         return {name for name in self.file.parameters if parameter_symbol(name) in used}
 
     @cached_property
