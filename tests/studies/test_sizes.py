@@ -71,6 +71,14 @@ def test_the_key_that_is_too_large_is_named(four_gigabytes, keys, blamed):
     assert refusal.value.key.startswith(blamed)
 
 
+def test_a_risk_whose_averages_cannot_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(sizes, "usable_bytes", lambda: 1e9)
+    keys = {"years": 10_000, "replicates": 2, "below": {"n": 0.1}}
+    with pytest.raises(InputError, match=r"analysis\.average_years"):
+        Study(study(RATES, "risk", season(0.00274), **keys)).check()
+    Study(study(RATES, "risk", season(0.00274), average_years=10, **keys)).check()
+
+
 def test_a_sweep_is_counted_before_its_ranges_are_made(monkeypatch):
     monkeypatch.delattr(Range, "values")
     wide = {"from": 1, "to": 2, "points": 1_500_000}

@@ -21,6 +21,7 @@ from notake.systems.schedule import Timetable
 _FEWEST_COPIES = 8  # in yearly steps, and in models that are not model files
 _USUAL_COPIES = 30
 _COPIES_OF_RECORDS = 2  # the run's own, and that in its block of results
+_BYTES_PER_AVERAGED_JUMP = 300  # as measured
 _BYTES_THAT_ALWAYS_FIT = 200_000_000  # less than Python and the libraries take
 
 # Of the keys that multiply to too much, the one that is most above its usual value is blamed.
@@ -105,6 +106,8 @@ def check_length(analysis: Analysis, problem: Problem) -> None:
     key = max(("years", "years_before"), key=lambda name: getattr(analysis, name, 0))
     years = getattr(analysis, key)
     if per_year * years <= limits.STOPS:
+        if isinstance(analysis, RiskKeys):
+            _check_averaged(per_year * (analysis.average_years or analysis.years))
         return
     causes = [Cause(years / _USUAL_YEARS, f"analysis.{key}", "shorten the run")]
     for name, series in system.series.items():
@@ -119,6 +122,17 @@ def check_length(analysis: Analysis, problem: Problem) -> None:
         f"may take only {limits.STOPS:,} steps; {remedy}",
         key=key,
     )
+
+
+def _check_averaged(jumps: float) -> None:
+    """A risk holds the nodes of its averages, of which there are a few between any two jumps."""
+    needed = jumps * _BYTES_PER_AVERAGED_JUMP
+    if needed > _BYTES_THAT_ALWAYS_FIT and needed > usable_bytes():
+        raise TooLargeError(
+            f"averages over {jumps:,.0f} changes of noise or forcing need about "
+            f"{needed / 1e9:,.1f} GB of memory; average over fewer years",
+            key="analysis.average_years",
+        )
 
 
 def _sizes(analysis: Analysis, problem: Problem) -> list[Size]:
