@@ -20,6 +20,13 @@ def test_format_1(source):
     )
 
 
+def test_a_stock_with_ages_from_the_second_release():
+    stored = notake.load(HERE / "ages.nc")
+    again = notake.run(HERE / "ages.nc", progress=False)
+    xr.testing.assert_allclose(again[list(stored.data_vars)], stored)
+    assert notake.answer(stored)
+
+
 def test_the_version_is_not_that_of_an_earlier_release():
     stored = {notake.load(path).attrs["notake_version"] for path in HERE.glob("*.nc")}
     assert all(Version(notake.__version__) > Version(earlier) for earlier in stored)
