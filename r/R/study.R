@@ -84,19 +84,24 @@ is_single <- function(value) {
   length(value) == 1 && is_plain && is.null(names(value)) && !inherits(value, "AsIs")
 }
 
-as_list <- function(value, key) {
+# The names of a list or a vector that are keys of the study, if any.
+keys_of <- function(value, key) {
   labels <- names(value)
-  dotted <- paste(key, collapse = ".")
-  # Names on a vector of several values to try, as from quantile(), are not keys.
-  if (!is.list(value) && grepl("^sweep\\.", dotted) && !"points" %in% labels) {
-    labels <- if (all(c("from", "to") %in% labels)) labels
+  is_sound <- all(nzchar(labels)) && !anyDuplicated(labels)
+  if (is.list(value) || length(key) == 1) {
+    remedy <- "should have a different name for each value, or no names"
+    return(if (is_sound) labels else refuse(remedy, paste(key, collapse = ".")))
   }
-  if (!is.null(labels) && (!all(nzchar(labels)) || anyDuplicated(labels))) {
-    if (is.list(value) || length(key) == 1) {
-      refuse("should have a different name for each value, or no names", dotted)
-    }
-    labels <- NULL
-  }
+  if (is_sound && !lists_sweep(labels, key)) labels
+}
+
+# Names on a vector of values to try, as from quantile(), are not keys, unless they are a range's.
+lists_sweep <- function(labels, key) {
+  key[1] == "sweep" && !"points" %in% labels && !all(c("from", "to") %in% labels)
+}
+
+as_list <- function(value, key) {
+  labels <- keys_of(value, key)
   if (is.list(value) && all(c("over", "values") %in% labels)) {
     value$values <- by_label(value$values)
   }
@@ -181,19 +186,24 @@ as_tracks <- function(tracks) {
 }
 
 as_stored <- function(value, key) {
+  if (is.data.frame(value)) as_stored_frame(value, key) else as_stored_array(value)
+}
+
+as_stored_array <- function(value) {
   # Text from read.csv() or source() does not say its encoding, and nor would the file.
-  if (!is.data.frame(value) && !is.null(dimnames(value))) {
+  if (!is.null(dimnames(value))) {
     dimnames(value) <- lapply(dimnames(value), function(side) if (!is.null(side)) enc2utf8(side))
   }
   if (is.table(value)) {
-    return(array(as.vector(value), dim(value), dimnames(value)))
+    array(as.vector(value), dim(value), dimnames(value))
+  } else if (is.numeric(value) && is.null(dim(value)) && !is.null(names(value))) {
+    array(as.vector(value), length(value), list(site = enc2utf8(names(value))))
+  } else {
+    value
   }
-  if (is.numeric(value) && is.null(dim(value)) && !is.null(names(value))) {
-    return(array(as.vector(value), length(value), list(site = enc2utf8(names(value)))))
-  }
-  if (!is.data.frame(value)) {
-    return(value)
-  }
+}
+
+as_stored_frame <- function(value, key) {
   columns <- lapply(names(value), function(name) as_column(value[[name]], name, key))
   names(columns) <- enc2utf8(names(value))
   # Numbered rows, as subset() leaves them, are no labels.
