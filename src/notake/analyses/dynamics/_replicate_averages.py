@@ -94,7 +94,8 @@ class ReplicateAverages:
         lows = slice(len(set(self._recorded.channels) - {None}), None)
         firsts = np.append(0, places[:-1] + 1)
         values[:, :, lows] = np.minimum.reduceat(runs.values[:, :, lows], firsts, axis=1)
-        nodes, averages = np.ix_(np.searchsorted(times, rule.times), self._channels), []
+        nodes = np.ix_(np.searchsorted(times, rule.times), np.array(self._channels, np.intp))
+        averages = []
         for run, within in zip(runs.values, self._within(values), strict=True):
             mean, by_year = self._integrated(run[nodes], rule)
             # Where rates change with time, a record stands for no more than its instant.

@@ -40,7 +40,8 @@ class WatchedReplicates(Replicates):
         assert isinstance(keys, RiskKeys)
         control = "fished" in keys.compare
         super().__init__(problem, keys, keys.times(), keys.seed, wanted, control=control)
-        self._watched, self._since = watched, keys.risk_from or 0.0
+        self._watched: Collection[Measure] = watched
+        self._since: float = keys.risk_from or 0.0
         if problem.system.yearly:
             self._since = math.ceil(self._since)
 

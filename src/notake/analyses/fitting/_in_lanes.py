@@ -84,7 +84,7 @@ class LanePredictor(Predictor):
         return found
 
     def _together(self, trials: Array) -> tuple[Array, np.ndarray]:
-        times, lead, found = self.times, self.lead, []
+        times, lead, found = self.times, self.lead, list[Array]()
         after, split = self._stages[0].at(trials), int(np.searchsorted(self.times, 0))
 
         def follow(stage: _Stage, copies: Copies, start: Array, time: float, marks: Array) -> Array:

@@ -48,7 +48,7 @@ def times_of_lows(system: System, chance: Chance, start: float, end: float, stat
     if period:
         step = period / _STEPS_PER_SEASON
         times += (step * np.arange(math.ceil(start / step), math.floor(end / step) + 1)).tolist()
-    return np.clip(np.round(times, _SAME_TIME), start, end)
+    return np.asarray(np.clip(np.round(times, _SAME_TIME), start, end))
 
 
 def noise_moves_lows(system: System, chance: Chance) -> bool:
