@@ -22,7 +22,7 @@ LAYERS = [
         "models",
     ),
     *("seascapes", "systems", "analyses", "studies", "findings", "plots", "workflow"),
-    *("api", "r_bridge", "cli", "__init__", "__main__"),
+    *("api", "r_readings", "r_bridge", "cli", "__init__", "__main__"),
 ]
 
 

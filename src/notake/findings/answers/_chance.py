@@ -26,14 +26,14 @@ def acceptable_risk(result: xr.Dataset) -> str:
     if not (risk := study["analysis"].get("risk")):
         return ""
     changes = json.dumps([study.get(key) for key in ("scenarios", "sweep", "table")])
-    start = risk.get("risk_from")
-    within = f"between {number(start)} and" if start else "within"
-    is_varied = "years" in changes or "risk_from" in changes
-    years = "" if is_varied else f" {within} {number(risk.get('years', 100))} years"
+    years = "" if "years" in changes else f" within {number(risk.get('years', 100))} years"
+    counted = f", counting from year {number(risk['risk_from'])}" if risk.get("risk_from") else ""
+    if "risk_from" in changes:
+        counted = ", counting from `risk_from`"
     limit = (
         "its limit" if "max_risk" in changes else percent(study["analysis"].get("max_risk", 0.05))
     )
-    return f"the risk of collapse{years} is at most {limit}"
+    return f"the risk of collapse{years} is at most {limit}{counted}"
 
 
 def caveats(result: xr.Dataset) -> list[str]:

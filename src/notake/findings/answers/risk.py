@@ -152,6 +152,8 @@ def _window(result: xr.Dataset) -> str:
     if "risk_from" in json.dumps([study.get(key) for key in ("scenarios", "sweep", "table")]):
         return f"between `risk_from` and {end}"
     start = study["analysis"].get("risk_from")
+    if start and start == study["analysis"].get("years"):
+        return f"at {end}"
     return f"between {number(start)} and {end}" if start else f"within {end}"
 
 
