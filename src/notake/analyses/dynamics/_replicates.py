@@ -1,6 +1,6 @@
 """Many random histories of a problem, through the years before and after establishment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -166,8 +166,11 @@ class Replicates:
         systems = [system, *(protected_throughout(system, 0) for _ in range(1, self._runs))]
         return [self._ensemble(own, float(self._times[-1])) for own in systems]
 
+    def _kind_of_ensemble(self) -> Callable[..., Ensemble]:
+        return Ensemble
+
     def _ensemble(self, system: System, span: float) -> Ensemble:
-        return Ensemble(
+        return self._kind_of_ensemble()(
             system,
             self._problem.chance,
             self._seed,

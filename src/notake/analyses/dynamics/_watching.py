@@ -1,8 +1,8 @@
 """Replicates that are watched for a collapse, also between their records, and what that assumes."""
 
 import math
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -23,7 +23,6 @@ from notake.systems.chance.lows import (
     times_of_lows,
 )
 from notake.systems.problem import Problem
-from notake.systems.system import System
 
 
 class WatchedReplicates(Replicates):
@@ -79,20 +78,9 @@ class WatchedReplicates(Replicates):
         times = times_of_lows(system, chance, min(self._since, 0), end, system.initial)
         return not np.isin(np.append(times, self._since), self._times).all()
 
-    def _ensemble(self, system: System, span: float) -> Ensemble:
-        if not (watched := self._watched_channels()):
-            return super()._ensemble(system, span)
-        return EnsembleWithLows(
-            watched,
-            self._since,
-            system,
-            self._problem.chance,
-            self._seed,
-            self._measures,
-            self._recorded,
-            rtol=self._keys.rtol,
-            longest_step=self._keys.longest_step(system, span),
-        )
+    def _kind_of_ensemble(self) -> Callable[..., Ensemble]:
+        watched = self._watched_channels()
+        return partial(EnsembleWithLows, watched, self._since) if watched else Ensemble
 
 
 def has_too_many_lows(problem: Problem, years: float) -> bool:
