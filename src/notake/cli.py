@@ -164,17 +164,13 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _check_studies(options: argparse.Namespace) -> None:
-    from notake.studies.inferred import inferred
-    from notake.studies.understood import understood
-    from notake.workflow.checked import check_study
+    from notake.workflow.checked import account, check_study
 
     for path in options.studies:
         checked = check_study(path)
-        study = checked.study
         warn(path, checked.warnings)
-        kind = study.groups[0].analysis.type
-        lines = [*inferred(study), *understood(study)]
-        print(f"{path}: ok: {kind} of {study.model.name} at {study.size:,} point(s)")
+        verdict, *lines = account(checked.study)
+        print(f"{path}: {verdict}")
         for line in lines:
             print(f"  {line}")
 

@@ -61,8 +61,7 @@ def _load(path: str) -> dict[str, Any]:
 
 def _check(study: Any) -> list[str]:
     from notake.studies.draws import check_source, find_source
-    from notake.studies.understood import understood
-    from notake.workflow.checked import check_study
+    from notake.workflow.checked import account, check_study
 
     if isinstance(study, str):
         checked = check_study(Path(study))
@@ -74,8 +73,7 @@ def _check(study: Any) -> list[str]:
             doubts += check_source(loaded, find_source(loaded))
     for message in doubts:
         warnings.warn(message, NotakeWarning, stacklevel=1)
-    kind = loaded.groups[0].analysis.type
-    return [f"ok: {kind} of {loaded.model.name} at {loaded.size:,} point(s)", *understood(loaded)]
+    return account(loaded)
 
 
 def _as_meant(study: Any) -> Any:

@@ -137,6 +137,7 @@ test_that("a stored result is read and computed again", {
     expect_equal(as.data.frame(again, variables = "density"), expected)
   }
   expect_output(notake_check(supplied(links)), "3 sites")
+  expect_output(notake_check(logistic()), "species: n")
 })
 
 test_that("errors and warnings are R conditions", {

@@ -38,3 +38,13 @@ def check_study(path: Path) -> CheckedStudy:
                 raise InputError(f"{message}; {suggest(name, siblings)}")
     others = {name: siblings[name] for name in names}
     return CheckedStudy(study, presentation, others, warnings, source)
+
+
+def account(study: Study) -> list[str]:
+    """What a check prints: a verdict, then how the equations and the files were understood."""
+    from notake.studies.inferred import inferred
+    from notake.studies.understood import understood
+
+    kind = study.groups[0].analysis.type
+    verdict = f"ok: {kind} of {study.model.name} at {study.size:,} point(s)"
+    return [verdict, *inferred(study), *understood(study)]
